@@ -1,0 +1,36 @@
+export type FrameKind = 'audio' | 'video' | 'data';
+
+/**
+ * What a header frame describes. A header stays in force until the next one of the same kind, track and type,
+ * so a viewer who joins later must be given it.
+ */
+export type HeaderType = 'config' | 'channels' | 'color' | 'metadata';
+
+export type VideoCodec = 'h264' | 'hevc' | 'av1' | 'vp8' | 'vp9' | 'vvc';
+export type AudioCodec = 'aac' | 'opus' | 'flac' | 'mp3' | 'ac3' | 'eac3' | 'alaw' | 'ulaw' | 'pcm';
+export type Codec = VideoCodec | AudioCodec | 'other';
+
+/** One picture, one audio packet, one header or one data message of one track. Never changed once made. */
+export interface Frame {
+  readonly kind: FrameKind;
+  /** The Enhanced RTMP track id; 0 is the default track. */
+  readonly track: number;
+  /** `other` for data, and for codecs that pass through unread. */
+  readonly codec: Codec;
+  /** Decode time. It does not wrap: the wire carries it modulo 2^32. */
+  readonly timestampMs: number;
+  /** Presentation time minus decode time. */
+  readonly compositionMs: number;
+  readonly header: HeaderType | undefined;
+  /** True for a picture at which a decoder can start; false for headers, audio and data. */
+  readonly keyframe: boolean;
+  /** The FLV tag body, which is also the RTMP message body. */
+  readonly data: Buffer;
+  /** Where the codec's own bytes start in `data`. */
+  readonly payloadOffset: number;
+}
+
+/** The same frame at another time. */
+export function retime(frame: Frame, timestampMs: number): Frame {
+  return timestampMs === frame.timestampMs ? frame : { ...frame, timestampMs };
+}

@@ -1,0 +1,7 @@
+packages:
+  - packages/*
+  - services/*
+  - test
+engineStrict: true
+ignoredBuiltDependencies:
+  - esbuild
