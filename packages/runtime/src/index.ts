@@ -1,0 +1,11 @@
+export { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
+export { type ListenOptions, listen } from './listen.ts';
+export { createLogger, type Logger } from './logger.ts';
+export { createMetrics } from './metrics.ts';
+export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-server.ts';
+export { redactUrl } from './redact-url.ts';
+export { loadSettings, type SettingSources } from './settings/load.ts';
+export { requireSetting } from './settings/require.ts';
+export { type SettingDescription, type SettingKey, type Settings, settingDescriptions } from './settings/schema.ts';
+export { onShutdown } from './shutdown.ts';
+export { StartError } from './start-error.ts';

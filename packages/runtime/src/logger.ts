@@ -1,0 +1,49 @@
+import { type Logger, pino, stdSerializers } from 'pino';
+import { prettyFactory } from 'pino-pretty';
+import { escapeControls } from './escape-controls.ts';
+import type { Settings } from './settings/schema.ts';
+
+export type { Logger };
+
+/** Logs to stderr. `bindings` go on every line. */
+export function createLogger(
+  { logLevel, logFormat }: Pick<Settings, 'logLevel' | 'logFormat'>,
+  bindings: Record<string, unknown> = {},
+): Logger {
+  const { stderr } = process;
+  if (!stderr.listeners('error').includes(keepRunning)) stderr.on('error', keepRunning);
+  const isPretty = logFormat === 'pretty' || (logFormat === 'auto' && stderr.isTTY);
+  const render = isPretty ? prettyRenderer(stderr.isTTY && stderr.hasColors()) : (json: string) => `${json}\n`;
+  return pino(
+    {
+      level: logLevel,
+      base: bindings,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+      serializers: { err: describeError, error: describeError },
+    },
+    // JSON itself leaves U+2028 and the C1 controls as they are.
+    { write: (line) => void stderr.write(render(escapeControls(line.trimEnd()))) },
+  );
+}
+
+/** A log reader that goes away must not take the live streams with it. */
+function keepRunning(): void {}
+
+function prettyRenderer(colorize: boolean): (json: string) => string {
+  const prettify = prettyFactory({
+    colorize,
+    singleLine: true,
+    errorLikeObjectKeys: [],
+    translateTime: 'SYS:HH:MM:ss.l',
+  });
+  return (json) =>
+    prettify(JSON.parse(json, (_, value) => (typeof value === 'string' ? escapeControls(value) : value)));
+}
+
+/** Leaves out an error's other properties: ioredis, for one, attaches the failed command with its password. */
+function describeError(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const { type, message, code, stack } = stdSerializers.err(error);
+  return { type, message, code, stack };
+}

@@ -1,0 +1,80 @@
+import { isIP } from 'node:net';
+
+/** A value as the user wrote it. Only a file can give a list. */
+export type Written = string | readonly string[];
+
+export interface Format<T> {
+  /** Completes the sentence "it must be …". */
+  readonly expected: string;
+  /** Gives `undefined` for an invalid value. */
+  parse(written: Written): T | undefined;
+}
+
+function single<T>(expected: string, parse: (text: string) => T | undefined): Format<T> {
+  return { expected, parse: (written) => (typeof written === 'string' ? parse(written.trim()) : undefined) };
+}
+
+function textWhere(expected: string, isValid: (text: string) => boolean): Format<string> {
+  return single(expected, (text) => (isValid(text) ? text : undefined));
+}
+
+export function integer(min: number, max: number): Format<number> {
+  return single(`a whole number from ${min} to ${max}`, (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
+    return value >= min && value <= max ? value : undefined;
+  });
+}
+
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export const milliseconds = (min: number) => integer(min, LONGEST_TIMER_MS);
+export const bytes = (min: number) => integer(min, 2 ** 32);
+export const port = integer(0, 65_535);
+
+export function oneOf<const T extends string>(...choices: T[]): Format<T> {
+  return single(`one of ${choices.join(', ')}`, (text) => choices.find((choice) => choice === text.toLowerCase()));
+}
+
+export function listOf<T>(item: Format<T>): Format<readonly T[]> {
+  return {
+    expected: `a comma-separated list, each item ${item.expected}`,
+    parse(written) {
+      const items = (typeof written === 'string' ? written.split(',') : written).map((text) => item.parse(text));
+      return items.length > 0 && items.every((value) => value !== undefined) ? items : undefined;
+    },
+  };
+}
+
+export function url(...schemes: string[]): Format<string> {
+  const prefixes = schemes.map((scheme) => `${scheme}://`);
+  return textWhere(
+    `a URL that starts with ${prefixes.join(' or ')}`,
+    (text) =>
+      prefixes.some((prefix) => text.startsWith(prefix)) &&
+      !/\s/.test(text) &&
+      URL.canParse(text) &&
+      new URL(text).hostname !== '',
+  );
+}
+
+export function secretOfLength(minLength: number): Format<string> {
+  return textWhere(`at least ${minLength} characters long`, (text) => text.length >= minLength);
+}
+
+const isHost = (text: string) => isIP(text) !== 0 || /^(?![\d.]+$)[\w-]+(\.[\w-]+)*\.?$/.test(text);
+
+export const host = textWhere('a host name or an IP address, with no scheme or port', isHost);
+
+export const hostAndPort = textWhere('written as host:port', (text) => {
+  const [, name = '', bracketed, digits = ''] = /^(?:([^:]+)|\[(.+)\]):(\d+)$/.exec(text) ?? [];
+  return isHost(bracketed ?? name) && Boolean(port.parse(digits));
+});
+
+export const line = textWhere('one line of text', (text) => /^\P{Cc}+$/u.test(text));
+
+/** Safe as a part of a NATS subject, a Redis key or a URL. */
+export const identifier = textWhere('1 to 64 letters, digits, - or _', (text) => /^[\w-]{1,64}$/.test(text));
+
+/** Anything else could not be sent in an Authorization header. */
+export const bearerToken = textWhere('printable ASCII with no spaces', (text) => /^[!-~]+$/.test(text));

@@ -1,0 +1,101 @@
+import convict from 'convict';
+import { StartError } from '../start-error.ts';
+import { readSettingsFile } from './file.ts';
+import type { Written } from './formats.ts';
+import { nearName } from './near-name.ts';
+import { flagOf, type NamedSetting, namedSettings, type Settings, schema } from './schema.ts';
+import { isSetting, type Schema } from './setting.ts';
+
+export interface SettingSources {
+  /** By flag (`--rtmp-port`) or by key (`rtmpPort`). `--config` names the file. */
+  readonly flags?: Readonly<Record<string, string | undefined>>;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** A YAML or JSON file. Wins over `--config` and `HEADWATER_CONFIG`. */
+  readonly file?: string | undefined;
+}
+
+/** One setting as a user gave it. */
+interface Given {
+  readonly spelling: 'key' | 'flag' | 'variable';
+  readonly name: string;
+  readonly value: Written;
+  readonly where: string;
+}
+
+const FILE_SETTING = { key: undefined, flag: '--config', variable: 'HEADWATER_CONFIG' };
+
+/** Flags win over variables, which win over the file. Throws a `StartError` for any unknown or invalid setting. */
+export function loadSettings({ flags = {}, env, file }: SettingSources): Settings {
+  const outsideFile = [...fromVariables(env), ...fromFlags(flags)].filter((given) => !isBlank(given) || !find(given));
+  const namesFile = (given: Given) => given.name === FILE_SETTING[given.spelling];
+  const path = file ?? outsideFile.findLast(namesFile)?.value.toString();
+
+  // Convict is not shown the arguments or the environment: it would read "12abc" as 12 and skip misspelt names.
+  const config = convict(toConvictSchema(schema), { args: [], env: {} });
+  for (const given of [...(path ? fromFile(path) : []), ...outsideFile.filter((given) => !namesFile(given))]) {
+    const setting = find(given);
+    if (!setting) throw unknownSetting(given);
+    config.set(setting.key, parse(setting, given));
+  }
+  return config.validate({ allowed: 'strict' }).getProperties() as Settings;
+}
+
+function toConvictSchema(group: Schema): convict.Schema<Record<string, unknown>> {
+  return Object.fromEntries(
+    Object.entries(group).map(([name, entry]) => [
+      name,
+      isSetting(entry) ? { ...entry, format: '*' } : toConvictSchema(entry),
+    ]),
+  );
+}
+
+function fromFlags(flags: NonNullable<SettingSources['flags']>): Given[] {
+  return Object.entries(flags).flatMap(([name, value]) =>
+    value === undefined
+      ? []
+      : { spelling: 'flag', name: name.startsWith('--') ? name : flagOf(name), value, where: 'on the command line' },
+  );
+}
+
+function fromVariables(env: SettingSources['env']): Given[] {
+  return Object.entries(env).flatMap(([name, value]) =>
+    value !== undefined && /^HEADWATER_(?!TEST_)/i.test(name)
+      ? { spelling: 'variable', name, value, where: 'in the environment' }
+      : [],
+  );
+}
+
+function fromFile(path: string): Given[] {
+  const isSettingOrGroup = (name: string) => namedSettings.some(({ key }) => `${key}.`.startsWith(`${name}.`));
+  const seen = new Set<string>();
+  return readSettingsFile(path).flatMap(({ key, value, line }) => {
+    const given: Given = { spelling: 'key', name: key, value, where: `in ${path}, line ${line}` };
+    // The parser catches a repeated name, but not `limits.gopMs` beside `limits: {gopMs}`.
+    if (seen.has(key)) throw new StartError(`${key} is given a second time ${given.where}`);
+    seen.add(key);
+    return isBlank(given) && isSettingOrGroup(key) ? [] : given;
+  });
+}
+
+/** Templates and Compose files leave a value empty to say that it is unset. */
+const isBlank = ({ value }: Given) => value.toString().trim() === '';
+
+const find = ({ spelling, name }: Given) => namedSettings.find((setting) => setting[spelling] === name);
+
+function parse({ format, sensitive }: NamedSetting, { name, value, where }: Given): unknown {
+  const parsed = format.parse(value);
+  if (parsed !== undefined) return parsed;
+  // A URL with a password may have been given to the wrong setting.
+  const shown = sensitive || value.toString().includes('@') ? '' : `, not ${JSON.stringify(value)}`;
+  throw new StartError(`${name} ${where} must be ${format.expected}${shown}`);
+}
+
+function unknownSetting({ spelling, name, where }: Given): StartError {
+  // With its space missing, `apiToken:abc` is all name.
+  const shown = name.replace(/([:=\s]).+/s, '$1…');
+  const near = nearName(
+    name.replace(/[:=].*/s, ''),
+    [...namedSettings, FILE_SETTING].flatMap((setting) => setting[spelling] ?? []),
+  );
+  return new StartError(`unknown setting ${shown} ${where}${near ? `; did you mean ${near}?` : ''}`);
+}

@@ -1,0 +1,28 @@
+import { constants } from 'node:os';
+
+type StopSignal = 'SIGTERM' | 'SIGINT';
+
+/** A terminal and npm may both deliver the same Ctrl-C, which must not count as a second one. */
+const SAME_SIGNAL_MS = 1000;
+
+/** The first signal runs `stop` and exits with 0, or with 1 if it fails. A later one exits at once. */
+export function onShutdown(stop: (signal: StopSignal) => Promise<void>): void {
+  let firstSignalMs: number | undefined;
+
+  async function handle(signal: StopSignal): Promise<void> {
+    if (firstSignalMs !== undefined) {
+      if (performance.now() - firstSignalMs >= SAME_SIGNAL_MS) process.exit(128 + constants.signals[signal]);
+      return;
+    }
+    firstSignalMs = performance.now();
+    try {
+      await stop(signal);
+    } catch (error) {
+      console.error(`could not stop cleanly: ${error instanceof Error ? error.stack : error}`);
+      process.exit(1);
+    }
+    process.exit(0);
+  }
+
+  for (const signal of ['SIGTERM', 'SIGINT'] as const) process.on(signal, () => void handle(signal));
+}
