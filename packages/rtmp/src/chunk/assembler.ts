@@ -1,0 +1,110 @@
+import { overLimit } from '../limits.ts';
+
+/** The most that one shared block holds, however large the read. */
+const maxBlockBytes = 256 * 1024;
+/** The most that a connection may have set aside for bytes that it has only announced. */
+const maxCreditBytes = 1024 * 1024;
+
+const noBytes = Buffer.alloc(0);
+
+/** The body of the message in progress on one chunk stream. */
+export class PartialBody {
+  /** As the header declared it. */
+  length = 0;
+  filled = 0;
+  capacity = 0;
+  /** The body is at `start` in here. */
+  memory: Buffer = noBytes;
+  start = 0;
+  shared = false;
+}
+
+/**
+ * Gathers chunk payloads into message bodies, and decides where those live.
+ *
+ * Messages that begin and end in one read share one block of about that read's size. A message that spans reads
+ * gets memory of its own: all it needs at once if the peer's past traffic has earned that, so that its bytes too
+ * are copied only once, and otherwise by doubling. Announcing a large message therefore reserves next to nothing.
+ * Node's buffer pool is avoided, because a cached header would keep a whole slab of it alive.
+ */
+export class BodyAssembler {
+  readonly #maxUnfinishedBytes: number;
+  #block: Buffer = noBytes;
+  #blockUsed = 0;
+  #unfinishedInBlocks = 0;
+  #unfinishedBytes = 0;
+  #reservedBytes = 0;
+  #finishedBytes = 0;
+
+  constructor(maxUnfinishedBytes: number) {
+    this.#maxUnfinishedBytes = maxUnfinishedBytes;
+  }
+
+  /** Makes room for a body that is expected to end within the `unreadBytes` left of this read. */
+  placeInBlock(body: PartialBody, unreadBytes: number): void {
+    if (this.#blockUsed + body.length > this.#block.length) {
+      // Interleaved messages can each claim the same unread bytes, so only one at a time may open a block.
+      if (this.#unfinishedInBlocks > 0) return;
+      this.#block = Buffer.allocUnsafeSlow(Math.max(body.length, Math.min(unreadBytes, maxBlockBytes)));
+      this.#blockUsed = 0;
+    }
+    body.memory = this.#block;
+    body.start = this.#blockUsed;
+    body.capacity = body.length;
+    body.shared = true;
+    this.#blockUsed += body.length;
+    this.#reservedBytes += body.length;
+    this.#unfinishedInBlocks++;
+  }
+
+  append(body: PartialBody, source: Buffer, start: number, count: number): void {
+    const filled = body.filled + count;
+    // The last byte of a message finishes it, so it never counts as waiting.
+    const waiting = this.#unfinishedBytes + count - (filled === body.length ? 1 : 0);
+    if (waiting > this.#maxUnfinishedBytes) {
+      throw overLimit(`${waiting} bytes of unfinished messages`, this.#maxUnfinishedBytes, 'unfinishedBytes');
+    }
+    if (filled > body.capacity) {
+      const creditBytes = Math.min(this.#finishedBytes, maxCreditBytes) - (this.#reservedBytes - this.#unfinishedBytes);
+      this.#move(body, Math.min(body.length, filled + Math.max(filled, creditBytes)));
+    }
+    source.copy(body.memory, body.start + body.filled, start, start + count);
+    body.filled = filled;
+    this.#unfinishedBytes += count;
+  }
+
+  finish(body: PartialBody): Buffer {
+    const bytes = body.shared ? body.memory.subarray(body.start, body.start + body.length) : body.memory;
+    this.#finishedBytes += body.length;
+    this.discard(body);
+    return bytes;
+  }
+
+  discard(body: PartialBody): void {
+    if (body.shared) this.#unfinishedInBlocks--;
+    this.#unfinishedBytes -= body.filled;
+    this.#reservedBytes -= body.capacity;
+    body.memory = noBytes;
+    body.shared = false;
+    body.filled = body.capacity = body.start = 0;
+  }
+
+  /** Lets go of this read's block. Bodies that were expected to end in it, but did not, move out. */
+  endRead(bodies: ReadonlyMap<number, PartialBody>): void {
+    this.#block = noBytes;
+    this.#blockUsed = 0;
+    if (this.#unfinishedInBlocks === 0) return;
+    for (const body of bodies.values()) if (body.shared) this.#move(body, body.filled);
+  }
+
+  #move(body: PartialBody, capacity: number): void {
+    const memory = Buffer.allocUnsafeSlow(capacity);
+    if (body.filled > 0) body.memory.copy(memory, 0, body.start, body.start + body.filled);
+    if (body.shared) this.#unfinishedInBlocks--;
+    this.#reservedBytes += capacity - body.capacity;
+    body.memory = memory;
+    body.capacity = capacity;
+    body.start = 0;
+    body.shared = false;
+  }
+}

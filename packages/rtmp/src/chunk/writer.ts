@@ -1,0 +1,80 @@
+import type { Frame } from '@headwater/media';
+import { type Message, MessageType } from '../message/message.ts';
+import { extendedTime, maxMessageBytes } from './format.ts';
+
+/** Larix needs control on chunk stream 2 and the connection's replies on 3. */
+const ChunkStreamId = { control: 2, connection: 3, data: 4, stream: 5, audio: 6, video: 7 } as const;
+
+const fullHeaderBytes = 12;
+const continuationFormat = 3 << 6;
+
+/**
+ * Serializes frames into one buffer. Every message starts with a type-0 header, so the bytes are valid for any
+ * viewer with this stream id and chunk size, whatever it was or was not sent before.
+ */
+export function encodeFrames(
+  frames: readonly Pick<Frame, 'kind' | 'timestampMs' | 'data'>[],
+  streamId: number,
+  chunkSize: number,
+): Buffer {
+  checkChunkSize(chunkSize);
+  let size = 0;
+  for (const frame of frames) size += encodedBytes(frame.data.length, frame.timestampMs, chunkSize);
+  const output = Buffer.allocUnsafe(size);
+  let offset = 0;
+  for (const { kind, timestampMs, data } of frames) {
+    offset = writeMessage(output, offset, { type: MessageType[kind], streamId, timestampMs, body: data }, chunkSize);
+  }
+  return output;
+}
+
+/** Serializes one message of any type, with a type-0 header. */
+export function encodeMessage(message: Message, chunkSize: number): Buffer {
+  checkChunkSize(chunkSize);
+  const output = Buffer.allocUnsafe(encodedBytes(message.body.length, message.timestampMs, chunkSize));
+  writeMessage(output, 0, message, chunkSize);
+  return output;
+}
+
+export function checkChunkSize(chunkSize: number): void {
+  if (!Number.isInteger(chunkSize) || chunkSize < 1 || chunkSize > maxMessageBytes) {
+    throw new RangeError(`chunk size must be a whole number from 1 to ${maxMessageBytes}, not ${chunkSize}`);
+  }
+}
+
+function encodedBytes(bodyBytes: number, timestampMs: number, chunkSize: number): number {
+  if (bodyBytes > maxMessageBytes) {
+    throw new RangeError(`a message of ${bodyBytes} bytes is over the ${maxMessageBytes} that RTMP can carry`);
+  }
+  const chunks = Math.max(1, Math.ceil(bodyBytes / chunkSize));
+  const extensionBytes = timestampMs >>> 0 >= extendedTime ? 4 : 0;
+  return fullHeaderBytes + bodyBytes + (chunks - 1) + chunks * extensionBytes;
+}
+
+function writeMessage(output: Buffer, start: number, message: Message, chunkSize: number): number {
+  const { body } = message;
+  const id = chunkStreamOf(message);
+  const time = message.timestampMs >>> 0;
+  output[start] = id;
+  output.writeUIntBE(Math.min(time, extendedTime), start + 1, 3);
+  output.writeUIntBE(body.length, start + 4, 3);
+  output[start + 7] = message.type;
+  output.writeUInt32LE(message.streamId, start + 8);
+  let offset = start + fullHeaderBytes;
+  for (let sent = 0; ; ) {
+    // FFmpeg and GStreamer expect the extended time on every chunk, not just the first.
+    if (time >= extendedTime) offset = output.writeUInt32BE(time, offset);
+    offset += body.copy(output, offset, sent, Math.min(sent + chunkSize, body.length));
+    sent += chunkSize;
+    if (sent >= body.length) return offset;
+    output[offset++] = continuationFormat | id;
+  }
+}
+
+function chunkStreamOf({ type, streamId }: Message): number {
+  if (type === MessageType.audio) return ChunkStreamId.audio;
+  if (type === MessageType.video) return ChunkStreamId.video;
+  if (type === MessageType.data) return ChunkStreamId.data;
+  if (type <= MessageType.peerBandwidth) return ChunkStreamId.control;
+  return streamId === 0 ? ChunkStreamId.connection : ChunkStreamId.stream;
+}

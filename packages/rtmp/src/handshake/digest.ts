@@ -1,0 +1,71 @@
+import { createHmac, randomBytes } from 'node:crypto';
+
+/** The size of each of C1, C2, S1 and S2. */
+export const packetBytes = 1536;
+const digestBytes = 32;
+
+export type Side = 'client' | 'server';
+
+/** Where the four bytes that locate the digest stand. Both layouts are in use. */
+export type Layout = 8 | 772;
+const layouts: readonly Layout[] = [8, 772];
+
+const keys = {
+  client: Buffer.from('Genuine Adobe Flash Player 001'),
+  server: Buffer.from('Genuine Adobe Flash Media Server 001'),
+};
+const keyTail = Buffer.from('f0eec24a8068bee82e00d0d1029e7e576eec5d2d29806fab93b8e636cfeb31ae', 'hex');
+
+/** Players look for digests only if the server's major version is at least 3. */
+const versions = { client: [9, 0, 124, 2], server: [4, 5, 0, 1] };
+
+export interface Digest {
+  readonly layout: Layout;
+  readonly bytes: Buffer;
+}
+
+/** C1 or S1 of the plain handshake: time 0, version 0, noise. */
+export function plainGreeting(): Buffer {
+  return randomBytes(packetBytes).fill(0, 0, 8);
+}
+
+/** C1 or S1 of the digest handshake. */
+export function signedGreeting(side: Side, layout: Layout): Buffer {
+  const packet = plainGreeting();
+  packet.set(versions[side], 4);
+  const offset = digestOffset(packet, layout);
+  packet.set(digestAround(packet, offset, side), offset);
+  return packet;
+}
+
+/** The digest in a C1 or S1 that `side` sent, if it has a valid one. */
+export function findDigest(packet: Buffer, side: Side): Digest | undefined {
+  for (const layout of layouts) {
+    const offset = digestOffset(packet, layout);
+    const bytes = digestAround(packet, offset, side);
+    if (bytes.equals(packet.subarray(offset, offset + digestBytes))) return { layout, bytes };
+  }
+  return undefined;
+}
+
+/** C2 or S2 of the digest handshake. */
+export function signedReply(side: Side, peer: Digest): Buffer {
+  const noise = randomBytes(packetBytes - digestBytes);
+  const key = hmac(Buffer.concat([keys[side], keyTail]), peer.bytes);
+  return Buffer.concat([noise, hmac(key, noise)]);
+}
+
+function digestOffset(packet: Buffer, layout: Layout): number {
+  const sum = packet.subarray(layout, layout + 4).reduce((total, byte) => total + byte, 0);
+  return layout + 4 + (sum % 728);
+}
+
+function digestAround(packet: Buffer, offset: number, side: Side): Buffer {
+  return hmac(keys[side], packet.subarray(0, offset), packet.subarray(offset + digestBytes));
+}
+
+function hmac(key: Buffer, ...parts: Buffer[]): Buffer {
+  const hash = createHmac('sha256', key);
+  for (const part of parts) hash.update(part);
+  return hash.digest();
+}

@@ -1,0 +1,17 @@
+export { type StreamAddress, splitStreamAddress } from './address.ts';
+export { decodeAmf0, encodeAmf0 } from './amf/amf0.ts';
+export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
+export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/value.ts';
+export { ChunkReader } from './chunk/reader.ts';
+export { encodeFrames, encodeMessage } from './chunk/writer.ts';
+export { answerClientGreeting, answerServerGreeting, clientGreeting, HandshakeReader } from './handshake/handshake.ts';
+export { defaultRtmpLimits, type RtmpLimits } from './limits.ts';
+export { type Command, decodeCommand, encodeCommand, type StatusInfo } from './message/command.ts';
+export { type Control, decodeControl, encodeControl, UserControlType } from './message/control.ts';
+export type { MediaEvent } from './message/media.ts';
+export { type Message, MessageType } from './message/message.ts';
+export { Capability, enhancedSupport } from './session/capabilities.ts';
+export { ClientSession, type ClientSessionOptions } from './session/client.ts';
+export type { ClientEvent, ServerEvent, ServerRequest } from './session/events.ts';
+export { ServerSession, type ServerSessionOptions } from './session/server.ts';
+export type { CallOptions, SessionOptions } from './session/session.ts';

@@ -1,0 +1,82 @@
+import { type FrameKind, ProtocolError } from '@headwater/media';
+import { decodeAmf0, encodeAmf0List } from '../amf/amf0.ts';
+import { ecmaArray, isAmfObject } from '../amf/value.ts';
+import type { RtmpLimits } from '../limits.ts';
+import { withoutSelector } from './command.ts';
+import { type Message, MessageType } from './message.ts';
+
+export interface MediaEvent {
+  readonly kind: 'media';
+  readonly streamId: number;
+  readonly frameKind: FrameKind;
+  /** Modulo 2^32. */
+  readonly timestampMs: number;
+  /** An FLV tag body, valid for ever. It shares its memory with other bodies of the same read. */
+  readonly body: Buffer;
+}
+
+const tagHeaderBytes = 11;
+const tagTrailerBytes = 4;
+const amf3Marker = 0x11;
+
+export function isMedia(type: number): boolean {
+  return frameKindOf(type) !== undefined || type === MessageType.aggregate;
+}
+
+/** Gives `events` the frames of an audio, video, data or aggregate message, as belonging to `streamId`. */
+export function unpackMedia(
+  { type, timestampMs, body }: Message,
+  streamId: number,
+  limits: RtmpLimits,
+  events: { push(event: MediaEvent): unknown },
+): void {
+  const frameKind = frameKindOf(type);
+  if (frameKind) {
+    const tagBody = type === MessageType.dataAmf3 ? asAmf0(body, limits) : body;
+    if (tagBody) events.push({ kind: 'media', streamId, frameKind, timestampMs, body: tagBody });
+  } else if (type === MessageType.aggregate) {
+    for (const part of splitAggregate(body, streamId, timestampMs)) unpackMedia(part, streamId, limits, events);
+  }
+}
+
+function frameKindOf(type: number): FrameKind | undefined {
+  if (type === MessageType.audio) return 'audio';
+  if (type === MessageType.video) return 'video';
+  return type === MessageType.data || type === MessageType.dataAmf3 ? 'data' : undefined;
+}
+
+/** A last part that is cut short is dropped, and so is an aggregate within an aggregate. */
+function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number): Message[] {
+  const parts: Message[] = [];
+  let shiftMs: number | undefined;
+  for (let offset = 0; offset + tagHeaderBytes <= bytes.length; ) {
+    const type = bytes.readUInt8(offset);
+    const end = offset + tagHeaderBytes + bytes.readUIntBE(offset + 1, 3);
+    if (end > bytes.length) break;
+    const partMs = bytes.readUIntBE(offset + 4, 3) + bytes.readUInt8(offset + 7) * 2 ** 24;
+    shiftMs ??= timestampMs - partMs;
+    if (frameKindOf(type)) {
+      const body = bytes.subarray(offset + tagHeaderBytes, end);
+      parts.push({ type, streamId, timestampMs: (partMs + shiftMs) >>> 0, body });
+    }
+    offset = end + tagTrailerBytes;
+  }
+  return parts;
+}
+
+/**
+ * Rewrites embedded AMF3 values, which few players read. Undefined if the message is malformed.
+ * One larger than a command may be is passed on as it is, since decoding it would stall other connections.
+ */
+function asAmf0(body: Buffer, limits: RtmpLimits): Buffer | undefined {
+  const bytes = withoutSelector(body);
+  if (bytes.length > limits.setupMessageBytes || !bytes.includes(amf3Marker)) return bytes;
+  try {
+    const values = decodeAmf0(bytes, limits.amfDepth);
+    if (!values.includes('onMetaData')) return encodeAmf0List(values);
+    return encodeAmf0List(values.map((value) => (isAmfObject(value) ? ecmaArray(value) : value)));
+  } catch (error) {
+    if (error instanceof ProtocolError) return undefined;
+    throw error;
+  }
+}

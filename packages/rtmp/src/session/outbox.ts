@@ -1,0 +1,42 @@
+import { initialChunkSize } from '../chunk/format.ts';
+import { encodeMessage } from '../chunk/writer.ts';
+import { type Message, MessageType } from '../message/message.ts';
+
+/** Chunks outgoing messages, and hands those that belong together to the transport in one piece. */
+export class Outbox {
+  readonly #send: (bytes: Buffer) => void;
+  #chunkSize = initialChunkSize;
+  #queue: Buffer[] = [];
+  #corked = false;
+
+  constructor(send: (bytes: Buffer) => void) {
+    this.#send = send;
+  }
+
+  /** A Set Chunk Size among `messages` applies to those after it. */
+  send(...messages: Message[]): void {
+    for (const message of messages) {
+      this.#queue.push(encodeMessage(message, this.#chunkSize));
+      if (message.type === MessageType.setChunkSize) this.#chunkSize = message.body.readUInt32BE(0);
+    }
+    if (!this.#corked) this.flush();
+  }
+
+  sendRaw(bytes: Buffer): void {
+    this.#queue.push(bytes);
+    if (!this.#corked) this.flush();
+  }
+
+  /** Gathers what is sent until `flush`, so that a read full of commands costs one write. */
+  cork(): void {
+    this.#corked = true;
+  }
+
+  flush(): void {
+    this.#corked = false;
+    if (this.#queue.length === 0) return;
+    const bytes = Buffer.concat(this.#queue);
+    this.#queue = [];
+    this.#send(bytes);
+  }
+}
