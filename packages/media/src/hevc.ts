@@ -1,0 +1,90 @@
+import { readCrop, type SequenceParameters } from './avc.ts';
+import { type BitReader, readBits } from './bit-reader.ts';
+import { uint8At, uint16At } from './bytes.ts';
+import { type ConfigRecord, HevcNal, nalType, readUnitList, unescapeUnit, unitsOfType, writeUnitList } from './nal.ts';
+
+interface HevcSequenceParameters extends SequenceParameters {
+  readonly id: number;
+  /** The 12 bytes of general profile, tier and level, which hvcC repeats as they are. */
+  readonly profileTierLevel: Buffer;
+  readonly temporalLayers: number;
+  readonly temporalIdNested: boolean;
+}
+
+const FIXED_BYTES = 23;
+
+/** Reads an HEVCDecoderConfigurationRecord; undefined unless it is one with an SPS. */
+export function readHevcConfig(record: Buffer): ConfigRecord | undefined {
+  const units: Buffer[] = [];
+  let at = FIXED_BYTES;
+  for (let arrays = uint8At(record, FIXED_BYTES - 1); arrays > 0 && at >= 0; arrays--) {
+    at = readUnitList(record, at + 3, uint16At(record, at + 1), units);
+  }
+  return units.some((unit) => nalType('hevc', unit) === HevcNal.sps) ? { units, lengthSizeOffset: 21 } : undefined;
+}
+
+/**
+ * Builds hvcC, the payload of an HEVC `config` header, from the parameter sets among `units`.
+ * Undefined unless they include a VPS, a readable SPS and a PPS.
+ */
+export function buildHevcConfig(units: readonly Buffer[]): Buffer | undefined {
+  const arrays = [HevcNal.vps, HevcNal.sps, HevcNal.pps].map((type) => ({
+    type,
+    sets: unitsOfType('hevc', units, type, 64),
+  }));
+  const firstSps = arrays[1]?.sets[0];
+  const sps = firstSps && parseHevcSps(firstSps);
+  if (!sps || arrays.some(({ sets }) => sets.length === 0)) return undefined;
+  return Buffer.concat([
+    Buffer.of(1),
+    sps.profileTierLevel,
+    Buffer.of(0xf0, 0, 0xfc), // spatial segmentation and parallelism: unknown
+    Buffer.of(0xfc | sps.chromaFormat, 0xf8 | (sps.lumaBits - 8), 0xf8 | (sps.chromaBits - 8)),
+    Buffer.of(0, 0), // frame rate: unknown
+    Buffer.of((sps.temporalLayers << 3) | (sps.temporalIdNested ? 4 : 0) | 3, arrays.length),
+    ...arrays.flatMap(({ type, sets }) => [Buffer.of(0x80 | type, 0, sets.length), ...writeUnitList(sets)]),
+  ]);
+}
+
+/** The id under which a decoder files a VPS, an SPS or a PPS. */
+export function hevcParameterSetId(unit: Buffer): number | undefined {
+  const type = nalType('hevc', unit);
+  if (type === HevcNal.sps) return parseHevcSps(unit)?.id;
+  return readBits(unit.subarray(2), (reader) => (type === HevcNal.vps ? reader.bits(4) : reader.golomb()));
+}
+
+/** ITU-T H.265, 7.3.2.2.1. */
+export function parseHevcSps(unit: Buffer): HevcSequenceParameters | undefined {
+  const bytes = unescapeUnit(unit, 2);
+  return readBits(bytes, (reader) => {
+    reader.skip(4); // VPS id
+    const temporalLayers = reader.bits(3) + 1;
+    const temporalIdNested = reader.flag();
+    reader.skip(96);
+    skipSubLayers(reader, temporalLayers - 1);
+    const id = reader.golomb();
+    const chromaFormat = reader.golomb();
+    if (chromaFormat === 3) reader.skip(1); // separate_colour_plane
+    const codedWidth = reader.golomb();
+    const codedHeight = reader.golomb();
+    const crop = readCrop(reader, chromaFormat);
+    return {
+      id,
+      profileTierLevel: bytes.subarray(1, 13),
+      temporalLayers,
+      temporalIdNested,
+      chromaFormat,
+      width: codedWidth - crop.width,
+      height: codedHeight - crop.height,
+      lumaBits: reader.golomb() + 8,
+      chromaBits: reader.golomb() + 8,
+    };
+  });
+}
+
+function skipSubLayers(reader: BitReader, count: number): void {
+  if (count === 0) return;
+  let bits = 2 * (8 - count);
+  for (let i = 0; i < count; i++) bits += (reader.flag() ? 88 : 0) + (reader.flag() ? 8 : 0);
+  reader.skip(bits);
+}

@@ -1,0 +1,112 @@
+import { hasAdtsSync, parseAdts } from './aac.ts';
+import { uint8At } from './bytes.ts';
+import { createFrame } from './create-frame.ts';
+import type { Codec, Frame, HeaderType } from './frame.ts';
+import { NalMender } from './nal-mender.ts';
+import type { TagReader } from './parse-frame.ts';
+import { FrameType, type MediaKind } from './tag-format.ts';
+import { type Timeline, TrackClock } from './timeline.ts';
+
+/** Headers are kept for as long as the publish lasts, and real ones are a few kilobytes at most. */
+const MAX_HEADER_BYTES = 128 * 1024;
+const MAX_ADTS_FRAMES = 64;
+const AAC_FRAME_SAMPLES = 1024;
+
+/** Cleans the frames of one track. */
+export class TrackCleaner {
+  readonly #kind: MediaKind;
+  readonly #track: number;
+  readonly #timeline: Timeline;
+  readonly #clock = new TrackClock();
+  /** The payloads last sent out. */
+  readonly #headers = new Map<HeaderType, Buffer>();
+  #codec: Codec = 'other';
+  #mender: NalMender | undefined = undefined;
+
+  constructor(kind: MediaKind, track: number, timeline: Timeline) {
+    this.#kind = kind;
+    this.#track = track;
+    this.#timeline = timeline;
+  }
+
+  /** `tag` has just read `data`. */
+  clean(tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+    // A stray colour or channel header must not cost the track its parameter sets.
+    if (tag.codec !== this.#codec && (tag.header === undefined || tag.header === 'config')) this.#switchTo(tag.codec);
+    if (tag.header !== undefined) this.#cleanHeader(tag, tag.header, data, out);
+    else if (this.#mender) this.#cleanPicture(this.#mender, tag, wireMs, data, out);
+    else if (tag.codec === 'aac' && hasAdtsSync(data, tag.payloadOffset)) this.#cleanAdts(tag, wireMs, data, out);
+    else out.push(tag.toFrame(this.#kind, this.#timeline.place(this.#clock, wireMs), data));
+  }
+
+  #switchTo(codec: Codec): void {
+    if (this.#codec !== 'other') this.#headers.clear();
+    this.#codec = codec;
+    this.#mender = codec === 'h264' || codec === 'hevc' ? new NalMender(codec) : undefined;
+  }
+
+  #cleanHeader(tag: TagReader, header: HeaderType, data: Buffer, out: Frame[]): void {
+    if (data.length > MAX_HEADER_BYTES) return;
+    const sent = data.subarray(tag.payloadOffset);
+    const payload = header === 'config' && this.#mender ? this.#mender.mendConfig(sent) : sent;
+    if (!payload || !this.#isNewHeader(header, payload)) return;
+    let mended = payload === sent ? data : Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
+    if (this.#kind === 'video' && header === 'config') mended = withFrameType(mended, FrameType.key);
+    out.push(tag.toFrame(this.#kind, this.#timeline.placeHeader(this.#clock), mended));
+  }
+
+  #cleanPicture(mender: NalMender, tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+    let mended = data;
+    if (!mender.inspect(data, tag.payloadOffset)) {
+      const payload = mender.repair(data.subarray(tag.payloadOffset));
+      if (!payload) return;
+      mended = Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
+    }
+    const keyframe = mender.isKeyframe(tag.keyframe);
+    if (keyframe !== tag.keyframe) {
+      mended = withFrameType(mended, keyframe ? FrameType.key : FrameType.inter);
+      tag.keyframe = keyframe;
+    }
+    const timestampMs = this.#timeline.place(this.#clock, wireMs);
+    const config = mender.takeConfig(keyframe);
+    if (config) this.#announce(config, timestampMs, out);
+    out.push(tag.toFrame('video', timestampMs, mended));
+  }
+
+  /** Cameras that wrap a transport-stream encoder leave the ADTS headers on, and may send several frames at once. */
+  #cleanAdts(tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+    const prefix = data.subarray(0, tag.payloadOffset);
+    let at = tag.payloadOffset;
+    for (let count = 0; count < MAX_ADTS_FRAMES; count++) {
+      const adts = parseAdts(data, at);
+      if (!adts) return;
+      const elapsedMs = Math.round((count * AAC_FRAME_SAMPLES * 1000) / adts.sampleRate);
+      const timestampMs = this.#timeline.place(this.#clock, wireMs + elapsedMs);
+      // The encoder's own config may say more than ADTS can, such as that the stream is HE-AAC.
+      if (!this.#headers.has('config')) this.#announce(adts.config, timestampMs, out);
+      out.push(tag.toFrame('audio', timestampMs, Buffer.concat([prefix, adts.payload])));
+      at += adts.sizeBytes;
+    }
+  }
+
+  #announce(payload: Buffer, timestampMs: number, out: Frame[]): void {
+    if (!this.#isNewHeader('config', payload)) return;
+    const track = this.#track;
+    out.push(createFrame({ kind: this.#kind, codec: this.#codec, track, timestampMs, header: 'config', payload }));
+  }
+
+  #isNewHeader(header: HeaderType, payload: Buffer): boolean {
+    if (this.#headers.get(header)?.equals(payload)) return false;
+    this.#headers.set(header, Buffer.from(payload));
+    return true;
+  }
+}
+
+/** Copies when it has to change anything, since the bytes belong to the caller. */
+function withFrameType(data: Buffer, frameType: number): Buffer {
+  const first = (uint8At(data, 0) & 0x8f) | (frameType << 4);
+  if (first === data[0]) return data;
+  const copy = Buffer.from(data);
+  copy[0] = first;
+  return copy;
+}
