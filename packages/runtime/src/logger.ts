@@ -37,8 +37,13 @@ function prettyRenderer(colorize: boolean): (json: string) => string {
     errorLikeObjectKeys: [],
     translateTime: 'SYS:HH:MM:ss.l',
   });
-  return (json) =>
-    prettify(JSON.parse(json, (_, value) => (typeof value === 'string' ? escapeControls(value) : value)));
+  return (json) => prettify(JSON.parse(json, escapeParsed));
+}
+
+function escapeParsed(_name: string, value: unknown): unknown {
+  if (typeof value === 'string') return escapeControls(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [escapeControls(name), inner]));
 }
 
 /** Leaves out an error's other properties: ioredis, for one, attaches the failed command with its password. */
