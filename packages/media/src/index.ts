@@ -1,10 +1,11 @@
 export { type AdtsFrame, parseAdts } from './aac.ts';
 export { buildAvcConfig } from './avc.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
+export { describeTrack, type TrackDescription } from './describe-track.ts';
 export * from './errors.ts';
 export { encodeFlvHeader, encodeFlvTags, FlvReader, type FlvReaderOptions, type FlvTag } from './flv.ts';
 export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
 export { buildHevcConfig } from './hevc.ts';
-export { nalUnitsOf, splitAnnexB } from './nal.ts';
+export { joinNalUnits, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf } from './parse-frame.ts';

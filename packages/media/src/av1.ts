@@ -1,0 +1,65 @@
+import { type BitReader, readBits } from './bit-reader.ts';
+import { uint8At } from './bytes.ts';
+
+const SEQUENCE_HEADER = 1;
+const MPEG2_DESCRIPTOR_TAG = 0x80;
+
+export interface Av1Format {
+  readonly profile: number;
+  readonly level: number;
+  readonly highTier: boolean;
+  readonly bitDepth: number;
+  /** Known only if the record carries a sequence header. */
+  readonly size: { width: number; height: number } | undefined;
+}
+
+/** Reads av1C, or the MPEG-2 descriptor that wraps its first four bytes. */
+export function parseAv1Config(payload: Buffer): Av1Format | undefined {
+  const record = payload[0] === MPEG2_DESCRIPTOR_TAG ? payload.subarray(2) : payload;
+  if (record[0] !== 0x81 || record.length < 4) return undefined;
+  const flags = uint8At(record, 2);
+  return {
+    profile: uint8At(record, 1) >> 5,
+    level: uint8At(record, 1) & 0x1f,
+    highTier: (flags & 0x80) !== 0,
+    bitDepth: flags & 0x40 ? (flags & 0x20 ? 12 : 10) : 8,
+    size: readBits(record.subarray(4), readSize),
+  };
+}
+
+/** AV1 specification, 5.3 and 5.5. A sequence header must be the record's first OBU. */
+function readSize(reader: BitReader): Av1Format['size'] {
+  if (reader.bits(5) !== SEQUENCE_HEADER) return undefined;
+  const hasExtension = reader.flag();
+  const hasSize = reader.flag();
+  reader.skip(hasExtension ? 9 : 1);
+  for (let more = hasSize; more; reader.skip(7)) more = reader.flag();
+  reader.skip(4); // profile, still_picture
+  if (reader.flag())
+    reader.skip(5); // a reduced header has a level alone
+  else skipOperatingPoints(reader);
+  const widthBits = reader.bits(4) + 1;
+  const heightBits = reader.bits(4) + 1;
+  return { width: reader.bits(widthBits) + 1, height: reader.bits(heightBits) + 1 };
+}
+
+function skipOperatingPoints(reader: BitReader): void {
+  const delayBits = reader.flag() ? readTimingInfo(reader) : 0;
+  const hasDisplayDelay = reader.flag();
+  for (let points = reader.bits(5) + 1; points > 0; points--) {
+    reader.skip(12); // operating_point_idc
+    if (reader.bits(5) > 7) reader.skip(1); // level, tier
+    if (delayBits > 0 && reader.flag()) reader.skip(2 * delayBits + 1);
+    if (hasDisplayDelay && reader.flag()) reader.skip(4);
+  }
+}
+
+/** Returns the size of the decoder model's delay fields, or 0 if there is no model. */
+function readTimingInfo(reader: BitReader): number {
+  reader.skip(64); // tick, time scale
+  if (reader.flag()) reader.golomb(); // ticks per picture
+  if (!reader.flag()) return 0;
+  const delayBits = reader.bits(5) + 1;
+  reader.skip(42);
+  return delayBits;
+}

@@ -1,0 +1,124 @@
+import { parseAv1Config } from './av1.ts';
+import { parseAvcSps, readAvcConfig } from './avc.ts';
+import { readBits } from './bit-reader.ts';
+import { uint8At } from './bytes.ts';
+import type { Frame } from './frame.ts';
+import { parseHevcSps, readHevcConfig } from './hevc.ts';
+import { HevcNal, nalType } from './nal.ts';
+import { payloadOf } from './parse-frame.ts';
+
+interface VideoFormat {
+  readonly codecString: string;
+  readonly width?: number;
+  readonly height?: number;
+}
+
+const MAX_DIMENSION = 65536;
+const VP9_SYNC = 0x498342;
+const VP9_RGB = 7;
+/** The largest picture, in samples, of each VP9 level that first allows it. */
+const VP9_LEVELS = [
+  [36_864, 10],
+  [73_728, 11],
+  [122_880, 20],
+  [245_760, 21],
+  [552_960, 30],
+  [983_040, 31],
+  [2_228_224, 40],
+  [8_912_896, 50],
+] as const;
+
+const twoDigits = (value: number) => String(value).padStart(2, '0');
+
+export function describeVideo(frame: Frame): VideoFormat | undefined {
+  const payload = payloadOf(frame);
+  if (frame.codec === 'vp8') return describeVp8(frame.keyframe ? payload : undefined);
+  if (frame.header !== 'config') return frame.codec === 'vp9' ? describeVp9Keyframe(payload) : undefined;
+  switch (frame.codec) {
+    case 'h264':
+      return describeAvc(payload);
+    case 'hevc':
+      return describeHevc(payload);
+    case 'av1':
+      return describeAv1(payload);
+    case 'vp9':
+      return describeVp9Config(payload);
+    default:
+      return undefined;
+  }
+}
+
+function withSize(codecString: string, size: { width: number; height: number } | undefined): VideoFormat {
+  if (!size) return { codecString };
+  const { width, height } = size;
+  const isPlausible = Math.min(width, height) > 0 && Math.max(width, height) <= MAX_DIMENSION;
+  return isPlausible ? { codecString, width, height } : { codecString };
+}
+
+function describeAvc(record: Buffer): VideoFormat | undefined {
+  const sps = readAvcConfig(record)?.units[0];
+  if (!sps || sps.length < 4) return undefined;
+  // The record repeats these three bytes, but some encoders fill in its copy with constants.
+  return withSize(`avc1.${sps.toString('hex', 1, 4)}`, parseAvcSps(sps));
+}
+
+/** The string is that of ISO/IEC 14496-15, annex E.3. */
+function describeHevc(record: Buffer): VideoFormat | undefined {
+  const unit = readHevcConfig(record)?.units.find((each) => nalType('hevc', each) === HevcNal.sps);
+  if (!unit) return undefined;
+  const sps = parseHevcSps(unit);
+  const general = sps?.profileTierLevel ?? record.subarray(1, 13);
+  const first = uint8At(general, 0);
+  const reversedCompatibility = [...general.readUInt32BE(1).toString(2).padStart(32, '0')].reverse().join('');
+  const constraints = [...general.subarray(5, 11)];
+  while (constraints.at(-1) === 0) constraints.pop();
+  const fields = [
+    `${['', 'A', 'B', 'C'][first >> 6]}${first & 0x1f}`,
+    Number.parseInt(reversedCompatibility, 2).toString(16),
+    `${first & 0x20 ? 'H' : 'L'}${uint8At(general, 11)}`,
+    ...constraints.map((byte) => byte.toString(16)),
+  ];
+  return withSize(`hvc1.${fields.join('.').toUpperCase()}`, sps);
+}
+
+function describeAv1(record: Buffer): VideoFormat | undefined {
+  const format = parseAv1Config(record);
+  if (!format) return undefined;
+  const { profile, level, highTier, bitDepth, size } = format;
+  return withSize(`av01.${profile}.${twoDigits(level)}${highTier ? 'H' : 'M'}.${twoDigits(bitDepth)}`, size);
+}
+
+function describeVp9Config(payload: Buffer): VideoFormat | undefined {
+  // FFmpeg puts the version and flags of the MP4 box before the 8-byte record.
+  const record = payload.length >= 12 ? payload.subarray(4) : payload;
+  if (record.length < 8) return undefined;
+  return { codecString: vp9CodecString(uint8At(record, 0), uint8At(record, 1), uint8At(record, 2) >> 4) };
+}
+
+/** VP9 specification, 6.2. The bitstream has no level, so it is estimated from the size. */
+function describeVp9Keyframe(payload: Buffer): VideoFormat | undefined {
+  return readBits(payload, (reader) => {
+    if (reader.bits(2) !== 2) return undefined;
+    const profile = reader.bits(1) + 2 * reader.bits(1);
+    if (profile === 3) reader.skip(1);
+    const isKeyframe = reader.bits(4) >> 2 === 0;
+    if (!isKeyframe || reader.bits(24) !== VP9_SYNC) return undefined;
+    const bitDepth = profile < 2 ? 8 : reader.flag() ? 12 : 10;
+    const statesSubsampling = profile % 2 === 1;
+    if (reader.bits(3) !== VP9_RGB) reader.skip(statesSubsampling ? 4 : 1);
+    else if (statesSubsampling) reader.skip(1);
+    const size = { width: reader.bits(16) + 1, height: reader.bits(16) + 1 };
+    const level = VP9_LEVELS.find(([samples]) => size.width * size.height <= samples)?.[1] ?? 60;
+    return withSize(vp9CodecString(profile, level, bitDepth), size);
+  });
+}
+
+function vp9CodecString(...profileLevelDepth: number[]): string {
+  return `vp09.${profileLevelDepth.map(twoDigits).join('.')}`;
+}
+
+/** RFC 6386, 9.1. */
+function describeVp8(keyframe: Buffer | undefined): VideoFormat {
+  if (!keyframe || keyframe.length < 10) return { codecString: 'vp8' };
+  return withSize('vp8', { width: keyframe.readUInt16LE(6) & 0x3fff, height: keyframe.readUInt16LE(8) & 0x3fff });
+}
