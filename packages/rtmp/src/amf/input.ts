@@ -1,9 +1,9 @@
 import { LimitError, ProtocolError } from '@headwater/media';
 import { overLimit } from '../limits.ts';
 
-/** References may stand for this many bytes, or for a few times the input if that is more. */
-const minExpansionBytes = 64 * 1024;
-const expansionFactor = 4;
+/** References may stand for this many bytes, or for a multiple of the input if that is more. */
+const minExpansionBytes = 1024;
+const expansionFactor = 16;
 
 /** A cursor over AMF bytes, which also bounds the depth and the size of what they expand to. */
 export class AmfInput {

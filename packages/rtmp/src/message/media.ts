@@ -15,6 +15,10 @@ export interface MediaEvent {
   readonly body: Buffer;
 }
 
+interface MediaSink {
+  push(event: MediaEvent): unknown;
+}
+
 const tagHeaderBytes = 11;
 const tagTrailerBytes = 4;
 const amf3Marker = 0x11;
@@ -28,14 +32,14 @@ export function unpackMedia(
   { type, timestampMs, body }: Message,
   streamId: number,
   limits: RtmpLimits,
-  events: { push(event: MediaEvent): unknown },
+  events: MediaSink,
 ): void {
   const frameKind = frameKindOf(type);
   if (frameKind) {
     const tagBody = type === MessageType.dataAmf3 ? asAmf0(body, limits) : body;
     if (tagBody) events.push({ kind: 'media', streamId, frameKind, timestampMs, body: tagBody });
   } else if (type === MessageType.aggregate) {
-    for (const part of splitAggregate(body, streamId, timestampMs)) unpackMedia(part, streamId, limits, events);
+    splitAggregate(body, streamId, timestampMs, events);
   }
 }
 
@@ -46,8 +50,7 @@ function frameKindOf(type: number): FrameKind | undefined {
 }
 
 /** A last part that is cut short is dropped, and so is an aggregate within an aggregate. */
-function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number): Message[] {
-  const parts: Message[] = [];
+function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number, events: MediaSink): void {
   let shiftMs: number | undefined;
   for (let offset = 0; offset + tagHeaderBytes <= bytes.length; ) {
     const type = bytes.readUInt8(offset);
@@ -55,13 +58,15 @@ function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number): M
     if (end > bytes.length) break;
     const partMs = bytes.readUIntBE(offset + 4, 3) + bytes.readUInt8(offset + 7) * 2 ** 24;
     shiftMs ??= timestampMs - partMs;
-    if (frameKindOf(type)) {
-      const body = bytes.subarray(offset + tagHeaderBytes, end);
-      parts.push({ type, streamId, timestampMs: (partMs + shiftMs) >>> 0, body });
+    const frameKind = frameKindOf(type);
+    if (frameKind) {
+      const part = bytes.subarray(offset + tagHeaderBytes, end);
+      // Embedded AMF3 is left as it is: an aggregate could hold megabytes of it.
+      const body = type === MessageType.dataAmf3 ? withoutSelector(part) : part;
+      events.push({ kind: 'media', streamId, frameKind, timestampMs: (partMs + shiftMs) >>> 0, body });
     }
     offset = end + tagTrailerBytes;
   }
-  return parts;
 }
 
 /**
