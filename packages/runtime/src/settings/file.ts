@@ -20,10 +20,18 @@ const READ_FAILURES: Record<string, string> = {
   EISDIR: 'it is a folder',
 };
 
+/** What pasting leaves in a line, and the parser's errors do not explain. */
+const SLIPS: readonly [RegExp, string][] = [
+  [/\u00a0/, 'the line holds a no-break space; use a plain one'],
+  [/^\s*```/, 'remove the Markdown fence'],
+  [/^\s*\/[/*]/, 'a comment starts with #'],
+];
+
 /** Reads YAML, and so JSON. Values stay as they were written, so that a node named 007 does not become 7. */
 export function readSettingsFile(path: string): FileEntry[] {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readText(path), { lineCounter });
+  const text = readText(path);
+  const document = parseDocument(text, { lineCounter });
   const lineAt = (offset = 0) => lineCounter.linePos(offset).line;
   const lineOf = (node: unknown) => lineAt(isNode(node) ? node.range?.[0] : 0);
   const mistake = (line: number, cause: string) => new StartError(`${path}, line ${line}: ${cause}`);
@@ -31,8 +39,9 @@ export function readSettingsFile(path: string): FileEntry[] {
   const [problem] = [...document.errors, ...document.warnings];
   // The parser's own message quotes the file, which may hold secrets.
   if (problem) {
-    const cause = problem.code.toLowerCase().replaceAll('_', ' ');
-    throw mistake(lineAt(problem.pos[0]), `not valid YAML or JSON (${cause})`);
+    const line = lineAt(problem.pos[0]);
+    const slip = SLIPS.find(([pattern]) => pattern.test(text.split('\n')[line - 1] ?? ''))?.[1];
+    throw mistake(line, `not valid YAML or JSON (${slip ?? problem.code.toLowerCase().replaceAll('_', ' ')})`);
   }
 
   function textOf(node: unknown): string {

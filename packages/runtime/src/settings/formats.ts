@@ -20,7 +20,8 @@ function textWhere(expected: string, isValid: (text: string) => boolean): Format
 
 export function integer(min: number, max: number): Format<number> {
   return single(`a whole number from ${min} to ${max}`, (text) => {
-    const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
+    // Some generators of JSON write 1936 as 1936.0.
+    const value = /^\d+(\.0)?$/.test(text) ? Number(text) : Number.NaN;
     return value >= min && value <= max ? value : undefined;
   });
 }

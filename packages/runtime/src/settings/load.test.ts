@@ -27,7 +27,7 @@ test('flags win over variables, which win over the file, which wins over default
   const settings = load({
     flags: { '--rtmp-port': '1', 'limits.gopMs': '7' },
     env: { HEADWATER_RTMP_PORT: '2', HEADWATER_HTTP_PORT: '2', HEADWATER_API_PORT: '', HEADWATER_TEST_SEED: '1' },
-    content: 'rtmpPort: 3\nhttpPort: 3\napiPort: 3\nnats:\nlimits:\n  amfDepth: 3',
+    content: 'rtmpPort: 3\nhttpPort: 3\napiPort: 3.0\nnats:\nlimits:\n  amfDepth: 3',
   });
   expect(settings).toMatchObject({ rtmpPort: 1, httpPort: 2, apiPort: 3, opsPort: 9972 });
   expect(settings.limits).toMatchObject({ gopMs: 7, amfDepth: 3, messageBytes: 8 * 2 ** 20 });
@@ -83,6 +83,8 @@ describe('mistakes', () => {
     [{ content: 'limits.gopMs: 1\nlimits: {gopMs: 2}' }, 'a second time'],
     [{ content: '__proto__: {region: a}' }, 'unknown setting __proto__.region'],
     [{ content: 'limits: &a {b: *a}' }, 'nested more deeply'],
+    [{ content: 'region:\u00a0eu\ntickMs: 1' }, 'line 1: not valid YAML or JSON (the line holds a no-break space'],
+    [{ content: 'limits: {connections: 10.000}' }, 'must be a whole number'],
     [{ content: '- region' }, 'name: value'],
     [{ content: Buffer.from('dataDir: café.', 'latin1') }, 'save it as UTF-8'],
     [{ file: 'absent.yaml' }, 'absent.yaml: it does not exist'],
