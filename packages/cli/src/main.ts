@@ -1,0 +1,18 @@
+#!/usr/bin/env node
+import { StartError } from '@headwater/runtime';
+import { Command } from 'commander';
+import manifest from '../../../package.json' with { type: 'json' };
+import { addRoleCommands } from './commands/roles.ts';
+
+const program = new Command('headwater')
+  .description('A live-streaming cluster: publish over RTMP to any origin, play from any edge.')
+  .version(manifest.version);
+addRoleCommands(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof StartError)) throw error;
+  console.error(`headwater: ${error.message}`);
+  process.exit(1);
+}

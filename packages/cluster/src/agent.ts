@@ -1,0 +1,111 @@
+import { Alarm } from './alarm.ts';
+import type { Bus } from './bus/bus.ts';
+import { type Log, Trouble } from './log.ts';
+import { heartbeat, leave, report } from './messages/directory.ts';
+import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
+import { HEARTBEAT_MS } from './timing.ts';
+
+/** The claims that a node believes it holds. */
+export interface Ledger {
+  list(): readonly Claim[];
+  /** Tells it of a claim in the directory, which may outrank one of its own. */
+  learn(claim: Claim): void;
+}
+
+export interface AgentOptions {
+  readonly bus: Bus;
+  readonly log: Log;
+  status(): NodeStatus;
+}
+
+/** Short, with a quick retry, so that one hung control replica does not cost a node three beats in a row. */
+const BEAT_TIMEOUT_MS = 600;
+const RETRY_MS = 150;
+/** Keeps a page of the longest paths under NATS's 1 MiB message limit. */
+const CLAIMS_PER_PAGE = 200;
+
+/** Keeps control's picture of one node true: heartbeats, and a full report whenever the two disagree. */
+export class Agent {
+  readonly #options: AgentOptions;
+  readonly #trouble: Trouble;
+  readonly #alarm = new Alarm();
+  #running: Promise<void> | undefined;
+  #stopped = false;
+  #registered = false;
+  #highestEpoch = 0;
+
+  constructor(options: AgentOptions) {
+    this.#options = options;
+    this.#trouble = new Trouble(options.log, 'control');
+    options.bus.onReconnect(() => this.beatNow());
+  }
+
+  /** Undefined from the first registration on: live streams do not need control, so losing it is no reason to be unready. */
+  get unregisteredReason(): string | undefined {
+    return this.#registered ? undefined : (this.#trouble.description ?? 'not yet registered with control');
+  }
+
+  get highestEpoch(): number {
+    return this.#highestEpoch;
+  }
+
+  /** Control hears of it, so that epochs keep growing even if the directory is lost and its clock is behind. */
+  noteEpoch(epoch: number): void {
+    this.#highestEpoch = Math.max(this.#highestEpoch, epoch);
+  }
+
+  start(ledger?: Ledger): void {
+    this.#running = this.#run(ledger);
+  }
+
+  beatNow(): void {
+    this.#alarm.wake();
+  }
+
+  /** Stops beating, and takes the node out of the directory if control can be reached. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    this.#alarm.wake();
+    await this.#running;
+    if (!this.#registered) return;
+    const { id, startedAtMs } = this.#options.status();
+    await leave
+      .send(this.#options.bus, { node: id, startedAtMs }, { timeoutMs: BEAT_TIMEOUT_MS })
+      .catch(() => undefined);
+  }
+
+  async #run(ledger: Ledger | undefined): Promise<void> {
+    while (!this.#stopped) {
+      let delayMs = HEARTBEAT_MS;
+      try {
+        await this.#beat(ledger);
+        this.#trouble.recovered();
+      } catch (error) {
+        this.#trouble.failed(error);
+        delayMs = RETRY_MS;
+      }
+      await this.#alarm.sleep(delayMs);
+    }
+  }
+
+  async #beat(ledger: Ledger | undefined): Promise<void> {
+    const { bus, status, log } = this.#options;
+    const node = status();
+    const request = { node, digest: digestOf(ledger?.list() ?? []), highestEpoch: this.#highestEpoch };
+    const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
+    if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
+    if (!this.#registered) log.info({}, 'registered with control');
+    this.#registered = true;
+    if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, ledger);
+  }
+
+  async #report(node: string, asOfMs: number, ledger: Ledger | undefined): Promise<void> {
+    const unsent = [...(ledger?.list() ?? [])];
+    do {
+      const claims = unsent.splice(0, CLAIMS_PER_PAGE);
+      const page = { node, asOfMs, claims, last: unsent.length === 0 };
+      const { outranking } = await report.send(this.#options.bus, page, { timeoutMs: BEAT_TIMEOUT_MS });
+      for (const claim of outranking) ledger?.learn(claim);
+    } while (unsent.length > 0);
+  }
+}

@@ -1,0 +1,41 @@
+/** A request that got no answer. `nobody` is certain at once; `timeout` says nothing of whether it was carried out. */
+export class BusError extends Error {
+  override readonly name = 'BusError';
+  readonly reason: 'disconnected' | 'nobody' | 'timeout';
+
+  constructor(reason: BusError['reason'], subject: string, options?: ErrorOptions) {
+    const messages = {
+      disconnected: 'NATS is not connected',
+      nobody: `nobody answers ${subject}`,
+      timeout: `no answer to ${subject} in time`,
+    };
+    super(messages[reason], options);
+    this.reason = reason;
+  }
+}
+
+/** Requests and events between nodes and control. Any of them may be lost. */
+export interface Bus {
+  readonly connected: boolean;
+  /** Rejects with a `BusError`. */
+  request(subject: string, payload: string, timeoutMs: number): Promise<string>;
+  /** Of all who serve a subject, one gets each request. `answer` must not reject. Returns the function that stops it. */
+  serve(subject: string, answer: (payload: string) => Promise<string>): () => void;
+  publish(subject: string, payload: string): void;
+  /** All who subscribe get each event. Returns the function that stops it. */
+  subscribe(subject: string, listener: (payload: string) => void): () => void;
+  /** Resolves once a message has been to the server and back. Rejects with a `BusError`. */
+  roundTrip(timeoutMs: number): Promise<void>;
+  /** Calls `listener` whenever the connection is back after a break. */
+  onReconnect(listener: () => void): void;
+  /** Answers the requests that have already arrived, then disconnects. */
+  close(): Promise<void>;
+}
+
+export async function withinTime<T>(pending: Promise<T>, subject: string, timeoutMs: number): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new BusError('timeout', subject)), timeoutMs);
+  });
+  return Promise.race([pending, late]).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,178 @@
+import {
+  type ConnectionOptions,
+  connect,
+  credsAuthenticator,
+  ErrorCode,
+  Events,
+  type Msg,
+  type NatsConnection,
+  type NatsError,
+  type Subscription,
+} from 'nats';
+import { Alarm } from '../alarm.ts';
+import { type Log, Trouble } from '../log.ts';
+import { type Bus, BusError, withinTime } from './bus.ts';
+import { type NatsOptions, splitUrls } from './nats-options.ts';
+
+interface Interest {
+  readonly subject: string;
+  readonly queue: string | undefined;
+  readonly onMessage: (message: Msg) => void;
+  subscription?: Subscription | undefined;
+}
+
+const RETRY_MS = 200;
+const CLOSE_MS = 2000;
+
+/** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
+export class NatsBus implements Bus {
+  readonly #options: ConnectionOptions;
+  readonly #trouble: Trouble;
+  readonly #interests = new Set<Interest>();
+  readonly #answering = new Set<Promise<unknown>>();
+  readonly #reconnectListeners: (() => void)[] = [];
+  readonly #retry = new Alarm();
+  #connection: NatsConnection | undefined;
+  #connected = false;
+  #hasConnected = false;
+  #closed = false;
+
+  constructor(options: NatsOptions, log: Log) {
+    const target = splitUrls(options);
+    this.#trouble = new Trouble(log, `NATS at ${target.servers.join(', ')}`);
+    this.#options = {
+      ...target,
+      ...(options.creds && { authenticator: credsAuthenticator(Buffer.from(options.creds)) }),
+      name: options.name,
+      timeout: 2000,
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: RETRY_MS,
+      reconnectJitter: RETRY_MS / 2,
+      reconnectJitterTLS: RETRY_MS / 2,
+      // A server that hangs is left after about two seconds, before its nodes would be declared dead.
+      pingInterval: 700,
+      maxPingOut: 2,
+      noAsyncTraces: true,
+    };
+    void this.#stayConnected();
+  }
+
+  get connected(): boolean {
+    return this.#connected;
+  }
+
+  async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
+    const connection = this.#require(subject);
+    try {
+      return (await connection.request(subject, payload, { timeout: timeoutMs })).string();
+    } catch (cause) {
+      const { code } = cause as NatsError;
+      const reason =
+        code === ErrorCode.NoResponders ? 'nobody' : code === ErrorCode.Timeout ? 'timeout' : 'disconnected';
+      throw new BusError(reason, subject, { cause });
+    }
+  }
+
+  serve(subject: string, answer: (payload: string) => Promise<string>): () => void {
+    return this.#listen(subject, 'headwater', (message) => {
+      const answering = answer(message.string())
+        .then((reply) => message.respond(reply))
+        // The connection has gone, or the reply is too large: either way the requester times out.
+        .catch(() => undefined)
+        .finally(() => this.#answering.delete(answering));
+      this.#answering.add(answering);
+    });
+  }
+
+  publish(subject: string, payload: string): void {
+    if (this.#connected && !this.#connection?.isClosed()) this.#connection?.publish(subject, payload);
+  }
+
+  subscribe(subject: string, listener: (payload: string) => void): () => void {
+    return this.#listen(subject, undefined, (message) => listener(message.string()));
+  }
+
+  async roundTrip(timeoutMs: number): Promise<void> {
+    const flushed = this.#require('a ping').flush();
+    const failed = (cause: unknown) => Promise.reject(new BusError('disconnected', 'a ping', { cause }));
+    await withinTime(flushed.catch(failed), 'a ping', timeoutMs);
+  }
+
+  onReconnect(listener: () => void): void {
+    this.#reconnectListeners.push(listener);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#retry.wake();
+    if (this.#connected) await withinTime(this.#finishWork(), 'closing', CLOSE_MS).catch(() => undefined);
+    this.#connected = false;
+    await this.#connection?.close();
+  }
+
+  async #finishWork(): Promise<void> {
+    await Promise.all([...this.#interests].map(({ subscription }) => subscription?.drain()));
+    await Promise.all(this.#answering);
+    await this.#connection?.flush();
+  }
+
+  #require(subject: string): NatsConnection {
+    if (!this.#connected || !this.#connection) throw new BusError('disconnected', subject);
+    return this.#connection;
+  }
+
+  #listen(subject: string, queue: string | undefined, onMessage: Interest['onMessage']): () => void {
+    const interest: Interest = { subject, queue, onMessage };
+    this.#interests.add(interest);
+    this.#attach(interest);
+    return () => {
+      this.#interests.delete(interest);
+      interest.subscription?.unsubscribe();
+    };
+  }
+
+  #attach(interest: Interest): void {
+    if (!this.#connection || this.#connection.isClosed()) return;
+    interest.subscription = this.#connection.subscribe(interest.subject, {
+      ...(interest.queue && { queue: interest.queue }),
+      callback: (error, message) => (error ? this.#trouble.failed(error) : interest.onMessage(message)),
+    });
+  }
+
+  /** The client reconnects by itself, but gives up on its first attempt and on refused credentials. */
+  async #stayConnected(): Promise<void> {
+    while (!this.#closed) {
+      try {
+        const connection = await connect(this.#options);
+        if (this.#closed) return await connection.close();
+        this.#connection = connection;
+        for (const interest of this.#interests) this.#attach(interest);
+        this.#setConnected();
+        void this.#followStatus(connection);
+        const error = await connection.closed();
+        if (error) throw error;
+      } catch (error) {
+        this.#trouble.failed(error);
+      }
+      this.#connected = false;
+      if (!this.#closed) await this.#retry.sleep(RETRY_MS);
+    }
+  }
+
+  async #followStatus(connection: NatsConnection): Promise<void> {
+    for await (const { type } of connection.status()) {
+      if (type === Events.Reconnect) this.#setConnected();
+      if (type === Events.Disconnect && !this.#closed) {
+        this.#connected = false;
+        this.#trouble.failed(new Error('the connection was lost'));
+      }
+    }
+  }
+
+  #setConnected(): void {
+    this.#connected = true;
+    this.#trouble.recovered();
+    if (this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
+    this.#hasConnected = true;
+  }
+}

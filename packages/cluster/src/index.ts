@@ -1,0 +1,12 @@
+export { Agent, type Ledger } from './agent.ts';
+export { Alarm } from './alarm.ts';
+export { Backoff } from './backoff.ts';
+export { type Bus, BusError } from './bus/bus.ts';
+export { LocalBus } from './bus/local-bus.ts';
+export { NatsBus } from './bus/nats-bus.ts';
+export { type Log, messageOf, Trouble } from './log.ts';
+export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
+export * as messages from './messages/index.ts';
+export * from './messages/shapes.ts';
+export { deriveKey, type Ticket, Tickets } from './tickets.ts';
+export * from './timing.ts';

@@ -1,0 +1,84 @@
+/** What nodes and control say to each other about who is alive and who owns which stream. */
+import { Type } from 'typebox';
+import { defineCall } from './call.ts';
+import { Claim, Count, Empty, Identifier, NodeAddress, NodeStatus, Path } from './shapes.ts';
+import { defineTopic } from './topic.ts';
+
+/** Node ids that the asker has just failed to use. */
+const Avoid = Type.Array(Identifier, { maxItems: 100 });
+
+export const heartbeat = defineCall(
+  'heartbeat',
+  Type.Object({ node: NodeStatus, digest: Count, highestEpoch: Count }),
+  Type.Object({
+    /** Present when the directory disagrees with the digest: the node must report, and quote this. */
+    reportAsOfMs: Type.Optional(Count),
+    /** A process that started later has the same id. */
+    duplicate: Type.Optional(Type.Boolean()),
+  }),
+);
+
+/** One page of all that a node owns. The reply has the claims that outrank any of them. */
+export const report = defineCall(
+  'report',
+  Type.Object({ node: Identifier, asOfMs: Count, claims: Type.Array(Claim), last: Type.Boolean() }),
+  Type.Object({ outranking: Type.Array(Claim) }),
+);
+
+export const leave = defineCall('leave', Type.Object({ node: Identifier, startedAtMs: Count }), Empty);
+
+export const claim = defineCall(
+  'claim',
+  Type.Object({
+    ...Type.Omit(Claim, ['epoch']).properties,
+    /** The new epoch must be higher. */
+    highestEpoch: Count,
+    /** The publish has been live before, through another origin or link. */
+    resuming: Type.Boolean(),
+    /** The claim that stood in the way last time. With `replace`, it loses even if its publisher is well. */
+    rival: Type.Optional(Type.Object({ epoch: Count, waitedMs: Count, replace: Type.Boolean() })),
+  }),
+  Type.Object({
+    outcome: Type.Enum(['granted', 'held', 'wait']),
+    /** The epoch granted, or that of the claim in the way. */
+    epoch: Type.Optional(Count),
+  }),
+);
+
+export const release = defineCall('release', Type.Object({ path: Path, epoch: Count }), Empty);
+
+export const locate = defineCall(
+  'locate',
+  Type.Object({ path: Path, node: Identifier, region: Identifier, highestEpoch: Count, avoid: Avoid }),
+  Type.Object({
+    /** Absent when nobody publishes the path. */
+    location: Type.Optional(
+      Type.Object({
+        epoch: Count,
+        origin: NodeAddress,
+        /** The edge that pulls for the asker's region, unless that is the asker. */
+        via: Type.Optional(NodeAddress),
+      }),
+    ),
+  }),
+);
+
+/** The nearest, least loaded node of a role. */
+export const choose = defineCall(
+  'choose',
+  Type.Object({ role: Type.Enum(['origin', 'edge']), region: Identifier, avoid: Avoid }),
+  Type.Object({ node: Type.Optional(NodeAddress) }),
+);
+
+/** Control asks an owner about its publisher. `silentMs` is absent if that publish is not there. */
+export const probe = defineCall(
+  'probe',
+  Type.Object({ path: Path, publishId: Identifier }),
+  Type.Object({ silentMs: Type.Optional(Count) }),
+);
+
+/** Keyed by path. `claim` is its new owner, if any; `voidedEpoch` is that of a claim found to be outranked. */
+export const ownerChanged = defineTopic(
+  'owner',
+  Type.Object({ claim: Type.Optional(Claim), voidedEpoch: Type.Optional(Count) }),
+);

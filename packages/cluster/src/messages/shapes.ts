@@ -1,0 +1,89 @@
+import { type Static, Type } from 'typebox';
+
+/** Safe in subjects, keys and metric labels. */
+export const Identifier = Type.String({ pattern: '^[A-Za-z0-9_-]{1,80}$' });
+export const Path = Type.String({ minLength: 1, maxLength: 65_536 });
+export const Count = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER });
+export const Empty = Type.Object({});
+
+/** How to reach a node: other nodes at `host` and `port`, clients at the URLs. */
+export const NodeAddress = Type.Object({
+  id: Identifier,
+  host: Type.String(),
+  port: Count,
+  rtmpUrl: Type.String(),
+  httpUrl: Type.String(),
+});
+export type NodeAddress = Static<typeof NodeAddress>;
+
+export const NodeLoad = Type.Object({
+  connections: Count,
+  maxConnections: Count,
+  publishers: Count,
+  viewers: Count,
+  links: Count,
+  inBitsPerSecond: Count,
+  outBitsPerSecond: Count,
+  cpu: Type.Number({ description: 'Share of one core, where 1 is all of it.' }),
+});
+export type NodeLoad = Static<typeof NodeLoad>;
+
+export const NodeStatus = Type.Object({
+  ...NodeAddress.properties,
+  role: Type.Enum(['origin', 'edge', 'both']),
+  region: Identifier,
+  state: Type.Enum(['ready', 'draining']),
+  startedAtMs: Count,
+  load: NodeLoad,
+});
+export type NodeStatus = Static<typeof NodeStatus>;
+
+/** One node's ownership of one path. */
+export const Claim = Type.Object({
+  path: Path,
+  node: Identifier,
+  epoch: Count,
+  publishId: Identifier,
+  /** Counts a publish's moves between origins, so that a late request from an earlier move cannot win. */
+  attempt: Count,
+});
+export type Claim = Static<typeof Claim>;
+
+/** Stands for a node's claims in its heartbeat. No two claims have the same epoch, so the epochs say it all. */
+export function digestOf(claims: Iterable<Pick<Claim, 'epoch'>>): number {
+  let digest = 0;
+  for (const { epoch } of claims) digest += (epoch % 2 ** 32) + 1;
+  return digest;
+}
+
+export const Track = Type.Object({
+  kind: Type.String(),
+  track: Count,
+  codec: Type.String(),
+  codecString: Type.Optional(Type.String()),
+  width: Type.Optional(Type.Number()),
+  height: Type.Optional(Type.Number()),
+  sampleRate: Type.Optional(Type.Number()),
+  channels: Type.Optional(Type.Number()),
+});
+
+/** A stream as one node sees it. */
+export const StreamReport = Type.Object({
+  path: Path,
+  viewers: Count,
+  /** The node that it is pulled from. */
+  upstream: Type.Optional(Identifier),
+  /** Whether the encoder is connected to this node. */
+  ingest: Type.Boolean(),
+  /** From the owner alone. */
+  media: Type.Optional(
+    Type.Object({
+      startedAt: Type.String(),
+      tracks: Type.Array(Track),
+      bitsPerSecond: Type.Number(),
+      framesPerSecond: Type.Number(),
+      gopMs: Type.Number(),
+    }),
+  ),
+});
+export type StreamReport = Static<typeof StreamReport>;

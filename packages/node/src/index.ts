@@ -1,0 +1,4 @@
+export { originUrl, reachableHost } from './addresses.ts';
+export type { NodeContext } from './context.ts';
+export type { Ingest, Terms } from './ingest.ts';
+export { MediaNode, type MediaNodeOptions } from './media-node.ts';

@@ -1,0 +1,140 @@
+import { Agent, type Bus, messages, type NodeAddress, type NodeStatus } from '@headwater/cluster';
+import { type Logger, listen, type Registry, type Settings } from '@headwater/runtime';
+import { createServer, Refusal, type Server } from '@headwater/server';
+import { originUrl, reachableHost } from './addresses.ts';
+import { Admission } from './admission.ts';
+import type { NodeContext } from './context.ts';
+import { drainSessions } from './drain.ts';
+import type { Ingest } from './ingest.ts';
+import { Links } from './links.ts';
+import { LoadMeter } from './load-meter.ts';
+import { logSessions } from './session-log.ts';
+import { reportStreams } from './stream-report.ts';
+
+export interface MediaNodeOptions extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus'> {
+  readonly clusterSecret: string;
+  /** An operator asked through the API. Whoever runs the node calls `drain`, and then ends the process. */
+  onDrainRequest(): void;
+}
+
+/** What makes a node an origin or an edge. */
+export interface Services {
+  readonly ingest: Ingest;
+  /** The node that a path is being pulled from. */
+  upstreamOf(path: string): string | undefined;
+}
+
+/** What origins and edges have in common: an RTMP server that is a member of the cluster. */
+export class MediaNode implements NodeContext {
+  readonly id: string;
+  readonly role: NodeStatus['role'];
+  readonly region: string;
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly metrics: Registry;
+  readonly bus: Bus;
+  readonly server: Server;
+  readonly links: Links;
+  readonly #options: MediaNodeOptions;
+  readonly #agent: Agent;
+  readonly #meter: LoadMeter;
+  readonly #startedAtMs = Date.now();
+  #admission: Admission | undefined;
+  #address: NodeAddress | undefined;
+  #draining = false;
+
+  constructor(options: MediaNodeOptions) {
+    const { id, settings, log, bus } = options;
+    this.#options = options;
+    this.id = id;
+    this.role = options.role;
+    this.region = settings.region;
+    this.settings = settings;
+    this.log = log;
+    this.metrics = options.metrics;
+    this.bus = bus;
+    this.server = createServer({
+      tickMs: settings.tickMs,
+      graceMs: settings.graceMs,
+      chunkSize: settings.chunkSize,
+      limits: settings.limits,
+      // A node that is the whole cluster has no links to resume.
+      linkWindow: { ms: options.role === 'both' ? 0 : settings.linkWindowMs, bytes: settings.linkWindowBytes },
+      onPublish: (publisher) => this.#requireAdmission().publish(publisher),
+      onPlay: (viewer) => this.#requireAdmission().play(viewer),
+    });
+    this.links = new Links(this.server, id, options.clusterSecret);
+    this.#meter = new LoadMeter(this.server);
+    this.#agent = new Agent({ bus, log, status: () => this.#status() });
+    this.server.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
+    logSessions(this.server, log);
+  }
+
+  get draining(): boolean {
+    return this.#draining;
+  }
+
+  get address(): NodeAddress {
+    if (!this.#address) throw new Error('the node has not started');
+    return this.#address;
+  }
+
+  /** A node is ready from its first registration until it drains. */
+  get unreadyReason(): string | undefined {
+    return this.#draining ? 'draining' : this.#agent.unregisteredReason;
+  }
+
+  /** Listens, and joins the cluster in the background. */
+  async start({ ingest, upstreamOf }: Services): Promise<void> {
+    const { bus, id, server } = this;
+    this.#admission = new Admission(this, ingest);
+    this.#address = await this.#listen();
+    messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(server, paths, upstreamOf) }), id);
+    const drain = () => {
+      this.#options.onDrainRequest();
+      return {};
+    };
+    messages.drain.serve(bus, drain, id);
+    this.#agent.start(ingest.ledger);
+    this.log.info({ rtmp: this.#address.rtmpUrl, region: this.region }, 'listening');
+  }
+
+  /** Leaves routing, moves or closes everyone within `deadlineMs`, and leaves the cluster. */
+  async drain(deadlineMs: number): Promise<void> {
+    this.#draining = true;
+    this.#agent.beatNow();
+    this.log.info({ sessions: this.server.sessions.size, deadlineMs }, 'draining');
+    await drainSessions(this, deadlineMs);
+    await Promise.all([this.server.close(), this.#agent.stop()]);
+  }
+
+  async #listen(): Promise<NodeAddress> {
+    const { settings, server } = this;
+    const { host, linkPort } = settings;
+    const rtmpPort = await listen(server.createListener(), { host, port: settings.rtmpPort, setting: 'rtmpPort' });
+    const port =
+      linkPort === undefined
+        ? rtmpPort
+        : await listen(server.createListener(), { host, port: linkPort, setting: 'linkPort', exclusive: true });
+    const ownHost = reachableHost(settings);
+    const trim = (url: string) => url.replace(/\/+$/, '');
+    return {
+      id: this.id,
+      host: ownHost,
+      port,
+      rtmpUrl: trim(settings.publicRtmpUrl ?? originUrl('rtmp', ownHost, rtmpPort)),
+      httpUrl: trim(settings.publicHttpUrl ?? originUrl('http', ownHost, settings.httpPort)),
+    };
+  }
+
+  #status(): NodeStatus {
+    const { role, region } = this;
+    const state = this.#draining ? 'draining' : 'ready';
+    return { ...this.address, role, region, state, startedAtMs: this.#startedAtMs, load: this.#meter.load() };
+  }
+
+  #requireAdmission(): Admission {
+    if (!this.#admission) throw new Refusal('this node is starting', { reason: 'unavailable' });
+    return this.#admission;
+  }
+}

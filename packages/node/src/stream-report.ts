@@ -1,0 +1,43 @@
+import type { StreamReport } from '@headwater/cluster';
+import { describeTrack, type TrackDescription } from '@headwater/media';
+import type { Server, Stream } from '@headwater/server';
+
+/** Tracks are found from the frames, since metadata is only a hint. */
+function tracksOf(stream: Stream): TrackDescription[] {
+  const tracks = new Map<string, TrackDescription>();
+  const configs = stream.headers.filter((header) => header.header === 'config');
+  const seen = new Set<string>();
+  const firstFrames = stream.recentFrames().filter(({ kind, track, header }) => {
+    return !header && !seen.has(kind + track) && seen.add(kind + track);
+  });
+  // Some codecs have no header, and VP9's holds no size; where both speak, the header is right.
+  for (const frame of [...firstFrames, ...configs]) {
+    const track = describeTrack(frame);
+    const key = `${frame.kind === 'video' ? 0 : 1} ${frame.track}`;
+    const known = Object.entries(track ?? {}).filter(([, value]) => value !== undefined);
+    if (track) tracks.set(key, { ...(tracks.get(key) ?? track), ...Object.fromEntries(known) });
+  }
+  return [...tracks].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).map(([, track]) => track);
+}
+
+/** How this node sees each of the paths that it carries. */
+export function reportStreams(
+  server: Server,
+  paths: readonly string[],
+  upstreamOf: (path: string) => string | undefined,
+): StreamReport[] {
+  return paths.flatMap((path) => {
+    const stream = server.streams.get(path);
+    if (!stream) return [];
+    const publisher = server.publisherOf(path);
+    const { bitsPerSecond, framesPerSecond, gopMs } = stream.rates;
+    const media = publisher && {
+      startedAt: publisher.startedAt.toISOString(),
+      tracks: tracksOf(stream),
+      bitsPerSecond,
+      framesPerSecond,
+      gopMs,
+    };
+    return { path, viewers: stream.viewerCount, upstream: upstreamOf(path), ingest: publisher?.link === false, media };
+  });
+}

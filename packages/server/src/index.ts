@@ -1,0 +1,11 @@
+export type { Feed, FollowFrom, Position, Stream } from '@headwater/stream';
+export { RtmpClient, StatusError } from './client/client.ts';
+export { defaultLimits, type Limits } from './limits.ts';
+export { Link, type LinkTarget } from './link/link.ts';
+export { checkPath } from './path.ts';
+export { Refusal, toError } from './refusal.ts';
+export { createServer, Server, type ServerOptions } from './server.ts';
+export type { PlayDecision, PublishDecision } from './sessions/hooks.ts';
+export { Publisher } from './sessions/publisher.ts';
+export type { Peer } from './sessions/session.ts';
+export { Viewer } from './sessions/viewer.ts';

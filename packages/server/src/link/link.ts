@@ -1,0 +1,87 @@
+import { connect } from 'node:net';
+import type { Batch, Stream } from '@headwater/stream';
+import { RtmpClient } from '../client/client.ts';
+import type { Hub } from '../sessions/hub.ts';
+import { BatchReader, encodeBatch } from './batch-codec.ts';
+import { keepAlive, LINK_PROPERTY } from './keepalive.ts';
+
+export interface LinkTarget {
+  readonly host: string;
+  readonly port: number;
+  /** The stream name to ask for, with whatever the other server needs to admit a link. */
+  readonly name: string;
+}
+
+/** Enhanced RTMP's `capsEx`: reconnect and multitrack. */
+const CAPABILITIES = 0b11;
+
+/** A connection to another Headwater server that carries one stream's frames with their positions, either way. */
+export class Link {
+  /** Resolves when the link has closed: to the error, or to undefined if either side ended it in good order. */
+  readonly closed: Promise<Error | undefined>;
+  /** Resolves if the other server asks to be left. The link works on until it is closed. */
+  readonly askedToMove: Promise<void>;
+  readonly #target: LinkTarget;
+  readonly #hub: Hub;
+  readonly #client: RtmpClient;
+  #streamId = 0;
+
+  /** Starts connecting. Silence counts from now, so a server that accepts and never answers is given up too. */
+  constructor(server: { readonly hub: Hub }, target: LinkTarget) {
+    this.#target = target;
+    this.#hub = server.hub;
+    const socket = connect({ host: target.host, port: target.port, noDelay: true });
+    const client = new RtmpClient(socket, { limits: server.hub.limits });
+    this.#client = client;
+    this.closed = new Promise((resolve) => client.once('close', resolve));
+    this.askedToMove = new Promise((resolve) => client.once('reconnectRequest', () => resolve()));
+    client.once('streamEnd', () => client.close());
+    client.once('close', keepAlive(client, client));
+  }
+
+  /** Resolves once the other server has accepted. Batches may arrive before that. */
+  async pull(onBatch: (batch: Batch) => void): Promise<void> {
+    const reader = new BatchReader(this.#hub.batchBytes, onBatch);
+    await this.#connect();
+    await this.#client.play(this.#target.name, (kind, timestampMs, body) => reader.write(kind, timestampMs, body));
+  }
+
+  /** Asks to publish, and resolves to the epoch that the other server gives. Nothing is sent until `send`. */
+  async offer(): Promise<number> {
+    await this.#connect();
+    const { streamId, info } = await this.#client.publish(this.#target.name);
+    if (typeof info.epoch !== 'number') throw new Error('the other server accepted a push without giving an epoch');
+    this.#streamId = streamId;
+    return info.epoch;
+  }
+
+  /** Sends all that `stream` remembers of the publish and then its every frame. The link closes when the publish ends. */
+  send(stream: Stream, publishId: string): void {
+    const client = this.#client;
+    if (client.closed) return;
+    const sink = {
+      get backlogBytes() {
+        return client.backlogBytes;
+      },
+      write: (batch: Batch) => {
+        if (batch.publishId === publishId) client.write(encodeBatch(batch, this.#streamId, client.chunkSize));
+      },
+      end: () => client.close(),
+    };
+    client.once('close', stream.follow(sink, 'window'));
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+
+  #connect(): Promise<void> {
+    const { host, port } = this.#target;
+    return this.#client.connect({
+      app: '',
+      tcUrl: `rtmp://${host}:${port}`,
+      capsEx: CAPABILITIES,
+      [LINK_PROPERTY]: true,
+    });
+  }
+}

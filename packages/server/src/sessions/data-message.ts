@@ -1,0 +1,56 @@
+import { LimitError } from '@headwater/media';
+import { type AmfObject, type AmfValue, decodeAmf0, ecmaArray, encodeAmf0 } from '@headwater/rtmp';
+
+/** Decoding costs far more than relaying, so larger data messages are dropped unread. */
+const MAX_BYTES = 256 * 1024;
+/** FFmpeg fails on a longer message name or metadata key. */
+const MAX_NAME_BYTES = 63;
+const MAX_KEY_BYTES = 127;
+/** Notices for Flash, which other players show as a phantom track. */
+const NOTICES = new Set(['|RtmpSampleAccess', 'onStatus', 'onPlayStatus']);
+/** These describe the file that an encoder is reading; they would make a player expect an end. */
+const FILE_KEYS = new Set(['duration', 'filesize', 'keyframes']);
+
+/** A publisher's data message in the form that every player accepts, or undefined if it is not for players. */
+export function cleanDataMessage(body: Buffer, amfDepth: number): Buffer | undefined {
+  const values = body.length <= MAX_BYTES ? decode(body, amfDepth) : [];
+  if (values[0] === '@setDataFrame' || values[0] === 'setDataFrame') values.shift();
+  const [name, ...args] = values;
+  // Names that start with "@" are addressed to a server. Links rely on none getting through.
+  if (typeof name !== 'string' || name.startsWith('@') || NOTICES.has(name)) return undefined;
+  if (Buffer.byteLength(name) > MAX_NAME_BYTES) return undefined;
+  if (name !== 'onMetaData') return encodeAmf0(name, ...args);
+
+  const metadata = args.find(isObject);
+  if (!metadata) return undefined;
+  const entries = playableEntries(metadata).filter(([key]) => !FILE_KEYS.has(key));
+  return encodeAmf0(name, ecmaArray(Object.fromEntries(entries)));
+}
+
+function decode(body: Buffer, amfDepth: number): AmfValue[] {
+  try {
+    return decodeAmf0(body, amfDepth);
+  } catch (error) {
+    if (error instanceof LimitError) throw error;
+    // One odd message never ends a publish.
+    return [];
+  }
+}
+
+function playableEntries(object: AmfObject): [string, AmfValue][] {
+  return Object.entries(object).flatMap(([key, value]): [string, AmfValue][] => {
+    if (key === '' || Buffer.byteLength(key) > MAX_KEY_BYTES) return [];
+    if (isObject(value)) return [[key, Object.fromEntries(playableEntries(value))]];
+    return isPlain(value) || (Array.isArray(value) && value.every(isPlain)) ? [[key, value]] : [];
+  });
+}
+
+function isPlain(value: AmfValue): boolean {
+  return typeof value === 'number' || typeof value === 'boolean' || typeof value === 'string';
+}
+
+function isObject(value: AmfValue): value is AmfObject {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}

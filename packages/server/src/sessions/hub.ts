@@ -1,0 +1,153 @@
+import type { EventEmitter } from 'node:events';
+import { LimitError } from '@headwater/media';
+import { type Feed, Stream, type StreamOptions, Ticker } from '@headwater/stream';
+import type { Limits } from '../limits.ts';
+import { checkPath } from '../path.ts';
+import { Refusal, toError } from '../refusal.ts';
+import type { Hook, PlayDecision, PublishDecision, SessionHooks } from './hooks.ts';
+import { Publisher, type PublisherHost } from './publisher.ts';
+import type { SessionRequest } from './session.ts';
+import { Viewer, type ViewerHost } from './viewer.ts';
+
+export interface HubOptions extends SessionHooks {
+  readonly limits: Limits;
+  readonly tickMs: number;
+  readonly stream: StreamOptions;
+}
+
+export interface HubEvents {
+  /** A path got its first publisher or viewer. */
+  stream: [stream: Stream];
+  /** A client asked to publish or play; the hook has not run yet. */
+  session: [session: Publisher | Viewer];
+  /** A publisher was admitted. */
+  publish: [publisher: Publisher];
+  /** A publisher now feeds its path: on admission, or on leaving standby. */
+  live: [publisher: Publisher];
+  /** A viewer was admitted. */
+  play: [viewer: Viewer];
+  /** A viewer was sent its first media. */
+  firstFrame: [viewer: Viewer];
+}
+
+/** A server's streams and sessions, and the way in for both. It knows no protocol. */
+export class Hub implements PublisherHost, ViewerHost {
+  readonly streams = new Map<string, Stream>();
+  readonly sessions = new Map<string, Publisher | Viewer>();
+  readonly limits: Limits;
+  readonly ticker: Ticker;
+  readonly batchBytes: number;
+  readonly #options: HubOptions;
+  readonly #events: Pick<EventEmitter<HubEvents>, 'emit'>;
+  readonly #livePublishers = new Map<string, Publisher>();
+
+  constructor(options: HubOptions, events: Pick<EventEmitter<HubEvents>, 'emit'>) {
+    this.#options = options;
+    this.#events = events;
+    this.limits = options.limits;
+    this.ticker = new Ticker(options.tickMs);
+    this.batchBytes = 2 * (Math.max(options.stream.windowBytes, options.limits.gopBytes) + options.limits.messageBytes);
+  }
+
+  createPublisher(request: SessionRequest): Publisher {
+    return this.#register(new Publisher(request, this));
+  }
+
+  createViewer(request: SessionRequest): Viewer {
+    return this.#register(new Viewer(request, this));
+  }
+
+  /** Runs the hook. Resolves to undefined, with the publisher closed, if it is refused. Never rejects. */
+  admitPublisher(publisher: Publisher, hook = this.#options.onPublish): Promise<PublishDecision | undefined> {
+    return this.#admit(publisher, hook, (decision, path) => {
+      if (!decision.standby && !decision.replace && this.#livePublishers.has(path)) {
+        throw new Refusal('the stream is already being published', { reason: 'taken' });
+      }
+      publisher.admit(path, decision.link !== undefined);
+      if (!decision.standby) publisher.goLive(decision.epoch);
+      if (!publisher.closed) this.#events.emit('publish', publisher);
+    });
+  }
+
+  /** The same for a viewer. */
+  admitViewer(viewer: Viewer, hook = this.#options.onPlay): Promise<PlayDecision | undefined> {
+    return this.#admit(viewer, hook, (decision, path) => {
+      viewer.admit(path, decision.link !== undefined);
+      this.#events.emit('play', viewer);
+    });
+  }
+
+  publisherOf(path: string): Publisher | undefined {
+    const publisher = this.#livePublishers.get(path);
+    return publisher?.closed ? undefined : publisher;
+  }
+
+  /** The stream lasts until its last feed, viewer or follower has left, so the caller must add one. */
+  openStream(path: string): Stream {
+    const existing = this.streams.get(path);
+    if (existing) return existing;
+    const stream = new Stream(path, this.#options.stream);
+    this.streams.set(path, stream);
+    stream.once('idle', () => this.streams.delete(path));
+    this.#events.emit('stream', stream);
+    return stream;
+  }
+
+  takeStream(publisher: Publisher, wantedEpoch: number | undefined): { feed: Feed; epoch: number } | undefined {
+    const { path } = publisher;
+    const previous = this.#livePublishers.get(path);
+    const highestEpoch = Math.max(previous?.epoch ?? 0, this.streams.get(path)?.epoch ?? 0);
+    const epoch = wantedEpoch ?? highestEpoch + 1;
+    const replaced = new Refusal('another publisher has taken the stream over', { reason: 'taken' });
+    if (epoch < highestEpoch) {
+      publisher.close(replaced);
+      return undefined;
+    }
+
+    // The new feed opens first, so that the loser's leaving cannot take the stream offline.
+    this.#livePublishers.set(path, publisher);
+    const feed = this.openStream(path).openFeed();
+    publisher.onClose(() => {
+      if (this.#livePublishers.get(path) === publisher) this.#livePublishers.delete(path);
+    });
+    previous?.close(replaced);
+    this.#events.emit('live', publisher);
+    return { feed, epoch };
+  }
+
+  firstFrame(viewer: Viewer): void {
+    this.#events.emit('firstFrame', viewer);
+  }
+
+  #register<S extends Publisher | Viewer>(session: S): S {
+    this.sessions.set(session.id, session);
+    session.onClose(() => this.sessions.delete(session.id));
+    this.#events.emit('session', session);
+    return session;
+  }
+
+  async #admit<S extends Publisher | Viewer, Decision extends { readonly path?: string }>(
+    session: S,
+    hook: Hook<S, Decision> | undefined,
+    enter: (decision: Partial<Decision>, path: string) => void,
+  ): Promise<Partial<Decision> | undefined> {
+    const { setupMs, pathBytes } = this.limits;
+    const timeOut = () => session.close(new LimitError(`no decision within the ${setupMs} ms limit (limits.setupMs)`));
+    const timer = setTimeout(timeOut, setupMs);
+    const closed = new Promise<undefined>((resolve) => session.onClose(() => resolve(undefined)));
+    try {
+      checkPath(session.path, pathBytes);
+      const decision: Partial<Decision> = (await Promise.race([hook?.(session), closed])) ?? {};
+      if (session.closed) return undefined;
+      const path = decision.path ?? session.path;
+      checkPath(path, pathBytes);
+      enter(decision, path);
+      return session.closed ? undefined : decision;
+    } catch (error) {
+      session.close(toError(error));
+      return undefined;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}

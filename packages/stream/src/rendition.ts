@@ -1,0 +1,108 @@
+import { type Frame, retime } from '@headwater/media';
+
+/** Turns frames into what one kind of viewer receives. Viewers whose formats have the same key share the result. */
+export interface Format<Output> {
+  readonly key: string;
+  encode(frames: readonly Frame[]): Output;
+}
+
+/** The tracks that a viewer takes, by id. */
+export interface Selection {
+  readonly audio: 'all' | readonly number[];
+  readonly video: 'all' | readonly number[];
+}
+
+export const defaultTracks: Selection = { audio: [0], video: [0] };
+
+/** Frames on their way to viewers, with the headers for those viewers who have none yet. */
+export interface Delivery {
+  readonly headers: readonly Frame[];
+  readonly frames: readonly Frame[];
+}
+
+/** All that makes two viewers of one rendition need different bytes. */
+export interface ViewerState {
+  /** One bit for each video track on which the viewer has had a keyframe and every frame since. */
+  readonly decodableTracks: number;
+  readonly needsHeaders: boolean;
+  readonly shedding: boolean;
+}
+
+export interface Rendered<Output> {
+  /** Undefined when no frame was left to send. */
+  readonly output: Output | undefined;
+  readonly bytes: number;
+  readonly droppedFrames: number;
+  readonly decodableTracks: number;
+}
+
+/** Keeps a viewer's state within a small integer. Track ids that far apart share a bit. */
+const TRACK_BITS = 28;
+
+/** One format with one selection of tracks. It serializes a delivery once for all viewers in the same state. */
+export class Rendition<Output> {
+  readonly #format: Format<Output>;
+  readonly #selection: Selection;
+  readonly #rendered = new Map<number, Rendered<Output>>();
+  #delivery: Delivery | undefined;
+
+  constructor(format: Format<Output>, selection: Selection) {
+    this.#format = format;
+    this.#selection = selection;
+  }
+
+  render(delivery: Delivery, viewer: ViewerState): Rendered<Output> {
+    if (delivery !== this.#delivery) {
+      this.forget();
+      this.#delivery = delivery;
+    }
+    const key = (viewer.decodableTracks << 2) | (viewer.needsHeaders ? 2 : 0) | (viewer.shedding ? 1 : 0);
+    let rendered = this.#rendered.get(key);
+    if (!rendered) {
+      rendered = this.#serialize(delivery, viewer);
+      this.#rendered.set(key, rendered);
+    }
+    return rendered;
+  }
+
+  /** Lets go of the last delivery's output while it is still cheap to collect. */
+  forget(): void {
+    this.#rendered.clear();
+    this.#delivery = undefined;
+  }
+
+  #serialize({ headers, frames }: Delivery, viewer: ViewerState): Rendered<Output> {
+    const startMs = frames[0]?.timestampMs ?? 0;
+    const candidates = viewer.needsHeaders ? [...headers.map((header) => retime(header, startMs)), ...frames] : frames;
+    const chosen: Frame[] = [];
+    let decodableTracks = viewer.shedding ? 0 : viewer.decodableTracks;
+    let droppedFrames = 0;
+    let bytes = 0;
+
+    for (const frame of candidates) {
+      if (!this.#selects(frame)) continue;
+      if (frame.kind === 'video' && !frame.header) {
+        const bit = 1 << (frame.track % TRACK_BITS);
+        if (frame.keyframe && !viewer.shedding) decodableTracks |= bit;
+        if ((decodableTracks & bit) === 0) {
+          droppedFrames++;
+          continue;
+        }
+      }
+      chosen.push(frame);
+      bytes += frame.data.length;
+    }
+    return {
+      output: chosen.length > 0 ? this.#format.encode(chosen) : undefined,
+      bytes,
+      droppedFrames,
+      decodableTracks,
+    };
+  }
+
+  #selects(frame: Frame): boolean {
+    if (frame.kind === 'data') return true;
+    const tracks = frame.kind === 'video' ? this.#selection.video : this.#selection.audio;
+    return tracks === 'all' || tracks.includes(frame.track);
+  }
+}

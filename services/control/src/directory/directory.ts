@@ -1,0 +1,119 @@
+import { EventEmitter } from 'node:events';
+import { type Bus, CALL_TIMEOUT_MS, type Claim, messages, type ReplyOf, type RequestOf } from '@headwater/cluster';
+import { rendezvous } from './rendezvous.ts';
+import { addressOf, isOpen, type Roster } from './roster.ts';
+import type { DirectoryStore, Removed } from './store.ts';
+import { judgeOwner } from './takeover.ts';
+
+type Messages = typeof messages;
+type Request<Name extends keyof Messages> = RequestOf<Messages[Name]>;
+type Reply<Name extends keyof Messages> = Promise<ReplyOf<Messages[Name]>>;
+
+export interface DirectoryEvents {
+  claimAnswered: [outcome: ReplyOf<Messages['claim']>['outcome']];
+  claimed: [claim: Claim];
+  released: [claim: Claim];
+  nodeGone: [id: string, reason: 'left' | 'dead'];
+}
+
+/** Control's side of the claim protocol. All its state is in the store, so any replica can answer any request. */
+export class Directory extends EventEmitter<DirectoryEvents> {
+  readonly #bus: Bus;
+  readonly #store: DirectoryStore;
+  readonly #roster: Roster;
+
+  constructor(bus: Bus, store: DirectoryStore, roster: Roster) {
+    super();
+    this.#bus = bus;
+    this.#store = store;
+    this.#roster = roster;
+  }
+
+  async heartbeat({ node, digest, highestEpoch }: Request<'heartbeat'>): Reply<'heartbeat'> {
+    const stored = await this.#store.heartbeat(node, highestEpoch);
+    if (stored.duplicate) return { duplicate: true };
+    return stored.digest === digest ? {} : { reportAsOfMs: stored.nowMs };
+  }
+
+  async report({ node, asOfMs, claims, last }: Request<'report'>): Reply<'report'> {
+    const { adopted, outranking } = await this.#store.confirm(claims);
+    for (const claim of adopted) this.#announceClaim(claim);
+    // A younger claim may be missing from the report only because the node has not yet had our answer.
+    if (last) this.#announceReleases(await this.#store.prune(node, asOfMs - CALL_TIMEOUT_MS));
+    return { outranking };
+  }
+
+  async leave({ node, startedAtMs }: Request<'leave'>): Reply<'leave'> {
+    this.#announceRemoved(await this.#store.leave(node, startedAtMs), 'left');
+    return {};
+  }
+
+  async sweep(): Promise<void> {
+    this.#announceRemoved(await this.#store.sweep(), 'dead');
+  }
+
+  async claim(request: Request<'claim'>): Reply<'claim'> {
+    const reply = await this.#decide(request);
+    this.emit('claimAnswered', reply.outcome);
+    return reply;
+  }
+
+  async release({ path, epoch }: Request<'release'>): Reply<'release'> {
+    const claim = await this.#store.release(path, epoch);
+    if (claim) this.#announceReleases([claim]);
+    return {};
+  }
+
+  async locate({ path, node, region, highestEpoch, avoid }: Request<'locate'>): Reply<'locate'> {
+    const { claim, owner, recovering } = await this.#store.lookup(path);
+    if (!claim || !owner || claim.epoch < highestEpoch) {
+      if (recovering) throw new Error('the directory is being rebuilt');
+      if (claim && claim.epoch < highestEpoch) await this.#void(claim);
+      return {};
+    }
+    const location = { epoch: claim.epoch, origin: addressOf(owner) };
+    const edges = (await this.#roster.nodes()).filter(
+      (edge) => edge.region === region && isOpen(edge, 'edge') && !avoid.includes(edge.id),
+    );
+    const puller = rendezvous(path, edges);
+    return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };
+  }
+
+  async #decide({ path, node, publishId, attempt, highestEpoch, resuming, rival }: Request<'claim'>): Reply<'claim'> {
+    const wanted = { path, node, publishId, attempt, highestEpoch, resuming };
+    let result = await this.#store.claim({ ...wanted, displace: rival?.replace ? rival.epoch : undefined });
+    if (result.outcome === 'held') {
+      const { epoch } = result.claim;
+      if (result.claim.publishId === publishId) return { outcome: 'held', epoch };
+      const verdict = await judgeOwner(this.#bus, result.claim, rival?.epoch === epoch ? rival.waitedMs : 0);
+      if (verdict !== 'yields') return { outcome: verdict, epoch };
+      result = await this.#store.claim({ ...wanted, displace: epoch });
+    }
+    if (result.outcome !== 'granted') return { outcome: 'wait' };
+    this.#announceClaim(result.claim);
+    return { outcome: 'granted', epoch: result.claim.epoch };
+  }
+
+  /** An owner that missed being replaced can report its old claim back in. No edge would follow it, so it must go. */
+  async #void(claim: Claim): Promise<void> {
+    messages.ownerChanged.publish(this.#bus, { voidedEpoch: claim.epoch }, claim.path);
+    await this.release(claim);
+  }
+
+  #announceClaim(claim: Claim): void {
+    messages.ownerChanged.publish(this.#bus, { claim }, claim.path);
+    this.emit('claimed', claim);
+  }
+
+  #announceReleases(claims: readonly Claim[]): void {
+    for (const claim of claims) {
+      messages.ownerChanged.publish(this.#bus, {}, claim.path);
+      this.emit('released', claim);
+    }
+  }
+
+  #announceRemoved({ nodes, claims }: Removed, reason: 'left' | 'dead'): void {
+    for (const id of nodes) this.emit('nodeGone', id, reason);
+    this.#announceReleases(claims);
+  }
+}

@@ -1,0 +1,98 @@
+import type { Claim, NodeStatus } from '@headwater/cluster';
+import type { RedisConnection } from '../redis/connection.ts';
+import { type ScriptName, scriptOf } from './redis-scripts.ts';
+import type { ClaimAttempt, ClaimResult, DirectoryStore, Lookup, Removed } from './store.ts';
+
+/** A claim as Redis holds it. */
+type Row = [path: string, text: string];
+
+function toRow({ path, epoch, node, publishId, attempt }: Claim): Row {
+  return [path, `${epoch} ${node} ${publishId} ${attempt}`];
+}
+
+function toClaim([path, text]: Row): Claim {
+  const [epoch, node = '', publishId = '', attempt] = text.split(' ');
+  return { path, node, epoch: Number(epoch), publishId, attempt: Number(attempt) };
+}
+
+function toRemoved([nodes, rows]: [string[], Row[]]): Removed {
+  return { nodes, claims: rows.map(toClaim) };
+}
+
+/** The directory that control's replicas share. */
+export class RedisDirectoryStore implements DirectoryStore {
+  readonly #redis: RedisConnection;
+
+  constructor(redis: RedisConnection) {
+    this.#redis = redis;
+    redis.beforeUse((client, serverId) => client.eval(scriptOf('noteServer'), 0, serverId));
+  }
+
+  async heartbeat(node: NodeStatus, highestEpoch: number) {
+    const args = [node.id, JSON.stringify(node), node.startedAtMs, highestEpoch];
+    const [duplicate, digest, nowMs] = await this.#run<[number, string, string]>('heartbeat', ...args);
+    return { duplicate: duplicate === 1, digest: Number(digest), nowMs: Number(nowMs) };
+  }
+
+  async leave(node: string, startedAtMs: number): Promise<Removed> {
+    return toRemoved(await this.#run('leave', node, startedAtMs));
+  }
+
+  async sweep(): Promise<Removed> {
+    return toRemoved(await this.#run('sweep'));
+  }
+
+  async startRecovery(): Promise<void> {
+    await this.#run('startRecovery');
+  }
+
+  async nodes(): Promise<NodeStatus[]> {
+    return (await this.#redis.use((client) => client.hvals('headwater:nodes'))).map((json) => JSON.parse(json));
+  }
+
+  async claim({
+    path,
+    node,
+    publishId,
+    attempt,
+    highestEpoch,
+    resuming,
+    displace,
+  }: ClaimAttempt): Promise<ClaimResult> {
+    const args = [path, node, publishId, attempt, highestEpoch, String(resuming), displace ?? ''];
+    const [outcome, row] = await this.#run<[ClaimResult['outcome'], Row]>('claim', ...args);
+    return outcome === 'recovering' ? { outcome } : { outcome, claim: toClaim(row) };
+  }
+
+  async release(path: string, epoch: number): Promise<Claim | undefined> {
+    const row = await this.#run<Row | null>('release', path, epoch);
+    return row ? toClaim(row) : undefined;
+  }
+
+  async confirm(claims: readonly Claim[]) {
+    const [adopted, outranking] = await this.#run<[Row[], Row[]]>('confirm', ...claims.flatMap(toRow));
+    return { adopted: adopted.map(toClaim), outranking: outranking.map(toClaim) };
+  }
+
+  async prune(node: string, beforeMs: number): Promise<Claim[]> {
+    return (await this.#run<Row[]>('prune', node, beforeMs)).map(toClaim);
+  }
+
+  async lookup(path: string): Promise<Lookup> {
+    const [recovering, row, owner] = await this.#run<[number, Row?, string?]>('lookup', path);
+    return { recovering: recovering === 1, claim: row && toClaim(row), owner: owner ? JSON.parse(owner) : undefined };
+  }
+
+  async claims({ prefix, after, limit }: Parameters<DirectoryStore['claims']>[0]): Promise<Claim[]> {
+    const isPastPrefix = after !== undefined && Buffer.compare(Buffer.from(after), Buffer.from(prefix)) >= 0;
+    return (await this.#run<Row[]>('claims', isPastPrefix ? `(${after}` : `[${prefix}`, prefix, limit)).map(toClaim);
+  }
+
+  countClaims(): Promise<number> {
+    return this.#redis.use((client) => client.hlen('headwater:claims'));
+  }
+
+  #run<Result>(name: ScriptName, ...args: (string | number)[]): Promise<Result> {
+    return this.#redis.runScript(`directory_${name}`, () => scriptOf(name), args);
+  }
+}

@@ -1,0 +1,21 @@
+import { type Bus, BusError, type Claim, messages, YIELD_AFTER_MS } from '@headwater/cluster';
+
+const PROBE_TIMEOUT_MS = 400;
+/** A publisher that has been quiet for this long may be dying, so the newcomer waits to see instead of being refused. */
+const SUSPECT_AFTER_MS = 1000;
+/** An owner that is only moving to another NATS server is absent for less than this. */
+const GONE_AFTER_MS = 400;
+
+/** Asks an owner whether it should give way to a newcomer who has waited `waitedMs` for this claim. */
+export async function judgeOwner(bus: Bus, claim: Claim, waitedMs: number): Promise<'yields' | 'held' | 'wait'> {
+  const { path, publishId, node } = claim;
+  try {
+    const { silentMs } = await messages.probe.send(bus, { path, publishId }, { node, timeoutMs: PROBE_TIMEOUT_MS });
+    if (silentMs === undefined || silentMs >= YIELD_AFTER_MS) return 'yields';
+    return silentMs < SUSPECT_AFTER_MS ? 'held' : 'wait';
+  } catch (error) {
+    // One that hangs keeps its claim until its heartbeats are overdue.
+    const isAbsent = error instanceof BusError && error.reason === 'nobody';
+    return isAbsent && waitedMs >= GONE_AFTER_MS ? 'yields' : 'wait';
+  }
+}

@@ -1,0 +1,79 @@
+import { type Log, messageOf, Trouble } from '@headwater/cluster';
+import { Redis } from 'ioredis';
+import { clientOptions, describeTarget, type RedisTarget } from './options.ts';
+
+/** The store cannot be reached just now. */
+export class StoreUnavailable extends Error {
+  override readonly name = 'StoreUnavailable';
+}
+
+type Preparation = (client: Redis, serverId: string) => Promise<unknown>;
+type Scripts<Result> = Record<string, (...args: (string | number)[]) => Promise<Result>>;
+
+const PREPARE_RETRY_MS = 1000;
+
+/** The connection to Redis. It connects in the background, and keeps trying for as long as it is open. */
+export class RedisConnection {
+  readonly #client: Redis;
+  readonly #trouble: Trouble;
+  readonly #preparations: Preparation[] = [];
+  #retryTimer: NodeJS.Timeout | undefined;
+  #usable = false;
+
+  constructor(target: RedisTarget, log: Log) {
+    this.#trouble = new Trouble(log, describeTarget(target));
+    this.#client = new Redis(clientOptions(target));
+    this.#client.on('error', (error) => this.#trouble.failed(error));
+    this.#client.on('ready', () => void this.#prepare());
+    this.#client.on('close', () => {
+      this.#usable = false;
+      clearTimeout(this.#retryTimer);
+    });
+  }
+
+  get unusableReason(): string | undefined {
+    return this.#usable ? undefined : (this.#trouble.description ?? 'Redis is not connected');
+  }
+
+  /** Runs on every new connection, before any other command. `serverId` changes with every restart and failover. */
+  beforeUse(preparation: Preparation): void {
+    this.#preparations.push(preparation);
+  }
+
+  /** Rejects with `StoreUnavailable`. */
+  async use<Result>(command: (client: Redis) => Promise<Result>): Promise<Result> {
+    if (!this.#usable) throw new StoreUnavailable(this.unusableReason);
+    try {
+      return await command(this.#client);
+    } catch (error) {
+      // The original error holds the command's arguments, which may be secret.
+      throw new StoreUnavailable(`Redis failed: ${messageOf(error)}`);
+    }
+  }
+
+  /** Sends the script's text once for each connection, and its hash after that. */
+  runScript<Result>(name: string, source: () => string, args: readonly (string | number)[]): Promise<Result> {
+    return this.use((client) => {
+      if (!(name in client)) client.defineCommand(name, { lua: source(), numberOfKeys: 0 });
+      const script = (client as unknown as Scripts<Result>)[name] as Scripts<Result>[string];
+      return script.apply(client, [...args]);
+    });
+  }
+
+  close(): void {
+    clearTimeout(this.#retryTimer);
+    this.#client.disconnect();
+  }
+
+  async #prepare(): Promise<void> {
+    try {
+      const serverId = /run_id:(\w+)/.exec(await this.#client.info('server'))?.[1] ?? 'unknown';
+      for (const preparation of this.#preparations) await preparation(this.#client, serverId);
+      this.#usable = true;
+      this.#trouble.recovered();
+    } catch (error) {
+      this.#trouble.failed(error);
+      if (this.#client.status === 'ready') this.#retryTimer = setTimeout(() => void this.#prepare(), PREPARE_RETRY_MS);
+    }
+  }
+}

@@ -1,0 +1,176 @@
+import { Alarm, Backoff, type Bus, type Log, messages, type NodeAddress } from '@headwater/cluster';
+import type { Feed, FollowFrom, Link, Stream } from '@headwater/server';
+import { Shunned } from './shunned.ts';
+
+export type PullLink = Pick<Link, 'pull' | 'closed' | 'askedToMove' | 'close'>;
+
+export interface PullContext {
+  readonly id: string;
+  readonly region: string;
+  readonly bus: Bus;
+  readonly log: Log;
+  readonly links: { open(node: NodeAddress, request: { path: string; pull: FollowFrom }): PullLink };
+}
+
+interface Upstream {
+  readonly node: NodeAddress;
+  readonly isOrigin: boolean;
+}
+
+interface Attempt extends Upstream {
+  readonly link: PullLink;
+  readonly openedMs: number;
+  lastFrameMs?: number;
+}
+
+/** A working pull still asks now and then, so that a region settles on one puller again after nodes come and go. */
+const RECHECK_MS = 15_000;
+const WATCH_MS = 1000;
+/** An edge that gives no frames for this long may be cut off from an origin that we can reach. */
+const STARVED_MS = 3000;
+/** Without a link for this long the stream counts as offline, even if control cannot confirm it. */
+const OFFLINE_AFTER_MS = 5000;
+
+/** Keeps one stream fed from wherever it is: finds its upstream, and moves or resumes when that changes or fails. */
+export class Pull {
+  readonly #context: PullContext;
+  readonly #stream: Stream;
+  readonly #alarm = new Alarm();
+  readonly #backoff = new Backoff(50, 1000);
+  readonly #shunned = new Shunned();
+  readonly #watchTimer = setInterval(() => this.#watch(), WATCH_MS);
+  readonly #unsubscribe: () => void;
+  #feed: Feed | undefined;
+  #current: Attempt | undefined;
+  /** The link being moved away from. It feeds the stream until its successor does. */
+  #previous: Attempt | undefined;
+  #lastOrigin: NodeAddress | undefined;
+  #lastFedMs = performance.now();
+  #stopped = false;
+
+  constructor(context: PullContext, stream: Stream) {
+    this.#context = context;
+    this.#stream = stream;
+    this.#unsubscribe = messages.ownerChanged.subscribe(context.bus, () => this.#lookAgain(), stream.path);
+    void this.#run();
+  }
+
+  get upstream(): string | undefined {
+    return this.#current?.lastFrameMs === undefined ? this.#previous?.node.id : this.#current.node.id;
+  }
+
+  /** An edge that other edges pull from goes to the origin itself, which is why there can be no loop. */
+  demandChanged(): void {
+    if (this.#stream.followerCount > 0 && this.#current?.isOrigin === false && this.#lastOrigin) {
+      this.#moveTo({ node: this.#lastOrigin, isOrigin: true });
+    }
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearInterval(this.#watchTimer);
+    this.#unsubscribe();
+    this.#alarm.wake();
+    this.#current?.link.close();
+    this.#previous?.link.close();
+    this.#goOffline();
+  }
+
+  async #run(): Promise<void> {
+    while (!this.#stopped) {
+      const upstream = await this.#locate();
+      if (this.#stopped) return;
+      if (upstream) this.#moveTo(upstream);
+      await this.#alarm.sleep(this.#current ? RECHECK_MS * (0.75 + Math.random() / 2) : this.#backoff.nextMs());
+    }
+  }
+
+  /** Undefined means that nothing should change: a link that works outranks whatever control does not know. */
+  async #locate(): Promise<Upstream | undefined> {
+    const { bus, id, region } = this.#context;
+    const stream = this.#stream;
+    const request = { path: stream.path, node: id, region, highestEpoch: stream.epoch, avoid: this.#shunned.list() };
+    const reply = await messages.locate.send(bus, request, { timeoutMs: 500 }).catch(() => undefined);
+    if (!reply) return this.#current || !this.#lastOrigin ? undefined : { node: this.#lastOrigin, isOrigin: true };
+
+    const { location } = reply;
+    if (!location) {
+      if (!this.#current && !this.#previous) this.#goOffline();
+      this.#lastOrigin = undefined;
+      return undefined;
+    }
+    if (location.epoch < stream.epoch || location.origin.id === id) return undefined;
+    this.#lastOrigin = location.origin;
+    const via = stream.followerCount === 0 ? location.via : undefined;
+    return { node: via ?? location.origin, isOrigin: !via };
+  }
+
+  #moveTo(upstream: Upstream): void {
+    const leaving = this.#current;
+    if (leaving?.node.id === upstream.node.id) return;
+    const { path, wantedFrom } = this.#stream;
+    const link = this.#context.links.open(upstream.node, { path, pull: wantedFrom });
+    const attempt: Attempt = { ...upstream, link, openedMs: performance.now() };
+    this.#current = attempt;
+    if (leaving?.lastFrameMs === undefined) leaving?.link.close();
+    else this.#previous = leaving;
+
+    // A failure to start also closes the link, and is dealt with there.
+    link.pull((batch) => this.#receive(attempt, batch)).catch(() => undefined);
+    void link.closed.then((error) => this.#linkClosed(attempt, error));
+    void link.askedToMove.then(() => this.#leave(attempt));
+  }
+
+  #receive(attempt: Attempt, batch: Parameters<Feed['write']>[0]): void {
+    if (this.#stopped) return;
+    if (attempt.lastFrameMs === undefined) {
+      this.#context.log.info(
+        { path: this.#stream.path, upstream: attempt.node.id, epoch: batch.epoch },
+        'pull started',
+      );
+      this.#previous?.link.close();
+    }
+    attempt.lastFrameMs = performance.now();
+    this.#feed ??= this.#stream.openFeed();
+    this.#feed.write(batch);
+  }
+
+  #linkClosed(attempt: Attempt, error: Error | undefined): void {
+    if (attempt.lastFrameMs !== undefined) this.#lastFedMs = performance.now();
+    if (attempt === this.#previous) this.#previous = undefined;
+    if (attempt !== this.#current || this.#stopped) return;
+    this.#current = undefined;
+    const { log } = this.#context;
+    const fields = { path: this.#stream.path, upstream: attempt.node.id };
+    if (error) log[attempt.lastFrameMs === undefined ? 'debug' : 'warn'](fields, `pull broke: ${error.message}`);
+    if (error && !attempt.isOrigin) this.#shunned.add(attempt.node.id);
+
+    if (performance.now() - attempt.openedMs > WATCH_MS) this.#backoff.reset();
+    this.#alarm.wakeWithin(this.#backoff.nextMs());
+  }
+
+  #leave(attempt: Attempt): void {
+    // An origin is left when its stream moves, which raises an event of its own.
+    if (attempt.isOrigin || attempt !== this.#current) return;
+    this.#shunned.add(attempt.node.id);
+    this.#lookAgain();
+  }
+
+  #lookAgain(): void {
+    this.#backoff.reset();
+    this.#alarm.wake();
+  }
+
+  #watch(): void {
+    const nowMs = performance.now();
+    const current = this.#current;
+    if (current && nowMs - (current.lastFrameMs ?? current.openedMs) > STARVED_MS) this.#leave(current);
+    if (this.upstream === undefined && nowMs - this.#lastFedMs > OFFLINE_AFTER_MS) this.#goOffline();
+  }
+
+  #goOffline(): void {
+    const feed = this.#feed;
+    this.#feed = undefined;
+    feed?.close();
+  }
+}

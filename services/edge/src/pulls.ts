@@ -1,0 +1,54 @@
+import type { NodeContext } from '@headwater/node';
+import type { Stream } from '@headwater/server';
+import { Pull } from './pull.ts';
+
+interface Entry {
+  readonly pull: Pull;
+  lingerTimer?: NodeJS.Timeout | undefined;
+}
+
+/** Gives every stream that is watched here, and published elsewhere, exactly one pull. */
+export class Pulls {
+  readonly #node: NodeContext;
+  readonly #entries = new Map<string, Entry>();
+
+  constructor(node: NodeContext) {
+    this.#node = node;
+    node.server.on('live', ({ path }) => this.#stop(path));
+    node.server.on('stream', (stream) => {
+      stream.on('demand', () => this.#reconcile(stream));
+      stream.once('idle', () => this.#stop(stream.path));
+    });
+  }
+
+  upstreamOf(path: string): string | undefined {
+    return this.#entries.get(path)?.pull.upstream;
+  }
+
+  close(): void {
+    for (const path of [...this.#entries.keys()]) this.#stop(path);
+  }
+
+  #reconcile(stream: Stream): void {
+    const { path } = stream;
+    if (this.#node.server.publisherOf(path)) return;
+    const isWanted = stream.viewerCount + stream.followerCount > 0;
+    const entry = this.#entries.get(path);
+    if (!entry) {
+      if (isWanted) this.#entries.set(path, { pull: new Pull(this.#node, stream) });
+    } else if (isWanted) {
+      clearTimeout(entry.lingerTimer);
+      entry.lingerTimer = undefined;
+      entry.pull.demandChanged();
+    } else {
+      entry.lingerTimer ??= setTimeout(() => this.#stop(path), this.#node.settings.lingerMs);
+    }
+  }
+
+  #stop(path: string): void {
+    const entry = this.#entries.get(path);
+    this.#entries.delete(path);
+    clearTimeout(entry?.lingerTimer);
+    entry?.pull.stop();
+  }
+}

@@ -1,0 +1,126 @@
+import { Alarm, Backoff, messageOf, messages, Trouble } from '@headwater/cluster';
+import type { NodeContext, Terms } from '@headwater/node';
+import { type Link, type Publisher, Refusal, StatusError, toError } from '@headwater/server';
+import { Shunned } from './shunned.ts';
+
+/** A new publish is refused if no origin has taken it by then. One that is live never stops trying. */
+const FIRST_PUSH_MS = 3000;
+/** The pause before a move that follows another at once, so that a link that always breaks is no busy loop. */
+const SETTLED_MS = 1000;
+
+interface Accepted {
+  readonly link: Link;
+  readonly origin: string;
+  readonly epoch: number;
+}
+
+/** Carries one encoder's publish to an origin, and on to another whenever that one dies or drains. */
+export class Push {
+  readonly #node: NodeContext;
+  readonly #publisher: Publisher;
+  readonly #alarm: Alarm;
+  readonly #shunned = new Shunned();
+  #terms: Terms;
+  #accepted: Accepted | undefined;
+
+  constructor(node: NodeContext, publisher: Publisher, terms: Terms) {
+    this.#node = node;
+    this.#publisher = publisher;
+    this.#terms = terms;
+    this.#alarm = new Alarm(publisher.signal);
+  }
+
+  /** Finds an origin that wins the path, and resolves to the epoch. Rejects with a `Refusal`. */
+  async acquire(): Promise<number> {
+    const accepted = await this.#findOrigin(performance.now() + FIRST_PUSH_MS);
+    this.#accepted = accepted;
+    this.#publisher.onClose(() => this.#accepted?.link.close());
+    return accepted.epoch;
+  }
+
+  /** Sends the stream until the publisher closes. Call it once the publisher is live. */
+  async run(): Promise<void> {
+    const publisher = this.#publisher;
+    const { server, log } = this.#node;
+    const { path, publishId } = this.#terms;
+    const backoff = new Backoff(20, SETTLED_MS);
+    try {
+      while (this.#accepted && !publisher.closed) {
+        const { link, origin, epoch } = this.#accepted;
+        const startedMs = performance.now();
+        log.info({ path, session: publishId, origin, epoch }, 'push started');
+        link.send(server.hub.openStream(path), publishId);
+        const error = await Promise.race([link.closed, link.askedToMove]);
+        if (publisher.closed) return;
+        log.warn({ path, session: publishId, origin }, `push must move: ${error?.message ?? 'the origin is draining'}`);
+
+        if (performance.now() - startedMs > SETTLED_MS) backoff.reset();
+        else await this.#alarm.sleep(backoff.nextMs());
+        this.#shunned.add(origin);
+        this.#terms = { ...this.#terms, highestEpoch: epoch, resuming: true, replace: false };
+        this.#accepted = await this.#findOrigin(Number.POSITIVE_INFINITY);
+        // Only now, so that a draining origin carries the stream until the very moment that another has it.
+        link.close();
+        publisher.goLive(this.#accepted.epoch);
+      }
+    } catch (error) {
+      publisher.close(toError(error));
+    } finally {
+      this.#accepted?.link.close();
+    }
+  }
+
+  async #findOrigin(deadlineMs: number): Promise<Accepted> {
+    const backoff = new Backoff(50, 1000);
+    const trouble = new Trouble(this.#node.log.child({ path: this.#terms.path }), 'an origin');
+    for (;;) {
+      this.#publisher.signal.throwIfAborted();
+      try {
+        return await this.#offer();
+      } catch (cause) {
+        if (cause instanceof Refusal) throw cause;
+        if (performance.now() > deadlineMs) {
+          throw new Refusal(`no origin can take the publish: ${messageOf(cause)}`, { reason: 'unavailable', cause });
+        }
+        if (!this.#publisher.closed) trouble.failed(cause);
+      }
+      await this.#alarm.sleep(backoff.nextMs());
+    }
+  }
+
+  async #offer(): Promise<Accepted> {
+    const { bus, region, links } = this.#node;
+    const { node } = await messages.choose.send(
+      bus,
+      { role: 'origin', region, avoid: this.#shunned.list() },
+      { timeoutMs: 500 },
+    );
+    if (!node) {
+      // One that has failed us is better than none.
+      this.#shunned.clear();
+      throw new Error('no origin is ready');
+    }
+
+    this.#terms = { ...this.#terms, attempt: this.#terms.attempt + 1 };
+    const { path, ...push } = this.#terms;
+    const { signal } = this.#publisher;
+    signal.throwIfAborted();
+    const link = links.open(node, { path, push });
+    const abandon = () => link.close();
+    signal.addEventListener('abort', abandon);
+    try {
+      return { link, origin: node.id, epoch: await link.offer() };
+    } catch (error) {
+      link.close();
+      if (isTaken(error)) throw new Refusal('the stream is already being published', { reason: 'taken', cause: error });
+      this.#shunned.add(node.id);
+      throw error;
+    } finally {
+      signal.removeEventListener('abort', abandon);
+    }
+  }
+}
+
+function isTaken(error: unknown): boolean {
+  return error instanceof StatusError && error.code === 'NetStream.Publish.BadName';
+}

@@ -1,0 +1,133 @@
+import { Alarm, type Bus, type Claim, type Ledger, messageOf, messages, type RequestOf } from '@headwater/cluster';
+import type { Ingest, Terms } from '@headwater/node';
+import { type Publisher, Refusal } from '@headwater/server';
+
+/** As much of a publisher as its claim needs. */
+export type Claimant = Pick<Publisher, 'signal' | 'silentMs' | 'live' | 'closed' | 'goLive' | 'onClose' | 'close'>;
+
+interface Holding {
+  claim: Claim;
+  readonly publisher: Claimant;
+}
+
+const ASK_AGAIN_MS = 100;
+/** Long enough to outlast one hung control replica. After that a publisher is better off knowing. */
+const UNREACHABLE_MS = 2000;
+
+/** The paths that this origin owns: how it gets them, answers for them, and lets them go. */
+export class Claims implements Ingest, Ledger {
+  readonly ledger = this;
+  readonly #bus: Bus;
+  readonly #nodeId: string;
+  readonly #holdings = new Map<string, Holding>();
+  /** Requests that control may have granted without our knowing yet. */
+  readonly #asking = new Set<Terms>();
+
+  constructor({ bus, id }: { readonly bus: Bus; readonly id: string }) {
+    this.#bus = bus;
+    this.#nodeId = id;
+    messages.probe.serve(bus, ({ path, publishId }) => ({ silentMs: this.#silentMs(path, publishId) }), id);
+  }
+
+  list(): Claim[] {
+    return [...this.#holdings.values()].map(({ claim }) => claim);
+  }
+
+  async acquire(publisher: Claimant, terms: Terms): Promise<number> {
+    this.#asking.add(terms);
+    try {
+      const { path, publishId, attempt } = terms;
+      const epoch = await this.#ask(publisher.signal, terms);
+      this.#hold({ claim: { path, node: this.#nodeId, epoch, publishId, attempt }, publisher });
+      return epoch;
+    } finally {
+      this.#asking.delete(terms);
+    }
+  }
+
+  learn(claim: Claim): void {
+    const holding = this.#holdings.get(claim.path);
+    if (!holding || claim.epoch <= holding.claim.epoch) return;
+    const { node, publishId, attempt } = holding.claim;
+    if (claim.node !== node || claim.publishId !== publishId || claim.attempt !== attempt) {
+      holding.publisher.close(lostTo(claim, holding.claim));
+      return;
+    }
+    // A repeat of our own request was granted anew, by a directory that had lost the first grant.
+    holding.claim = claim;
+    if (holding.publisher.live) holding.publisher.goLive(claim.epoch);
+  }
+
+  async #ask(signal: AbortSignal, { replace, ...terms }: Terms): Promise<number> {
+    const alarm = new Alarm(signal);
+    let rival: { epoch: number; sinceMs: number } | undefined;
+    let answeredMs = performance.now();
+    for (;;) {
+      signal.throwIfAborted();
+      const request: RequestOf<typeof messages.claim> = { ...terms, node: this.#nodeId };
+      if (rival)
+        request.rival = { epoch: rival.epoch, waitedMs: Math.round(performance.now() - rival.sinceMs), replace };
+      const reply = await messages.claim.send(this.#bus, request).catch((cause) => {
+        if (performance.now() - answeredMs < UNREACHABLE_MS) return undefined;
+        throw new Refusal(`the cluster cannot take a new publish now: ${messageOf(cause)}`, {
+          reason: 'unavailable',
+          cause,
+        });
+      });
+      if (reply) answeredMs = performance.now();
+      if (reply?.outcome === 'granted' && reply.epoch !== undefined) return reply.epoch;
+
+      if (reply?.epoch !== undefined && reply.epoch !== rival?.epoch) {
+        rival = { epoch: reply.epoch, sinceMs: performance.now() };
+        // Replacing names its victim, so that a request that arrives late cannot unseat someone newer.
+        if (replace) continue;
+      }
+      if (reply?.outcome === 'held') throw new Refusal('the stream is already being published', { reason: 'taken' });
+      await alarm.sleep(ASK_AGAIN_MS);
+    }
+  }
+
+  #hold(holding: Holding): void {
+    const { path, epoch } = holding.claim;
+    const previous = this.#holdings.get(path);
+    if (previous && previous.claim.epoch >= epoch) throw lostTo(previous.claim, holding.claim);
+    if (holding.publisher.closed) {
+      this.#release(holding.claim);
+      return;
+    }
+    this.#holdings.set(path, holding);
+    // By then the server has handed the stream over without taking it offline, unless the newcomer has already left.
+    if (previous) setTimeout(() => previous.publisher.close(lostTo(holding.claim, previous.claim)));
+    const unsubscribe = messages.ownerChanged.subscribe(
+      this.#bus,
+      ({ claim, voidedEpoch }) => {
+        if (claim) this.learn(claim);
+        if (voidedEpoch === holding.claim.epoch) holding.publisher.close(lostTo(undefined, holding.claim));
+      },
+      path,
+    );
+    holding.publisher.onClose(() => {
+      unsubscribe();
+      if (this.#holdings.get(path) === holding) this.#holdings.delete(path);
+      this.#release(holding.claim);
+    });
+  }
+
+  #release({ path, epoch }: Claim): void {
+    // If this is lost, the next heartbeat's digest shows it.
+    messages.release.send(this.#bus, { path, epoch }).catch(() => undefined);
+  }
+
+  #silentMs(path: string, publishId: string): number | undefined {
+    const holding = this.#holdings.get(path);
+    if (holding?.claim.publishId === publishId) return Math.round(holding.publisher.silentMs);
+    return [...this.#asking].some((terms) => terms.publishId === publishId) ? 0 : undefined;
+  }
+}
+
+function lostTo(winner: Claim | undefined, loser: Claim): Refusal {
+  const moved = winner?.publishId === loser.publishId;
+  return new Refusal(moved ? 'the publish has moved to another link' : 'another publisher has taken the stream over', {
+    reason: 'taken',
+  });
+}
