@@ -8,4 +8,4 @@ export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
 export { buildHevcConfig } from './hevc.ts';
 export { joinNalUnits, nalUnitsOf, splitAnnexB } from './nal.ts';
-export { parseFrame, payloadOf } from './parse-frame.ts';
+export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';

@@ -151,6 +151,15 @@ export function parseFrame(kind: FrameKind, timestampMs: number, data: Buffer): 
   return reader.read(kind, data) ? reader.toFrame(kind, timestampMs, data) : undefined;
 }
 
+/**
+ * Rebuilds a frame that was stored or sent on as its kind, time and data. One that only a later release understands
+ * comes back as an opaque frame, because it still has a position to fill.
+ */
+export function restoreFrame(kind: FrameKind, timestampMs: number, data: Buffer): Frame {
+  if (!reader.read(kind, data)) reader.read('data', Buffer.alloc(0));
+  return reader.toFrame(kind, timestampMs, data);
+}
+
 /** The codec's own bytes, as a view of the frame's data. */
 export function payloadOf(frame: Frame): Buffer {
   return frame.data.subarray(frame.payloadOffset);

@@ -3,7 +3,7 @@ export { decodeAmf0, encodeAmf0 } from './amf/amf0.ts';
 export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
 export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/value.ts';
 export { ChunkReader } from './chunk/reader.ts';
-export { encodeFrames, encodeMessage } from './chunk/writer.ts';
+export { encodedSize, encodeFrames, encodeMessage, writeFrames } from './chunk/writer.ts';
 export { answerClientGreeting, answerServerGreeting, clientGreeting, HandshakeReader } from './handshake/handshake.ts';
 export { defaultRtmpLimits, type RtmpLimits } from './limits.ts';
 export { type Command, decodeCommand, encodeCommand, type StatusInfo } from './message/command.ts';

@@ -9,3 +9,4 @@ export type { PlayDecision, PublishDecision } from './sessions/hooks.ts';
 export { Publisher } from './sessions/publisher.ts';
 export type { Peer } from './sessions/session.ts';
 export { Viewer } from './sessions/viewer.ts';
+export * from './transports/index.ts';

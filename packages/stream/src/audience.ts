@@ -27,7 +27,7 @@ export class Audience {
   }
 
   /** Adds a viewer, or moves one to another selection. */
-  add<Output>(subscription: Subscription<Output>, format: Format<Output>, selection: Selection): Rendition<Output> {
+  add<Chunk>(subscription: Subscription<Chunk>, format: Format<Chunk>, selection: Selection): Rendition<Chunk> {
     this.delete(subscription);
     const key = `${format.key} ${selection.audio} ${selection.video}`;
     const group = this.#groups.get(key) ?? { key, rendition: new Rendition(format, selection), members: new Set() };
@@ -35,7 +35,7 @@ export class Audience {
     this.#groupOf.set(subscription, group);
     group.members.add(subscription);
     // Equal keys promise equal formats.
-    return group.rendition as Rendition<Output>;
+    return group.rendition as Rendition<Chunk>;
   }
 
   delete(subscription: AnySubscription): boolean {

@@ -12,5 +12,6 @@ export interface Batch extends Position {
   readonly epoch: number;
   /** The headers in force before the first frame. Only a receiver that missed earlier frames uses them. */
   readonly headers: readonly Frame[];
+  /** Except for headers, their data may be lent for the length of the call that carries them. Copy what you keep. */
   readonly frames: readonly Frame[];
 }

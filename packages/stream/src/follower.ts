@@ -1,14 +1,6 @@
 import type { Batch, Position } from './batch.ts';
 import type { Excerpt, History } from './history.ts';
-
-/** Where a follower's batches go. */
-export interface BatchSink {
-  /** Bytes written that the other end has not yet taken. */
-  readonly backlogBytes: number;
-  write(batch: Batch): void;
-  /** The feed has closed, and every frame of it has been written. */
-  end(): void;
-}
+import type { Output } from './subscription.ts';
 
 /** Where to start: at a position, at the last GOP, or as far back as the stream remembers. */
 export type FollowFrom = Position | 'gop' | 'window';
@@ -17,16 +9,19 @@ const CONGESTED_BYTES = 1024 * 1024;
 
 /**
  * A reader that must get every frame, such as a link to another node. It is never shed like a slow viewer: while its
- * sink is congested it only keeps its place, and then catches up from the history. If its place has left the history
+ * output is congested it only keeps its place, and then catches up from the history. If its place has left the history
  * by then, it goes on from the last GOP.
  */
 export class Follower {
-  readonly sink: BatchSink;
+  /** The feed has closed, and every frame of it has been written. */
+  readonly ended: () => void;
+  readonly #output: Output<Batch>;
   #next: FollowFrom;
   #epoch: number | undefined;
 
-  constructor(sink: BatchSink, from: FollowFrom) {
-    this.sink = sink;
+  constructor(output: Output<Batch>, from: FollowFrom, ended: () => void) {
+    this.#output = output;
+    this.ended = ended;
     this.#next = from;
   }
 
@@ -39,7 +34,7 @@ export class Follower {
    * followers that keep up share that one object, and so its serialization.
    */
   advance(newest: Batch, bare: Batch, history: History): void {
-    if (this.sink.backlogBytes > CONGESTED_BYTES) return;
+    if (this.#output.backlogBytes > CONGESTED_BYTES) return;
     const next = this.#next;
     const isInPublish = typeof next === 'object' && next.publishId === newest.publishId;
     if (isInPublish && next.sequence === newest.sequence && this.#epoch === newest.epoch) this.#send(bare);
@@ -62,6 +57,6 @@ export class Follower {
   #send(batch: Batch): void {
     this.#epoch = batch.epoch;
     this.#next = { publishId: batch.publishId, sequence: batch.sequence + batch.frames.length };
-    this.sink.write(batch);
+    this.#output.write(batch);
   }
 }

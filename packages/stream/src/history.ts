@@ -1,5 +1,6 @@
 import type { Frame } from '@headwater/media';
 import { withHeader } from './headers.ts';
+import { Tape } from './tape.ts';
 
 export interface HistoryOptions {
   /** Past this size the GOP is let go, and joiners wait for the next keyframe. */
@@ -20,26 +21,27 @@ export interface Excerpt {
 }
 
 /** History is let go a run at a time. A run starts at each keyframe, and is cut short to keep that fine-grained. */
-interface Run extends Excerpt {
-  readonly frames: Frame[];
+interface Run {
+  readonly sequence: number;
+  readonly headers: readonly Frame[];
   readonly startMs: number;
   readonly startByte: number;
 }
 
 const RUN_MS = 1000;
 const RUN_BYTES = 1024 * 1024;
-/** What the objects around a frame cost, so that the byte caps also bound a flood of tiny frames. */
-const FRAME_OVERHEAD_BYTES = 200;
+/** Bounds the runs of a publisher that calls every tiny frame a keyframe. */
+const MAX_RUNS = 4096;
 
 /** The recent frames of one publish: the last GOP for joining viewers, and a longer window for links that resume. */
 export class History {
   readonly #options: HistoryOptions;
+  readonly #tape = new Tape();
   readonly #runs: Run[] = [];
   /** Where each video track's last GOP starts. */
   readonly #gopStarts = new Map<number, Run>();
   #headers: readonly Frame[];
   #sequence: number;
-  #bytes = 0;
 
   constructor(options: HistoryOptions, sequence = 0, headers: readonly Frame[] = []) {
     this.#options = options;
@@ -59,77 +61,69 @@ export class History {
 
   append(frames: readonly Frame[]): void {
     for (const frame of frames) {
-      this.#runFor(frame).frames.push(frame);
+      this.#cutBefore(frame);
+      this.#tape.append(frame);
       if (frame.header) this.#headers = withHeader(this.#headers, frame);
-      this.#bytes += frame.data.length + FRAME_OVERHEAD_BYTES;
       this.#sequence++;
     }
-    const last = frames.at(-1);
-    if (last) this.#trim(last.timestampMs);
   }
 
   /** From the last keyframe of every video track; without one, the last moments of audio. */
   lastGop(): Excerpt {
     const starts = new Set(this.#gopStarts.values());
     const index = this.#runs.findIndex((run) => starts.has(run));
-    return this.#excerpt(this.#runs.slice(index));
+    return this.#excerpt(this.#runs.at(index));
   }
 
   /** Everything that is held. */
   window(): Excerpt {
-    return this.#excerpt(this.#runs);
+    return this.#excerpt(this.#runs[0]);
   }
 
   /** From `sequence` on, or undefined if that has left the window. */
   since(sequence: number): Excerpt | undefined {
-    if (sequence >= this.#sequence) return this.#excerpt([]);
+    if (sequence >= this.#sequence) return this.#excerpt(undefined);
     const index = this.#runs.findLastIndex((run) => run.sequence <= sequence);
     if (index < 0) return undefined;
-    const whole = this.#excerpt(this.#runs.slice(index));
+    const whole = this.#excerpt(this.#runs.at(index));
     const skipped = whole.frames.slice(0, sequence - whole.sequence);
     const headers = skipped.filter((frame) => frame.header).reduce(withHeader, whole.headers);
     return { sequence, headers, frames: whole.frames.slice(skipped.length) };
   }
 
-  #excerpt(runs: readonly Run[]): Excerpt {
-    return {
-      sequence: runs[0]?.sequence ?? this.#sequence,
-      headers: runs[0]?.headers ?? this.#headers,
-      frames: runs.flatMap((run) => run.frames),
-    };
+  #excerpt(from: Run | undefined): Excerpt {
+    if (!from) return { sequence: this.#sequence, headers: this.#headers, frames: [] };
+    return { sequence: from.sequence, headers: from.headers, frames: this.#tape.readFrom(from.startByte) };
   }
 
-  #runFor(frame: Frame): Run {
-    const current = this.#runs.at(-1);
-    const hasRoom =
-      current && frame.timestampMs - current.startMs < RUN_MS && this.#bytes - current.startByte < RUN_BYTES;
-    if (hasRoom && !frame.keyframe) return current;
-
-    const run = {
-      sequence: this.#sequence,
-      headers: this.#headers,
-      frames: [],
-      startMs: frame.timestampMs,
-      startByte: this.#bytes,
-    };
+  #cutBefore({ timestampMs, keyframe, track }: Frame): void {
+    const current = this.#runs[this.#runs.length - 1];
+    const startByte = this.#tape.endOffset;
+    const hasRoom = current && timestampMs - current.startMs < RUN_MS && startByte - current.startByte < RUN_BYTES;
+    if (hasRoom && !keyframe) return;
+    const run = { sequence: this.#sequence, headers: this.#headers, startMs: timestampMs, startByte };
     this.#runs.push(run);
-    if (frame.keyframe) this.#gopStarts.set(frame.track, run);
-    return run;
+    if (keyframe) this.#gopStarts.set(track, run);
+    this.#trim(timestampMs);
   }
 
   #trim(nowMs: number): void {
     const { gopBytes, gopMs, windowMs, windowBytes } = this.#options;
-    let neededFrom = Number.POSITIVE_INFINITY;
+    const isCrowded = this.#runs.length > MAX_RUNS;
+    const bytesSince = (run: Run) => this.#tape.endOffset - run.startByte;
     for (const [track, run] of this.#gopStarts) {
-      if (this.#bytes - run.startByte > gopBytes || nowMs - run.startMs > gopMs) this.#gopStarts.delete(track);
-      else neededFrom = Math.min(neededFrom, run.sequence);
+      const isTooLong = bytesSince(run) > gopBytes || nowMs - run.startMs > gopMs;
+      if (isTooLong || (isCrowded && run === this.#runs[0])) this.#gopStarts.delete(track);
     }
-    for (;;) {
-      const [oldest, next] = this.#runs;
-      if (!oldest || !next || oldest.sequence >= neededFrom) return;
-      const inWindow = windowMs > 0 && nowMs - next.startMs < windowMs && this.#bytes - oldest.startByte <= windowBytes;
-      if (inWindow) return;
-      this.#runs.shift();
-    }
+    const gopStarts = [...this.#gopStarts.values()];
+    const isNeeded = (run: Run, index: number) => {
+      const next = this.#runs[index + 1];
+      if (!next || gopStarts.includes(run)) return true;
+      return (
+        windowMs > Math.max(nowMs - next.startMs, 0) && bytesSince(run) <= windowBytes && !(isCrowded && index === 0)
+      );
+    };
+    this.#runs.splice(0, this.#runs.findIndex(isNeeded));
+    this.#tape.discardBefore((this.#runs[0] as Run).startByte);
   }
 }

@@ -1,7 +1,7 @@
 export type { Batch, Position } from './batch.ts';
-export type { BatchSink, FollowFrom } from './follower.ts';
+export type { FollowFrom } from './follower.ts';
 export { withHeader } from './headers.ts';
 export { defaultTracks, type Format, type Selection } from './rendition.ts';
 export { type Feed, Stream, type StreamOptions, type Watch } from './stream.ts';
-export type { Sink } from './subscription.ts';
+export type { Output } from './subscription.ts';
 export { Ticker } from './ticker.ts';

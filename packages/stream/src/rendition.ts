@@ -1,9 +1,10 @@
 import { type Frame, retime } from '@headwater/media';
 
 /** Turns frames into what one kind of viewer receives. Viewers whose formats have the same key share the result. */
-export interface Format<Output> {
+export interface Format<Chunk> {
   readonly key: string;
-  encode(frames: readonly Frame[]): Output;
+  /** The frames' data is lent until the chunk has been written: a format whose chunks outlive that must copy it. */
+  encode(frames: readonly Frame[]): Chunk;
 }
 
 /** The tracks that a viewer takes, by id. */
@@ -28,50 +29,55 @@ export interface ViewerState {
   readonly shedding: boolean;
 }
 
-export interface Rendered<Output> {
+export interface Rendered<Chunk> {
   /** Undefined when no frame was left to send. */
-  readonly output: Output | undefined;
+  readonly chunk: Chunk | undefined;
   readonly bytes: number;
   readonly droppedFrames: number;
   readonly decodableTracks: number;
+}
+
+interface Memo<Chunk> {
+  readonly key: number;
+  readonly rendered: Rendered<Chunk>;
+  readonly next: Memo<Chunk> | undefined;
 }
 
 /** Keeps a viewer's state within a small integer. Track ids that far apart share a bit. */
 const TRACK_BITS = 28;
 
 /** One format with one selection of tracks. It serializes a delivery once for all viewers in the same state. */
-export class Rendition<Output> {
-  readonly #format: Format<Output>;
+export class Rendition<Chunk> {
+  readonly #format: Format<Chunk>;
   readonly #selection: Selection;
-  readonly #rendered = new Map<number, Rendered<Output>>();
+  /** Not a Map: one that is cleared keeps its old values alive until the next full garbage collection. */
+  #rendered: Memo<Chunk> | undefined;
   #delivery: Delivery | undefined;
 
-  constructor(format: Format<Output>, selection: Selection) {
+  constructor(format: Format<Chunk>, selection: Selection) {
     this.#format = format;
     this.#selection = selection;
   }
 
-  render(delivery: Delivery, viewer: ViewerState): Rendered<Output> {
+  render(delivery: Delivery, viewer: ViewerState): Rendered<Chunk> {
     if (delivery !== this.#delivery) {
       this.forget();
       this.#delivery = delivery;
     }
     const key = (viewer.decodableTracks << 2) | (viewer.needsHeaders ? 2 : 0) | (viewer.shedding ? 1 : 0);
-    let rendered = this.#rendered.get(key);
-    if (!rendered) {
-      rendered = this.#serialize(delivery, viewer);
-      this.#rendered.set(key, rendered);
-    }
+    for (let memo = this.#rendered; memo; memo = memo.next) if (memo.key === key) return memo.rendered;
+    const rendered = this.#serialize(delivery, viewer);
+    this.#rendered = { key, rendered, next: this.#rendered };
     return rendered;
   }
 
   /** Lets go of the last delivery's output while it is still cheap to collect. */
   forget(): void {
-    this.#rendered.clear();
+    this.#rendered = undefined;
     this.#delivery = undefined;
   }
 
-  #serialize({ headers, frames }: Delivery, viewer: ViewerState): Rendered<Output> {
+  #serialize({ headers, frames }: Delivery, viewer: ViewerState): Rendered<Chunk> {
     const startMs = frames[0]?.timestampMs ?? 0;
     const candidates = viewer.needsHeaders ? [...headers.map((header) => retime(header, startMs)), ...frames] : frames;
     const chosen: Frame[] = [];
@@ -93,7 +99,7 @@ export class Rendition<Output> {
       bytes += frame.data.length;
     }
     return {
-      output: chosen.length > 0 ? this.#format.encode(chosen) : undefined,
+      chunk: chosen.length > 0 ? this.#format.encode(chosen) : undefined,
       bytes,
       droppedFrames,
       decodableTracks,

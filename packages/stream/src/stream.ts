@@ -2,11 +2,11 @@ import { EventEmitter } from 'node:events';
 import type { Frame } from '@headwater/media';
 import { Audience } from './audience.ts';
 import type { Batch, Position } from './batch.ts';
-import { type BatchSink, Follower, type FollowFrom } from './follower.ts';
+import { Follower, type FollowFrom } from './follower.ts';
 import { History, type HistoryOptions } from './history.ts';
 import { Meter } from './meter.ts';
-import { type Delivery, defaultTracks, type Format, type Selection } from './rendition.ts';
-import { type Sink, Subscription } from './subscription.ts';
+import type { Delivery, Format, Selection } from './rendition.ts';
+import { type Output, Subscription, type WatchListener } from './subscription.ts';
 import { Timeline } from './timeline.ts';
 
 export interface StreamOptions extends HistoryOptions {
@@ -22,9 +22,7 @@ export interface Feed {
 
 /** A viewer's handle on a stream. */
 export interface Watch {
-  /** Media bytes written so far. */
-  readonly bytes: number;
-  readonly droppedFrames: number;
+  readonly counts: { readonly bytes: number; readonly droppedFrames: number };
   /** Changes tracks. Video starts again at its next keyframe. */
   select(selection: Selection): void;
   close(): void;
@@ -54,6 +52,8 @@ export class Stream extends EventEmitter<StreamEvents> {
   #timeline = new Timeline();
   #meter = new Meter();
   #feed: Feed | undefined;
+  /** False from a feed's opening to its first write, while the history is still that of the feed before. */
+  #feedHasWritten = false;
   #publishId: string | undefined;
   #epoch = 0;
   #live = false;
@@ -119,12 +119,13 @@ export class Stream extends EventEmitter<StreamEvents> {
       },
     };
     this.#feed = feed;
+    this.#feedHasWritten = false;
     return feed;
   }
 
   /** Adds a viewer. It gets the last GOP before this returns, or waits for a feed. */
-  watch<Output>(sink: Sink<Output>, format: Format<Output>, selection = defaultTracks): Watch {
-    const subscription = new Subscription(sink);
+  watch<Chunk>(output: Output<Chunk>, format: Format<Chunk>, selection: Selection, listener: WatchListener): Watch {
+    const subscription = new Subscription(output, listener);
     const rendition = this.#audience.add(subscription, format, selection);
     if (this.#live) {
       this.#lastGop ??= this.#placedLastGop();
@@ -133,12 +134,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     this.emit('demand');
 
     return {
-      get bytes() {
-        return subscription.bytes;
-      },
-      get droppedFrames() {
-        return subscription.droppedFrames;
-      },
+      counts: subscription,
       select: (next) => {
         if (!this.#audience.has(subscription)) return;
         subscription.restart();
@@ -151,8 +147,8 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   /** Adds a follower, which gets every frame with its position. Returns the function that removes it. */
-  follow(sink: BatchSink, from: FollowFrom): () => void {
-    const follower = new Follower(sink, from);
+  follow(output: Output<Batch>, from: FollowFrom, ended: () => void): () => void {
+    const follower = new Follower(output, from, ended);
     this.#followers.add(follower);
     if (this.#live) this.#catchUp(follower);
     this.emit('demand');
@@ -164,6 +160,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   #write(batch: Batch): void {
     const samePublish = batch.publishId === this.#publishId;
     if (!samePublish && batch.epoch < this.#epoch) return;
+    this.#feedHasWritten = true;
     this.#epoch = Math.max(this.#epoch, batch.epoch);
     if (!samePublish) this.#startPublish(batch.publishId);
     if (!samePublish || batch.sequence > this.#history.sequence) this.#breakAt(batch);
@@ -177,7 +174,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     // Other nodes come first: their viewers are further away.
     if (this.#followers.size > 0) {
       const newest = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers, frames };
-      const bare = { ...newest, headers: [] };
+      const bare = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers: [], frames };
       for (const follower of this.#followers) follower.advance(newest, bare, this.#history);
     }
     if (frames.length > 0) {
@@ -212,7 +209,7 @@ export class Stream extends EventEmitter<StreamEvents> {
       for (const follower of [...this.#followers]) {
         this.#catchUp(follower);
         this.#followers.delete(follower);
-        follower.sink.end();
+        follower.ended();
       }
       this.emit('offline');
     }
@@ -227,7 +224,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     for (const subscription of [...this.#audience]) {
       if (subscription.bytes === 0) continue;
       this.#audience.delete(subscription);
-      subscription.sink.end();
+      subscription.listener.ended();
     }
     this.#someoneLeft();
   }
@@ -240,7 +237,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   #catchUp(follower: Follower): void {
-    if (this.#publishId !== undefined) follower.catchUp(this.#history, this.#publishId, this.#epoch);
+    if (this.#feedHasWritten && this.#publishId) follower.catchUp(this.#history, this.#publishId, this.#epoch);
   }
 
   #placedLastGop(): Delivery {

@@ -49,7 +49,7 @@ export class Push {
         const { link, origin, epoch } = this.#accepted;
         const startedMs = performance.now();
         log.info({ path, session: publishId, origin, epoch }, 'push started');
-        link.send(server.hub.openStream(path), publishId);
+        link.send(server.hub.openStream(path));
         const error = await Promise.race([link.closed, link.askedToMove]);
         if (publisher.closed) return;
         log.warn({ path, session: publishId, origin }, `push must move: ${error?.message ?? 'the origin is draining'}`);

@@ -6,6 +6,8 @@ const maxBlockBytes = 256 * 1024;
 const maxCreditBytes = 1024 * 1024;
 
 const noBytes = Buffer.alloc(0);
+/** The first block of every read that lends its bodies. */
+const lentBlock = Buffer.allocUnsafeSlow(1024 * 1024);
 
 /** The body of the message in progress on one chunk stream. */
 export class PartialBody {
@@ -41,7 +43,8 @@ export class BodyAssembler {
   }
 
   /** Makes room for a body that is expected to end within the `unreadBytes` left of this read. */
-  placeInBlock(body: PartialBody, unreadBytes: number): void {
+  placeInBlock(body: PartialBody, unreadBytes: number, lend: boolean): void {
+    if (lend && this.#block === noBytes) this.#block = lentBlock;
     if (this.#blockUsed + body.length > this.#block.length) {
       // Interleaved messages can each claim the same unread bytes, so only one at a time may open a block.
       if (this.#unfinishedInBlocks > 0) return;

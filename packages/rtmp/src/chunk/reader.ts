@@ -37,6 +37,7 @@ export class ChunkReader {
   #carryBytes = 0;
   #peerOmitsExtendedTime = false;
   #stopped = false;
+  #lends = false;
 
   constructor(onMessage: (message: Message) => void, limits?: Partial<RtmpLimits>) {
     this.#onMessage = onMessage;
@@ -51,9 +52,11 @@ export class ChunkReader {
 
   /**
    * Keeps no reference to `bytes`. Returns what is left of them if `stop` was called.
+   * With `lend`, audio and video bodies cost no allocation, and last only until `bytes` changes or any reader reads.
    * After a `ProtocolError` or `LimitError` the reader cannot be used again.
    */
-  read(bytes: Buffer): Buffer | undefined {
+  read(bytes: Buffer, lend = false): Buffer | undefined {
+    this.#lends = lend;
     const input = this.#carryBytes > 0 ? this.#finishCarriedHeader(bytes) : bytes;
     let offset = 0;
     this.#stopped = false;
@@ -165,20 +168,26 @@ export class ChunkReader {
   #readPayload(stream: ChunkStream, bytes: Buffer, offset: number): number {
     const unread = bytes.length - offset;
     const count = Math.min(this.#chunkBytesLeft, unread);
+    const isLent = this.#lends && (stream.type === MessageType.video || stream.type === MessageType.audio);
+    if (isLent && count === stream.length) {
+      this.#current = undefined;
+      this.#chunkBytesLeft = 0;
+      this.#deliver(stream, bytes.subarray(offset, offset + count));
+      return offset + count;
+    }
     if (count > 0) {
       const laterHeaders = stream.filled === 0 ? Math.floor((stream.length - 1) / this.#chunkSize) : Infinity;
-      if (stream.length + laterHeaders <= unread) this.#assembler.placeInBlock(stream, unread);
+      const endsInThisRead = stream.length + laterHeaders <= unread;
+      if (endsInThisRead && isLent === this.#lends) this.#assembler.placeInBlock(stream, unread, isLent);
       this.#assembler.append(stream, bytes, offset, count);
       this.#chunkBytesLeft -= count;
     }
     if (this.#chunkBytesLeft === 0) this.#current = undefined;
-    if (stream.filled === stream.length) this.#deliver(stream);
+    if (stream.filled === stream.length) this.#deliver(stream, this.#assembler.finish(stream));
     return offset + count;
   }
 
-  #deliver(stream: ChunkStream): void {
-    const { type, streamId, timestampMs } = stream;
-    const body = this.#assembler.finish(stream);
+  #deliver({ type, streamId, timestampMs }: ChunkStream, body: Buffer): void {
     if (type === MessageType.setChunkSize) this.#chunkSize = readChunkSize(body);
     else if (type === MessageType.abort && body.length >= 4) {
       const aborted = this.#streams.get(body.readUInt32BE(0));

@@ -5,6 +5,8 @@ import { extendedTime, maxMessageBytes } from './format.ts';
 /** Larix needs control on chunk stream 2 and the connection's replies on 3. */
 const ChunkStreamId = { control: 2, connection: 3, data: 4, stream: 5, audio: 6, video: 7 } as const;
 
+type Sendable = Pick<Frame, 'kind' | 'timestampMs' | 'data'>;
+
 const fullHeaderBytes = 12;
 const continuationFormat = 3 << 6;
 
@@ -12,20 +14,31 @@ const continuationFormat = 3 << 6;
  * Serializes frames into one buffer. Every message starts with a type-0 header, so the bytes are valid for any
  * viewer with this stream id and chunk size, whatever it was or was not sent before.
  */
-export function encodeFrames(
-  frames: readonly Pick<Frame, 'kind' | 'timestampMs' | 'data'>[],
-  streamId: number,
-  chunkSize: number,
-): Buffer {
+export function encodeFrames(frames: readonly Sendable[], streamId: number, chunkSize: number): Buffer {
+  const output = Buffer.allocUnsafe(encodedSize(frames, chunkSize));
+  writeFrames(output, frames, streamId, chunkSize);
+  return output;
+}
+
+/** The size of what `encodeFrames` gives. */
+export function encodedSize(frames: readonly Sendable[], chunkSize: number): number {
   checkChunkSize(chunkSize);
   let size = 0;
   for (const frame of frames) size += encodedBytes(frame.data.length, frame.timestampMs, chunkSize);
-  const output = Buffer.allocUnsafe(size);
+  return size;
+}
+
+/** `encodeFrames` into the caller's memory, which must hold `encodedSize` bytes. */
+export function writeFrames(output: Buffer, frames: readonly Sendable[], streamId: number, chunkSize: number): void {
   let offset = 0;
   for (const { kind, timestampMs, data } of frames) {
-    offset = writeMessage(output, offset, { type: MessageType[kind], streamId, timestampMs, body: data }, chunkSize);
+    offset = writeMessage(output, offset, { type: typeOf(kind), streamId, timestampMs, body: data }, chunkSize);
   }
-  return output;
+}
+
+function typeOf(kind: Frame['kind']): number {
+  if (kind === 'video') return MessageType.video;
+  return kind === 'audio' ? MessageType.audio : MessageType.data;
 }
 
 /** Serializes one message of any type, with a type-0 header. */

@@ -11,7 +11,7 @@ export interface MediaEvent {
   readonly frameKind: FrameKind;
   /** Modulo 2^32. */
   readonly timestampMs: number;
-  /** An FLV tag body, valid for ever. It shares its memory with other bodies of the same read. */
+  /** An FLV tag body, valid for ever unless it is lent. It shares its memory with other bodies of the same read. */
   readonly body: Buffer;
 }
 

@@ -95,12 +95,12 @@ export class ClientSession extends Session<ClientEvent> {
     this.emit({ kind: 'userControl', type, data });
   }
 
-  protected onBytes(bytes: Buffer): void {
+  protected onBytes(bytes: Buffer, lend: boolean): void {
     const chunks = this.#handshake ? this.#handshake.read(bytes) : bytes;
     if (!chunks) return;
     if (this.#handshake) this.emit({ kind: 'ready' });
     this.#handshake = undefined;
-    this.reader.read(chunks);
+    this.reader.read(chunks, lend);
   }
 
   protected onCommand(command: Command): void {

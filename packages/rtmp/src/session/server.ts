@@ -134,11 +134,11 @@ export class ServerSession extends Session<ServerEvent> {
   /** A player's buffer length changes nothing about a live stream. */
   protected onUserControl(): void {}
 
-  protected onBytes(bytes: Buffer): void {
+  protected onBytes(bytes: Buffer, lend: boolean): void {
     const chunks = this.#handshake ? this.#handshake.read(bytes) : bytes;
     if (!chunks) return;
     this.#handshake = undefined;
-    const unparsed = this.#held ? chunks : this.reader.read(chunks);
+    const unparsed = this.#held ? chunks : this.reader.read(chunks, lend);
     if (!unparsed) return;
     const total = this.heldBytes + unparsed.length;
     if (total > maxHeldBytes) {

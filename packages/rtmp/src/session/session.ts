@@ -68,10 +68,13 @@ export abstract class Session<Event> {
     return this.#commandsReceived;
   }
 
-  /** Never throws, and keeps no reference to `bytes`. */
-  receive(bytes: Buffer): (Event | SharedEvent)[] {
+  /**
+   * Never throws, and keeps no reference to `bytes`. With `lend`, audio and video bodies cost no allocation, and last
+   * only until `bytes` changes or any session receives again.
+   */
+  receive(bytes: Buffer, lend = false): (Event | SharedEvent)[] {
     this.#bytesReceived += bytes.length;
-    return this.collect(() => this.onBytes(bytes));
+    return this.collect(() => this.onBytes(bytes, lend));
   }
 
   /**
@@ -102,7 +105,7 @@ export abstract class Session<Event> {
     this.outbox.send(userControl(UserControlType.pingRequest, timestampMs));
   }
 
-  protected abstract onBytes(bytes: Buffer): void;
+  protected abstract onBytes(bytes: Buffer, lend: boolean): void;
   protected abstract onCommand(command: Command): void;
   protected abstract onUserControl(type: number, data: Buffer): void;
   /** The stream that media sent on `streamId` belongs to, or undefined to drop it. */

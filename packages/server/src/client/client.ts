@@ -54,7 +54,7 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
     super();
     this.#socket = socket;
     this.#rtmp = new ClientSession({ send: (bytes) => this.write(bytes), limits: options.limits });
-    socket.on('data', (bytes: Buffer) => this.#receive(bytes));
+    socket.on('data', (bytes: Buffer) => this.receive(bytes));
     socket.on('error', (error) => this.close(error));
     socket.on('close', () => this.close(new Error('the server closed the connection')));
   }
@@ -121,10 +121,11 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
     this.emit('close', error);
   }
 
-  #receive(bytes: Buffer): void {
+  /** @internal For a socket that reads into a buffer of its caller's. With `lend`, media bodies do not outlive the call. */
+  receive(bytes: Buffer, lend = false): void {
     if (this.closed) return;
     try {
-      for (const event of this.#rtmp.receive(bytes)) if (!this.closed) this.#handle(event);
+      for (const event of this.#rtmp.receive(bytes, lend)) if (!this.closed) this.#handle(event);
       this.#rtmp.acknowledge();
     } catch (error) {
       this.close(toError(error));

@@ -3,10 +3,13 @@
  * belong. The receiver acts at the mark, so a batch that arrives in many reads still leaves in one write, and half a
  * batch from a broken link is simply asked for again.
  */
-import { type Frame, type FrameKind, LimitError, ProtocolError, parseFrame, retime } from '@headwater/media';
-import { decodeAmf0, encodeAmf0, encodeFrames } from '@headwater/rtmp';
-import type { Batch } from '@headwater/stream';
+import { type Frame, type FrameKind, LimitError, ProtocolError, restoreFrame, retime } from '@headwater/media';
+import { decodeAmf0, encodeAmf0 } from '@headwater/rtmp';
+import type { Batch, Output } from '@headwater/stream';
+import { toChunks } from '../rtmp/format.ts';
 import type { Intake } from '../sessions/intake.ts';
+import { PendingFrames } from '../sessions/pending-frames.ts';
+import type { SharedBytes } from '../sockets/shared-bytes.ts';
 
 /** Then: publish id, epoch, sequence, number of headers, last timestamp. Later releases may add more. */
 const MARK = '@batch';
@@ -14,26 +17,50 @@ const MARK_PREFIX = encodeAmf0(MARK);
 /** Counted for every frame, so that the byte limit also bounds a flood of empty ones. */
 const FRAME_OVERHEAD_BYTES = 100;
 
-const encoded = new WeakMap<Batch, { streamId: number; chunkSize: number; bytes: Buffer }>();
+let latest: { batch: Batch; streamId: number; chunkSize: number; bytes: SharedBytes } | undefined;
 
-/** Links that are handed the same batch share its bytes. */
-export function encodeBatch(batch: Batch, streamId: number, chunkSize: number): Buffer {
+/** A stream hands the same batch to one link after another, and they share its bytes. */
+function encodeBatch(batch: Batch, streamId: number, chunkSize: number): SharedBytes {
   const { publishId, epoch, sequence, headers, frames } = batch;
-  const cached = encoded.get(batch);
-  if (cached?.streamId === streamId && cached.chunkSize === chunkSize) return cached.bytes;
+  if (latest?.batch === batch && latest.streamId === streamId && latest.chunkSize === chunkSize) return latest.bytes;
 
   // Frames carry their time modulo 2^32; the mark carries it whole.
   const timestampMs = frames.at(-1)?.timestampMs ?? 0;
   const data = encodeAmf0(MARK, publishId, epoch, sequence, headers.length, timestampMs);
-  const bytes = encodeFrames([...headers, ...frames, { kind: 'data', timestampMs, data }], streamId, chunkSize);
-  encoded.set(batch, { streamId, chunkSize, bytes });
+  const bytes = toChunks([...headers, ...frames, { kind: 'data', timestampMs, data }], streamId, chunkSize);
+  latest = { batch, streamId, chunkSize, bytes };
   return bytes;
 }
 
+/** The sending end of a link. */
+export class BatchWriter {
+  bytes = 0;
+  readonly #output: Output<SharedBytes>;
+  readonly #streamId: number;
+  readonly #chunkSize: number;
+
+  constructor(output: Output<SharedBytes>, streamId: number, chunkSize: number) {
+    this.#output = output;
+    this.#streamId = streamId;
+    this.#chunkSize = chunkSize;
+  }
+
+  get backlogBytes(): number {
+    return this.#output.backlogBytes;
+  }
+
+  write(batch: Batch): void {
+    const bytes = encodeBatch(batch, this.#streamId, this.#chunkSize);
+    this.bytes += bytes.length;
+    this.#output.write(bytes);
+  }
+}
+
+/** The receiving end of a link. */
 export class BatchReader implements Intake {
   readonly #maxBytes: number;
   readonly #onBatch: (batch: Batch) => void;
-  #frames: Frame[] = [];
+  readonly #pending = new PendingFrames();
   #bytes = 0;
 
   constructor(maxBytes: number, onBatch: (batch: Batch) => void) {
@@ -52,10 +79,17 @@ export class BatchReader implements Intake {
         `link batch of ${this.#bytes} bytes is over the ${this.#maxBytes}-byte limit (linkWindowBytes)`,
       );
     }
-    this.#frames.push(parseFrame(kind, timestampMs, body) ?? unreadFrame(kind, timestampMs, body));
+    this.#pending.list.push(restoreFrame(kind, timestampMs, body));
   }
 
-  flush(): void {}
+  /** Only the mark ends a batch. */
+  flush(): void {
+    this.keep();
+  }
+
+  keep(): void {
+    this.#pending.keep();
+  }
 
   #finish(mark: Buffer): void {
     const [, publishId, epoch, sequence, headerCount, lastMs] = decodeAmf0(mark);
@@ -68,8 +102,7 @@ export class BatchReader implements Intake {
     ) {
       throw new ProtocolError('a link sent a malformed end-of-batch mark');
     }
-    const received = this.#frames;
-    this.#frames = [];
+    const received = this.#pending.take();
     this.#bytes = 0;
     const headers = received.splice(0, headerCount);
     const frames = lastMs < 2 ** 31 ? received : received.map((frame) => unwrap(frame, lastMs));
@@ -83,19 +116,4 @@ function isCount(value: unknown): value is number {
 
 function unwrap(frame: Frame, nearMs: number): Frame {
   return retime(frame, nearMs + ((frame.timestampMs - nearMs) | 0));
-}
-
-/** A frame that only a later release understands. It is passed on, because it has a position to fill. */
-function unreadFrame(kind: FrameKind, timestampMs: number, data: Buffer): Frame {
-  return {
-    kind,
-    track: 0,
-    codec: 'other',
-    timestampMs,
-    compositionMs: 0,
-    header: undefined,
-    keyframe: false,
-    data,
-    payloadOffset: 0,
-  };
 }

@@ -1,8 +1,10 @@
-import { connect } from 'node:net';
+import { connect, type Socket } from 'node:net';
 import type { Batch, Stream } from '@headwater/stream';
 import { RtmpClient } from '../client/client.ts';
 import type { Hub } from '../sessions/hub.ts';
-import { BatchReader, encodeBatch } from './batch-codec.ts';
+import { readBuffer } from '../sockets/input.ts';
+import { SocketOutput } from '../sockets/output.ts';
+import { BatchReader, BatchWriter } from './batch-codec.ts';
 import { keepAlive, LINK_PROPERTY } from './keepalive.ts';
 
 export interface LinkTarget {
@@ -24,13 +26,26 @@ export class Link {
   readonly #target: LinkTarget;
   readonly #hub: Hub;
   readonly #client: RtmpClient;
+  readonly #socket: Socket;
+  #reader: BatchReader | undefined;
   #streamId = 0;
 
   /** Starts connecting. Silence counts from now, so a server that accepts and never answers is given up too. */
   constructor(server: { readonly hub: Hub }, target: LinkTarget) {
     this.#target = target;
     this.#hub = server.hub;
-    const socket = connect({ host: target.host, port: target.port, noDelay: true });
+    const callback = (length: number) => {
+      client.receive(readBuffer.subarray(0, length), true);
+      this.#reader?.keep();
+      return true;
+    };
+    const socket = connect({
+      host: target.host,
+      port: target.port,
+      noDelay: true,
+      onread: { buffer: readBuffer, callback },
+    });
+    this.#socket = socket;
     const client = new RtmpClient(socket, { limits: server.hub.limits });
     this.#client = client;
     this.closed = new Promise((resolve) => client.once('close', resolve));
@@ -42,6 +57,7 @@ export class Link {
   /** Resolves once the other server has accepted. Batches may arrive before that. */
   async pull(onBatch: (batch: Batch) => void): Promise<void> {
     const reader = new BatchReader(this.#hub.batchBytes, onBatch);
+    this.#reader = reader;
     await this.#connect();
     await this.#client.play(this.#target.name, (kind, timestampMs, body) => reader.write(kind, timestampMs, body));
   }
@@ -56,19 +72,14 @@ export class Link {
   }
 
   /** Sends all that `stream` remembers of the publish and then its every frame. The link closes when the publish ends. */
-  send(stream: Stream, publishId: string): void {
+  send(stream: Stream): void {
     const client = this.#client;
     if (client.closed) return;
-    const sink = {
-      get backlogBytes() {
-        return client.backlogBytes;
-      },
-      write: (batch: Batch) => {
-        if (batch.publishId === publishId) client.write(encodeBatch(batch, this.#streamId, client.chunkSize));
-      },
-      end: () => client.close(),
-    };
-    client.once('close', stream.follow(sink, 'window'));
+    const writer = new BatchWriter(new SocketOutput(this.#socket), this.#streamId, client.chunkSize);
+    client.once(
+      'close',
+      stream.follow(writer, 'window', () => client.close()),
+    );
   }
 
   close(): void {

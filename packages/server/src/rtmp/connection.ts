@@ -1,16 +1,16 @@
 import type { Duplex } from 'node:stream';
 import { type AmfObject, type AmfValue, type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
-import type { Batch } from '@headwater/stream';
-import { encodeBatch } from '../link/batch-codec.ts';
+import { BatchWriter } from '../link/batch-codec.ts';
 import { keepAlive, LINK_PROPERTY } from '../link/keepalive.ts';
 import { toError } from '../refusal.ts';
 import type { Hook } from '../sessions/hooks.ts';
 import type { Hub } from '../sessions/hub.ts';
 import { Publisher } from '../sessions/publisher.ts';
 import type { Peer, SessionRequest } from '../sessions/session.ts';
-import { Viewer, type ViewerOutput } from '../sessions/viewer.ts';
+import { Viewer } from '../sessions/viewer.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
 import { Input } from '../sockets/input.ts';
+import { SocketOutput } from '../sockets/output.ts';
 import { rtmpFormat } from './format.ts';
 import { statusFor } from './status.ts';
 import { Watchdog } from './watchdog.ts';
@@ -61,7 +61,7 @@ export class RtmpConnection {
       skipHandshake,
     });
     this.#input = new Input(socket, {
-      bytes: (bytes) => this.#closed || this.#dispatch(this.#rtmp.receive(bytes)),
+      bytes: (bytes) => this.#closed || this.#dispatch(this.#rtmp.receive(bytes, true)),
       // An acknowledgement that reaches a fast sender after its last write resets the connection and loses the tail.
       caughtUp: () => this.#closed || this.#rtmp.acknowledge(),
     });
@@ -94,6 +94,7 @@ export class RtmpConnection {
   #dispatch(events: readonly ServerEvent[]): void {
     try {
       for (const event of events) if (!this.#closed) this.#handle(event);
+      for (const session of this.#sessions.values()) if (session instanceof Publisher) session.endOfInput();
       const error = this.#watchdog.checkCommands(this.#rtmp.commandsReceived);
       if (error) this.close(error);
       else if (this.#rtmp.heldBytes > HOLD_BYTES && !this.#closed) this.#socket.pause();
@@ -175,30 +176,11 @@ export class RtmpConnection {
     const decision = await hub.admitViewer(viewer);
     if (!decision || viewer.closed) return;
     const { chunkSize } = this.#rtmp;
-    this.#socket.cork();
+    const output = new SocketOutput(this.#socket);
     this.#rtmp.acceptPlay(streamId);
     this.#watchdog.setInUse(true);
-    if (decision.link)
-      viewer.startLink(
-        this.#output((batch: Batch) => encodeBatch(batch, streamId, chunkSize)),
-        decision.link,
-      );
-    else
-      viewer.start(
-        this.#output((bytes: Buffer) => bytes),
-        rtmpFormat(streamId, chunkSize),
-      );
-    this.#socket.uncork();
-  }
-
-  #output<Output>(toBytes: (output: Output) => Buffer): ViewerOutput<Output> {
-    const socket = this.#socket;
-    return {
-      get backlogBytes() {
-        return socket.writableLength;
-      },
-      write: (output) => void socket.write(toBytes(output)),
-    };
+    if (decision.link) viewer.startLink(new BatchWriter(output, streamId, chunkSize), decision.link);
+    else viewer.start(output, rtmpFormat(streamId, chunkSize));
   }
 
   #app(): string {

@@ -1,7 +1,17 @@
-import { encodeFrames } from '@headwater/rtmp';
+import type { Frame } from '@headwater/media';
+import { encodedSize, writeFrames } from '@headwater/rtmp';
 import type { Format } from '@headwater/stream';
+import { SharedBytes } from '../sockets/shared-bytes.ts';
+
+export function toChunks(
+  frames: readonly Pick<Frame, 'kind' | 'timestampMs' | 'data'>[],
+  streamId: number,
+  chunkSize: number,
+): SharedBytes {
+  return new SharedBytes(encodedSize(frames, chunkSize), (target) => writeFrames(target, frames, streamId, chunkSize));
+}
 
 /** Frames as RTMP chunks. Nearly every viewer plays on stream id 1, so nearly all share one buffer. */
-export function rtmpFormat(streamId: number, chunkSize: number): Format<Buffer> {
-  return { key: `rtmp ${streamId} ${chunkSize}`, encode: (frames) => encodeFrames(frames, streamId, chunkSize) };
+export function rtmpFormat(streamId: number, chunkSize: number): Format<SharedBytes> {
+  return { key: `rtmp ${streamId} ${chunkSize}`, encode: (frames) => toChunks(frames, streamId, chunkSize) };
 }

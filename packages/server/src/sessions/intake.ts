@@ -1,13 +1,16 @@
 import { type Frame, FrameCleaner, type FrameKind } from '@headwater/media';
 import { type Batch, withHeader } from '@headwater/stream';
 import { cleanDataMessage } from './data-message.ts';
+import { PendingFrames } from './pending-frames.ts';
 
 /** Turns a publisher's messages into batches. */
 export interface Intake {
-  /** `body` must stay unchanged afterwards. */
+  /** `body` must stay unchanged until the next `flush` or `keep`. */
   write(kind: FrameKind, timestampMs: number, body: Buffer): void;
   /** Hands on what has gathered. */
   flush(): void;
+  /** Copies what has gathered, to be handed on later. */
+  keep(): void;
 }
 
 /** Input that is faster than real time leaves without waiting for the tick, which bounds what gathers. */
@@ -20,7 +23,7 @@ export class EncoderIntake implements Intake {
   readonly #onBatch: (batch: Batch) => void;
   readonly #cleaner = new FrameCleaner();
   #headers: readonly Frame[] = [];
-  #frames: Frame[] = [];
+  readonly #pending = new PendingFrames();
   #bytes = 0;
   #sequence = 0;
 
@@ -33,16 +36,19 @@ export class EncoderIntake implements Intake {
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {
     const usable = kind === 'data' ? cleanDataMessage(body, this.#amfDepth) : body;
     if (!usable) return;
-    this.#cleaner.clean(kind, timestampMs, usable, this.#frames);
+    this.#cleaner.clean(kind, timestampMs, usable, this.#pending.list);
     this.#bytes += usable.length;
-    if (this.#bytes >= EARLY_FLUSH.bytes || this.#frames.length >= EARLY_FLUSH.frames) this.flush();
+    if (this.#bytes >= EARLY_FLUSH.bytes || this.#pending.list.length >= EARLY_FLUSH.frames) this.flush();
+  }
+
+  keep(): void {
+    this.#pending.keep();
   }
 
   flush(): void {
-    const frames = this.#frames;
-    if (frames.length === 0) return;
+    if (this.#pending.list.length === 0) return;
+    const frames = this.#pending.take();
     const batch = { publishId: this.#publishId, epoch: 0, sequence: this.#sequence, headers: this.#headers, frames };
-    this.#frames = [];
     this.#bytes = 0;
     this.#sequence += frames.length;
     for (const frame of frames) if (frame.header) this.#headers = withHeader(this.#headers, frame);

@@ -22,6 +22,7 @@ export class Publisher extends Session {
   #intake: Intake | undefined;
   #feed: Feed | undefined;
   #stopTick: (() => void) | undefined;
+  #waitsForTick = false;
   #epoch = 0;
   #bytes = 0;
   #lastBatchMs = performance.now();
@@ -71,18 +72,25 @@ export class Publisher extends Session {
       ? new BatchReader(batchBytes, onBatch)
       : new EncoderIntake(this.id, limits.amfDepth, onBatch);
     if (this.link || ticker.tickMs === 0) return;
+    this.#waitsForTick = true;
     this.#stopTick = ticker.add(() => {
+      this.#waitsForTick = false;
       gather?.();
+      this.#waitsForTick = true;
       this.#intake?.flush();
     });
   }
 
-  /** Takes one FLV tag body, which must stay unchanged afterwards. Throws if it passes a limit. */
+  /** Takes one FLV tag body, which must stay unchanged until `endOfInput`. Throws if it passes a limit. */
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {
     this.#bytes += body.length;
     this.#intake?.write(kind, timestampMs, body);
-    // Without a tick, all that one read brought still leaves in one write.
-    if (!this.#stopTick && !this.link) queueMicrotask(() => this.#intake?.flush());
+  }
+
+  /** Call it after writing all that one read brought. */
+  endOfInput(): void {
+    if (this.#waitsForTick) this.#intake?.keep();
+    else this.#intake?.flush();
   }
 
   /** @internal A link's silence is judged by the server that its encoder is connected to. */
@@ -101,8 +109,8 @@ export class Publisher extends Session {
     this.#feed = undefined;
   }
 
-  #deliver(batch: Batch): void {
-    if (batch.frames.length > 0) this.#lastBatchMs = performance.now();
-    this.#feed?.write({ ...batch, epoch: this.#epoch });
+  #deliver({ publishId, sequence, headers, frames }: Batch): void {
+    if (frames.length > 0) this.#lastBatchMs = performance.now();
+    this.#feed?.write({ publishId, epoch: this.#epoch, sequence, headers, frames });
   }
 }

@@ -1,17 +1,14 @@
 import {
-  type BatchSink,
   defaultTracks,
   type FollowFrom,
   type Format,
+  type Output,
   type Selection,
-  type Sink,
   type Stream,
   type Watch,
 } from '@headwater/stream';
+import type { BatchWriter } from '../link/batch-codec.ts';
 import { Session, type SessionRequest } from './session.ts';
-
-/** The protocol's side of a viewer. It learns of the end from the session's `onClose`. */
-export type ViewerOutput<Output> = Omit<Sink<Output>, 'end'>;
 
 /** What a viewer needs from its server. */
 export interface ViewerHost {
@@ -28,7 +25,7 @@ export class Viewer extends Session {
   #tracks: Selection = defaultTracks;
   readonly #receiving = { audio: true, video: true };
   #paused = false;
-  #linkBytes = 0;
+  #writer: BatchWriter | undefined;
 
   constructor(request: SessionRequest, host: ViewerHost) {
     super(request);
@@ -36,48 +33,28 @@ export class Viewer extends Session {
   }
 
   get bytes(): number {
-    return this.#watch?.bytes ?? this.#linkBytes;
+    return (this.#watch?.counts ?? this.#writer)?.bytes ?? 0;
   }
 
   /** Video frames withheld, mostly because the viewer was too slow. */
   get droppedFrames(): number {
-    return this.#watch?.droppedFrames ?? 0;
+    return this.#watch?.counts.droppedFrames ?? 0;
   }
 
   /** Starts sending: the last GOP at once, then each tick's frames. */
-  start<Output>(output: ViewerOutput<Output>, format: Format<Output>, tracks = defaultTracks): void {
+  start<Chunk>(output: Output<Chunk>, format: Format<Chunk>, tracks = defaultTracks): void {
     if (this.closed) return;
     this.#tracks = tracks;
-    let first = true;
-    const sink: Sink<Output> = {
-      get backlogBytes() {
-        return output.backlogBytes;
-      },
-      write: (chunk) => {
-        output.write(chunk);
-        if (first) this.#host.firstFrame(this);
-        first = false;
-      },
-      end: (error) => this.close(error),
-    };
-    this.#watch = this.#host.openStream(this.path).watch(sink, format, tracks);
+    const listener = { started: () => this.#host.firstFrame(this), ended: (error?: Error) => this.close(error) };
+    this.#watch = this.#host.openStream(this.path).watch(output, format, tracks, listener);
     if (this.closed) this.leaveStream();
   }
 
   /** Starts sending to another server. */
-  startLink(output: Omit<BatchSink, 'end'>, from: FollowFrom): void {
+  startLink(writer: BatchWriter, from: FollowFrom): void {
     if (this.closed) return;
-    const sink: BatchSink = {
-      get backlogBytes() {
-        return output.backlogBytes;
-      },
-      write: (batch) => {
-        for (const frame of batch.frames) this.#linkBytes += frame.data.length;
-        output.write(batch);
-      },
-      end: () => this.close(),
-    };
-    this.#unfollow = this.#host.openStream(this.path).follow(sink, from);
+    this.#writer = writer;
+    this.#unfollow = this.#host.openStream(this.path).follow(writer, from, () => this.close());
     if (this.closed) this.leaveStream();
   }
 

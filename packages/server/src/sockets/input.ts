@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import { DirectReader } from './internals.ts';
 
 /** One read's budget. Shared, since whoever is handed it copies what it keeps. */
-const scratch = Buffer.allocUnsafeSlow(1024 * 1024);
+export const readBuffer = Buffer.allocUnsafeSlow(1024 * 1024);
 /** A read this large may have been cut short by the TCP window, so the sender probably has more. */
 const BUSY_BYTES = 60 * 1024;
 const BUSY_DELAY_MS = 4;
@@ -32,14 +32,14 @@ export class Input {
   /** Reads what the kernel has gathered. A busy sender is read again soon, after others have had their turn. */
   gather(): void {
     if (!this.#direct || this.#again) return;
-    const length = this.#direct.read(scratch);
+    const length = this.#direct.read(readBuffer);
     if (length >= BUSY_BYTES) {
       this.#again = setTimeout(() => {
         this.#again = undefined;
         this.gather();
       }, BUSY_DELAY_MS);
     }
-    if (length > 0) this.#listener.bytes(scratch.subarray(0, length));
+    if (length > 0) this.#listener.bytes(readBuffer.subarray(0, length));
     if (length < BUSY_BYTES) this.#listener.caughtUp();
   }
 

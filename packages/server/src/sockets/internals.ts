@@ -1,7 +1,8 @@
 /** Everything that leans on Node's undocumented socket handle. Each function falls back where that is not there. */
-import { readSync } from 'node:fs';
+import { readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Duplex, Writable } from 'node:stream';
+import type { SharedBytes } from './shared-bytes.ts';
 
 interface Handle {
   readonly fd: number;
@@ -20,22 +21,52 @@ export function unsentBytes(socket: Duplex | Writable): number {
   return handleOf(socket)?.writeQueueSize ?? 0;
 }
 
-/** Reads a socket when asked to, in place of the event that Node raises for every packet. */
-export class DirectReader {
-  readonly #socket: Duplex;
-  #stopped = false;
+/** False for TLS, tunnels and Windows, and if Node's handle is not as expected. */
+function hasDescriptor(socket: Duplex): boolean {
+  const handle = handleOf(socket);
+  if (!(socket instanceof Socket) || 'encrypted' in socket || process.platform === 'win32' || !handle) return false;
+  return handle.fd >= 0 && typeof handle.readStop === 'function' && typeof handle.readStart === 'function';
+}
 
-  /** Undefined for TLS, tunnels and Windows, and if Node's handle is not as expected. */
-  static for(socket: Duplex): DirectReader | undefined {
-    const handle = handleOf(socket);
-    const isPlainSocket = socket instanceof Socket && !('encrypted' in socket) && process.platform !== 'win32';
-    const isUsable =
-      handle && handle.fd >= 0 && [handle.readStop, handle.readStart].every((f) => typeof f === 'function');
-    return isPlainSocket && isUsable ? new DirectReader(socket) : undefined;
+/** Writes to a socket without the request object and the callbacks that Node makes for every write. */
+export class DirectWriter {
+  readonly #socket: Duplex;
+  readonly #fd: number;
+
+  static for(socket: Duplex): DirectWriter | undefined {
+    return hasDescriptor(socket) ? new DirectWriter(socket) : undefined;
   }
 
   private constructor(socket: Duplex) {
     this.#socket = socket;
+    this.#fd = (handleOf(socket) as Handle).fd;
+  }
+
+  /** Returns how much the kernel took. The rest is for `socket.write`, which also reports any error. */
+  write(bytes: SharedBytes): number {
+    // Queued bytes must go first; and once the socket is destroyed, its descriptor may be someone else's.
+    if (this.#socket.writableLength > 0 || !this.#socket.writable) return 0;
+    try {
+      return writeSync(this.#fd, bytes.borrow(), 0, bytes.length);
+    } catch {
+      return 0;
+    }
+  }
+}
+
+/** Reads a socket when asked to, in place of the event that Node raises for every packet. */
+export class DirectReader {
+  readonly #socket: Duplex;
+  readonly #fd: number;
+  #stopped = false;
+
+  static for(socket: Duplex): DirectReader | undefined {
+    return hasDescriptor(socket) ? new DirectReader(socket) : undefined;
+  }
+
+  private constructor(socket: Duplex) {
+    this.#socket = socket;
+    this.#fd = (handleOf(socket) as Handle).fd;
   }
 
   /** Returns the number of bytes read. The end of the input and errors arrive as the socket's usual events. */
@@ -48,7 +79,7 @@ export class DirectReader {
     if (!this.#stopped) handle.readStop();
     this.#stopped = true;
     try {
-      const bytes = readSync(handle.fd, into, 0, into.length, null);
+      const bytes = readSync(this.#fd, into, 0, into.length, null);
       if (bytes === 0) this.release();
       return bytes;
     } catch (error) {
