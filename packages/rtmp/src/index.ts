@@ -15,3 +15,4 @@ export { ClientSession, type ClientSessionOptions } from './session/client.ts';
 export type { ClientEvent, ServerEvent, ServerRequest } from './session/events.ts';
 export { ServerSession, type ServerSessionOptions } from './session/server.ts';
 export type { CallOptions, SessionOptions } from './session/session.ts';
+export { adobeFields, adobeResponse, adobeVerifier } from './variants/adobe.ts';

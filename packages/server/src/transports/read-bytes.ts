@@ -1,0 +1,23 @@
+import type { Duplex } from 'node:stream';
+
+/** Takes exactly `count` bytes, and leaves the rest for the next reader. `what` names them in errors. */
+export function readBytes(socket: Duplex, count: number, what: string): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const stop = () => socket.off('readable', take).off('end', onEnd).off('close', onEnd).off('error', fail);
+    const fail = (error: Error) => {
+      stop();
+      reject(error);
+    };
+    const onEnd = () => fail(socket.errored ?? new Error(`the connection closed before ${what}`));
+    const take = () => {
+      const bytes: Buffer | null = socket.read(count);
+      if (!bytes) return;
+      if (bytes.length < count) return onEnd();
+      stop();
+      // Only on the next tick does a stream forget its `readable` listener, and let a `data` listener start it.
+      process.nextTick(resolve, bytes);
+    };
+    if (socket.destroyed || socket.readableEnded) onEnd();
+    else socket.on('readable', take).on('end', onEnd).on('close', onEnd).on('error', fail);
+  });
+}
