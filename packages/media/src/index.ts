@@ -9,3 +9,4 @@ export { FrameCleaner } from './frame-cleaner.ts';
 export { buildHevcConfig } from './hevc.ts';
 export { joinNalUnits, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';
+export { asDefaultTrack, splitTag } from './split-tag.ts';

@@ -1,4 +1,6 @@
 import { int32At, uint8At, uint16At, uint24At } from './bytes.ts';
+import type { Frame } from './frame.ts';
+import { restoreFrame } from './parse-frame.ts';
 import {
   FOUR_CC,
   FrameType,
@@ -34,6 +36,16 @@ export function splitTag(kind: MediaKind, body: Buffer): Buffer[] {
   if (packetType === multitrackPacket(kind)) return splitTracks(kind, frameType, body.subarray(at));
   if (at + 4 > body.length) return [];
   return [writeTag({ kind, frameType, packetType, fourCc: int32At(body, at), track: 0 }, body.subarray(at + 4))];
+}
+
+/** The same frame on track 0, in the form that a player which knows nothing of tracks can read. */
+export function asDefaultTrack(frame: Frame): Frame {
+  const { kind, track, data } = frame;
+  if (kind === 'data' || track === 0) return frame;
+  // A clean frame of any other track is OneTrack: two bytes of types, the FourCC, the track id, the body.
+  const frameType = frame.header === 'color' ? FrameType.command : (uint8At(data, 0) >> 4) & 7;
+  const packet = { kind, frameType, packetType: uint8At(data, 1) & 0x0f, fourCc: int32At(data, 2), track: 0 };
+  return restoreFrame(kind, frame.timestampMs, writeTag(packet, data.subarray(7)));
 }
 
 /** Rewrites a tag in H.264's legacy layout as `hvc1`. */

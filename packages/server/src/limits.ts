@@ -1,4 +1,4 @@
-import { defaultRtmpLimits, type RtmpLimits } from '@headwater/rtmp';
+import { defaultRtmpLimits, encodedSize, type RtmpLimits } from '@headwater/rtmp';
 
 /** Passing a limit ends that connection alone, with an error that gives the value and the limit. */
 export interface Limits extends RtmpLimits {
@@ -14,13 +14,15 @@ export interface Limits extends RtmpLimits {
   readonly gopBytes: number;
   /** The same, for the GOP's duration. Default 30 s. */
   readonly gopMs: number;
+  /** How far a reader of `publisher.frames()`, or a frame hook, may fall behind. Default 32 MiB. */
+  readonly consumerBytes: number;
   /** Open connections. Default 10,000. */
   readonly connections: number;
   /** Commands on one connection. Default 200. */
   readonly commandsPerSecond: number;
 }
 
-export const defaultLimits: Limits = {
+export const defaultLimits: Limits = Object.freeze({
   ...defaultRtmpLimits,
   pathBytes: 512,
   setupMs: 10_000,
@@ -28,6 +30,28 @@ export const defaultLimits: Limits = {
   viewerStallMs: 30_000,
   gopBytes: 32 * 1024 * 1024,
   gopMs: 30_000,
+  consumerBytes: 32 * 1024 * 1024,
   connections: 10_000,
   commandsPerSecond: 200,
-};
+});
+
+/** Fills in the defaults. A limit that is undefined or no number must not end up switched off. */
+export function resolveLimits(given: Partial<Limits> = {}): Limits {
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) checkAmount(`limits.${name}`, value);
+  return { ...defaultLimits, ...Object.fromEntries(entries) };
+}
+
+/** Node runs a timer that is set for longer than this at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** The chunk writer would throw the same, but only once a peer is connected. */
+export function checkChunkSize(chunkSize: number | undefined): void {
+  if (chunkSize !== undefined) encodedSize([], chunkSize);
+}
+
+export function checkAmount(name: string, value: unknown): void {
+  const max = name.endsWith('Ms') ? MAX_TIMER_MS : Number.POSITIVE_INFINITY;
+  if (typeof value === 'number' && value >= 0 && value <= max) return;
+  throw new RangeError(`${name} must be a number from 0 to ${max}, not ${String(value)}`);
+}

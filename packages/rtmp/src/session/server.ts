@@ -109,6 +109,7 @@ export class ServerSession extends Session<ServerEvent> {
 
   /** Tells a player that the stream is over. No `closeStream` event follows. */
   endPlay(streamId: number): void {
+    if (this.#request?.kind === 'play' && this.#request.streamId === streamId) this.#request = undefined;
     this.#streams.release(streamId);
     // GStreamer ends on the control event; FFmpeg and librtmp end on the status.
     this.outbox.send(

@@ -1,27 +1,27 @@
 import { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
-import type { FrameKind } from '@headwater/media';
-import { type AmfObject, type AmfValue, type ClientEvent, ClientSession, type RtmpLimits } from '@headwater/rtmp';
+import { type FrameKind, LimitError } from '@headwater/media';
+import {
+  type AmfObject,
+  type AmfValue,
+  type ClientEvent,
+  ClientSession,
+  isAmfObject,
+  type RtmpLimits,
+} from '@headwater/rtmp';
 import { toError } from '../refusal.ts';
+import { StatusError } from '../rtmp/status-error.ts';
 import { hangUp } from '../sockets/hang-up.ts';
-
-/** The server refused a request, or ended a stream with an error status. */
-export class StatusError extends Error {
-  override readonly name = 'StatusError';
-  /** Such as `NetStream.Publish.BadName`. */
-  readonly code: string;
-
-  constructor(info: AmfObject) {
-    const code = typeof info.code === 'string' ? info.code : 'unknown status';
-    super(typeof info.description === 'string' && info.description ? `${info.description} (${code})` : code);
-    this.code = code;
-  }
-}
 
 export type MediaListener = (kind: FrameKind, timestampMs: number, body: Buffer) => void;
 
+/** The server has ended one stream. A stream that has this listener can fail without ending the connection. */
+export type EndListener = (error: Error | undefined) => void;
+
 export interface ClientOptions {
   readonly limits?: Partial<RtmpLimits>;
+  readonly chunkSize?: number;
+  readonly handshake?: 'plain' | 'digest' | 'skip';
 }
 
 export interface ClientEvents {
@@ -29,6 +29,8 @@ export interface ClientEvents {
   reconnectRequest: [url: string | undefined];
   /** The server ended a played stream. */
   streamEnd: [streamId: number];
+  /** Anything but media, for whoever speaks through `protocol`. */
+  event: [event: ClientEvent];
   /** Emitted once. There is no error after `close()`. */
   close: [error: Error | undefined];
 }
@@ -39,7 +41,11 @@ interface Waiter {
   reject(error: Error): void;
 }
 
-const END_CODES = ['NetStream.Play.Stop', 'NetStream.Play.Complete'];
+const END_CODES = ['NetStream.Play.Stop', 'NetStream.Play.Complete', 'NetStream.Play.UnpublishNotify'];
+/** Enough for any flash of replies, while a server that asks and never reads cannot fill our memory. */
+const UNREAD_REPLY_BYTES = 1024 * 1024;
+/** How long a player says that its buffer is. Servers of recordings send this far ahead. */
+const BUFFER_MS = 3000;
 
 /** The client's side of one RTMP connection, over any transport. */
 export class RtmpClient extends EventEmitter<ClientEvents> {
@@ -47,13 +53,16 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   readonly #rtmp: ClientSession;
   readonly #waiters = new Set<Waiter>();
   readonly #mediaListeners = new Map<number, MediaListener>();
+  readonly #endListeners = new Map<number, EndListener>();
+  #serverProperties: AmfObject = {};
+  #unreadReplyBytes = 0;
   #connected = false;
   #closedBy: Error | undefined;
 
   constructor(socket: Duplex, options: ClientOptions = {}) {
     super();
     this.#socket = socket;
-    this.#rtmp = new ClientSession({ send: (bytes) => this.write(bytes), limits: options.limits });
+    this.#rtmp = new ClientSession({ ...options, send: (bytes) => this.#send(bytes) });
     socket.on('data', (bytes: Buffer) => this.receive(bytes));
     socket.on('error', (error) => this.close(error));
     socket.on('close', () => this.close(new Error('the server closed the connection')));
@@ -61,6 +70,19 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
 
   get closed(): boolean {
     return this.#closedBy !== undefined;
+  }
+
+  get socket(): Duplex {
+    return this.#socket;
+  }
+
+  get protocol(): ClientSession {
+    return this.#rtmp;
+  }
+
+  /** What the server said about itself in its answer to `connect`. */
+  get serverProperties(): AmfObject {
+    return this.#serverProperties;
   }
 
   get chunkSize(): number {
@@ -77,27 +99,35 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   }
 
   /** Does the handshake and the `connect` call. */
-  async connect(properties: AmfObject): Promise<void> {
-    this.#rtmp.start();
-    await this.#waitFor((event) => (event.kind === 'ready' ? true : undefined));
-    await this.#resultOf(this.#rtmp.connect(properties));
+  async connect(properties: AmfObject, ...args: AmfValue[]): Promise<void> {
+    const isReady = this.#rtmp.start().length > 0;
+    if (!isReady) await this.#waitFor((event) => (event.kind === 'ready' ? true : undefined));
+    const result = await this.#resultOf(this.#rtmp.connect(properties, ...args));
+    this.#serverProperties = Object.assign({}, ...result.filter(isAmfObject).reverse());
     this.#connected = true;
   }
 
   /** Resolves when the server has accepted. `onMedia` may be called before that. */
-  async play(name: string, onMedia: MediaListener): Promise<number> {
+  async play(name: string, onMedia: MediaListener, onEnd?: EndListener): Promise<number> {
     const streamId = await this.#createStream();
     this.#mediaListeners.set(streamId, onMedia);
     this.#rtmp.play(streamId, name);
-    await this.#statusOf(streamId, 'NetStream.Play.Start');
+    this.#rtmp.setBufferLength(streamId, BUFFER_MS);
+    await this.#start(streamId, 'NetStream.Play.Start', onEnd);
     return streamId;
   }
 
   /** Resolves when the server has accepted, with the stream id to write on and the server's status. */
-  async publish(name: string): Promise<{ streamId: number; info: AmfObject }> {
+  async publish(name: string, onEnd?: EndListener): Promise<{ streamId: number; info: AmfObject }> {
     const streamId = await this.#createStream();
     this.#rtmp.publish(streamId, name);
-    return { streamId, info: await this.#statusOf(streamId, 'NetStream.Publish.Start') };
+    return { streamId, info: await this.#start(streamId, 'NetStream.Publish.Start', onEnd) };
+  }
+
+  /** Gives up one stream, of which no more is heard. */
+  deleteStream(streamId: number): void {
+    this.#mediaListeners.delete(streamId);
+    if (this.#endListeners.delete(streamId)) this.#rtmp.deleteStream(streamId);
   }
 
   /** Writes whole messages that are already chunked. */
@@ -132,6 +162,12 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
     }
   }
 
+  #send(bytes: Buffer): void {
+    this.#unreadReplyBytes = this.#socket.writableLength === 0 ? 0 : this.#unreadReplyBytes + bytes.length;
+    if (this.#unreadReplyBytes <= UNREAD_REPLY_BYTES) this.write(bytes);
+    else this.close(new LimitError(`the server left more than ${UNREAD_REPLY_BYTES} bytes of commands unread`));
+  }
+
   #handle(event: ClientEvent): void {
     if (event.kind === 'media') {
       this.#mediaListeners.get(event.streamId)?.(event.frameKind, event.timestampMs, event.body);
@@ -139,11 +175,20 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
     }
     if (event.kind === 'error') throw event.error;
     for (const waiter of this.#waiters) if (waiter.offer(event)) this.#waiters.delete(waiter);
+    this.emit('event', event);
     if (event.kind !== 'status') return;
 
     const { level, code, tcUrl } = event.info;
-    if (level === 'error') throw new StatusError(event.info);
-    if (END_CODES.includes(String(code))) this.emit('streamEnd', event.streamId);
+    const onEnd = this.#endListeners.get(event.streamId);
+    if (level === 'error') {
+      if (!onEnd) throw new StatusError(event.info);
+      this.deleteStream(event.streamId);
+      onEnd(new StatusError(event.info));
+    } else if (END_CODES.includes(code)) {
+      this.deleteStream(event.streamId);
+      onEnd?.(undefined);
+      this.emit('streamEnd', event.streamId);
+    }
     if (code === 'NetConnection.Connect.ReconnectRequest') {
       this.emit('reconnectRequest', typeof tcUrl === 'string' ? tcUrl : undefined);
     }
@@ -163,11 +208,20 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
     });
   }
 
-  #statusOf(streamId: number, code: string): Promise<AmfObject> {
-    return this.#waitFor((event) => {
-      return event.kind === 'status' && event.streamId === streamId && event.info.code === code
-        ? event.info
-        : undefined;
+  /** Waits for the status that accepts a publish or play. `onEnd` hears only of what happens after that. */
+  #start(streamId: number, code: string, onEnd: EndListener | undefined): Promise<AmfObject> {
+    return new Promise((resolve, reject) => {
+      if (onEnd) this.#endListeners.set(streamId, (error) => reject(error ?? new Error('the stream has ended')));
+      const refusable = this.#endListeners.get(streamId);
+      this.#waitFor((event) => {
+        if (this.#endListeners.get(streamId) !== refusable) return false;
+        // Some servers send every status on stream 0.
+        const isOurs = event.kind === 'status' && (event.streamId === streamId || event.streamId === 0);
+        if (!isOurs || event.info.code !== code) return undefined;
+        if (onEnd) this.#endListeners.set(streamId, onEnd);
+        resolve(event.info);
+        return true;
+      }).catch(reject);
     });
   }
 

@@ -1,73 +1,125 @@
 import type { Duplex } from 'node:stream';
 import { type AmfObject, type AmfValue, type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
-import { BatchWriter } from '../link/batch-codec.ts';
+import { within } from '../deadline.ts';
 import { keepAlive, LINK_PROPERTY } from '../link/keepalive.ts';
 import { toError } from '../refusal.ts';
 import type { Hook } from '../sessions/hooks.ts';
 import type { Hub } from '../sessions/hub.ts';
-import { Publisher } from '../sessions/publisher.ts';
-import type { Peer, SessionRequest } from '../sessions/session.ts';
-import { Viewer } from '../sessions/viewer.ts';
+import type { Connection, Peer } from '../sessions/session.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
 import { Input } from '../sockets/input.ts';
-import { SocketOutput } from '../sockets/output.ts';
-import { rtmpFormat } from './format.ts';
+import { Calls, type Commands } from './calls.ts';
+import { ConnectionSessions } from './connection-sessions.ts';
 import { statusFor } from './status.ts';
 import { Watchdog } from './watchdog.ts';
 
-export interface ConnectRequest extends Peer {
-  readonly app: string;
-  /** The command object: `tcUrl`, `flashVer` and so on. */
-  readonly properties: AmfObject;
-  readonly args: readonly AmfValue[];
+/** An encoder's word that it is about to publish. Not all give it, so it cannot replace `onPublish`. */
+export interface Announcement {
+  readonly connection: Connection;
+  readonly path: string;
+  readonly query: URLSearchParams;
 }
 
-export interface ConnectionOptions {
+/** Each admits by returning. One that throws, rejects or outlasts `limits.setupMs` ends that connection alone. */
+export interface ConnectionHooks {
+  /** Runs before a byte is read. */
+  readonly onConnection?: Hook<Peer, never>;
+  /** Runs on RTMP's `connect`. A `Refusal` gives the client its code and description. */
+  readonly onConnect?: Hook<Connection, never>;
+  /** Runs on `FCPublish`. The publish that follows waits for it. */
+  readonly onFcPublish?: Hook<Announcement, never>;
+  /** Handlers for clients' custom commands. Without this, they go unanswered. */
+  readonly commands?: Commands<Connection>;
+}
+
+/** What a connection needs from its server. */
+export interface ConnectionHost {
   readonly hub: Hub;
   readonly chunkSize: number | undefined;
-  readonly onConnect: Hook<ConnectRequest, never> | undefined;
-  /** The transport has already done the handshake. */
-  readonly skipHandshake: boolean;
-  /** Called for an error that no publisher or viewer was there to report. */
-  onError(error: Error): void;
+  readonly hooks: ConnectionHooks;
+  /** `connect` was accepted. */
+  connected(connection: Connection): void;
+  /** A connection of which `connected` was told has ended. */
+  disconnected(connection: Connection, error: Error | undefined): void;
+  /** An error that no publisher or viewer was there to report. */
+  failed(error: Error, peer: Peer): void;
 }
 
 /** While a request waits for its hook, the socket is paused once this much has arrived behind it. */
 const HOLD_BYTES = 256 * 1024;
 
 /** The server's side of one RTMP connection: ties a socket to the protocol, and its requests to the hub. */
-export class RtmpConnection {
+export class RtmpConnection implements Connection {
+  readonly address: string;
+  readonly protocol: string;
+  readonly state: Record<string, unknown> = {};
+  properties: AmfObject = {};
+  args: readonly AmfValue[] = [];
   readonly #socket: Duplex;
-  readonly #peer: Peer;
-  readonly #options: ConnectionOptions;
+  readonly #host: ConnectionHost;
   readonly #rtmp: ServerSession;
   readonly #input: Input;
   readonly #watchdog: Watchdog;
-  /** By message stream id. */
-  readonly #sessions = new Map<number, Publisher | Viewer>();
-  #properties: AmfObject = {};
+  readonly #sessions: ConnectionSessions;
+  #lazyCalls: Calls | undefined;
+  /** Settles when every `onFcPublish` so far has. */
+  #announced: Promise<unknown> | undefined;
+  #phase: 'opening' | 'asking' | 'connected' = 'opening';
   #closed = false;
 
-  constructor(socket: Duplex, peer: Peer, options: ConnectionOptions) {
+  constructor(socket: Duplex, peer: Peer, host: ConnectionHost, skipHandshake: boolean) {
+    this.address = peer.address;
+    this.protocol = peer.protocol;
     this.#socket = socket;
-    this.#peer = peer;
-    this.#options = options;
-    const { hub, chunkSize, skipHandshake } = options;
-    this.#watchdog = new Watchdog(socket, hub.limits);
-    this.#rtmp = new ServerSession({
-      send: (bytes) => this.#reply(bytes),
-      limits: hub.limits,
-      chunkSize,
-      skipHandshake,
-    });
-    this.#input = new Input(socket, {
-      bytes: (bytes) => this.#closed || this.#dispatch(this.#rtmp.receive(bytes, true)),
+    this.#host = host;
+    const { hub, chunkSize, hooks } = host;
+    const { limits } = hub;
+    const watchdog = new Watchdog(socket, limits);
+    const rtmp = new ServerSession({ send: (bytes) => this.#reply(bytes), limits, chunkSize, skipHandshake });
+    const input = new Input(socket, {
+      bytes: (bytes) => this.#closed || this.#dispatch(rtmp.receive(bytes, true)),
       // An acknowledgement that reaches a fast sender after its last write resets the connection and loses the tail.
-      caughtUp: () => this.#closed || this.#rtmp.acknowledge(),
+      caughtUp: () => this.#closed || rtmp.acknowledge(),
     });
+    this.#watchdog = watchdog;
+    this.#rtmp = rtmp;
+    this.#input = input;
+    this.#sessions = new ConnectionSessions({ hub, connection: this, socket, rtmp, input, watchdog });
     socket.on('error', (error) => this.close(isPeerGone(error) ? undefined : error));
     socket.on('end', () => this.close());
     socket.on('close', () => this.close());
+    if (hooks.onConnection) {
+      socket.pause();
+      this.#answer(this.#screen(hooks.onConnection, peer));
+    } else {
+      // Whoever accepted the socket may have paused it, and put bytes back.
+      socket.resume();
+    }
+  }
+
+  get app(): string {
+    const { app } = this.properties;
+    return typeof app === 'string' ? app : '';
+  }
+
+  get bytesReceived(): number {
+    return this.#rtmp.bytesReceived;
+  }
+
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  async call(name: string, ...args: AmfValue[]): Promise<AmfValue> {
+    return this.#callsOnceConnected().call(name, ...args);
+  }
+
+  notify(name: string, ...args: AmfValue[]): void {
+    if (!this.#closed) this.#callsOnceConnected().notify(name, ...args);
+  }
+
+  async ping(): Promise<number> {
+    return this.#callsOnceConnected().ping();
   }
 
   checkTime(nowMs: number): void {
@@ -78,10 +130,29 @@ export class RtmpConnection {
   close(error?: Error): void {
     if (this.#closed) return;
     this.#closed = true;
-    if (error && this.#sessions.size === 0) this.#options.onError(error);
-    for (const session of [...this.#sessions.values()]) session.close(error);
+    const isUnreported = error && this.#sessions.size === 0;
+    if (error && this.#phase === 'asking') {
+      const { code, description } = statusFor('connect', error);
+      this.#rtmp.refuseConnect(code, description);
+    }
+    this.#sessions.close(error);
+    this.#lazyCalls?.close(error ?? new Error('the connection was closed'));
     this.#input.release();
     hangUp(this.#socket);
+    if (isUnreported) this.#host.failed(error, { address: this.address, protocol: this.protocol });
+    if (this.#phase === 'connected') this.#host.disconnected(this, error);
+  }
+
+  /** Made on first use, since most connections never need it. */
+  get #calls(): Calls {
+    this.#lazyCalls ??= new Calls(this.#rtmp, this.#host.hub.limits.setupMs);
+    return this.#lazyCalls;
+  }
+
+  #callsOnceConnected(): Calls {
+    if (this.#closed) throw new Error('the connection was closed');
+    if (this.#phase !== 'connected') throw new Error("a client cannot be called before the server's connect event");
+    return this.#calls;
   }
 
   #reply(bytes: Buffer): void {
@@ -93,44 +164,44 @@ export class RtmpConnection {
 
   #dispatch(events: readonly ServerEvent[]): void {
     try {
-      for (const event of events) if (!this.#closed) this.#handle(event);
-      for (const session of this.#sessions.values()) if (session instanceof Publisher) session.endOfInput();
+      // Before the events, so that a flood of commands in one read does not get to run its handlers.
       const error = this.#watchdog.checkCommands(this.#rtmp.commandsReceived);
-      if (error) this.close(error);
-      else if (this.#rtmp.heldBytes > HOLD_BYTES && !this.#closed) this.#socket.pause();
+      if (error) throw error;
+      for (const event of events) if (!this.#closed) this.#handle(event);
+      this.#sessions.endOfInput();
+      if (this.#rtmp.heldBytes > HOLD_BYTES && !this.#closed) this.#socket.pause();
     } catch (error) {
       this.close(toError(error));
     }
   }
 
   #handle(event: ServerEvent): void {
-    const session = 'streamId' in event ? this.#sessions.get(event.streamId) : undefined;
+    const { commands, onFcPublish } = this.#host.hooks;
     switch (event.kind) {
-      case 'media':
-        if (session instanceof Publisher) session.write(event.frameKind, event.timestampMs, event.body);
-        break;
       case 'connect':
         this.#answer(this.#connect(event.properties, event.args));
+        break;
+      case 'fcPublish':
+        if (onFcPublish) this.#announced = this.#announce(onFcPublish, event.name);
         break;
       case 'publish':
         this.#answer(this.#publish(event.streamId, event.name));
         break;
       case 'play':
-        this.#answer(this.#play(event.streamId, event.name));
+        this.#answer(this.#sessions.play(event.streamId, event.name));
         break;
-      case 'pause':
-        if (session instanceof Viewer) session.pause(event.paused);
+      case 'call':
+        if (commands) void this.#calls.serve(event, commands, this);
         break;
-      case 'receive':
-        if (session instanceof Viewer) session.receive(event.frameKind, event.enabled);
-        break;
-      case 'closeStream':
-        this.#forget(event.streamId);
-        session?.close();
+      case 'result':
+      case 'pong':
+        this.#lazyCalls?.settle(event);
         break;
       case 'error':
         this.close(event.error);
         break;
+      default:
+        this.#sessions.handle(event);
     }
   }
 
@@ -146,79 +217,38 @@ export class RtmpConnection {
     );
   }
 
+  async #screen(hook: Hook<Peer, never>, peer: Peer): Promise<void> {
+    await hook(peer);
+  }
+
   async #connect(properties: AmfObject, args: readonly AmfValue[]): Promise<void> {
-    this.#properties = properties;
-    try {
-      await this.#options.onConnect?.({ ...this.#peer, app: this.#app(), properties, args });
-    } catch (error) {
-      const { code, description } = statusFor('connect', toError(error));
-      this.#rtmp.refuseConnect(code, description);
-      throw error;
-    }
+    this.properties = properties;
+    this.args = args;
+    this.#phase = 'asking';
+    await this.#host.hooks.onConnect?.(this);
+    if (this.#closed) return;
+    this.#phase = 'connected';
     this.#rtmp.acceptConnect();
     // From here on, since a link's request may wait on its hook for longer than a link may be silent.
     if (properties[LINK_PROPERTY] === true && !this.#closed) this.#socket.once('close', keepAlive(this.#rtmp, this));
+    this.#host.connected(this);
   }
 
-  async #publish(streamId: number, name: string): Promise<void> {
-    const { hub } = this.#options;
-    const publisher = this.#adopt(streamId, hub.createPublisher(this.#request(name)));
-    if (!(await hub.admitPublisher(publisher)) || publisher.closed) return;
-    this.#rtmp.acceptPublish(streamId, publisher.link ? { epoch: publisher.epoch } : {});
-    this.#watchdog.setInUse(true);
-    publisher.start(() => this.#input.gather());
-    publisher.onClose(() => this.#input.release());
-  }
-
-  async #play(streamId: number, name: string): Promise<void> {
-    const { hub } = this.#options;
-    const viewer = this.#adopt(streamId, hub.createViewer(this.#request(name)));
-    const decision = await hub.admitViewer(viewer);
-    if (!decision || viewer.closed) return;
-    const { chunkSize } = this.#rtmp;
-    const output = new SocketOutput(this.#socket);
-    this.#rtmp.acceptPlay(streamId);
-    this.#watchdog.setInUse(true);
-    if (decision.link) viewer.startLink(new BatchWriter(output, streamId, chunkSize), decision.link);
-    else viewer.start(output, rtmpFormat(streamId, chunkSize));
-  }
-
-  #app(): string {
-    const { app } = this.#properties;
-    return typeof app === 'string' ? app : '';
-  }
-
-  #request(name: string): SessionRequest {
-    const requestReconnect = (url?: string) => {
-      if (this.#rtmp.supportsReconnect) this.#rtmp.requestReconnect(url);
-      return this.#rtmp.supportsReconnect;
-    };
-    return { ...this.#peer, ...splitStreamAddress(this.#app(), name), properties: this.#properties, requestReconnect };
-  }
-
-  #adopt<S extends Publisher | Viewer>(streamId: number, session: S): S {
-    this.#sessions.set(streamId, session);
-    session.onClose((error) => {
-      // A client that closed the stream itself needs no telling, and may use the connection again.
-      if (this.#sessions.get(streamId) !== session) return;
-      this.#tellEnd(streamId, session, error);
-      this.#forget(streamId);
-      if (this.#sessions.size === 0) this.close();
-    });
-    return session;
-  }
-
-  #tellEnd(streamId: number, session: Publisher | Viewer, error: Error | undefined): void {
-    if (error) {
-      const { code, description } = statusFor(session.role, error);
-      this.#rtmp.refuse(streamId, code, description);
-    } else if (session instanceof Viewer && !this.#closed) {
-      this.#rtmp.endPlay(streamId);
+  async #announce(hook: Hook<Announcement, never>, name: string): Promise<void> {
+    try {
+      await this.#announced;
+      if (this.#closed) return;
+      const decision = hook({ connection: this, ...splitStreamAddress(this.app, name) });
+      await within(decision, this.#host.hub.limits.setupMs, 'decision on FCPublish');
+    } catch (error) {
+      const { code, description } = statusFor('publisher', toError(error));
+      this.#rtmp.sendStatus(0, { level: 'error', code, description });
+      this.close(toError(error));
     }
   }
 
-  #forget(streamId: number): void {
-    this.#sessions.delete(streamId);
-    this.#watchdog.setInUse([...this.#sessions.values()].some((session) => session.admitted));
+  async #publish(streamId: number, name: string): Promise<void> {
+    if (this.#announced) await this.#announced;
+    if (!this.#closed) await this.#sessions.publish(streamId, name);
   }
 }

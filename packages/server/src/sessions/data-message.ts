@@ -1,4 +1,4 @@
-import { LimitError } from '@headwater/media';
+import { type Frame, LimitError } from '@headwater/media';
 import { type AmfObject, type AmfValue, decodeAmf0, ecmaArray, encodeAmf0 } from '@headwater/rtmp';
 
 /** Decoding costs far more than relaying, so larger data messages are dropped unread. */
@@ -25,6 +25,16 @@ export function cleanDataMessage(body: Buffer, amfDepth: number): Buffer | undef
   if (!metadata) return undefined;
   const entries = playableEntries(metadata).filter(([key]) => !FILE_KEYS.has(key));
   return encodeAmf0(name, ecmaArray(Object.fromEntries(entries)));
+}
+
+/** The values of an `onMetaData` frame. Undefined for any other frame. */
+export function metadataOf(frame: Frame): AmfObject | undefined {
+  return frame.header === 'metadata' ? valuesOf(frame).find(isObject) : undefined;
+}
+
+/** The name and the arguments of a data frame. Empty for any other frame. */
+export function valuesOf(frame: Frame): AmfValue[] {
+  return frame.kind === 'data' ? decode(frame.data, Number.POSITIVE_INFINITY) : [];
 }
 
 function decode(body: Buffer, amfDepth: number): AmfValue[] {

@@ -1,6 +1,7 @@
-import type { EventEmitter } from 'node:events';
+import { type EventEmitter, setMaxListeners } from 'node:events';
 import { LimitError } from '@headwater/media';
 import { type Feed, Stream, type StreamOptions, Ticker } from '@headwater/stream';
+import { onAbort } from '../deadline.ts';
 import type { Limits } from '../limits.ts';
 import { checkPath } from '../path.ts';
 import { Refusal, toError } from '../refusal.ts';
@@ -13,10 +14,14 @@ export interface HubOptions extends SessionHooks {
   readonly limits: Limits;
   readonly tickMs: number;
   readonly stream: StreamOptions;
+  /** A publisher was admitted, and has no frames yet. */
+  admitted(publisher: Publisher): void;
+  /** A path has lost its feed. */
+  offline(path: string): void;
 }
 
 export interface HubEvents {
-  /** A path got its first publisher or viewer. */
+  /** @internal A path got its first publisher or viewer. */
   stream: [stream: Stream];
   /** A client asked to publish or play; the hook has not run yet. */
   session: [session: Publisher | Viewer];
@@ -28,6 +33,10 @@ export interface HubEvents {
   play: [viewer: Viewer];
   /** A viewer was sent its first media. */
   firstFrame: [viewer: Viewer];
+  /** An admitted publisher has closed. */
+  unpublish: [publisher: Publisher, error: Error | undefined];
+  /** An admitted viewer has closed. */
+  unplay: [viewer: Viewer, error: Error | undefined];
 }
 
 /** A server's streams and sessions, and the way in for both. It knows no protocol. */
@@ -40,6 +49,7 @@ export class Hub implements PublisherHost, ViewerHost {
   readonly #options: HubOptions;
   readonly #events: Pick<EventEmitter<HubEvents>, 'emit'>;
   readonly #livePublishers = new Map<string, Publisher>();
+  readonly #closing = new AbortController();
 
   constructor(options: HubOptions, events: Pick<EventEmitter<HubEvents>, 'emit'>) {
     this.#options = options;
@@ -47,6 +57,23 @@ export class Hub implements PublisherHost, ViewerHost {
     this.limits = options.limits;
     this.ticker = new Ticker(options.tickMs);
     this.batchBytes = 2 * (Math.max(options.stream.windowBytes, options.limits.gopBytes) + options.limits.messageBytes);
+    setMaxListeners(0, this.closing);
+  }
+
+  /** Aborts when the server closes. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  /** Calls `listener` when the server closes, or at once if it has. Returns the function that stops listening. */
+  onClose(listener: () => void): () => void {
+    return onAbort(this.closing, listener);
+  }
+
+  /** Closes every session, and any that is made later. */
+  close(): void {
+    this.#closing.abort(new Refusal('the server is closed', { reason: 'unavailable' }));
+    for (const session of [...this.sessions.values()]) session.close();
   }
 
   createPublisher(request: SessionRequest): Publisher {
@@ -65,7 +92,10 @@ export class Hub implements PublisherHost, ViewerHost {
       }
       publisher.admit(path, decision.link !== undefined);
       if (!decision.standby) publisher.goLive(decision.epoch);
-      if (!publisher.closed) this.#events.emit('publish', publisher);
+      if (publisher.closed) return;
+      publisher.onClose((error) => this.#events.emit('unpublish', publisher, error));
+      this.#events.emit('publish', publisher);
+      this.#options.admitted(publisher);
     });
   }
 
@@ -73,6 +103,7 @@ export class Hub implements PublisherHost, ViewerHost {
   admitViewer(viewer: Viewer, hook = this.#options.onPlay): Promise<PlayDecision | undefined> {
     return this.#admit(viewer, hook, (decision, path) => {
       viewer.admit(path, decision.link !== undefined);
+      viewer.onClose((error) => this.#events.emit('unplay', viewer, error));
       this.#events.emit('play', viewer);
     });
   }
@@ -89,6 +120,7 @@ export class Hub implements PublisherHost, ViewerHost {
     const stream = new Stream(path, this.#options.stream);
     this.streams.set(path, stream);
     stream.once('idle', () => this.streams.delete(path));
+    stream.on('offline', () => this.#options.offline(path));
     this.#events.emit('stream', stream);
     return stream;
   }
@@ -111,18 +143,28 @@ export class Hub implements PublisherHost, ViewerHost {
       if (this.#livePublishers.get(path) === publisher) this.#livePublishers.delete(path);
     });
     previous?.close(replaced);
-    this.#events.emit('live', publisher);
+    this.#announce(publisher, () => this.#events.emit('live', publisher));
     return { feed, epoch };
   }
 
   firstFrame(viewer: Viewer): void {
-    this.#events.emit('firstFrame', viewer);
+    this.#announce(viewer, () => this.#events.emit('firstFrame', viewer));
+  }
+
+  /** A listener that throws costs the session that it was told of, and no other. */
+  #announce(session: Publisher | Viewer, emit: () => void): void {
+    try {
+      emit();
+    } catch (error) {
+      session.close(toError(error));
+    }
   }
 
   #register<S extends Publisher | Viewer>(session: S): S {
     this.sessions.set(session.id, session);
     session.onClose(() => this.sessions.delete(session.id));
-    this.#events.emit('session', session);
+    this.#announce(session, () => this.#events.emit('session', session));
+    if (this.closing.aborted) session.close(this.closing.reason);
     return session;
   }
 
@@ -131,6 +173,7 @@ export class Hub implements PublisherHost, ViewerHost {
     hook: Hook<S, Decision> | undefined,
     enter: (decision: Partial<Decision>, path: string) => void,
   ): Promise<Partial<Decision> | undefined> {
+    if (session.closed) return undefined;
     const { setupMs, pathBytes } = this.limits;
     const timeOut = () => session.close(new LimitError(`no decision within the ${setupMs} ms limit (limits.setupMs)`));
     const timer = setTimeout(timeOut, setupMs);

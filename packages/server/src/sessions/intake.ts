@@ -5,6 +5,8 @@ import { PendingFrames } from './pending-frames.ts';
 
 /** Turns a publisher's messages into batches. */
 export interface Intake {
+  /** The headers in force, if the intake keeps them. */
+  readonly headers?: readonly Frame[];
   /** `body` must stay unchanged until the next `flush` or `keep`. */
   write(kind: FrameKind, timestampMs: number, body: Buffer): void;
   /** Hands on what has gathered. */
@@ -31,6 +33,10 @@ export class EncoderIntake implements Intake {
     this.#publishId = publishId;
     this.#amfDepth = amfDepth;
     this.#onBatch = onBatch;
+  }
+
+  get headers(): readonly Frame[] {
+    return this.#headers;
   }
 
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {

@@ -1,6 +1,6 @@
 import type { Frame } from '@headwater/media';
 
-function withOwnData(frame: Frame): Frame {
+export function withOwnData(frame: Frame): Frame {
   const data = Buffer.allocUnsafeSlow(frame.data.length);
   data.set(frame.data);
   return { ...frame, data };

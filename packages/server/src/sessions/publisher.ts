@@ -1,7 +1,10 @@
-import { type FrameKind, LimitError } from '@headwater/media';
+import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
 import type { Batch, Feed, Ticker } from '@headwater/stream';
+import { type FrameListener, listenToFrames } from '../frames/frame-listener.ts';
+import { FrameStream } from '../frames/frame-stream.ts';
 import type { Limits } from '../limits.ts';
 import { BatchReader } from '../link/batch-codec.ts';
+import { toError } from '../refusal.ts';
 import { EncoderIntake, type Intake } from './intake.ts';
 import { Session, type SessionRequest } from './session.ts';
 
@@ -15,6 +18,18 @@ export interface PublisherHost {
   takeStream(publisher: Publisher, epoch: number | undefined): { feed: Feed; epoch: number } | undefined;
 }
 
+interface Tap {
+  readonly frames: FrameStream;
+  readonly wanted: ((frame: Frame) => boolean) | undefined;
+  needsHeaders: boolean;
+}
+
+function fill(tap: Tap, { headers, frames }: Batch): void {
+  const list = tap.needsHeaders ? [...headers, ...frames] : frames;
+  tap.needsHeaders = false;
+  tap.frames.add(tap.wanted ? list.filter(tap.wanted) : list);
+}
+
 /** A client that sends a stream. It is on standby, and its frames are discarded, until it goes live. */
 export class Publisher extends Session {
   readonly role = 'publisher';
@@ -22,11 +37,13 @@ export class Publisher extends Session {
   #intake: Intake | undefined;
   #feed: Feed | undefined;
   #stopTick: (() => void) | undefined;
+  #taps: Set<Tap> | undefined;
   #waitsForTick = false;
   #epoch = 0;
   #bytes = 0;
   #lastBatchMs = performance.now();
 
+  /** @internal */
   constructor(request: SessionRequest, host: PublisherHost) {
     super(request);
     this.#host = host;
@@ -41,6 +58,12 @@ export class Publisher extends Session {
     return this.#feed !== undefined;
   }
 
+  /** The metadata and the sequence headers in force. */
+  get headers(): readonly Frame[] {
+    return this.#intake?.headers ?? [];
+  }
+
+  /** @internal */
   get epoch(): number {
     return this.#epoch;
   }
@@ -50,7 +73,64 @@ export class Publisher extends Session {
     return performance.now() - this.#lastBatchMs;
   }
 
-  /** Takes the path from whoever feeds it, unless they have a higher epoch. When live, this only raises the epoch. */
+  /**
+   * The headers in force, then every frame from now on. None is ever skipped: a reader that falls more than
+   * `limits.consumerBytes` behind gets a `LimitError` instead, and the publisher goes on.
+   */
+  frames(): FrameStream {
+    return this.pipeTo(new FrameStream({ maxBytes: this.#host.limits.consumerBytes }));
+  }
+
+  /** @internal Frames that are not `wanted` are not copied. */
+  pipeTo(frames: FrameStream, wanted?: (frame: Frame) => boolean): FrameStream {
+    if (!this.#taps) {
+      const created = new Set<Tap>();
+      this.#taps = created;
+      this.onClose((error) => {
+        for (const { frames } of created) frames.finish(error);
+      });
+    }
+    const tap = { frames, wanted, needsHeaders: true };
+    const taps = this.#taps.add(tap);
+    frames.once('close', () => taps.delete(tap));
+    if (this.closed) frames.finish();
+    return frames;
+  }
+
+  /**
+   * Calls `listener` with what `frames()` would give, one frame at a time, waiting for any promise that it returns. If
+   * it throws, rejects, hangs or falls behind, the publisher is closed. Returns the function that turns it off.
+   */
+  onFrame(listener: FrameListener): () => void {
+    return this.onFrameWhere(undefined, listener);
+  }
+
+  /** @internal */
+  onFrameWhere(wanted: ((frame: Frame) => boolean) | undefined, listener: FrameListener): () => void {
+    const { consumerBytes, setupMs } = this.#host.limits;
+    const frames = this.pipeTo(new FrameStream({ maxBytes: consumerBytes }), wanted);
+    return listenToFrames(frames, listener, setupMs, (error) => this.close(error));
+  }
+
+  /**
+   * Adds a frame, or any FLV tag, to a publisher made by `server.publish`. It is cleaned like an encoder's, and its
+   * memory is free again on return. Does nothing once closed.
+   */
+  send({ kind, timestampMs, data }: FlvTag): void {
+    const { messageBytes } = this.#host.limits;
+    if (data.length > messageBytes) {
+      throw new LimitError(
+        `${kind} frame of ${data.length} bytes is over the limit of ${messageBytes} (limits.messageBytes)`,
+      );
+    }
+    this.write(kind, timestampMs, data);
+    this.endOfInput();
+  }
+
+  /** Leaves standby, and takes the path from whoever feeds it. */
+  goLive(): void;
+  /** @internal Gives way to a higher epoch. When live, this only raises the epoch. */
+  goLive(epoch: number | undefined): void;
   goLive(epoch?: number): void {
     if (this.closed) return;
     if (this.#feed) {
@@ -60,9 +140,11 @@ export class Publisher extends Session {
     const taken = this.#host.takeStream(this, epoch);
     this.#feed = taken?.feed;
     this.#epoch = taken?.epoch ?? 0;
+    // A listener may have closed it before it had a feed to close.
+    if (this.closed) this.leaveStream();
   }
 
-  /** Starts the tick. `gather` is called at the start of each, to write whatever input is waiting. */
+  /** @internal Starts the tick. `gather` is called at the start of each, to write whatever input is waiting. */
   start(gather?: () => void): void {
     if (this.closed) return;
     const { limits, ticker, batchBytes } = this.#host;
@@ -74,20 +156,24 @@ export class Publisher extends Session {
     if (this.link || ticker.tickMs === 0) return;
     this.#waitsForTick = true;
     this.#stopTick = ticker.add(() => {
-      this.#waitsForTick = false;
-      gather?.();
-      this.#waitsForTick = true;
-      this.#intake?.flush();
+      try {
+        this.#waitsForTick = false;
+        gather?.();
+        this.#waitsForTick = true;
+        this.#intake?.flush();
+      } catch (error) {
+        this.close(toError(error));
+      }
     });
   }
 
-  /** Takes one FLV tag body, which must stay unchanged until `endOfInput`. Throws if it passes a limit. */
+  /** @internal Takes one FLV tag body, which must stay unchanged until `endOfInput`. Throws if it passes a limit. */
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {
     this.#bytes += body.length;
     this.#intake?.write(kind, timestampMs, body);
   }
 
-  /** Call it after writing all that one read brought. */
+  /** @internal Call it after writing all that one read brought. */
   endOfInput(): void {
     if (this.#waitsForTick) this.#intake?.keep();
     else this.#intake?.flush();
@@ -101,6 +187,7 @@ export class Publisher extends Session {
     this.close(new LimitError(`no media for ${silentMs} ms, over the ${maxMs} ms limit (limits.publisherSilenceMs)`));
   }
 
+  /** @internal */
   protected leaveStream(): void {
     this.#stopTick?.();
     this.#intake?.flush();
@@ -109,7 +196,9 @@ export class Publisher extends Session {
     this.#feed = undefined;
   }
 
-  #deliver({ publishId, sequence, headers, frames }: Batch): void {
+  #deliver(batch: Batch): void {
+    const { publishId, sequence, headers, frames } = batch;
+    if (this.#taps) for (const tap of this.#taps) fill(tap, batch);
     if (frames.length > 0) this.#lastBatchMs = performance.now();
     this.#feed?.write({ publishId, epoch: this.#epoch, sequence, headers, frames });
   }

@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import type { AmfObject, AmfValue } from '@headwater/rtmp';
+import type { Callable } from '../rtmp/calls.ts';
 
 /** The other end of a connection. */
 export interface Peer {
@@ -8,11 +10,29 @@ export interface Peer {
   readonly protocol: string;
 }
 
+/** A client's RTMP connection. It may carry several publishers and viewers. */
+export interface Connection extends Peer, Callable {
+  /** The first part of the path, as sent in `connect`. It may end in a query. */
+  readonly app: string;
+  /** The command object of `connect`: `tcUrl`, `flashVer` and so on. */
+  readonly properties: AmfObject;
+  /** The values that followed it. */
+  readonly args: readonly AmfValue[];
+  /** Yours, for what one hook wants to leave for a later one. */
+  readonly state: Record<string, unknown>;
+  /** All bytes so far, the handshake included. */
+  readonly bytesReceived: number;
+  readonly closed: boolean;
+  /** Ends the connection with all its sessions. Later calls do nothing. */
+  close(error?: Error): void;
+}
+
 export interface SessionRequest extends Peer {
   readonly path: string;
   readonly query: URLSearchParams;
   /** What an RTMP client sent in `connect`: `app`, `tcUrl`, `flashVer` and so on. */
   readonly properties?: Readonly<Record<string, unknown>>;
+  readonly connection?: Connection;
   /** Asks the client to connect again elsewhere; false if it never said that it can. */
   readonly requestReconnect?: (url?: string) => boolean;
 }
@@ -27,8 +47,12 @@ export abstract class Session {
   readonly startedAt = new Date();
   readonly address: string;
   readonly protocol: string;
+  /** From both parts of the URL, wherever the client cut it. */
   readonly query: URLSearchParams;
+  /** What an RTMP client sent in `connect`. */
   readonly properties: Readonly<Record<string, unknown>>;
+  /** Undefined unless the client came by RTMP. */
+  readonly connection: Connection | undefined;
 
   readonly #request: SessionRequest;
   readonly #closeListeners: CloseListener[] = [];
@@ -38,6 +62,7 @@ export abstract class Session {
   #link = false;
   #outcome: { readonly error: Error | undefined } | undefined;
 
+  /** @internal */
   constructor(request: SessionRequest) {
     this.#request = request;
     this.#path = request.path;
@@ -45,6 +70,7 @@ export abstract class Session {
     this.protocol = request.protocol;
     this.query = request.query;
     this.properties = request.properties ?? {};
+    this.connection = request.connection;
   }
 
   /** Media bytes received from a publisher, or sent to a viewer. */
@@ -59,7 +85,7 @@ export abstract class Session {
     return this.#admitted;
   }
 
-  /** Whether the client is another server, which exchanges frames with their positions. */
+  /** @internal Whether the client is another server, which exchanges frames with their positions. */
   get link(): boolean {
     return this.#link;
   }
@@ -94,7 +120,16 @@ export abstract class Session {
     if (this.#outcome) return;
     this.#outcome = { error };
     this.leaveStream();
-    for (const listener of this.#closeListeners.splice(0)) listener(error);
+    for (const listener of this.#closeListeners.splice(0)) {
+      try {
+        listener(error);
+      } catch (thrown) {
+        // Uncaught, as from any listener in Node, but not before the others have cleaned up.
+        queueMicrotask(() => {
+          throw thrown;
+        });
+      }
+    }
   }
 
   /** @internal */
@@ -104,5 +139,6 @@ export abstract class Session {
     this.#admitted = true;
   }
 
+  /** @internal */
   protected abstract leaveStream(): void;
 }

@@ -1,0 +1,101 @@
+import { Readable } from 'node:stream';
+import { type Frame, LimitError } from '@headwater/media';
+import { withOwnData } from '../sessions/pending-frames.ts';
+
+interface FrameStreamOptions {
+  /** A larger backlog ends the stream with a `LimitError`. */
+  readonly maxBytes?: number;
+  /** The reader has taken every frame. */
+  readonly onEmpty?: () => void;
+}
+
+/** Counted for every frame, so that a limit in bytes also bounds a flood of tiny ones. */
+const FRAME_OVERHEAD_BYTES = 200;
+
+/**
+ * Frames as a `Readable` in object mode, and so as an async iterable. Each frame is the reader's to keep. Destroying
+ * the stream, or leaving a `for await` loop, stops it.
+ */
+export class FrameStream extends Readable implements AsyncIterable<Frame> {
+  readonly #options: FrameStreamOptions;
+  /** Frames come in at the end of one list and leave from the end of the other, which is in reverse. */
+  #incoming: Frame[] = [];
+  #outgoing: Frame[] = [];
+  #backlogBytes = 0;
+  #wanted = false;
+  #scheduled = false;
+  #outcome: { readonly error: Error | undefined } | undefined;
+
+  /** @internal */
+  constructor(options: FrameStreamOptions = {}) {
+    super({ objectMode: true, highWaterMark: 0 });
+    this.#options = options;
+    // Peers cause these errors, and a peer must not be able to end a process that only listens for `data`.
+    this.on('error', () => {});
+  }
+
+  /** The size of the frames that wait to be read. */
+  get backlogBytes(): number {
+    return this.#backlogBytes;
+  }
+
+  override [Symbol.asyncIterator](): NodeJS.AsyncIterator<Frame> {
+    return super[Symbol.asyncIterator]();
+  }
+
+  /** @internal Copies `frames`, which may be lent. The reader's code runs later, when nothing is. */
+  add(frames: readonly Frame[]): void {
+    if (this.#outcome || this.destroyed) return;
+    for (const frame of frames) {
+      this.#incoming.push(withOwnData(frame));
+      this.#backlogBytes += frame.data.length + FRAME_OVERHEAD_BYTES;
+    }
+    const { maxBytes = Number.POSITIVE_INFINITY } = this.#options;
+    if (this.#backlogBytes <= maxBytes) this.#schedule();
+    else {
+      const behind = `a reader of frames is ${this.#backlogBytes} bytes behind`;
+      this.destroy(new LimitError(`${behind}, over the ${maxBytes}-byte limit (limits.consumerBytes)`));
+    }
+  }
+
+  /** @internal Ends the stream, or fails it, once what is waiting has been read. */
+  finish(error?: Error): void {
+    this.#outcome ??= { error };
+    this.#schedule();
+  }
+
+  /** @internal */
+  override _read(): void {
+    this.#wanted = true;
+    this.#schedule();
+  }
+
+  /** @internal */
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#incoming = [];
+    this.#outgoing = [];
+    this.#backlogBytes = 0;
+    done(error);
+  }
+
+  #schedule(): void {
+    if (this.#scheduled || !this.#wanted) return;
+    this.#scheduled = true;
+    queueMicrotask(() => {
+      this.#scheduled = false;
+      this.#hand();
+    });
+  }
+
+  #hand(): void {
+    if (this.#outgoing.length === 0) [this.#incoming, this.#outgoing] = [this.#outgoing, this.#incoming.reverse()];
+    const frame = this.#outgoing.pop();
+    if (frame) {
+      this.#wanted = false;
+      this.#backlogBytes -= frame.data.length + FRAME_OVERHEAD_BYTES;
+      this.push(frame);
+    } else if (this.#outcome?.error) this.destroy(this.#outcome.error);
+    else if (this.#outcome) this.push(null);
+    else this.#options.onEmpty?.();
+  }
+}

@@ -1,0 +1,91 @@
+/** Which tracks a viewer gets, and in what form. It is the same for every protocol. */
+import { asDefaultTrack, type Frame, restoreFrame } from '@headwater/media';
+import { type AmfObject, Capability, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
+import type { Format, Selection } from '@headwater/stream';
+import { Refusal } from '../refusal.ts';
+import { metadataOf } from './data-message.ts';
+
+type Kind = keyof Selection;
+
+export interface TrackChoice {
+  readonly selection: Selection;
+  /** For each kind, the track that is sent as track 0. */
+  readonly promoted: Readonly<Record<Kind, number>>;
+  /** Whether the viewer gets, or has said that it can read, several tracks of a kind. */
+  readonly multitrack: boolean;
+  /** Whether it is known to read Enhanced RTMP. */
+  readonly enhanced: boolean;
+}
+
+const MAX_TRACK_ID = 255;
+const MAX_LISTED_TRACKS = 16;
+const ENHANCED_PROPERTIES = ['capsEx', 'fourCcList', 'videoFourCcInfoMap', 'audioFourCcInfoMap'];
+/** The metadata that describes the default track of each kind. */
+const KEYS_OF = { audio: /^(audio|stereo$|hasAudio$)/, video: /^(video|(width|height|framerate|fps|hasVideo)$)/ };
+
+/**
+ * Reads `audioTrack` and `videoTrack` (`all`, `none`, or ids such as `1` or `0,2`) and `tracks=all`. Without them a
+ * client gets every track if `properties`, from RTMP's `connect`, declare multitrack, and otherwise the default ones.
+ */
+export function chooseTracks(query: URLSearchParams, properties: Readonly<Record<string, unknown>>): TrackChoice {
+  const declared = typeof properties.capsEx === 'number' && (properties.capsEx & Capability.multitrack) !== 0;
+  const fallback = declared || query.get('tracks') === 'all' ? 'all' : '0';
+  const audio = parseTracks('audioTrack', query.get('audioTrack') ?? fallback);
+  const video = parseTracks('videoTrack', query.get('videoTrack') ?? fallback);
+  const multitrack = declared || [audio, video].some((tracks) => tracks === 'all' || tracks.length > 1);
+  const promote = (tracks: Selection[Kind]) => (!declared && tracks !== 'all' && tracks.length === 1 && tracks[0]) || 0;
+  return {
+    selection: { audio, video },
+    promoted: { audio: promote(audio), video: promote(video) },
+    multitrack,
+    enhanced: multitrack || ENHANCED_PROPERTIES.some((name) => name in properties),
+  };
+}
+
+function parseTracks(parameter: string, text: string): Selection[Kind] {
+  if (text === 'all') return 'all';
+  if (text === 'none') return [];
+  const ids = /^\d+(,\d+)*$/.test(text) ? [...new Set(text.split(',').map(Number))] : [];
+  if (ids.length === 0 || ids.length > MAX_LISTED_TRACKS || ids.some((id) => id > MAX_TRACK_ID)) {
+    throw new Refusal(`${parameter} must be all, none, or track ids such as 1 or 0,2`, { reason: 'invalid' });
+  }
+  return ids.sort((a, b) => a - b);
+}
+
+/** `format` for viewers who made `choice`. Frames that need no change cost nothing. */
+export function adaptFormat<Chunk>(format: Format<Chunk>, choice: TrackChoice): Format<Chunk> {
+  const { promoted, multitrack, enhanced } = choice;
+  const mayChange = (frame: Frame) =>
+    frame.header !== undefined || (frame.kind !== 'data' && promoted[frame.kind] !== 0);
+  return {
+    key: `${format.key} ${promoted.audio} ${promoted.video} ${multitrack} ${enhanced}`,
+    encode: (frames) =>
+      format.encode(frames.some(mayChange) ? frames.flatMap((frame) => adapt(frame, choice)) : frames),
+  };
+}
+
+function adapt(frame: Frame, choice: TrackChoice): Frame[] {
+  if (frame.kind === 'data') return [frame.header === 'metadata' ? adaptMetadata(frame, choice) : frame];
+  // An old player would take these for a change to an unknown codec. One that plays a newer codec knows them.
+  const isExtra = frame.header === 'color' || frame.header === 'channels';
+  if (isExtra && !choice.enhanced && ['h264', 'aac', 'mp3'].includes(frame.codec)) return [];
+  return [choice.promoted[frame.kind] === 0 ? frame : asDefaultTrack(frame)];
+}
+
+/** Players wait for every track that the metadata names. */
+function adaptMetadata(frame: Frame, { selection, promoted, multitrack }: TrackChoice): Frame {
+  const original = metadataOf(frame) ?? {};
+  const metadata: AmfObject = { ...original };
+  for (const kind of ['audio', 'video'] as const) {
+    const mapKey = `${kind}TrackIdInfoMap`;
+    const map = original[mapKey];
+    if (selection[kind].length === 0 || promoted[kind] !== 0) {
+      for (const key of Object.keys(original)) if (KEYS_OF[kind].test(key)) delete metadata[key];
+    }
+    const own = isAmfObject(map) ? map[promoted[kind]] : undefined;
+    if (promoted[kind] !== 0 && isAmfObject(own)) Object.assign(metadata, own);
+    if (!multitrack) delete metadata[mapKey];
+  }
+  const data = encodeAmf0('onMetaData', ecmaArray(metadata));
+  return data.equals(frame.data) ? frame : restoreFrame('data', frame.timestampMs, data);
+}
