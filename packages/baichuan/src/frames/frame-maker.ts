@@ -1,0 +1,64 @@
+import { createFrame, type Frame, parseAdts } from '@headwater/media';
+import type { BaichuanPacket, VideoPacket } from '../packets/packet.ts';
+import { decodeAdpcm } from '../sound/adpcm.ts';
+import { SAMPLES_PER_MS, type SoundEncoder } from '../sound/encoder.ts';
+import { MediaClock } from './media-clock.ts';
+import { VideoTrack } from './video-track.ts';
+
+const AAC_FRAME_SAMPLES = 1024;
+
+/** Turns the packets of one camera stream into frames, on a time that starts at 0. */
+export class FrameMaker {
+  readonly #clock = new MediaClock();
+  readonly #video = new VideoTrack();
+  readonly #encoder: SoundEncoder;
+  #aacConfig: Buffer | undefined;
+  #unusablePackets = 0;
+
+  /** @param encoder Takes decoded ADPCM, which FLV has no way to carry. */
+  constructor(encoder: SoundEncoder) {
+    this.#encoder = encoder;
+  }
+
+  /** Pictures that had no keyframe to build on, and payloads that were not what their label said. */
+  get unusablePackets(): number {
+    return this.#unusablePackets;
+  }
+
+  convert(packet: BaichuanPacket): Frame[] {
+    if (packet.kind === 'info') return [];
+    const frames = packet.kind === 'video' ? this.#fromVideo(packet) : this.#fromAudio(packet.codec, packet.payload);
+    if (!frames) this.#unusablePackets++;
+    return frames ?? [];
+  }
+
+  #fromVideo(packet: VideoPacket): Frame[] | undefined {
+    const frames = this.#video.convert(packet, Math.round(this.#clock.placePicture(packet.timestampUs)));
+    return frames.length > 0 ? frames : undefined;
+  }
+
+  #fromAudio(codec: 'aac' | 'adpcm', payload: Buffer): Frame[] | undefined {
+    if (codec === 'aac') return this.#fromAdts(payload);
+    const samples = decodeAdpcm(payload);
+    if (!samples) return undefined;
+    const startMs = this.#clock.placeSound(samples.length / SAMPLES_PER_MS);
+    return startMs === undefined ? [] : this.#encoder.encode(samples, startMs);
+  }
+
+  #fromAdts(bytes: Buffer): Frame[] | undefined {
+    const frames: Frame[] = [];
+    let at = 0;
+    for (let adts = parseAdts(bytes); adts; adts = parseAdts(bytes, at)) {
+      at += adts.sizeBytes;
+      const startMs = this.#clock.placeSound((1000 * AAC_FRAME_SAMPLES) / adts.sampleRate);
+      if (startMs === undefined) continue;
+      const common = { kind: 'audio', codec: 'aac', timestampMs: Math.round(startMs) } as const;
+      if (!this.#aacConfig?.equals(adts.config)) {
+        this.#aacConfig = adts.config;
+        frames.push(createFrame({ ...common, header: 'config', payload: adts.config }));
+      }
+      frames.push(createFrame({ ...common, payload: adts.payload }));
+    }
+    return at > 0 ? frames : undefined;
+  }
+}

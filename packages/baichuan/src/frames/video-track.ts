@@ -1,0 +1,39 @@
+import { buildAvcConfig, buildHevcConfig, createFrame, type Frame, joinNalUnits, splitAnnexB } from '@headwater/media';
+import type { VideoPacket } from '../packets/packet.ts';
+
+/** Above the slice count of any real picture; it bounds the work that a crafted one can cause. */
+const MAX_UNITS = 4096;
+
+interface Format {
+  readonly codec: VideoPacket['codec'];
+  readonly config: Buffer;
+}
+
+/** Turns Annex B pictures into frames, with a header wherever the parameter sets change. */
+export class VideoTrack {
+  #format: Format | undefined;
+  #isDecodable = false;
+
+  /** Gives nothing for a picture that a decoder could not use. */
+  convert({ keyframe, payload }: VideoPacket, timestampMs: number): Frame[] {
+    const units = splitAnnexB(payload, MAX_UNITS);
+    if (units.length === 0) this.#isDecodable = false;
+    else if (keyframe) this.#isDecodable = true;
+    const previous = this.#format;
+    if (keyframe) this.#format = detectFormat(units) ?? previous;
+    if (!this.#format || !this.#isDecodable) return [];
+
+    const { codec, config } = this.#format;
+    const picture = createFrame({ kind: 'video', codec, timestampMs, keyframe, payload: joinNalUnits(units) });
+    if (previous?.config.equals(config)) return [picture];
+    return [createFrame({ kind: 'video', codec, timestampMs, header: 'config', payload: config }), picture];
+  }
+}
+
+/** The parameter sets decide, and not the packet's label, because they are what a decoder must read. */
+function detectFormat(units: readonly Buffer[]): Format | undefined {
+  const hevcConfig = buildHevcConfig(units);
+  if (hevcConfig) return { codec: 'hevc', config: hevcConfig };
+  const avcConfig = buildAvcConfig(units);
+  return avcConfig && { codec: 'h264', config: avcConfig };
+}
