@@ -23,6 +23,7 @@ const IS_PRESENT = {
   'gstreamer1.0-plugins-good': gstreamerElement('flvmux'),
   'gstreamer1.0-plugins-bad': gstreamerElement('rtmp2sink'),
   openssl: program('openssl'),
+  chromium: program('chromium'),
 };
 
 // Debian starts a service as it installs it, unless policy-rc.d says no. A machine's own policy is left alone.

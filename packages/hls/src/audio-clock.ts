@@ -1,0 +1,47 @@
+import type { Frame } from '@headwater/media';
+import { statedSamples } from './audio-packet.ts';
+import type { Track } from './track.ts';
+
+/** Timestamps this close to the count of samples are only rounded, or jitter. */
+const TOLERANCE_MS = 10;
+/** Further behind the timestamps than this, sound is missing. */
+const GAP_MS = 120;
+/** Further ahead than this, there is more sound than time, and packets are left out. */
+const SURPLUS_MS = 300;
+/** The fastest correction, 0.2%. It adds up to less than the millisecond a part at which browsers splice sound. */
+const MAX_SLEW = 1 / 500;
+
+/**
+ * Places audio packets by counting samples, since whole milliseconds would leave a hole or an overlap at each packet.
+ * The count is eased towards the timestamps, so a sample clock that runs fast or slow does not drift from the video.
+ * Its whole state is one number, which a mark hands to other nodes.
+ */
+export class AudioClock {
+  /** Where the next packet belongs, in samples. NaN before the first. */
+  position: number;
+  /** Where the last packet was placed, its length, and whether a gap came before it. */
+  start = 0;
+  samples = 0;
+  followsGap = false;
+
+  constructor(position = Number.NaN) {
+    this.position = position;
+  }
+
+  /** False if the packet must be left out. */
+  place(track: Track, packet: Frame): boolean {
+    const samples = track.packetSamples || statedSamples(packet);
+    const samplesPerMs = track.timescale / 1000;
+    const stamped = Math.round(packet.timestampMs * samplesPerMs);
+    const behindMs = (stamped - this.position) / samplesPerMs;
+    if (samples === 0 || behindMs < -SURPLUS_MS) return false;
+
+    this.followsGap = Number.isNaN(behindMs) || behindMs > GAP_MS;
+    this.start = this.followsGap ? stamped : this.position;
+    this.samples = samples;
+    const urgency = this.followsGap ? 0 : Math.min(Math.max(Math.abs(behindMs) / TOLERANCE_MS - 1, 0), 1);
+    const slew = urgency > 0 ? Math.sign(behindMs) * Math.max(Math.floor(samples * MAX_SLEW * urgency), 1) : 0;
+    this.position = this.start + samples + slew;
+    return true;
+  }
+}

@@ -1,0 +1,58 @@
+import type { Frame } from '@headwater/media';
+
+const AC3_SAMPLES = 1536;
+/** At 48 kHz, by the configuration number in a packet's first byte (RFC 6716, 3.1). */
+const OPUS_FRAME_SAMPLES = [
+  ...[0, 1, 2].flatMap(() => [480, 960, 1920, 2880]),
+  ...[0, 1].flatMap(() => [480, 960]),
+  ...[0, 1, 2, 3].flatMap(() => [120, 240, 480, 960]),
+];
+
+/** At the rate of the decoded sound. 0 for the kinds of AAC that HLS does not carry. */
+export function aacPacketSamples(codecString: string, config: Buffer): number {
+  const objectType = Number(codecString.split('.')[2]);
+  if (objectType === 5 || objectType === 29) return 2048;
+  if (objectType > 4) return 0;
+  const hasShortFrames = config.length === 2 && (config.readUInt8(1) & 4) !== 0;
+  return hasShortFrames ? 960 : 1024;
+}
+
+/** The length of a packet that states its own; 0 if it is unreadable. Allocates nothing. */
+export function statedSamples({ codec, data, payloadOffset: at }: Frame): number {
+  if (codec === 'opus') return opusSamples(data, at);
+  if (codec === 'flac') return flacSamples(data, at);
+  if (codec === 'mp3') return ((data[at + 1] ?? 0) & 0x18) === 0x18 ? 1152 : 576;
+  return codec === 'ac3' ? AC3_SAMPLES : 0;
+}
+
+/** Whether two frames fit one track. MP3 and AC-3 have no header, so they can change their format in any frame. */
+export function isSameFormat(one: Frame, other: Frame): boolean {
+  return one.codec === other.codec && formatBits(one) === formatBits(other);
+}
+
+function formatBits({ codec, data, payloadOffset: at }: Frame): number {
+  if (codec === 'ac3') return ((data[at + 4] ?? 0) >> 6) | ((data[at + 6] ?? 0) & 0xe0);
+  if (codec !== 'mp3') return 0;
+  const isMono = (data[at + 3] ?? 0) >> 6 === 3;
+  return (((data[at + 1] ?? 0) & 0x1e) << 4) | ((data[at + 2] ?? 0) & 0x0c) | (isMono ? 1 : 0);
+}
+
+function opusSamples(data: Buffer, at: number): number {
+  const first = data[at] ?? 0;
+  const code = first & 3;
+  const frames = code === 3 ? (data[at + 1] ?? 0) & 0x3f : Math.min(code + 1, 2);
+  return frames * (OPUS_FRAME_SAMPLES[first >> 3] ?? 0);
+}
+
+/** RFC 9639, 9.1. */
+function flacSamples(data: Buffer, at: number): number {
+  if (data[at] !== 0xff) return 0;
+  const code = (data[at + 2] ?? 0) >> 4;
+  if (code >= 8) return 256 << (code - 8);
+  if (code <= 1) return code * 192;
+  if (code <= 5) return 576 << (code - 2);
+  // An uncommon size follows the frame's number, which is coded like UTF-8.
+  const sizeAt = at + 4 + Math.max(Math.clz32(~((data[at + 4] ?? 0) << 24)), 1);
+  const first = data[sizeAt] ?? 0;
+  return 1 + (code === 6 ? first : (first << 8) | (data[sizeAt + 1] ?? 0));
+}

@@ -1,0 +1,88 @@
+import { type Frame, restoreFrame } from '@headwater/media';
+import type { Counters } from './counters.ts';
+
+/** A segment is cut at these sizes whatever its timestamps say. */
+export const MAX_SEGMENT_BYTES = 32 * 1024 * 1024;
+export const MAX_SEGMENT_FRAMES = 8192;
+/** How far a mark may lie behind the start of its segment. */
+export const MAX_FRAMES_BACK = 512;
+/** A segment's duration is rounded before it is compared with the target. */
+export const ROUNDING_MS = 499;
+
+/**
+ * Ends one segment and starts the next, with all that a node that has seen no earlier frame needs to package it.
+ * One without tracks only ends a segment.
+ */
+export interface Mark extends Counters {
+  /** How many of the frames before the mark belong to the new segment, counting those for which `isMedia` holds. */
+  readonly framesBack: number;
+  /** In the publish's time. */
+  readonly previousEndMs: number;
+  readonly startMs: number;
+  readonly wallClockMs: number;
+  readonly targetDurationMs: number;
+  readonly partMs: number;
+  /** The state of the `AudioClock`. */
+  readonly audioPosition: number;
+  readonly isDiscontinuous: boolean;
+  /** The data of each track's probe; empty if the segment lacks that track. */
+  readonly videoProbe: Buffer;
+  readonly audioProbe: Buffer;
+}
+
+/** An AMF0 string. */
+const NAME = Buffer.from('\x02\x00\x08@segment', 'latin1');
+/** Changes when the same frames would give other bytes. Fields may be added at the end without a new version. */
+const VERSION = 1;
+const NUMBERS = [
+  'mediaSequence',
+  'discontinuitySequence',
+  'framesBack',
+  'previousEndMs',
+  'startMs',
+  'wallClockMs',
+  'targetDurationMs',
+  'partMs',
+  'audioPosition',
+] as const;
+/** After the name: version, flags, and the length of each probe. */
+const NUMBERS_AT = NAME.length + 4;
+const PROBES_AT = NUMBERS_AT + NUMBERS.length * 8;
+const MAX_DATE_MS = 8.64e15;
+
+/** A picture or a sound of the default tracks, which are the ones that are packaged. */
+export function isMedia(frame: Frame): boolean {
+  return frame.kind !== 'data' && frame.track === 0 && frame.header === undefined;
+}
+
+export function isSegmentMark({ kind, data }: Frame): boolean {
+  return kind === 'data' && data.length >= NAME.length && NAME.compare(data, 0, NAME.length) === 0;
+}
+
+export function encodeMark(mark: Mark, timestampMs: number): Frame {
+  const { videoProbe, audioProbe } = mark;
+  const head = Buffer.of(VERSION, Number(mark.isDiscontinuous), videoProbe.length, audioProbe.length);
+  const data = Buffer.concat([NAME, head, Buffer.alloc(NUMBERS.length * 8), videoProbe, audioProbe]);
+  for (const [index, name] of NUMBERS.entries()) data.writeDoubleBE(mark[name], NUMBERS_AT + index * 8);
+  return restoreFrame('data', timestampMs, data);
+}
+
+/** Undefined for a mark that is damaged or of another version. */
+export function decodeMark({ data }: Frame): Mark | undefined {
+  const [version, flags = 0, videoBytes = 0, audioBytes = 0] = data.subarray(NAME.length, NUMBERS_AT);
+  const audioAt = PROBES_AT + videoBytes;
+  if (version !== VERSION || data.length < audioAt + audioBytes) return undefined;
+  const entries = NUMBERS.map((name, index) => [name, data.readDoubleBE(NUMBERS_AT + index * 8)] as const);
+  const isSound = entries.every(
+    ([name, value]) =>
+      (Number.isInteger(value) && value >= 0 && value <= MAX_DATE_MS) ||
+      (name === 'audioPosition' && Number.isNaN(value)),
+  );
+  if (!isSound) return undefined;
+  return {
+    ...(Object.fromEntries(entries) as Record<(typeof NUMBERS)[number], number>),
+    isDiscontinuous: (flags & 1) === 1,
+    videoProbe: Buffer.from(data.subarray(PROBES_AT, audioAt)),
+    audioProbe: Buffer.from(data.subarray(audioAt, audioAt + audioBytes)),
+  };
+}

@@ -1,0 +1,181 @@
+import { describe, expect, test, vi } from 'vitest';
+import { countersAt, Packager, SegmentMarker } from './index.ts';
+import { readMp4 } from './read-mp4.fixture.ts';
+import {
+  audio,
+  both,
+  bytesOf,
+  durationsIn,
+  feed,
+  fileOf,
+  interleave,
+  marked,
+  namesIn,
+  packaged,
+  segmentsIn,
+  video,
+  WALL_MS,
+  ZERO,
+} from './streams.fixture.ts';
+
+const live = (toMs, options) => marked(both({ toMs }), { finish: false, ...options });
+const indexAt = (frames, ms) => frames.findIndex((frame) => frame.timestampMs >= ms);
+const inits = (packager) => namesIn(packager.mediaPlaylist()).filter((name) => name.endsWith('.mp4'));
+const kindsOf = (packager) =>
+  Promise.all(inits(packager).map(async (name) => Object.keys(await readMp4(bytesOf(packager, name))).join('+')));
+
+describe('segments', () => {
+  test.each([
+    ['short', [10], [1, 1, 1]],
+    ['uneven', [20, 50, 30, 95], [2.333, 1, 3.167]],
+    ['long', [250], [4.467, 3.866]],
+  ])('follow %s GOPs', (_name, gops, durations) => {
+    const playlist = packaged(both({ toMs: 12_000, gops })).mediaPlaylist();
+    expect(durationsIn(playlist).slice(0, durations.length)).toEqual(durations);
+  });
+
+  test('hold every frame, and are their parts end to end', async () => {
+    const frames = both({ toMs: 5000 });
+    const packager = packaged(frames);
+    for (const [kind, { packets }] of Object.entries(await readMp4(fileOf(packager)))) {
+      const sent = frames.filter((frame) => frame.kind === kind && !frame.header);
+      expect(packets.map(({ data }) => Buffer.from(data))).toEqual(sent.map((f) => f.data.subarray(f.payloadOffset)));
+    }
+    expect(bytesOf(packager, 'a.2.m4s')).toEqual(bytesOf(packager, 'a.2.0.m4s', 'a.2.1.m4s', 'a.2.2.m4s'));
+  });
+
+  test('can be made from the last GOP alone', () => {
+    const frames = live(3100);
+    const from = frames.findIndex((frame) => frame.keyframe && frame.timestampMs === 2000);
+    expect(segmentsIn(feed(new Packager(), frames, { from }).mediaPlaylist())).toEqual(['a.2.m4s']);
+  });
+
+  test.each([
+    [
+      'sound that starts just after the picture',
+      [video({ toMs: 3000 }), audio({ fromMs: 300, toMs: 3000 })],
+      ['video+audio'],
+    ],
+    ['sound that starts late', [video({ toMs: 5000 }), audio({ fromMs: 2500, toMs: 5000 })], ['video', 'video+audio']],
+    ['sound that stops', [video({ toMs: 8000 }), audio({ toMs: 2000 })], ['video+audio', 'video']],
+    ['a picture that stops', [video({ toMs: 2000 }), audio({ toMs: 11_000 })], ['video+audio', 'audio']],
+    ['no keyframes', [video({ toMs: 5000, gops: [] }), audio({ toMs: 5000 })], ['audio']],
+    ['a codec that cannot be carried', [video({ toMs: 3000 }), audio({ toMs: 3000, codec: 'alaw' })], ['video']],
+    [
+      'new headers',
+      [both({ toMs: 2500 }), both({ fromMs: 2500, toMs: 5000, height: 1080, rate: 44100 })],
+      ['video+audio', 'video+audio'],
+    ],
+  ])('cope with %s', async (_name, tracks, kinds) => {
+    const packager = packaged(interleave(...tracks));
+    expect(await kindsOf(packager)).toEqual(kinds);
+    expect(packager.mediaPlaylist().split('#EXT-X-DISCONTINUITY\n')).toHaveLength(kinds.length);
+    expect(packager.problem).toBeUndefined();
+  });
+
+  test('are not made when no track can be carried, and the viewer is told why', () => {
+    const packager = packaged(interleave(video({ toMs: 3000, codec: 'vp8' }), audio({ toMs: 3000, codec: 'alaw' })));
+    expect(packager.isPlayable).toBe(false);
+    expect(packager.problem).toMatch(/cannot carry vp8 video or alaw audio/);
+    expect(packaged(video({ toMs: 16_000, gops: [] })).problem).toMatch(/keyframe/);
+  });
+
+  test('are let go by age and by size', () => {
+    const frames = live(60_500);
+    const byAge = feed(new Packager(), frames);
+    expect(segmentsIn(byAge.mediaPlaylist())).toHaveLength(16);
+    expect(['a.30.m4s', 'a.40.m4s'].map((name) => byAge.find(name).state)).toEqual(['gone', 'ready']);
+    expect(feed(new Packager({ maxBytes: 20_000 }), frames).find('a.50.m4s').state).toBe('gone');
+  });
+});
+
+describe('the marker', () => {
+  test('returns the same array between boundaries, and removes marks that an encoder sends', () => {
+    const marker = new SegmentMarker(ZERO);
+    const frames = both({ toMs: 900 });
+    const forged = marker.mark(frames.slice(0, 10), WALL_MS).filter((frame) => frame.kind === 'data');
+    const quiet = frames.slice(10);
+    expect(forged).toHaveLength(1);
+    expect(marker.mark(quiet, WALL_MS)).toBe(quiet);
+    expect(marker.mark(forged, WALL_MS)).toEqual([]);
+  });
+
+  test('never overtakes the clock', () => {
+    const marker = new SegmentMarker(countersAt(WALL_MS));
+    marker.mark([...both({ toMs: 2000 }), ...both({ fromMs: 2000, toMs: 4000, height: 1080 })], WALL_MS);
+    const later = countersAt(WALL_MS + 4000);
+    for (const name in later) expect(later[name]).toBeGreaterThan(marker.nextCounters[name]);
+  });
+
+  test('refuses lengths that do not fit together', () => {
+    expect(() => new SegmentMarker(ZERO, { segmentMs: 6000 })).toThrow(/target duration \(4 s\)/);
+  });
+});
+
+describe('playlists', () => {
+  test('describe the stream and carry a token', () => {
+    const packager = feed(new Packager(), live(1500), { publishId: 'a/"b' });
+    expect(packager.multivariantPlaylist('m.m3u8')).toMatch(
+      /BANDWIDTH=\d+,CODECS="avc1.42c01e,mp4a.40.2",RESOLUTION=640x360\nm.m3u8\n$/,
+    );
+    expect(packager.mediaPlaylist((name) => `${name.replace('a_002f_0022b', 'p')}?t=1`).split('\n')).toEqual([
+      '#EXTM3U',
+      '#EXT-X-VERSION:6',
+      '#EXT-X-TARGETDURATION:4',
+      '#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=1.067',
+      '#EXT-X-PART-INF:PART-TARGET=0.350',
+      '#EXT-X-MEDIA-SEQUENCE:0',
+      '#EXT-X-DISCONTINUITY-SEQUENCE:0',
+      '#EXT-X-MAP:URI="p.init0.mp4?t=1"',
+      '#EXT-X-PROGRAM-DATE-TIME:2026-06-01T00:00:00.000Z',
+      '#EXT-X-PART:DURATION=0.333,URI="p.0.0.m4s?t=1",INDEPENDENT=YES',
+      '#EXT-X-PART:DURATION=0.334,URI="p.0.1.m4s?t=1"',
+      '#EXT-X-PART:DURATION=0.333,URI="p.0.2.m4s?t=1"',
+      '#EXTINF:1.000,',
+      'p.0.m4s?t=1',
+      '#EXT-X-PROGRAM-DATE-TIME:2026-06-01T00:00:01.000Z',
+      '#EXT-X-PART:DURATION=0.333,URI="p.1.0.m4s?t=1",INDEPENDENT=YES',
+      '#EXT-X-PRELOAD-HINT:TYPE=PART,URI="p.1.1.m4s?t=1"',
+      '',
+    ]);
+  });
+
+  test('tell a request whether to wait', () => {
+    const changed = vi.fn();
+    const frames = live(3000);
+    const packager = feed(new Packager({ changed }), frames, { to: indexAt(frames, 1500) });
+    const asked = [[0], [0, 9], [1, 0], [1, 1], [1], [3], [4]];
+    expect(asked.map((request) => packager.reloadState(...request)).join(' ')).toBe(
+      'ready ready ready pending pending pending tooFar',
+    );
+    const names = ['a.1.0.m4s', 'a.1.1.m4s', 'a.0.3.m4s', 'a.9.m4s', 'b.1.m4s'];
+    expect(names.map((name) => packager.find(name).state).join(' ')).toBe('ready pending gone unknown unknown');
+    feed(packager, frames, { from: indexAt(frames, 1500), to: indexAt(frames, 1600) });
+    expect(changed).toHaveBeenCalledTimes(1);
+    feed(packager, frames, { from: indexAt(frames, 1600), to: indexAt(frames, 1700) });
+    expect(changed).toHaveBeenCalledTimes(2);
+    expect(packager.reloadState(1, 1)).toBe('ready');
+  });
+
+  test('end with what there is of an open segment, under a name of its own', async () => {
+    const frames = live(1800);
+    const packager = feed(new Packager(), frames);
+    packager.end();
+    expect(packager.mediaPlaylist()).toContain(`\na.1.to${frames.length}.m4s\n#EXT-X-ENDLIST\n`);
+    expect((await readMp4(fileOf(packager))).video.packets).toHaveLength(54);
+    expect(packager.find('a.1.m4s').state).toBe('gone');
+  });
+
+  test.each([
+    ['continues', { mediaSequence: 3, discontinuitySequence: 1 }, 0, 'a.0 a.1 a.2.to165 b.3'],
+    ['would go back', ZERO, 0, 'a.0 a.1 a.2.to165 b.0'],
+    ['jumps', { mediaSequence: 900, discontinuitySequence: 50 }, 900, 'b.900'],
+  ])('go on when the numbering of a new publish %s', (_name, counters, firstListed, segments) => {
+    const packager = feed(new Packager(), live(2500), { to: 165 });
+    const playlist = feed(packager, live(1500, { counters }), { publishId: 'b' }).mediaPlaylist();
+    expect(segmentsIn(playlist).join(' ').replaceAll('.m4s', '')).toBe(segments);
+    expect(playlist).toContain(`#EXT-X-MEDIA-SEQUENCE:${firstListed}\n`);
+    expect(playlist).toContain('#EXT-X-DISCONTINUITY\n#EXT-X-MAP:URI="b.init');
+    expect(packager.find('a.1.m4s').state).toBe('ready');
+  });
+});

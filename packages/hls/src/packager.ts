@@ -1,0 +1,216 @@
+import type { Frame } from '@headwater/media';
+import type { Counters } from './counters.ts';
+import { Diagnosis } from './diagnosis.ts';
+import type { Mark } from './mark.ts';
+import { mediaPlaylist, multivariantPlaylist, type UriOf } from './playlists.ts';
+import { namePrefix, Segment } from './segment.ts';
+import { SegmentWindow } from './segment-window.ts';
+import { Segmenter } from './segmenter.ts';
+import type { Track } from './track.ts';
+
+/** Consecutive frames of one publish, marks included, in the publish's own time. */
+export interface PackagerBatch {
+  readonly publishId: string;
+  readonly sequence: number;
+  /** The headers in force before the first frame. Read only after a break. */
+  readonly headers: readonly Frame[];
+  readonly frames: readonly Frame[];
+}
+
+export interface PackagerOptions {
+  /** How much a playlist lists; at least three target durations. Half as much again is held. Default 16,000. */
+  readonly windowMs?: number;
+  /** Past this size the oldest segments go early, down to the newest two. Default 128 MiB. */
+  readonly maxBytes?: number;
+  /** Called at the end of a call that may have changed any answer, so that waiting requests can ask again. */
+  readonly changed?: () => void;
+}
+
+/**
+ * `pending` is about to exist, so a request should wait. `gone` will never be here. `unknown` is not here, but may
+ * exist on a node that is ahead or in another publish, so that answer must not be cached.
+ */
+export type Lookup =
+  | { readonly state: 'ready'; readonly chunks: readonly Buffer[]; readonly contentType: string }
+  | { readonly state: 'pending' | 'gone' | 'unknown' };
+
+/** How far past the last segment a request may wait. */
+const MAX_SEGMENTS_AHEAD = 2;
+const MEDIA_NAME = /^(\d{1,16})(?:\.(\d{1,5}))?\.m4s$/;
+
+/** Makes a stream's HLS from its marked frames. Every node makes the same bytes under the same names. */
+export class Packager {
+  readonly #window: SegmentWindow;
+  readonly #changed: (() => void) | undefined;
+  #segmenter: Segmenter | undefined;
+  #publishId: string | undefined;
+  #prefix = '';
+  #sequence = 0;
+  #open: Segment | undefined;
+  /** Added to the counters of a publish that started below those already listed. */
+  #shift: Counters | undefined;
+  #diagnosis: Diagnosis | undefined;
+  #state: 'live' | 'offline' | 'ended' = 'live';
+  #hasChanged = false;
+
+  constructor({ windowMs = 16_000, maxBytes = 128 * 1024 * 1024, changed }: PackagerOptions = {}) {
+    this.#window = new SegmentWindow(windowMs, maxBytes);
+    this.#changed = changed;
+  }
+
+  /** Whether there is a playlist: one whole segment is enough. */
+  get isPlayable(): boolean {
+    return this.#window.listed[0]?.name !== undefined;
+  }
+
+  /** Why the frames that are arriving give no segments, in words for the viewer. */
+  get problem(): string | undefined {
+    return this.#diagnosis?.problem;
+  }
+
+  write(batch: PackagerBatch): void {
+    const problem = this.problem;
+    const continues = batch.publishId === this.#publishId && batch.sequence <= this.#sequence;
+    const segmenter = (continues && this.#segmenter) || this.#restart(batch);
+    this.#hasChanged ||= this.#state !== 'live';
+    this.#state = 'live';
+    for (const frame of batch.frames.slice(this.#sequence - batch.sequence)) {
+      this.#sequence++;
+      segmenter.add(frame);
+      if (this.#open) continue;
+      this.#diagnosis ??= new Diagnosis();
+      this.#diagnosis.add(frame);
+    }
+    if (this.#hasChanged || this.problem !== problem) this.#notify();
+  }
+
+  /**
+   * The feed has closed, so no part is promised. The open segment stays open, since the same publish may resume and
+   * complete it; a new publish or `end` closes it.
+   */
+  goOffline(): void {
+    if (this.#state !== 'live') return;
+    this.#state = 'offline';
+    this.#notify();
+  }
+
+  /** The stream is over. A later `write` starts a new playlist. */
+  end(): void {
+    if (this.#state === 'ended') return;
+    this.#truncate();
+    this.#window.startAnew();
+    this.#segmenter = undefined;
+    this.#state = 'ended';
+    this.#notify();
+  }
+
+  multivariantPlaylist(mediaUri: string): string | undefined {
+    return this.isPlayable ? multivariantPlaylist(this.#window.listed, mediaUri) : undefined;
+  }
+
+  mediaPlaylist(uriOf: UriOf = (name) => name): string | undefined {
+    const [first, ...rest] = this.#window.listed;
+    if (first?.name === undefined) return undefined;
+    const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
+    return mediaPlaylist({ segments: [first, ...rest], hint, isEnded: this.#state === 'ended' }, uriOf);
+  }
+
+  /** Whether to answer a request for the media playlist with this `_HLS_msn` and `_HLS_part`, hold it or refuse it. */
+  reloadState(mediaSequence = 0, part?: number): 'ready' | 'pending' | 'tooFar' {
+    const last = this.#window.listed.at(-1);
+    if (this.#state === 'ended') return 'ready';
+    if (!last || !this.isPlayable) return 'pending';
+    const newest = this.#window.held.at(-1) ?? last;
+    if (mediaSequence > newest.mediaSequence + MAX_SEGMENTS_AHEAD) return 'tooFar';
+    const segment = this.#window.listed.find((each) => each.mediaSequence === mediaSequence);
+    if (!segment) return mediaSequence < last.mediaSequence ? 'ready' : 'pending';
+    if (part === undefined) return segment.name === undefined ? 'pending' : 'ready';
+    // A part beyond the end of a segment stands for the first part of the next.
+    if (segment.name !== undefined && part >= segment.parts.length) return this.reloadState(mediaSequence + 1, 0);
+    return part < segment.parts.length ? 'ready' : 'pending';
+  }
+
+  /** An init section, a part or a segment, by the name that a playlist gave it. The chunks never change. */
+  find(name: string): Lookup {
+    for (const segment of this.#window.held.toReversed()) {
+      const chunks = name.startsWith(segment.prefix) && segment.bytesOf(name);
+      if (chunks) return { state: 'ready', chunks, contentType: `${segment.formats[0]?.kind}/mp4` };
+    }
+    if (this.#state === 'ended') return { state: 'gone' };
+    if (this.#publishId === undefined) return { state: 'pending' };
+    if (!name.startsWith(this.#prefix)) {
+      return { state: this.#window.held.some(({ prefix }) => name.startsWith(prefix)) ? 'gone' : 'unknown' };
+    }
+    const newest = this.#window.held.at(-1);
+    if (newest?.prefix !== this.#prefix) return { state: 'pending' };
+    const ahead = Number(MEDIA_NAME.exec(name.slice(this.#prefix.length))?.[1]) - newest.mark.mediaSequence;
+    if (Number.isNaN(ahead) || ahead > MAX_SEGMENTS_AHEAD) return { state: 'unknown' };
+    return { state: ahead > 0 || (ahead === 0 && this.#open) ? 'pending' : 'gone' };
+  }
+
+  #restart({ publishId, sequence, headers }: PackagerBatch): Segmenter {
+    if (publishId !== this.#publishId) {
+      this.#truncate();
+      this.#shift = undefined;
+    }
+    // After a gap the open segment is left unfinished: other nodes list it whole, and players compare playlists.
+    this.#open = undefined;
+    this.#publishId = publishId;
+    this.#prefix = namePrefix(publishId);
+    this.#sequence = sequence;
+    this.#diagnosis = undefined;
+    this.#hasChanged = true;
+    this.#segmenter = new Segmenter(headers, {
+      opened: (mark, tracks) => this.#begin(mark, tracks),
+      cut: (cut) => {
+        this.#open?.add(cut);
+        this.#update();
+      },
+      closed: () => this.#close(),
+      abandoned: () => {
+        this.#open = undefined;
+        this.#update();
+      },
+    });
+    return this.#segmenter;
+  }
+
+  #begin(mark: Mark, tracks: readonly Track[]): void {
+    const last = this.#window.held.at(-1);
+    const shortfall = (name: keyof Counters) => (last ? Math.max(last[name] + 1 - mark[name], 0) : 0);
+    this.#shift ??= {
+      mediaSequence: shortfall('mediaSequence'),
+      discontinuitySequence: shortfall('discontinuitySequence'),
+    };
+    const mediaSequence = mark.mediaSequence + this.#shift.mediaSequence;
+    const discontinuitySequence = mark.discontinuitySequence + this.#shift.discontinuitySequence;
+    // A publish that comes back after its end may replay segments that have been listed.
+    if (last && mediaSequence <= last.mediaSequence) return;
+    this.#open = new Segment(this.#prefix, mark, tracks, { mediaSequence, discontinuitySequence });
+    this.#diagnosis = undefined;
+    this.#window.add(this.#open);
+    this.#update();
+  }
+
+  #truncate(): void {
+    this.#open?.endBefore(this.#sequence);
+    this.#segmenter?.breakOff();
+    this.#close();
+  }
+
+  #close(): void {
+    if (this.#open?.parts.length) this.#open.close();
+    this.#open = undefined;
+    this.#update();
+  }
+
+  #update(): void {
+    this.#window.update();
+    this.#hasChanged = true;
+  }
+
+  #notify(): void {
+    this.#hasChanged = false;
+    this.#changed?.();
+  }
+}

@@ -1,0 +1,82 @@
+import { ROUNDING_MS } from './mark.ts';
+import type { Segment } from './segment.ts';
+
+/** Turns a name into the URI by which a player asks for it, perhaps with a token. */
+export type UriOf = (name: string) => string;
+
+export interface MediaPlaylistState {
+  readonly segments: readonly [Segment, ...Segment[]];
+  /** The name of the part that comes next. */
+  readonly hint: string | undefined;
+  readonly isEnded: boolean;
+}
+
+/**
+ * A segment's parts are listed until this many more have followed it. After a seek, hls.js can stall for as long as it
+ * sees parts of a segment that it has loaded whole, so this is little more than the hold-back.
+ */
+const PART_SPAN = 5;
+/** A little over the three parts that are recommended, which must not be lost to rounding. */
+const HOLD_BACK_PARTS = 3.05;
+
+const seconds = (ms: number) => (ms / 1000).toFixed(3);
+/** Whatever a URI holds, it cannot end its attribute or its line. */
+const escaped = (uri: string) => uri.replace(/["\r\n]/g, encodeURIComponent);
+
+export function multivariantPlaylist(segments: readonly Segment[], mediaUri: string): string {
+  const formats = segments.at(-1)?.formats ?? [];
+  const closed = segments.filter((segment) => segment.name !== undefined);
+  const bitsPerSecond = (some: readonly Segment[]) => {
+    const bytes = some.reduce((sum, segment) => sum + segment.sizeBytes - segment.init.length, 0);
+    return Math.ceil((bytes * 8000) / some.reduce((sum, segment) => sum + segment.durationMs, 0));
+  };
+  const average = bitsPerSecond(closed);
+  // A stub before a discontinuity may be little more than a keyframe, and says nothing about the rate.
+  const peaks = closed.filter((each) => each.durationMs >= each.mark.partMs).map((each) => bitsPerSecond([each]));
+  const picture = formats.find((format) => format.width);
+  const attributes = [
+    `BANDWIDTH=${Math.max(average, ...peaks)}`,
+    `AVERAGE-BANDWIDTH=${average}`,
+    `CODECS="${formats.map((format) => format.codecString).join(',')}"`,
+    ...(picture ? [`RESOLUTION=${picture.width}x${picture.height}`] : []),
+  ];
+  return `#EXTM3U\n#EXT-X-VERSION:6\n#EXT-X-STREAM-INF:${attributes.join(',')}\n${escaped(mediaUri)}\n`;
+}
+
+export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, uriOf: UriOf): string {
+  const uri = (name: string) => escaped(uriOf(name));
+  const [first] = segments;
+  const targetMs = Math.max(...segments.map(({ mark }) => mark.targetDurationMs));
+  const partMs = Math.max(...segments.map(({ mark }) => mark.partMs));
+  const isMarked = (segment: Segment) => segment.mark.isDiscontinuous && segment.discontinuitySequence > 0;
+  const lines = [
+    '#EXTM3U',
+    '#EXT-X-VERSION:6',
+    `#EXT-X-TARGETDURATION:${targetMs / 1000}`,
+    `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${seconds(partMs * HOLD_BACK_PARTS)}`,
+    `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
+    `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,
+    `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(isMarked(first))}`,
+  ];
+
+  let remainingMs = segments.reduce((sum, segment) => sum + segment.durationMs, 0);
+  for (const segment of segments) {
+    remainingMs -= segment.durationMs;
+    if (isMarked(segment)) lines.push('#EXT-X-DISCONTINUITY');
+    if (segment === first || isMarked(segment)) lines.push(`#EXT-X-MAP:URI="${uri(segment.initName)}"`);
+    lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs).toISOString()}`);
+    for (const part of remainingMs < PART_SPAN * partMs && !isEnded ? segment.parts : []) {
+      // One picture may outlast a part. Strict players refuse a playlist that says so, and all go by the media's times.
+      const duration = seconds(Math.min(part.durationMs, partMs));
+      const flags = `${part.isIndependent ? ',INDEPENDENT=YES' : ''}${segment.isStub ? ',GAP=YES' : ''}`;
+      lines.push(`#EXT-X-PART:DURATION=${duration},URI="${uri(part.name)}"${flags}`);
+    }
+    if (segment.name === undefined) continue;
+    // hls.js stalls for good after a segment so short that one of its tracks ends before the other begins.
+    if (segment.isStub) lines.push('#EXT-X-GAP');
+    lines.push(`#EXTINF:${seconds(Math.min(segment.durationMs, targetMs + ROUNDING_MS))},`, uri(segment.name));
+  }
+  if (hint) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
+  if (isEnded) lines.push('#EXT-X-ENDLIST');
+  return `${lines.join('\n')}\n`;
+}

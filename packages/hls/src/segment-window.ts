@@ -1,0 +1,65 @@
+import type { Segment } from './segment.ts';
+
+/** Bounds a publisher that makes segments of no duration. */
+const MAX_SEGMENTS = 256;
+/** How much longer than it is listed a segment can be fetched, for players that hold an older playlist. */
+const GRACE = 1.5;
+
+/** The segments that a node holds, and the unbroken series of them that its playlist lists. */
+export class SegmentWindow {
+  /** Oldest first. */
+  readonly held: Segment[] = [];
+  readonly #windowMs: number;
+  readonly #maxBytes: number;
+  #listed: Segment[] = [];
+  /** The newest series. A playlist cannot skip numbers, so this replaces the listed one once it can be played. */
+  #newest = this.#listed;
+
+  constructor(windowMs: number, maxBytes: number) {
+    this.#windowMs = windowMs;
+    this.#maxBytes = maxBytes;
+  }
+
+  get listed(): readonly Segment[] {
+    return this.#listed;
+  }
+
+  add(segment: Segment): void {
+    const last = this.#newest.at(-1);
+    const follows =
+      last?.name !== undefined &&
+      segment.mediaSequence === last.mediaSequence + 1 &&
+      segment.discontinuitySequence === last.discontinuitySequence + Number(segment.mark.isDiscontinuous);
+    if (!follows) this.startAnew();
+    this.#newest.push(segment);
+    this.held.push(segment);
+  }
+
+  /** The next segment starts a series of its own. */
+  startAnew(): void {
+    this.#newest = [];
+  }
+
+  /** Call it when a segment has grown or closed. */
+  update(): void {
+    if (this.#newest[0]?.name !== undefined) this.#listed = this.#newest;
+    // A live playlist must last three target durations.
+    const windowMs = Math.max(this.#windowMs, 3 * (this.held.at(-1)?.mark.targetDurationMs ?? 0));
+    while (durationWithoutFirstMs(this.#listed) >= windowMs) this.#listed.shift();
+    while (this.held.length > 2 && this.#isOverfull(windowMs * GRACE)) {
+      const oldest = this.held.shift();
+      if (this.#listed[0] === oldest) this.#listed.shift();
+    }
+  }
+
+  #isOverfull(keepMs: number): boolean {
+    if (this.held.length > MAX_SEGMENTS) return true;
+    if (this.held.reduce((sum, segment) => sum + segment.sizeBytes, 0) > this.#maxBytes) return true;
+    return this.held[0] !== this.#listed[0] && durationWithoutFirstMs(this.held) >= keepMs;
+  }
+}
+
+/** Counts closed segments alone, so that nodes slide their playlists at the same frames. */
+function durationWithoutFirstMs(segments: readonly Segment[]): number {
+  return segments.reduce((sum, { name, durationMs }, index) => (index > 0 && name ? sum + durationMs : sum), 0);
+}

@@ -1,0 +1,58 @@
+import {
+  type Codec,
+  describeTrack,
+  type Frame,
+  payloadOf,
+  restoreFrame,
+  type TrackDescription,
+} from '@headwater/media';
+import { aacPacketSamples } from './audio-packet.ts';
+import { sampleEntry } from './mp4/sample-entry.ts';
+
+export const VIDEO_TICKS_PER_MS = 90;
+/** Covers the tag's own fields and the frame header of VP9, MP3 and AC-3. */
+const PROBE_BYTES = 24;
+
+const CARRIED: readonly Codec[] = ['h264', 'hevc', 'av1', 'vp9', 'aac', 'opus', 'flac', 'mp3', 'ac3'];
+const NOTHING = Buffer.alloc(0);
+
+/** A track that MP4 can carry. */
+export interface Track {
+  readonly id: number;
+  readonly format: TrackDescription;
+  /** Ticks a second. For audio it is the sample rate. */
+  readonly timescale: number;
+  readonly sampleEntry: Buffer;
+  /** The start of one of its frames: with the header, all that another node needs to build the same track. */
+  readonly probe: Frame;
+  /** The length of each packet if the header fixes it, otherwise 0. */
+  readonly packetSamples: number;
+}
+
+export const isCarried = (codec: Codec): boolean => CARRIED.includes(codec);
+
+/** Undefined if the codec cannot be carried, or needs a header that is missing or unreadable. */
+export function buildTrack(frame: Frame, header: Frame | undefined): Track | undefined {
+  const { kind, codec } = frame;
+  if (!isCarried(codec)) return undefined;
+  const probe = restoreFrame(kind, 0, Buffer.from(frame.data.subarray(0, PROBE_BYTES)));
+  const describesItself = codec === 'mp3' || codec === 'ac3';
+  const config = header?.codec === codec && !describesItself ? header : undefined;
+  const format = describe(probe, config);
+  if (!format) return undefined;
+
+  const setup = describesItself ? payloadOf(probe) : config ? payloadOf(config) : NOTHING;
+  const timescale = kind === 'video' ? VIDEO_TICKS_PER_MS * 1000 : format.sampleRate;
+  const packetSamples = codec === 'aac' ? aacPacketSamples(format.codecString, setup) : 0;
+  const entry = sampleEntry(format, setup);
+  if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
+  return { id: kind === 'video' ? 1 : 2, format, timescale, sampleEntry: entry, probe, packetSamples };
+}
+
+function describe(probe: Frame, config: Frame | undefined): TrackDescription | undefined {
+  const fromConfig = config && describeTrack(config);
+  const fromFrame = probe.header ? undefined : describeTrack(probe);
+  if (fromConfig) return { ...fromFrame, ...fromConfig };
+  if (probe.codec !== 'opus') return fromFrame;
+  return { kind: 'audio', track: 0, codec: 'opus', codecString: 'opus', sampleRate: 48000, channels: 2 };
+}

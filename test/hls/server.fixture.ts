@@ -1,0 +1,39 @@
+import { EventEmitter, once } from 'node:events';
+import { createServer } from 'node:http';
+import { Packager } from '@headwater/hls';
+import { defer } from '../kit/cleanup.ts';
+
+/** The least that serves a packager, with blocking reloads. */
+export async function serveHls() {
+  const changes = new EventEmitter().setMaxListeners(0);
+  const packager = new Packager({ changed: () => changes.emit('change') });
+  const requests = [];
+
+  function answer({ pathname, searchParams }) {
+    if (pathname === '/') return [200, '<video muted autoplay></video>', 'text/html'];
+    if (!pathname.endsWith('.m3u8')) {
+      const found = packager.find(pathname.slice(1));
+      if (found.state === 'pending') return undefined;
+      return found.state === 'ready' ? [200, Buffer.concat(found.chunks), found.contentType] : [404];
+    }
+    const number = (name) => (searchParams.has(name) ? Number(searchParams.get(name)) : undefined);
+    const state = packager.reloadState(number('_HLS_msn'), number('_HLS_part'));
+    if (state !== 'ready') return state === 'pending' ? undefined : [400];
+    const isMedia = pathname === '/media.m3u8';
+    const text = isMedia
+      ? packager.mediaPlaylist((name) => `${name}?token=t`)
+      : packager.multivariantPlaylist('media.m3u8');
+    return [200, text, 'application/vnd.apple.mpegurl'];
+  }
+
+  const server = createServer(async (request, response) => {
+    const url = new URL(request.url, 'http://127.0.0.1');
+    requests.push(request.url);
+    while (!answer(url)) await once(changes, 'change');
+    const [status, body, type = 'text/plain'] = answer(url);
+    response.writeHead(status, { 'content-type': type }).end(body);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  defer(() => server.close().closeAllConnections());
+  return { packager, requests, url: `http://127.0.0.1:${server.address().port}` };
+}
