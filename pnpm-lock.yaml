@@ -84,6 +84,9 @@ importers:
 
   packages/cluster:
     dependencies:
+      jose:
+        specifier: ^6.3.1
+        version: 6.3.1
       nats:
         specifier: ^2.29.3
         version: 2.29.3
@@ -117,9 +120,6 @@ importers:
       '@headwater/server':
         specifier: workspace:*
         version: link:../server
-      jose:
-        specifier: ^6.3.1
-        version: 6.3.1
 
   packages/rtmp:
     dependencies:
@@ -178,6 +178,9 @@ importers:
       '@headwater/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@headwater/server':
+        specifier: workspace:*
+        version: link:../../packages/server
       fastify:
         specifier: ^5.12.10
         version: 5.12.10

@@ -15,8 +15,8 @@ export interface TestProxy {
   connectionCount(): number;
 }
 
-/** A TCP proxy from a free loopback port to another loopback port. */
-export async function startProxy(targetPort: number): Promise<TestProxy> {
+/** A TCP proxy from a free loopback port, or the given loopback address, to another loopback port. */
+export async function startProxy(targetPort: number, listenOn?: { host: string; port: number }): Promise<TestProxy> {
   const sockets = new Set<Socket>();
   const clients = new Set<Socket>();
   let heldBack: (() => void)[] | undefined;
@@ -50,8 +50,8 @@ export async function startProxy(targetPort: number): Promise<TestProxy> {
       forward(target, client);
     });
   });
-  const port = await freePort();
-  await once(server.listen(port, '127.0.0.1'), 'listening');
+  const { host, port } = listenOn ?? { host: '127.0.0.1', port: await freePort() };
+  await once(server.listen(port, host), 'listening');
   defer(() => {
     for (const socket of sockets) socket.destroy();
     return once(server.close(), 'close');

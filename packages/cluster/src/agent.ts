@@ -1,8 +1,10 @@
 import { Alarm } from './alarm.ts';
+import { announce } from './announce.ts';
 import type { Bus } from './bus/bus.ts';
 import { type Log, Trouble } from './log.ts';
 import { heartbeat, leave, report } from './messages/directory.ts';
 import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
+import type { NodePolicy } from './node-policy.ts';
 import { HEARTBEAT_MS } from './timing.ts';
 
 /** The claims that a node believes it holds. */
@@ -15,7 +17,8 @@ export interface Ledger {
 export interface AgentOptions {
   readonly bus: Bus;
   readonly log: Log;
-  status(): NodeStatus;
+  readonly policy: NodePolicy;
+  status(): Omit<NodeStatus, 'state'>;
 }
 
 /** Short, with a quick retry, so that one hung control replica does not cost a node three beats in a row. */
@@ -26,27 +29,41 @@ const CLAIMS_PER_PAGE = 200;
 
 /** Keeps control's picture of one node true: heartbeats, and a full report whenever the two disagree. */
 export class Agent {
+  /** Resolves when control first knows the node as ready. */
+  readonly registered: Promise<void>;
   readonly #options: AgentOptions;
   readonly #trouble: Trouble;
   readonly #alarm = new Alarm();
   #running: Promise<void> | undefined;
   #stopped = false;
-  #registered = false;
+  #draining = false;
+  #known = false;
+  #isRegistered = false;
+  #onRegistered = () => {};
   #highestEpoch = 0;
 
   constructor(options: AgentOptions) {
     this.#options = options;
     this.#trouble = new Trouble(options.log, 'control');
-    options.bus.onReconnect(() => this.beatNow());
+    this.registered = new Promise((resolve) => {
+      this.#onRegistered = resolve;
+    });
+    options.bus.onReconnect(() => this.#alarm.wake());
   }
 
-  /** Undefined from the first registration on: live streams do not need control, so losing it is no reason to be unready. */
-  get unregisteredReason(): string | undefined {
-    return this.#registered ? undefined : (this.#trouble.description ?? 'not yet registered with control');
+  /** A node is ready from its registration until it drains. Live streams do not need control, so losing it changes nothing. */
+  get unreadyReason(): string | undefined {
+    if (this.#draining) return 'draining';
+    return this.#isRegistered ? undefined : (this.#trouble.description ?? 'not yet registered with control');
   }
 
-  get highestEpoch(): number {
-    return this.#highestEpoch;
+  get draining(): boolean {
+    return this.#draining;
+  }
+
+  /** Whether the last heartbeat was answered. */
+  get inTouch(): boolean {
+    return this.#isRegistered && this.#trouble.description === undefined;
   }
 
   /** Control hears of it, so that epochs keep growing even if the directory is lost and its clock is behind. */
@@ -58,7 +75,9 @@ export class Agent {
     this.#running = this.#run(ledger);
   }
 
-  beatNow(): void {
+  /** Takes the node out of routing. */
+  drain(): void {
+    this.#draining = true;
     this.#alarm.wake();
   }
 
@@ -67,7 +86,7 @@ export class Agent {
     this.#stopped = true;
     this.#alarm.wake();
     await this.#running;
-    if (!this.#registered) return;
+    if (!this.#known) return;
     const { id, startedAtMs } = this.#options.status();
     await leave
       .send(this.#options.bus, { node: id, startedAtMs }, { timeoutMs: BEAT_TIMEOUT_MS })
@@ -89,14 +108,25 @@ export class Agent {
   }
 
   async #beat(ledger: Ledger | undefined): Promise<void> {
-    const { bus, status, log } = this.#options;
-    const node = status();
-    const request = { node, digest: digestOf(ledger?.list() ?? []), highestEpoch: this.#highestEpoch };
+    const { bus, status, policy, log } = this.#options;
+    const policyVersion = policy.current?.version;
+    const state = policyVersion === undefined ? 'starting' : 'ready';
+    const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state };
+    const request = { node, digest: digestOf(ledger?.list() ?? []), highestEpoch: this.#highestEpoch, policyVersion };
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
-    if (!this.#registered) log.info({}, 'registered with control');
-    this.#registered = true;
+    this.#known = true;
     if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, ledger);
+
+    if (node.state === 'ready' && !this.#isRegistered) {
+      this.#isRegistered = true;
+      this.#onRegistered();
+      log.info({}, 'registered with control');
+      announce(bus, { type: 'node.ready', node: node.id });
+    }
+    // Control names no version while it cannot be sure that its configuration is the latest.
+    if (reply.policyVersion !== undefined) await policy.sync(reply.policyVersion);
+    if (state === 'starting') this.#alarm.wakeWithin(policy.current ? 0 : RETRY_MS);
   }
 
   async #report(node: string, asOfMs: number, ledger: Ledger | undefined): Promise<void> {

@@ -1,5 +1,13 @@
 import type { Ticket } from '@headwater/cluster';
-import { type PlayDecision, type PublishDecision, type Publisher, Refusal, type Viewer } from '@headwater/server';
+import {
+  checkPath,
+  type PlayDecision,
+  type PublishDecision,
+  type Publisher,
+  Refusal,
+  type Viewer,
+} from '@headwater/server';
+import type { Access } from './access/access.ts';
 import type { NodeContext } from './context.ts';
 import type { Ingest } from './ingest.ts';
 import { standBy } from './standby.ts';
@@ -7,9 +15,11 @@ import { standBy } from './standby.ts';
 /** Decides about everyone who asks a node to publish or play: clients, and other nodes. */
 export class Admission {
   readonly #node: NodeContext;
+  readonly #access: Access;
   readonly #ingest: Ingest;
 
-  constructor(node: NodeContext, ingest: Ingest) {
+  constructor(node: NodeContext, access: Access, ingest: Ingest) {
+    this.#access = access;
     this.#node = node;
     this.#ingest = ingest;
   }
@@ -23,13 +33,15 @@ export class Admission {
   async play(viewer: Viewer): Promise<PlayDecision> {
     const ticket = this.#node.links.ticketOf(viewer);
     // A draining node still takes viewers, since a balancer needs a moment to stop sending them.
-    return ticket ? this.#pull(ticket) : {};
+    return ticket ? this.#pull(ticket) : { path: await this.#access.admitViewer(viewer) };
   }
 
   async #encoder(publisher: Publisher): Promise<PublishDecision> {
     const { bus, server, settings } = this.#node;
-    const { path } = publisher;
-    const { takeover } = settings;
+    const path = await this.#access.admitPublisher(publisher);
+    // A webhook may have renamed it.
+    checkPath(path, settings.limits.pathBytes);
+    const { takeover } = this.#access.rulesFor(path);
     const acquire = async () => {
       this.#refuseIfDraining();
       const highestEpoch = server.streams.get(path)?.epoch ?? 0;

@@ -1,4 +1,4 @@
-import type { Bus, NodeStatus } from '@headwater/cluster';
+import type { Bus, NodePolicy, NodeStatus } from '@headwater/cluster';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import type { Server } from '@headwater/server';
 import type { Links } from './links.ts';
@@ -15,4 +15,5 @@ export interface NodeContext {
   readonly bus: Bus;
   readonly server: Server;
   readonly links: Links;
+  readonly policy: NodePolicy;
 }

@@ -1,3 +1,4 @@
+export { defaultPublishAuth } from './access/app-rules.ts';
 export { originUrl, reachableHost } from './addresses.ts';
 export type { NodeContext } from './context.ts';
 export type { Ingest, Terms } from './ingest.ts';

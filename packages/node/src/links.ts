@@ -1,20 +1,30 @@
 import { messageOf, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
+import { Counter, type Registry } from '@headwater/runtime';
 import { Link, type Publisher, Refusal, type Server, type Viewer } from '@headwater/server';
 
-const TICKET_PARAMETER = 'headwater-ticket';
+export const TICKET_PARAMETER = 'headwater-ticket';
 
 /** Opens links to other nodes, and recognizes theirs. A link is an RTMP stream whose name carries a signed ticket. */
 export class Links {
   readonly #server: Server;
   readonly #tickets: Tickets;
+  readonly #opened: Counter;
 
-  constructor(server: Server, nodeId: string, clusterSecret: string) {
+  constructor(server: Server, nodeId: string, clusterSecret: string, metrics: Registry) {
+    const help = 'Links that this node has opened. It rises with every move and every retry.';
+    this.#opened = new Counter({
+      name: 'headwater_links_opened_total',
+      help,
+      labelNames: ['kind'],
+      registers: [metrics],
+    });
     this.#server = server;
     this.#tickets = new Tickets(nodeId, clusterSecret);
   }
 
   open({ id, host, port }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
     const name = `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request, to: id })}`;
+    this.#opened.inc({ kind: request.push ? 'push' : 'pull' });
     return new Link(this.#server, { host, port, name });
   }
 

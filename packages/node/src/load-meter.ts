@@ -1,29 +1,33 @@
 import type { NodeLoad } from '@headwater/cluster';
-import type { Server } from '@headwater/server';
+import type { Publisher, Server, Viewer } from '@headwater/server';
 
 const SHORTEST_SAMPLE_MS = 500;
+
+/** Media bytes by role, and frames withheld. */
+type Totals = Record<'publisher' | 'viewer' | 'droppedFrames', number>;
+
+function add(totals: Totals, session: Publisher | Viewer): void {
+  totals[session.role] += session.bytes;
+  if (session.role === 'viewer') totals.droppedFrames += session.droppedFrames;
+}
 
 /** Counts a node's sessions and bytes when asked to, so that the media path pays nothing for it. */
 export class LoadMeter {
   readonly #server: Server;
-  readonly #closedBytes = { publisher: 0, viewer: 0 };
+  readonly #closed: Totals = { publisher: 0, viewer: 0, droppedFrames: 0 };
   #sample = { atMs: performance.now(), cpu: process.cpuUsage(), publisher: 0, viewer: 0 };
   #rates = { inBitsPerSecond: 0, outBitsPerSecond: 0, cpu: 0 };
 
   constructor(server: Server) {
     this.#server = server;
-    server.on('session', (session) => {
-      session.onClose(() => {
-        this.#closedBytes[session.role] += session.bytes;
-      });
-    });
+    server.on('session', (session) => session.onClose(() => add(this.#closed, session)));
   }
 
-  /** Media bytes since the start: from publishers and to viewers, counting the nodes that push or pull as such. */
-  bytes(): { publisher: number; viewer: number } {
-    const bytes = { ...this.#closedBytes };
-    for (const session of this.#server.sessions.values()) bytes[session.role] += session.bytes;
-    return bytes;
+  /** Since the start. Nodes that push or pull count as publishers and viewers. */
+  totals(): Totals {
+    const totals = { ...this.#closed };
+    for (const session of this.#server.sessions.values()) add(totals, session);
+    return totals;
   }
 
   load(): NodeLoad {
@@ -40,7 +44,7 @@ export class LoadMeter {
     const before = this.#sample;
     const elapsedMs = performance.now() - before.atMs;
     if (elapsedMs < SHORTEST_SAMPLE_MS) return;
-    const now = { atMs: before.atMs + elapsedMs, cpu: process.cpuUsage(), ...this.bytes() };
+    const now = { atMs: before.atMs + elapsedMs, cpu: process.cpuUsage(), ...this.totals() };
     const cpuMs = (now.cpu.user + now.cpu.system - before.cpu.user - before.cpu.system) / 1000;
     const rate = (bytes: number) => Math.max(0, Math.round((bytes * 8000) / elapsedMs));
     this.#sample = now;

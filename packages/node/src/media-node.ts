@@ -1,15 +1,17 @@
-import { Agent, type Bus, messages, type NodeAddress, type NodeStatus } from '@headwater/cluster';
-import { type Logger, listen, type Registry, type Settings } from '@headwater/runtime';
+import { Agent, announce, type Bus, type NodeAddress, NodePolicy, type NodeStatus } from '@headwater/cluster';
+import { acceptProxyProtocol, type Logger, listen, type Registry, type Settings } from '@headwater/runtime';
 import { createServer, Refusal, type Server } from '@headwater/server';
+import { Access } from './access/access.ts';
 import { originUrl, reachableHost } from './addresses.ts';
 import { Admission } from './admission.ts';
+import { serveCommands } from './commands.ts';
 import type { NodeContext } from './context.ts';
 import { drainSessions } from './drain.ts';
 import type { Ingest } from './ingest.ts';
 import { Links } from './links.ts';
 import { LoadMeter } from './load-meter.ts';
-import { logSessions } from './session-log.ts';
-import { reportStreams } from './stream-report.ts';
+import { addNodeMetrics } from './metrics.ts';
+import { reportSessions } from './session-reports.ts';
 
 export interface MediaNodeOptions extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus'> {
   readonly clusterSecret: string;
@@ -35,13 +37,14 @@ export class MediaNode implements NodeContext {
   readonly bus: Bus;
   readonly server: Server;
   readonly links: Links;
+  readonly policy: NodePolicy;
+  readonly access: Access;
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
   readonly #meter: LoadMeter;
   readonly #startedAtMs = Date.now();
   #admission: Admission | undefined;
   #address: NodeAddress | undefined;
-  #draining = false;
 
   constructor(options: MediaNodeOptions) {
     const { id, settings, log, bus } = options;
@@ -63,15 +66,18 @@ export class MediaNode implements NodeContext {
       onPublish: (publisher) => this.#requireAdmission().publish(publisher),
       onPlay: (viewer) => this.#requireAdmission().play(viewer),
     });
-    this.links = new Links(this.server, id, options.clusterSecret);
+    this.links = new Links(this.server, id, options.clusterSecret, options.metrics);
     this.#meter = new LoadMeter(this.server);
-    this.#agent = new Agent({ bus, log, status: () => this.#status() });
+    this.policy = new NodePolicy(bus, id);
+    this.access = new Access(this, options.clusterSecret);
+    this.#agent = new Agent({ bus, log, policy: this.policy, status: () => this.#status() });
     this.server.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
-    logSessions(this.server, log);
+    reportSessions(this);
+    addNodeMetrics(this, this.#meter, () => this.#agent.inTouch);
   }
 
   get draining(): boolean {
-    return this.#draining;
+    return this.#agent.draining;
   }
 
   get address(): NodeAddress {
@@ -79,39 +85,39 @@ export class MediaNode implements NodeContext {
     return this.#address;
   }
 
-  /** A node is ready from its first registration until it drains. */
+  get registered(): Promise<void> {
+    return this.#agent.registered;
+  }
+
   get unreadyReason(): string | undefined {
-    return this.#draining ? 'draining' : this.#agent.unregisteredReason;
+    return this.#agent.unreadyReason;
   }
 
   /** Listens, and joins the cluster in the background. */
   async start({ ingest, upstreamOf }: Services): Promise<void> {
-    const { bus, id, server } = this;
-    this.#admission = new Admission(this, ingest);
+    this.#admission = new Admission(this, this.access, ingest);
     this.#address = await this.#listen();
-    messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(server, paths, upstreamOf) }), id);
-    const drain = () => {
-      this.#options.onDrainRequest();
-      return {};
-    };
-    messages.drain.serve(bus, drain, id);
+    serveCommands(this, { upstreamOf, drain: this.#options.onDrainRequest });
     this.#agent.start(ingest.ledger);
     this.log.info({ rtmp: this.#address.rtmpUrl, region: this.region }, 'listening');
   }
 
   /** Leaves routing, moves or closes everyone within `deadlineMs`, and leaves the cluster. */
   async drain(deadlineMs: number): Promise<void> {
-    this.#draining = true;
-    this.#agent.beatNow();
+    this.#agent.drain();
+    announce(this.bus, { type: 'node.draining', node: this.id });
     this.log.info({ sessions: this.server.sessions.size, deadlineMs }, 'draining');
     await drainSessions(this, deadlineMs);
     await Promise.all([this.server.close(), this.#agent.stop()]);
+    await this.access.webhooks.settled();
   }
 
   async #listen(): Promise<NodeAddress> {
     const { settings, server } = this;
     const { host, linkPort } = settings;
-    const rtmpPort = await listen(server.createListener(), { host, port: settings.rtmpPort, setting: 'rtmpPort' });
+    const rtmp = server.createListener();
+    acceptProxyProtocol(rtmp, settings, this.log);
+    const rtmpPort = await listen(rtmp, { host, port: settings.rtmpPort, setting: 'rtmpPort' });
     const port =
       linkPort === undefined
         ? rtmpPort
@@ -127,10 +133,9 @@ export class MediaNode implements NodeContext {
     };
   }
 
-  #status(): NodeStatus {
+  #status(): Omit<NodeStatus, 'state'> {
     const { role, region } = this;
-    const state = this.#draining ? 'draining' : 'ready';
-    return { ...this.address, role, region, state, startedAtMs: this.#startedAtMs, load: this.#meter.load() };
+    return { ...this.address, role, region, startedAtMs: this.#startedAtMs, load: this.#meter.load() };
   }
 
   #requireAdmission(): Admission {

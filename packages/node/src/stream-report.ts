@@ -20,6 +20,20 @@ function tracksOf(stream: Stream): TrackDescription[] {
   return [...tracks].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).map(([, track]) => track);
 }
 
+const REMEMBER_MS = 5000;
+const remembered = new WeakMap<Stream, { headers: Stream['headers']; atMs: number; tracks: TrackDescription[] }>();
+
+/** Looking copies the whole GOP, which is too dear to do for every request of a console. */
+function recentTracksOf(stream: Stream): TrackDescription[] {
+  const { headers } = stream;
+  const known = remembered.get(stream);
+  const isFresh = known?.headers === headers && performance.now() - known.atMs < REMEMBER_MS;
+  if (isFresh && known.tracks.length > 0) return known.tracks;
+  const tracks = tracksOf(stream);
+  remembered.set(stream, { headers, atMs: performance.now(), tracks });
+  return tracks;
+}
+
 /** How this node sees each of the paths that it carries. */
 export function reportStreams(
   server: Server,
@@ -33,7 +47,7 @@ export function reportStreams(
     const { bitsPerSecond, framesPerSecond, gopMs } = stream.rates;
     const media = publisher && {
       startedAt: publisher.startedAt.toISOString(),
-      tracks: tracksOf(stream),
+      tracks: recentTracksOf(stream),
       bitsPerSecond,
       framesPerSecond,
       gopMs,

@@ -1,7 +1,12 @@
 export { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
+export { writeFileAtomically } from './atomic-file.ts';
+export { AddressList, isLoopback, parseRange, plainAddress } from './client-address/address-list.ts';
+export { clientAddressOf } from './client-address/forwarded-for.ts';
+export { acceptProxyProtocol } from './client-address/proxy-protocol.ts';
 export { type ListenOptions, listen } from './listen.ts';
 export { createLogger, type Logger } from './logger.ts';
 export { createMetrics } from './metrics.ts';
+export { observe } from './observe.ts';
 export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-server.ts';
 export { redactUrl } from './redact-url.ts';
 export { loadSettings, type SettingSources } from './settings/load.ts';

@@ -1,38 +1,96 @@
-import { type Bus, type Log, messages } from '@headwater/cluster';
+import { announce, type Bus, type Log, messages, pageOf } from '@headwater/cluster';
+import { Configuration } from './configuration/configuration.ts';
+import { Keys } from './configuration/keys.ts';
+import type { ConfigurationStore } from './configuration/store.ts';
 import { Directory } from './directory/directory.ts';
-import { addressOf, Roster } from './directory/roster.ts';
+import { addressOf, createRoster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { startSweeper } from './directory/sweeper.ts';
+import { repeat } from './repeat.ts';
+import { Holders } from './routing/holders.ts';
+import type { Regions } from './routing/regions.ts';
 import { Router } from './routing/router.ts';
+import { SourceStarter } from './source-starter.ts';
+
+export interface Stores {
+  readonly directory: DirectoryStore;
+  readonly configuration: ConfigurationStore;
+}
+
+export interface CoordinatorOptions {
+  readonly bus: Bus;
+  readonly stores: Stores;
+  readonly regions: Regions;
+  readonly clusterSecret: string;
+  readonly log: Log;
+}
 
 export interface Coordinator {
   readonly directory: Directory;
-  readonly roster: Roster;
+  readonly configuration: Configuration;
+  readonly keys: Keys;
   readonly router: Router;
   stop(): Promise<void>;
 }
 
-/** The half of control that nodes talk to. */
-export function startCoordinator(bus: Bus, store: DirectoryStore, log: Log): Coordinator {
-  const roster = new Roster(store);
-  const directory = new Directory(bus, store, roster);
-  const router = new Router(roster);
+const START_SOURCES_MS = 500;
 
-  messages.heartbeat.serve(bus, (request) => directory.heartbeat(request));
+/** The half of control that nodes talk to. */
+export function startCoordinator({ bus, stores, regions, clusterSecret, log }: CoordinatorOptions): Coordinator {
+  const roster = createRoster(stores.directory);
+  const directory = new Directory(bus, stores.directory, roster);
+  const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
+  const keys = new Keys(configuration, clusterSecret);
+  const router = new Router(roster, regions, new Holders(bus, stores.directory));
+  const sources = new SourceStarter(bus, stores.directory, roster, configuration);
+
+  messages.heartbeat.serve(bus, async (request) => ({
+    ...(await directory.heartbeat(request)),
+    policyVersion: await configuration.compare(request.node.id, request.policyVersion),
+  }));
   messages.report.serve(bus, (request) => directory.report(request));
   messages.leave.serve(bus, (request) => directory.leave(request));
   messages.claim.serve(bus, (request) => directory.claim(request));
   messages.release.serve(bus, (request) => directory.release(request));
-  messages.locate.serve(bus, (request) => directory.locate(request));
-  messages.choose.serve(bus, async (wish) => {
-    const node = await router.choose(wish);
+  messages.locate.serve(bus, async (request) => {
+    const reply = await directory.locate(request);
+    if (!reply.location) await sources.wanted(request.path);
+    return reply;
+  });
+  messages.choose.serve(bus, async ({ role, region, avoid }) => {
+    const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid });
     return { node: node && addressOf(node) };
   });
-
-  directory.on('claimed', ({ path, node, epoch }) => log.info({ path, origin: node, epoch }, 'stream claimed'));
-  directory.on('released', ({ path, node, epoch }) => log.info({ path, origin: node, epoch }, 'stream released'));
-  directory.on('nodeGone', (id, reason) => {
-    if (reason === 'dead') log.warn({ peer: id }, 'a node missed its heartbeats and was removed');
+  messages.policyPage.serve(bus, async ({ offset }) => pageOf(await configuration.policy(), offset));
+  messages.checkKey.serve(bus, async ({ id, hash }) => ({ path: await keys.pathOf(id, hash) }));
+  messages.keyVerifier.serve(bus, async ({ id }) => {
+    const key = await keys.get(id);
+    return { key: key && { path: key.path, salt: key.salt, sealedVerifier: key.sealedVerifier } };
   });
-  return { directory, roster, router, stop: startSweeper(bus, store, directory, log) };
+  reportChanges(directory, bus, log);
+
+  const loops = [
+    startSweeper(bus, stores.directory, directory, log),
+    repeat(START_SOURCES_MS, log, () => sources.startPermanentSources()),
+  ];
+  return {
+    directory,
+    configuration,
+    keys,
+    router,
+    stop: async () => void (await Promise.all(loops.map((stop) => stop()))),
+  };
+}
+
+function reportChanges(directory: Directory, bus: Bus, log: Log): void {
+  for (const change of ['claimed', 'released'] as const) {
+    directory.on(change, ({ path, node, epoch }) => {
+      log.info({ path, origin: node, epoch }, `stream ${change}`);
+      announce(bus, { type: `stream.${change}`, path, node, epoch });
+    });
+  }
+  directory.on('nodeGone', (node, reason) => {
+    if (reason === 'dead') log.warn({ peer: node }, 'a node missed its heartbeats and was removed');
+    announce(bus, { type: `node.${reason}`, node });
+  });
 }

@@ -1,4 +1,5 @@
 import type { NodeContext } from '@headwater/node';
+import { observe } from '@headwater/runtime';
 import type { Stream } from '@headwater/server';
 import { Pull } from './pull.ts';
 
@@ -14,6 +15,11 @@ export class Pulls {
 
   constructor(node: NodeContext) {
     this.#node = node;
+    observe(
+      node.metrics,
+      { name: 'pulls', help: 'Streams that this node pulls, or waits for.' },
+      () => this.#entries.size,
+    );
     node.server.on('live', ({ path }) => this.#stop(path));
     node.server.on('stream', (stream) => {
       stream.on('demand', () => this.#reconcile(stream));
@@ -23,10 +29,6 @@ export class Pulls {
 
   upstreamOf(path: string): string | undefined {
     return this.#entries.get(path)?.pull.upstream;
-  }
-
-  close(): void {
-    for (const path of [...this.#entries.keys()]) this.#stop(path);
   }
 
   #reconcile(stream: Stream): void {

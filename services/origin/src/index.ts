@@ -1,1 +1,2 @@
 export { Claims } from './claims.ts';
+export { becomeOrigin } from './origin.ts';

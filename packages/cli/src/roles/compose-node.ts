@@ -1,12 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { Pulls, Pushes } from '@headwater/edge';
 import { MediaNode, type MediaNodeOptions } from '@headwater/node';
-import { Claims } from '@headwater/origin';
+import { becomeOrigin } from '@headwater/origin';
 import type { Settings } from '@headwater/runtime';
-
-export function nodeIdFor(role: string, settings: Settings): string {
-  return settings.nodeId ?? `${role}-${randomBytes(4).toString('hex')}`;
-}
 
 /** Ctrl-C is a person who wants their terminal back; SIGTERM is a supervisor, which allows time to drain. */
 export function drainMsFor(signal: 'SIGTERM' | 'SIGINT', settings: Settings): number {
@@ -17,7 +12,7 @@ export function drainMsFor(signal: 'SIGTERM' | 'SIGINT', settings: Settings): nu
 export async function startNode(options: MediaNodeOptions): Promise<MediaNode> {
   const node = new MediaNode(options);
   const pulls = new Pulls(node);
-  const ingest = options.role === 'edge' ? new Pushes(node) : new Claims(node);
+  const ingest = options.role === 'edge' ? new Pushes(node) : becomeOrigin(node);
   await node.start({ ingest, upstreamOf: (path) => pulls.upstreamOf(path) });
   return node;
 }

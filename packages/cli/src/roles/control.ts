@@ -1,1 +1,56 @@
-export async function runControl(_s: unknown) {}
+import { RedisConfigurationStore, RedisConnection, RedisDirectoryStore, startControl } from '@headwater/control';
+import {
+  createLogger,
+  createMetrics,
+  type Logger,
+  observe,
+  onShutdown,
+  requireSetting,
+  type Settings,
+  startOpsServer,
+} from '@headwater/runtime';
+import { readTlsFiles } from './files.ts';
+import { connectNats } from './nats.ts';
+import { nodeIdFor } from './node-id.ts';
+
+function connectRedis(settings: Settings, log: Logger): RedisConnection {
+  const { sentinels: addresses, sentinelPassword: password } = settings.redis;
+  const url = addresses ? settings.redisUrl : requireSetting(settings, 'redisUrl', 'control keeps its data in Redis');
+  const sentinels = addresses && {
+    addresses,
+    password,
+    name: requireSetting(settings, 'redis.sentinelName', 'redis.sentinels is set'),
+  };
+  return new RedisConnection({ url, sentinels, tls: readTlsFiles('redis', settings.redis) }, log);
+}
+
+/** `headwater control`. */
+export async function runControl(settings: Settings): Promise<void> {
+  const apiToken = requireSetting(settings, 'apiToken', 'it guards the API');
+  const clusterSecret = requireSetting(settings, 'clusterSecret', 'play tokens are signed with it');
+  const id = nodeIdFor('control', settings);
+  const log = createLogger(settings, { node: id });
+  const metrics = createMetrics();
+  const bus = connectNats(settings, id, log);
+  const redis = connectRedis(settings, log);
+  const stores = { configuration: new RedisConfigurationStore(redis), directory: new RedisDirectoryStore(redis) };
+  observe(metrics, { name: 'nats_up', help: 'Whether this replica is connected to NATS.' }, () =>
+    Number(bus.connected),
+  );
+
+  const control = await startControl({ bus, stores, settings, clusterSecret, apiToken, log, metrics });
+  let stopping = false;
+  onShutdown(async () => {
+    stopping = true;
+    await control.close();
+    await bus.close();
+    redis.close();
+  });
+  await startOpsServer({
+    host: settings.host,
+    port: settings.opsPort,
+    unreadyReason: () => (stopping ? 'stopping' : (redis.unusableReason ?? bus.unusableReason)),
+    metrics: () => metrics.metrics(),
+  });
+  log.info({ apiPort: control.port }, 'listening');
+}

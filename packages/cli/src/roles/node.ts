@@ -9,8 +9,9 @@ import {
 } from '@headwater/runtime';
 import { superviseWorkers } from '../workers/primary.ts';
 import { joinPrimary, workerSettings } from '../workers/worker.ts';
-import { drainMsFor, nodeIdFor, startNode } from './compose-node.ts';
+import { drainMsFor, startNode } from './compose-node.ts';
 import { connectNats } from './nats.ts';
+import { nodeIdFor } from './node-id.ts';
 
 /** `headwater origin` and `headwater edge`. */
 export async function runNode(role: 'origin' | 'edge', given: Settings): Promise<void> {

@@ -1,29 +1,53 @@
+import { join } from 'node:path';
 import { LocalBus } from '@headwater/cluster';
-import { MemoryDirectoryStore, startCoordinator } from '@headwater/control';
+import { FileConfigurationStore, MemoryDirectoryStore, startControl } from '@headwater/control';
+import { defaultPublishAuth, originUrl, reachableHost } from '@headwater/node';
 import { createLogger, createMetrics, onShutdown, type Settings, startOpsServer } from '@headwater/runtime';
-import { drainMsFor, nodeIdFor, startNode } from './compose-node.ts';
+import { drainMsFor, startNode } from './compose-node.ts';
+import { ensureLocalSecrets } from './local-secrets.ts';
+import { nodeIdFor } from './node-id.ts';
+import { welcomeText } from './welcome.ts';
 
+/** `headwater serve`: control and one node with both roles, over a bus and a store of their own. */
 export async function runServe(settings: Settings): Promise<void> {
   const id = nodeIdFor('node', settings);
   const log = createLogger(settings, { node: id });
   const metrics = createMetrics();
-  const bus = new LocalBus();
-  startCoordinator(bus, new MemoryDirectoryStore(0), log);
-  const node = await startNode({
-    id,
-    role: 'both',
+  const local = await ensureLocalSecrets(settings.dataDir);
+  const shared = {
     settings,
     log,
     metrics,
-    bus,
-    clusterSecret: 'x',
-    onDrainRequest: () => shutDown(),
-  });
-  const shutDown = onShutdown((signal) => node.drain(drainMsFor(signal, settings)));
+    bus: new LocalBus(),
+    clusterSecret: settings.clusterSecret ?? local.clusterSecret,
+  };
+  const stores = {
+    directory: new MemoryDirectoryStore(0),
+    configuration: await FileConfigurationStore.open(join(settings.dataDir, 'configuration.json')),
+  };
+
+  let unreadyReason = (): string | undefined => 'starting';
   await startOpsServer({
     host: settings.host,
     port: settings.opsPort,
-    unreadyReason: () => node.unreadyReason,
+    unreadyReason: () => unreadyReason(),
     metrics: () => metrics.metrics(),
   });
+  const control = await startControl({ ...shared, stores, apiToken: settings.apiToken ?? local.apiToken });
+  const node = await startNode({ ...shared, id, role: 'both', onDrainRequest: () => shutDown() });
+  const shutDown = onShutdown(async (signal) => {
+    await node.drain(drainMsFor(signal, settings));
+    await control.close();
+  });
+  unreadyReason = () => node.unreadyReason;
+
+  await node.registered;
+  process.stdout.write(
+    welcomeText({
+      rtmpUrl: node.address.rtmpUrl,
+      apiUrl: originUrl('http', reachableHost(settings), control.port),
+      generatedToken: settings.apiToken ? undefined : local.apiToken,
+      needsKey: defaultPublishAuth(settings) === 'key',
+    }),
+  );
 }

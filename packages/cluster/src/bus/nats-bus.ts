@@ -61,6 +61,10 @@ export class NatsBus implements Bus {
     return this.#connected;
   }
 
+  get unusableReason(): string | undefined {
+    return this.#connected ? undefined : (this.#trouble.description ?? 'NATS is not connected');
+  }
+
   async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
     const connection = this.#require(subject);
     try {

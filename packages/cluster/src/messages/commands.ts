@@ -1,7 +1,9 @@
 /** What control asks of nodes on an operator's behalf. */
 import { Type } from 'typebox';
 import { defineCall } from './call.ts';
-import { Empty, Path, StreamReport } from './shapes.ts';
+import { Activity, RelayReport, SessionReport, StreamReport } from './reports.ts';
+import { Count, Empty, Identifier, Path } from './shapes.ts';
+import { defineTopic } from './topic.ts';
 
 export const drain = defineCall('drain', Empty, Empty);
 
@@ -11,3 +13,36 @@ export const describeStreams = defineCall(
   Type.Object({ paths: Type.Array(Path) }),
   Type.Object({ streams: Type.Array(StreamReport) }),
 );
+
+/** The first `limit` sessions, in the order of their ids. Links between nodes are not sessions. */
+export const listSessions = defineCall(
+  'sessions',
+  Type.Object({
+    path: Type.Optional(Path),
+    role: Type.Optional(Type.String()),
+    protocol: Type.Optional(Type.String()),
+    after: Type.Optional(Type.String()),
+    limit: Count,
+  }),
+  Type.Object({ sessions: Type.Array(SessionReport) }),
+);
+
+/** Closes a session by id, or the encoder that is live on a path. */
+export const kick = defineCall(
+  'kick',
+  Type.Object({ session: Type.Optional(Type.String()), path: Type.Optional(Path) }),
+  Type.Object({ found: Type.Boolean() }),
+);
+
+/** The state of those restreams and sources that the node has been running. */
+export const describeRelays = defineCall(
+  'relays',
+  Type.Object({ ids: Type.Array(Identifier) }),
+  Type.Object({ relays: Type.Array(RelayReport) }),
+);
+
+/** Nobody publishes the source's path. Repeated for as long as that is so and the source is wanted. */
+export const startSource = defineCall('source', Type.Object({ id: Identifier }), Empty);
+
+/** What happens in the cluster, for the API's event stream. */
+export const activity = defineTopic('activity', Activity);

@@ -9,10 +9,11 @@ const Avoid = Type.Array(Identifier, { maxItems: 100 });
 
 export const heartbeat = defineCall(
   'heartbeat',
-  Type.Object({ node: NodeStatus, digest: Count, highestEpoch: Count }),
+  Type.Object({ node: NodeStatus, digest: Count, highestEpoch: Count, policyVersion: Type.Optional(Count) }),
   Type.Object({
     /** Present when the directory disagrees with the digest: the node must report, and quote this. */
     reportAsOfMs: Type.Optional(Count),
+    policyVersion: Type.Optional(Count),
     /** A process that started later has the same id. */
     duplicate: Type.Optional(Type.Boolean()),
   }),

@@ -1,2 +1,3 @@
 export * from './commands.ts';
 export * from './directory.ts';
+export { checkKey, keyVerifier, policyPage, syncPolicy } from './policy.ts';

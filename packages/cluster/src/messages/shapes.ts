@@ -32,7 +32,7 @@ export const NodeStatus = Type.Object({
   ...NodeAddress.properties,
   role: Type.Enum(['origin', 'edge', 'both']),
   region: Identifier,
-  state: Type.Enum(['ready', 'draining']),
+  state: Type.Enum(['starting', 'ready', 'draining']),
   startedAtMs: Count,
   load: NodeLoad,
 });
@@ -55,35 +55,3 @@ export function digestOf(claims: Iterable<Pick<Claim, 'epoch'>>): number {
   for (const { epoch } of claims) digest += (epoch % 2 ** 32) + 1;
   return digest;
 }
-
-export const Track = Type.Object({
-  kind: Type.String(),
-  track: Count,
-  codec: Type.String(),
-  codecString: Type.Optional(Type.String()),
-  width: Type.Optional(Type.Number()),
-  height: Type.Optional(Type.Number()),
-  sampleRate: Type.Optional(Type.Number()),
-  channels: Type.Optional(Type.Number()),
-});
-
-/** A stream as one node sees it. */
-export const StreamReport = Type.Object({
-  path: Path,
-  viewers: Count,
-  /** The node that it is pulled from. */
-  upstream: Type.Optional(Identifier),
-  /** Whether the encoder is connected to this node. */
-  ingest: Type.Boolean(),
-  /** From the owner alone. */
-  media: Type.Optional(
-    Type.Object({
-      startedAt: Type.String(),
-      tracks: Type.Array(Track),
-      bitsPerSecond: Type.Number(),
-      framesPerSecond: Type.Number(),
-      gopMs: Type.Number(),
-    }),
-  ),
-});
-export type StreamReport = Static<typeof StreamReport>;

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { parseRange } from '../client-address/address-list.ts';
 
 /** A value as the user wrote it. Only a file can give a list. */
 export type Written = string | readonly string[];
@@ -79,3 +80,18 @@ export const identifier = textWhere('1 to 64 letters, digits, - or _', (text) =>
 
 /** Anything else could not be sent in an Authorization header. */
 export const bearerToken = textWhere('printable ASCII with no spaces', (text) => /^[!-~]+$/.test(text));
+
+export const flag = single('true or false', (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));
+
+export const addressRange = textWhere('an IP address or a CIDR range', (text) => parseRange(text) !== undefined);
+
+export const regionRange = single('written as region=CIDR, such as eu=10.1.0.0/16', (text) => {
+  const [, region, range = ''] = /^([\w-]{1,64})=(.+)$/.exec(text) ?? [];
+  return region && parseRange(range) ? { region, range } : undefined;
+});
+
+export const regionCoordinates = single('written as region=latitude/longitude, such as eu=50.1/8.7', (text) => {
+  const [, region, ...degrees] = /^([\w-]{1,64})=(-?\d+(?:\.\d+)?)\/(-?\d+(?:\.\d+)?)$/.exec(text) ?? [];
+  const [latitude = 0, longitude = 0] = degrees.map(Number);
+  return region && Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 ? { region, latitude, longitude } : undefined;
+});

@@ -6,12 +6,14 @@ import { limits } from './topics/limits.ts';
 import { nats } from './topics/nats.ts';
 import { processSettings } from './topics/process.ts';
 import { redis } from './topics/redis.ts';
+import { routing } from './topics/routing.ts';
 import { streams } from './topics/streams.ts';
 
 export const schema = {
   ...addresses,
   ...processSettings,
   ...access,
+  ...routing,
   ...streams,
   ...cluster,
   ...nats,

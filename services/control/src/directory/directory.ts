@@ -72,7 +72,7 @@ export class Directory extends EventEmitter<DirectoryEvents> {
       return {};
     }
     const location = { epoch: claim.epoch, origin: addressOf(owner) };
-    const edges = (await this.#roster.nodes()).filter(
+    const edges = (await this.#roster.get()).filter(
       (edge) => edge.region === region && isOpen(edge, 'edge') && !avoid.includes(edge.id),
     );
     const puller = rendezvous(path, edges);

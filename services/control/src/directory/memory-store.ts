@@ -50,6 +50,10 @@ export class MemoryDirectoryStore implements DirectoryStore {
     this.#recoveredAtMs = Date.now() + this.#recoveryMs;
   }
 
+  async isRecovering(): Promise<boolean> {
+    return this.#isRecovering();
+  }
+
   async nodes(): Promise<NodeStatus[]> {
     return [...this.#nodes.values()].map(({ status }) => status);
   }

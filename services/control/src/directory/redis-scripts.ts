@@ -112,6 +112,8 @@ const BODIES = {
 
   startRecovery: 'start_recovery()',
 
+  isRecovering: 'return is_recovering()',
+
   // A replica that has been promoted may lack the last claims, without any gap between sweeps to show it.
   noteServer: `
     if redis.call('HGET', 'headwater:directory', 'server') ~= ARGV[1] then

@@ -46,6 +46,10 @@ export class RedisDirectoryStore implements DirectoryStore {
     await this.#run('startRecovery');
   }
 
+  async isRecovering(): Promise<boolean> {
+    return (await this.#run('isRecovering')) === 1;
+  }
+
   async nodes(): Promise<NodeStatus[]> {
     return (await this.#redis.use((client) => client.hvals('headwater:nodes'))).map((json) => JSON.parse(json));
   }

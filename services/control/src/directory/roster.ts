@@ -1,26 +1,14 @@
 import type { NodeStatus } from '@headwater/cluster';
+import { Cached } from '../cached.ts';
 import type { DirectoryStore } from './store.ts';
 
 const MAX_AGE_MS = 250;
 
 /** The live nodes, read from the store at most a few times a second however many requests want them. */
-export class Roster {
-  readonly #store: Pick<DirectoryStore, 'nodes'>;
-  #nodes: Promise<readonly NodeStatus[]> | undefined;
-  #readMs = 0;
+export type Roster = Cached<readonly NodeStatus[]>;
 
-  constructor(store: Pick<DirectoryStore, 'nodes'>) {
-    this.#store = store;
-  }
-
-  nodes(): Promise<readonly NodeStatus[]> {
-    const nowMs = performance.now();
-    if (!this.#nodes || nowMs - this.#readMs > MAX_AGE_MS) {
-      this.#nodes = this.#store.nodes();
-      this.#readMs = nowMs;
-    }
-    return this.#nodes;
-  }
+export function createRoster(store: Pick<DirectoryStore, 'nodes'>): Roster {
+  return new Cached(MAX_AGE_MS, () => store.nodes());
 }
 
 export function addressOf({ id, host, port, rtmpUrl, httpUrl }: NodeStatus) {

@@ -36,6 +36,7 @@ export interface DirectoryStore {
   /** Removes dead nodes with their claims. */
   sweep(): Promise<Removed>;
   startRecovery(): Promise<void>;
+  isRecovering(): Promise<boolean>;
   nodes(): Promise<NodeStatus[]>;
 
   /**

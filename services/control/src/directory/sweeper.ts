@@ -1,4 +1,5 @@
-import { Alarm, type Bus, type Log, Trouble } from '@headwater/cluster';
+import type { Bus, Log } from '@headwater/cluster';
+import { repeat } from '../repeat.ts';
 import type { Directory } from './directory.ts';
 import type { DirectoryStore } from './store.ts';
 
@@ -10,9 +11,6 @@ const ROUND_TRIP_MS = 1000;
  * control was listening. Returns the function that stops it.
  */
 export function startSweeper(bus: Bus, store: DirectoryStore, directory: Directory, log: Log): () => Promise<void> {
-  const alarm = new Alarm();
-  const trouble = new Trouble(log, 'the directory');
-  let stopped = false;
   let owesRecovery = false;
 
   async function recover(): Promise<void> {
@@ -21,26 +19,11 @@ export function startSweeper(bus: Bus, store: DirectoryStore, directory: Directo
     owesRecovery = false;
   }
 
-  async function run(): Promise<void> {
-    while (!stopped) {
-      try {
-        await bus.roundTrip(ROUND_TRIP_MS);
-        if (owesRecovery) await recover();
-        await directory.sweep();
-        trouble.recovered();
-      } catch (error) {
-        trouble.failed(error);
-      }
-      await alarm.sleep(SWEEP_MS);
-    }
-  }
-
   // Nodes may take longer than we did to find NATS again, and would seem to be gone.
   bus.onReconnect(() => void recover().catch(() => undefined));
-  const running = run();
-  return () => {
-    stopped = true;
-    alarm.wake();
-    return running;
-  };
+  return repeat(SWEEP_MS, log, async () => {
+    await bus.roundTrip(ROUND_TRIP_MS);
+    if (owesRecovery) await recover();
+    await directory.sweep();
+  });
 }

@@ -1,14 +1,10 @@
 import { type Log, messageOf, Trouble } from '@headwater/cluster';
 import { Redis } from 'ioredis';
+import { Unavailable } from '../unavailable.ts';
 import { clientOptions, describeTarget, type RedisTarget } from './options.ts';
 
-/** The store cannot be reached just now. */
-export class StoreUnavailable extends Error {
-  override readonly name = 'StoreUnavailable';
-}
-
 type Preparation = (client: Redis, serverId: string) => Promise<unknown>;
-type Scripts<Result> = Record<string, (...args: (string | number)[]) => Promise<Result>>;
+type Scripts<Result> = Record<string, (args: readonly (string | number)[]) => Promise<Result>>;
 
 const PREPARE_RETRY_MS = 1000;
 
@@ -40,14 +36,14 @@ export class RedisConnection {
     this.#preparations.push(preparation);
   }
 
-  /** Rejects with `StoreUnavailable`. */
+  /** Rejects with `Unavailable`. */
   async use<Result>(command: (client: Redis) => Promise<Result>): Promise<Result> {
-    if (!this.#usable) throw new StoreUnavailable(this.unusableReason);
+    if (!this.#usable) throw new Unavailable(this.unusableReason);
     try {
       return await command(this.#client);
     } catch (error) {
       // The original error holds the command's arguments, which may be secret.
-      throw new StoreUnavailable(`Redis failed: ${messageOf(error)}`);
+      throw new Unavailable(`Redis failed: ${messageOf(error)}`);
     }
   }
 
@@ -56,7 +52,7 @@ export class RedisConnection {
     return this.use((client) => {
       if (!(name in client)) client.defineCommand(name, { lua: source(), numberOfKeys: 0 });
       const script = (client as unknown as Scripts<Result>)[name] as Scripts<Result>[string];
-      return script.apply(client, [...args]);
+      return script.call(client, args);
     });
   }
 

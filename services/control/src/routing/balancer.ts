@@ -2,25 +2,41 @@ import type { NodeStatus } from '@headwater/cluster';
 
 /** A client that we have sent to a node shows in its load after about this long. */
 const PENDING_HALF_LIFE_MS = 1000;
+/** A node that holds the stream wins against one with up to this many fewer connections. More would pile bursts on it. */
+const HOLDER_HEAD_START = 6;
+/** A node that uses more of its core than this is chosen last, however few its connections. */
+const BUSY_CPU = 0.85;
 
 /** Picks the node with the most room. It counts its own picks, so that a burst between two heartbeats spreads. */
 export class Balancer {
   readonly #pending = new Map<string, { count: number; atMs: number }>();
 
-  pick(nodes: readonly NodeStatus[]): NodeStatus | undefined {
+  pick(nodes: readonly NodeStatus[], holders: ReadonlySet<string> = new Set()): NodeStatus | undefined {
     const nowMs = performance.now();
     let best: { node: NodeStatus; pending: number; usage: number } | undefined;
     for (const node of nodes) {
+      const { connections, maxConnections, cpu } = node.load;
       const pending = this.#pendingAt(node.id, nowMs);
-      const usage = (node.load.connections + pending) / node.load.maxConnections;
+      const expected = connections + pending - (holders.has(node.id) ? HOLDER_HEAD_START : 0);
+      const usage = expected / maxConnections + (cpu > BUSY_CPU ? 1 : 0);
       if (!best || usage < best.usage) best = { node, pending, usage };
     }
-    if (best) this.#pending.set(best.node.id, { count: best.pending + 1, atMs: nowMs });
+    if (best) this.#remember(best.node.id, best.pending + 1, nowMs);
     return best?.node;
   }
 
   #pendingAt(id: string, nowMs: number): number {
-    const { count, atMs } = this.#pending.get(id) ?? { count: 0, atMs: nowMs };
-    return count * 0.5 ** ((nowMs - atMs) / PENDING_HALF_LIFE_MS);
+    const pending = this.#pending.get(id);
+    return pending ? pending.count * 0.5 ** ((nowMs - pending.atMs) / PENDING_HALF_LIFE_MS) : 0;
+  }
+
+  /** The map stays in the order of last use, so that nodes that have gone fall off its front. */
+  #remember(id: string, count: number, nowMs: number): void {
+    this.#pending.delete(id);
+    this.#pending.set(id, { count, atMs: nowMs });
+    for (const oldest of this.#pending.keys()) {
+      if (this.#pendingAt(oldest, nowMs) > 0.01) break;
+      this.#pending.delete(oldest);
+    }
   }
 }

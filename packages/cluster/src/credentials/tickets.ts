@@ -1,7 +1,8 @@
-import { createHmac, hkdfSync, timingSafeEqual } from 'node:crypto';
+import { createHmac, timingSafeEqual } from 'node:crypto';
 import { type Static, Type } from 'typebox';
-import { Count, Identifier, Path } from './messages/shapes.ts';
-import { encodeMessage, messageReader } from './messages/wire.ts';
+import { Count, Identifier, Path } from '../messages/shapes.ts';
+import { encodeMessage, messageReader } from '../messages/wire.ts';
+import { deriveKey } from './cluster-secret.ts';
 
 const Ticket = Type.Object({
   from: Identifier,
@@ -29,11 +30,6 @@ const readTicket = messageReader('the link ticket', Ticket);
 
 /** Long enough for clocks that differ, short enough that a ticket seen on the wire is soon worthless. */
 const LIFETIME_MS = 60_000;
-
-/** A key for one purpose, so that nothing signed for one can pass for another. */
-export function deriveKey(clusterSecret: string, purpose: string): Buffer {
-  return Buffer.from(hkdfSync('sha256', clusterSecret, 'headwater', purpose, 32));
-}
 
 /** Signs and checks one node's tickets. Each names its receiver and its path, and is good for nothing else. */
 export class Tickets {

@@ -1,0 +1,29 @@
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+
+const IV_BYTES = 12;
+const TAG_BYTES = 16;
+
+/** A key for one purpose, so that nothing signed for one can pass for another. */
+export function deriveKey(clusterSecret: string, purpose: string): Buffer {
+  return Buffer.from(hkdfSync('sha256', clusterSecret, 'headwater', purpose, 32));
+}
+
+/** Encrypts text for storage: base64url of the IV, the tag and the AES-256-GCM ciphertext. */
+export function seal(clusterSecret: string, text: string): string {
+  const iv = randomBytes(IV_BYTES);
+  const cipher = createCipheriv('aes-256-gcm', deriveKey(clusterSecret, 'sealed text'), iv);
+  const encrypted = Buffer.concat([cipher.update(text), cipher.final()]);
+  return Buffer.concat([iv, cipher.getAuthTag(), encrypted]).toString('base64url');
+}
+
+/** Throws if the text was sealed with another secret. */
+export function unseal(clusterSecret: string, sealed: string): string {
+  const bytes = Buffer.from(sealed, 'base64url');
+  const decipher = createDecipheriv(
+    'aes-256-gcm',
+    deriveKey(clusterSecret, 'sealed text'),
+    bytes.subarray(0, IV_BYTES),
+  );
+  decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
+  return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]).toString();
+}

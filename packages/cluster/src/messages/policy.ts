@@ -1,0 +1,84 @@
+/** The part of the configuration that every node holds, so that it can admit viewers without asking control. */
+import { type Static, Type } from 'typebox';
+import { defineCall } from './call.ts';
+import { Count, Empty, Identifier, Path } from './shapes.ts';
+
+const Addresses = (description: string) =>
+  Type.Optional(Type.Array(Type.String({ maxLength: 64 }), { maxItems: 1000, description }));
+const HookUrl = (description: string) => Type.Optional(Type.String({ maxLength: 2048, description }));
+
+export const Webhooks = Type.Object({
+  onPublish: HookUrl('Admits a publisher by answering 2xx.'),
+  onPlay: HookUrl('Admits a viewer by answering 2xx.'),
+  onPublishDone: HookUrl('Told when a publisher has ended.'),
+  onPlayDone: HookUrl('Told when a viewer has ended.'),
+  format: Type.Optional(
+    Type.Enum(['json', 'nginx'], { description: "Default json; nginx sends nginx-rtmp's form fields." }),
+  ),
+  secret: Type.Optional(
+    Type.String({
+      minLength: 16,
+      maxLength: 256,
+      description: 'Signs each request. If left out, one is made and shown once.',
+    }),
+  ),
+  timeoutMs: Type.Optional(Type.Integer({ minimum: 100, maximum: 9000, description: 'Default 3000.' })),
+});
+export type Webhooks = Static<typeof Webhooks>;
+
+/** The rules for paths whose first segment is the app's name. What is left out comes from the node's settings. */
+export const AppPolicy = Type.Object({
+  publishAuth: Type.Optional(Type.Enum(['open', 'key'])),
+  playAuth: Type.Optional(Type.Enum(['open', 'token'])),
+  takeover: Type.Optional(Type.Enum(['refuse', 'replace', 'standby'])),
+  publishAllow: Addresses('If given, only these addresses and CIDR ranges may publish.'),
+  publishDeny: Addresses('These may never publish.'),
+  playAllow: Addresses('If given, only these may play.'),
+  playDeny: Addresses('These may never play.'),
+  webhooks: Type.Optional(Webhooks),
+});
+export type AppPolicy = Static<typeof AppPolicy>;
+
+export const Restream = Type.Object({ id: Identifier, path: Path, url: Type.String(), createdAt: Type.String() });
+export type Restream = Static<typeof Restream>;
+
+export const Source = Type.Object({ ...Restream.properties, onDemand: Type.Boolean() });
+export type Source = Static<typeof Source>;
+
+/** Every list's records have an `id`, under which they are stored. */
+export const Policy = Type.Object({
+  /** Only grows. 0 until something has been configured. */
+  version: Count,
+  apps: Type.Array(Type.Object({ id: Type.String(), ...AppPolicy.properties })),
+  restreams: Type.Array(Restream),
+  sources: Type.Array(Source),
+  /** Named one by one, so that a key that was lost is not taken for one that was revoked. */
+  revokedKeys: Type.Array(Type.Object({ id: Identifier, revokedAtMs: Count })),
+  /** At most one. Play tokens are signed by generation `current`, and valid from generation `oldest` on. */
+  tokenKeys: Type.Array(Type.Object({ id: Identifier, current: Count, oldest: Count })),
+});
+export type Policy = Static<typeof Policy>;
+
+/** A slice of the encoded policy, which may outgrow a NATS message. Control answers it, and so does every node. */
+export const policyPage = defineCall(
+  'policy',
+  Type.Object({ offset: Count }),
+  Type.Object({ version: Count, text: Type.String(), last: Type.Boolean() }),
+);
+
+/** Answered once the node has this version. */
+export const syncPolicy = defineCall('sync', Type.Object({ version: Count }), Empty);
+
+/** The key itself never leaves the node that it was given to. `path` is absent for a wrong key. */
+export const checkKey = defineCall(
+  'key',
+  Type.Object({ id: Identifier, hash: Type.String() }),
+  Type.Object({ path: Type.Optional(Path) }),
+);
+
+/** What Adobe's password scheme needs to check a key. The verifier is sealed with the cluster secret. */
+export const keyVerifier = defineCall(
+  'verifier',
+  Type.Object({ id: Identifier }),
+  Type.Object({ key: Type.Optional(Type.Object({ path: Path, salt: Type.String(), sealedVerifier: Type.String() })) }),
+);

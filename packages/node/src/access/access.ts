@@ -1,0 +1,142 @@
+import {
+  hashKey,
+  hideSecrets,
+  KEY_PREFIX,
+  keyIdOf,
+  messageOf,
+  messages,
+  PlayTokens,
+  type Policy,
+} from '@headwater/cluster';
+import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import type { NodeContext } from '../context.ts';
+import { type AppRules, compileRules } from './app-rules.ts';
+import { WebhookCaller } from './webhook-caller.ts';
+import type { Client } from './webhook-request.ts';
+
+/** A publish key that has been proven, and the path that it is for. */
+export interface ProvenKey {
+  readonly id: string;
+  readonly path: string;
+}
+
+type Applicant = Client & Pick<Publisher | Viewer, 'role' | 'path' | 'onClose'>;
+
+const HOOKS = {
+  publisher: { admit: 'onPublish', done: 'onPublishDone', event: 'publish' },
+  viewer: { admit: 'onPlay', done: 'onPlayDone', event: 'play' },
+} as const;
+
+/** Who may publish and who may play: addresses, keys, tokens and webhooks. Each check throws a `Refusal`. */
+export class Access {
+  readonly webhooks: WebhookCaller;
+  readonly #node: NodeContext;
+  readonly #tokens: PlayTokens;
+  readonly #keyIds = new Map<Publisher, string>();
+  #current: { readonly policy: Policy; readonly rulesFor: (path: string) => AppRules } | undefined;
+
+  constructor(node: NodeContext, clusterSecret: string) {
+    this.#node = node;
+    this.#tokens = new PlayTokens(clusterSecret);
+    this.webhooks = new WebhookCaller(node.log);
+    node.policy.on('change', (policy) => {
+      this.#current = { policy, rulesFor: compileRules(policy, node.settings) };
+      this.#closeRevoked([...this.#keyIds]);
+    });
+  }
+
+  rulesFor(path: string): AppRules {
+    return this.#require().rulesFor(path);
+  }
+
+  /** Resolves to the path to publish under. */
+  async admitPublisher(publisher: Publisher): Promise<string> {
+    // Some encoders have one field for the key, and it then takes the place of the name.
+    const keyAsName = publisher.path.split('/').find((segment) => segment.startsWith(KEY_PREFIX));
+    const given = keyAsName ?? publisher.query.get('key');
+    const key = given?.startsWith(KEY_PREFIX) ? await this.#prove(given) : undefined;
+    const path = keyAsName && key ? key.path : publisher.path;
+
+    this.#checkAddress(publisher, path);
+    if (key && key.path !== path) throw new Refusal('the publish key is for another stream');
+    if (!key && this.rulesFor(path).publishAuth === 'key') {
+      throw new Refusal(
+        given ? 'the publish key is not valid' : 'publishing here needs a key: add ?key=… to the stream name',
+      );
+    }
+    if (key) this.#endOnRevocation(publisher, key.id);
+    return this.#askWebhook(publisher, path);
+  }
+
+  /** Resolves to the path to play. It asks nothing of control. */
+  async admitViewer(viewer: Applicant): Promise<string> {
+    await this.checkViewer(viewer);
+    return this.#askWebhook(viewer, viewer.path);
+  }
+
+  /** The checks that need nobody else, and so can be made for every request of a viewer who makes many. */
+  async checkViewer(viewer: Pick<Applicant, 'role' | 'address' | 'path' | 'query'>): Promise<void> {
+    const { path } = viewer;
+    this.#checkAddress(viewer, path);
+    if (this.rulesFor(path).playAuth === 'open') return;
+    const token = viewer.query.get('token');
+    if (!token) throw new Refusal('playing this stream needs a token: add ?token=… to its address');
+    const problem = await this.#tokens.problemWith(token, path, this.#require().policy);
+    if (problem) throw new Refusal(problem);
+  }
+
+  #require() {
+    if (!this.#current) throw new Refusal('this node has not yet joined the cluster', { reason: 'unavailable' });
+    return this.#current;
+  }
+
+  #checkAddress({ role, address }: Pick<Applicant, 'role' | 'address'>, path: string): void {
+    if (!this.rulesFor(path).admits(role, address))
+      throw new Refusal(`the address ${address} may not ${HOOKS[role].event} here`);
+  }
+
+  async #prove(key: string): Promise<ProvenKey> {
+    const id = keyIdOf(key);
+    const ask = () => messages.checkKey.send(this.#node.bus, { id: id ?? '', hash: hashKey(key) });
+    // The second try reaches another replica if one hangs.
+    const { path } = !id
+      ? {}
+      : await ask()
+          .catch(ask)
+          .catch((cause) => {
+            throw new Refusal(`the publish key cannot be checked now: ${messageOf(cause)}`, {
+              reason: 'unavailable',
+              cause,
+            });
+          });
+    if (!id || path === undefined) throw new Refusal('the publish key is not valid');
+    return { id, path };
+  }
+
+  #endOnRevocation(publisher: Publisher, keyId: string): void {
+    this.#keyIds.set(publisher, keyId);
+    publisher.onClose(() => this.#keyIds.delete(publisher));
+    // It may have been revoked while control's answer was on its way.
+    this.#closeRevoked([[publisher, keyId]]);
+  }
+
+  #closeRevoked(publishers: readonly (readonly [Publisher, string])[]): void {
+    const revoked = new Set(this.#require().policy.revokedKeys.map(({ id }) => id));
+    for (const [publisher, id] of publishers)
+      if (revoked.has(id)) publisher.close(new Refusal('the publish key has been revoked'));
+  }
+
+  async #askWebhook(client: Applicant, asked: string): Promise<string> {
+    // Paths are shown in lists and logs.
+    if (hideSecrets(asked) !== asked)
+      throw new Refusal('the stream path holds a key or a token', { reason: 'invalid' });
+    const { webhooks } = this.rulesFor(asked);
+    const { admit, done, event } = HOOKS[client.role];
+    const call = { node: this.#node.id, path: asked, client };
+    const [admitUrl, doneUrl] = [webhooks[admit], webhooks[done]];
+    const path = admitUrl ? await this.webhooks.admit(admitUrl, webhooks, { ...call, event }) : asked;
+    // Even if the cluster then refuses the client, so that a backend that counts sees every yes end.
+    if (doneUrl) client.onClose(() => this.webhooks.tell(doneUrl, webhooks, { ...call, path, event: `${event}_done` }));
+    return path;
+  }
+}

@@ -1,0 +1,43 @@
+import type { AppPolicy, Policy, Webhooks } from '@headwater/cluster';
+import { AddressList, isLoopback, type Settings } from '@headwater/runtime';
+
+/** An app's policy, with the node's settings filled in for whatever it leaves out. */
+export interface AppRules extends Required<Pick<AppPolicy, 'publishAuth' | 'playAuth' | 'takeover'>> {
+  readonly webhooks: Webhooks;
+  admits(role: 'publisher' | 'viewer', address: string): boolean;
+}
+
+export function appOf(path: string): string {
+  return path.split('/', 1)[0] ?? '';
+}
+
+function addressRule(allow: readonly string[] | undefined, deny: readonly string[] | undefined) {
+  const [allowed, denied] = [allow && new AddressList(allow), deny && new AddressList(deny)];
+  return (address: string) => !denied?.has(address) && (allowed?.has(address) ?? true);
+}
+
+function rulesOf(app: AppPolicy, settings: Settings): AppRules {
+  const byRole = {
+    publisher: addressRule(app.publishAllow, app.publishDeny),
+    viewer: addressRule(app.playAllow, app.playDeny),
+  };
+  return {
+    publishAuth: app.publishAuth ?? defaultPublishAuth(settings),
+    playAuth: app.playAuth ?? settings.playAuth,
+    takeover: app.takeover ?? settings.takeover,
+    webhooks: app.webhooks ?? {},
+    admits: (role, address) => byRole[role](address),
+  };
+}
+
+/** Open only while nobody else can reach the port. */
+export function defaultPublishAuth({ publishAuth, host }: Settings): 'open' | 'key' {
+  return publishAuth ?? (isLoopback(host) ? 'open' : 'key');
+}
+
+/** Prepares one version of the policy for lookups by path. */
+export function compileRules(policy: Policy, settings: Settings): (path: string) => AppRules {
+  const apps = new Map(policy.apps.map((app) => [app.id, rulesOf(app, settings)]));
+  const byDefault = rulesOf({}, settings);
+  return (path) => apps.get(appOf(path)) ?? byDefault;
+}

@@ -1,0 +1,62 @@
+import { messages, type RequestOf, type SessionReport } from '@headwater/cluster';
+import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import type { NodeContext } from './context.ts';
+import { reportStreams } from './stream-report.ts';
+
+export interface CommandTargets {
+  upstreamOf(path: string): string | undefined;
+  drain(): void;
+}
+
+/** Carries out what operators ask of this node through control. */
+export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandTargets): void {
+  const { bus, id, server } = node;
+  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(server, paths, upstreamOf) }), id);
+  messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
+  messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
+  const startDrain = () => {
+    drain();
+    return {};
+  };
+  messages.drain.serve(bus, startDrain, id);
+}
+
+function isClient(session: Publisher | Viewer | undefined): session is Publisher | Viewer {
+  return session?.admitted === true && !session.link;
+}
+
+function listSessions(node: NodeContext, filter: RequestOf<typeof messages.listSessions>): SessionReport[] {
+  const matches = (session: Publisher | Viewer) =>
+    session.id > (filter.after ?? '') &&
+    (['path', 'role', 'protocol'] as const).every((key) => (filter[key] ?? session[key]) === session[key]);
+  return [...node.server.sessions.values()]
+    .filter((session) => isClient(session) && matches(session))
+    .sort((a, b) => (a.id < b.id ? -1 : 1))
+    .slice(0, filter.limit)
+    .map((session) => {
+      const { id, role, path, address, protocol, bytes } = session;
+      const own =
+        session.role === 'viewer'
+          ? { droppedFrames: session.droppedFrames }
+          : { droppedFrames: 0, standby: !session.live };
+      return {
+        id,
+        node: node.id,
+        role,
+        path,
+        address,
+        protocol,
+        startedAt: session.startedAt.toISOString(),
+        bytes,
+        ...own,
+      };
+    });
+}
+
+function kick({ server }: NodeContext, target: RequestOf<typeof messages.kick>): boolean {
+  const session =
+    target.path === undefined ? server.sessions.get(target.session ?? '') : server.publisherOf(target.path);
+  if (!isClient(session)) return false;
+  session.close(new Refusal('disconnected by an operator'));
+  return true;
+}

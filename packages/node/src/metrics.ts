@@ -1,0 +1,71 @@
+import { LimitError } from '@headwater/media';
+import { Counter, Histogram, observe } from '@headwater/runtime';
+import { Refusal } from '@headwater/server';
+import type { NodeContext } from './context.ts';
+import type { LoadMeter } from './load-meter.ts';
+
+function causeOf(error: Error): string {
+  if (error instanceof Refusal) return error.reason;
+  return error instanceof LimitError ? 'limit' : 'error';
+}
+
+/** No label holds a path, an address or anything else that a client chooses. */
+export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: () => boolean): void {
+  const { metrics, server } = node;
+  const admitted = (link: boolean) =>
+    [...server.sessions.values()].filter((session) => session.admitted && session.link === link);
+  const registers = [metrics];
+
+  observe(metrics, { name: 'connections', help: 'Open connections.' }, () => meter.load().connections);
+  observe(metrics, { name: 'connections_limit', help: 'limits.connections.' }, () => node.settings.limits.connections);
+  observe(
+    metrics,
+    { name: 'streams', help: 'Streams that are live on this node.' },
+    () => [...server.streams.values()].filter(({ live }) => live).length,
+  );
+  observe(metrics, { name: 'sessions', help: 'Publishers and viewers.', labelNames: ['role', 'protocol'] }, () =>
+    admitted(false).map(({ role, protocol }) => [{ role, protocol }, 1] as const),
+  );
+  observe(
+    metrics,
+    { name: 'incoming_links', help: 'Links that other nodes have opened to this one.', labelNames: ['kind'] },
+    () => admitted(true).map(({ role }) => [{ kind: role === 'viewer' ? 'pull' : 'push' }, 1] as const),
+  );
+  observe(
+    metrics,
+    { name: 'received_bytes_total', help: 'Media from publishers and incoming pushes.' },
+    () => meter.totals().publisher,
+  );
+  observe(
+    metrics,
+    { name: 'sent_bytes_total', help: 'Media to viewers and incoming pulls.' },
+    () => meter.totals().viewer,
+  );
+  observe(
+    metrics,
+    { name: 'dropped_frames_total', help: 'Video frames withheld from viewers.' },
+    () => meter.totals().droppedFrames,
+  );
+  observe(metrics, { name: 'control_up', help: 'Whether control answered the last heartbeat.' }, () =>
+    Number(isInTouch()),
+  );
+
+  const firstFrame = new Histogram({
+    name: 'headwater_first_frame_seconds',
+    help: "From a viewer's request to its first media, including any wait for a publisher.",
+    buckets: [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5],
+    registers,
+  });
+  server.on('firstFrame', ({ startedAt }) => firstFrame.observe((Date.now() - startedAt.getTime()) / 1000));
+
+  const failures = new Counter({
+    name: 'headwater_client_errors_total',
+    help: 'Clients that were refused, or closed with an error.',
+    labelNames: ['role', 'cause'],
+    registers,
+  });
+  server.on('clientError', (error) => failures.inc({ role: 'none', cause: causeOf(error) }));
+  server.on('session', (session) =>
+    session.onClose((error) => error && failures.inc({ role: session.role, cause: causeOf(error) })),
+  );
+}

@@ -1,0 +1,48 @@
+import { announce, hideSecrets } from '@headwater/cluster';
+import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import type { NodeContext } from './context.ts';
+import { TICKET_PARAMETER } from './links.ts';
+
+type Session = Publisher | Viewer;
+
+const MAX_LOGGED_PATH = 600;
+
+function nameOf(session: Session): string {
+  if (!session.link) return session.role;
+  return session.role === 'publisher' ? 'incoming push' : 'incoming pull';
+}
+
+/** One log line and one event when a session starts, and one of each, with the reason, when it ends. */
+export function reportSessions({ id: node, server, bus, log, policy }: NodeContext): void {
+  function fieldsOf({ id, path, address, protocol, admitted, role }: Session) {
+    // Where a webhook renames streams, the name that a refused encoder sent is the backend's own secret key.
+    const hasWebhook = () =>
+      policy.current?.apps.some((app) => path.startsWith(`${app.id}/`) && app.webhooks?.onPublish);
+    const shown = !admitted && role === 'publisher' && hasWebhook() ? path.replace(/\/.*/s, '/***') : path;
+    return { session: id, path: hideSecrets(shown).slice(0, MAX_LOGGED_PATH), address, protocol };
+  }
+
+  function started(session: Session): void {
+    log.info(fieldsOf(session), `${nameOf(session)} started`);
+    if (!session.link) announce(bus, { type: `${session.role}.started`, node, path: session.path, id: session.id });
+  }
+
+  function ended(session: Session, error: Error | undefined): void {
+    const { role, path, id, admitted } = session;
+    const reason = error && hideSecrets(error.message);
+    const fields = { ...fieldsOf(session), bytes: session.bytes };
+    // Links are turned away in the ordinary course of finding an owner.
+    const level =
+      session.query.has(TICKET_PARAMETER) && error instanceof Refusal && error.reason !== 'denied' ? 'debug' : 'warn';
+    if (reason) log[level](fields, `${nameOf(session)} ${admitted ? 'closed' : 'refused'}: ${reason}`);
+    else log.info(fields, `${nameOf(session)} ended`);
+    if (admitted && !session.link) announce(bus, { type: `${role}.ended`, node, path, id, reason });
+  }
+
+  server.on('publish', started);
+  server.on('play', started);
+  server.on('session', (session) => session.onClose((error) => ended(session, error)));
+  server.on('clientError', (error, { address, protocol }) => {
+    log.warn({ address, protocol }, `connection closed: ${hideSecrets(error.message)}`);
+  });
+}

@@ -1,0 +1,19 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { type AddressList, plainAddress } from './address-list.ts';
+
+/** The client behind any trusted proxies. `X-Forwarded-For` is read from the right: the rest is the client's own word. */
+export function clientAddressOf(
+  request: Pick<IncomingMessage, 'socket' | 'headers'>,
+  trustedProxies: AddressList,
+): string {
+  const hops = String(request.headers['x-forwarded-for'] ?? '').split(',');
+  let address = request.socket.remoteAddress ?? 'unknown';
+  while (trustedProxies.has(address)) {
+    // Some balancers add the client's port.
+    const hop = (hops.pop() ?? '').trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
+    if (!isIP(hop)) break;
+    address = hop;
+  }
+  return plainAddress(address);
+}

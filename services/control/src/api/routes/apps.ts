@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { AppPolicy, type Policy, Webhooks } from '@headwater/cluster';
+import { parseRange, redactUrl } from '@headwater/runtime';
+import { Type } from 'typebox';
+import type { Api, ApiContext } from '../context.ts';
+import { NoContent, requirePath, requireUrl } from '../fields.ts';
+import { Page, pageById, pageParameters } from '../paging.ts';
+import { invalidField, Problem } from '../problem.ts';
+import { Strict } from '../validation.ts';
+
+type AppRecord = Policy['apps'][number];
+
+const ADDRESS_LISTS = ['publishAllow', 'publishDeny', 'playAllow', 'playDeny'] as const;
+const HOOKS = ['onPublish', 'onPlay', 'onPublishDone', 'onPlayDone'] as const;
+
+const App = Type.Object({ app: Type.String(), ...AppPolicy.properties });
+const body = Strict({ ...AppPolicy.properties, webhooks: Type.Optional(Strict(Webhooks.properties)) });
+const params = Strict({ app: Type.String({ description: 'The first segment of a path, such as live.' }) });
+
+export function addAppRoutes(api: Api, { configuration, settings }: ApiContext): void {
+  async function save(id: string, given: AppPolicy, keepsTheRest: boolean) {
+    if (requirePath(id, settings, 'app').includes('/')) throw invalidField('app', 'must be one segment, with no "/"');
+    check(given);
+    const madeSecret = randomBytes(24).toString('hex');
+    let record: AppRecord = { id };
+    await configuration.update(({ apps }) => {
+      const before = apps.find((app) => app.id === id);
+      record = { ...(keepsTheRest && before), ...given, id };
+      if (given.webhooks) record.webhooks = { secret: before?.webhooks?.secret ?? madeSecret, ...given.webhooks };
+      return [{ collection: 'apps', id, record }];
+    });
+    const view = viewOf(record);
+    return record.webhooks?.secret === madeSecret
+      ? { ...view, webhooks: { ...view.webhooks, secret: madeSecret } }
+      : view;
+  }
+
+  api.get(
+    '/v1/apps',
+    {
+      schema: {
+        summary: 'List the apps that have a policy',
+        querystring: Strict(pageParameters),
+        response: { 200: Page(App) },
+      },
+    },
+    async ({ query }) => {
+      const page = pageById((await configuration.policy()).apps, query);
+      return { ...page, items: page.items.map(viewOf) };
+    },
+  );
+  api.get(
+    '/v1/apps/:app',
+    { schema: { summary: "Show an app's policy", params, response: { 200: App } } },
+    async (request) => viewOf(find(await configuration.policy(), request.params.app)),
+  );
+  api.put(
+    '/v1/apps/:app',
+    { schema: { summary: "Replace an app's policy", params, body, response: { 200: App } } },
+    (request) => save(request.params.app, request.body, false),
+  );
+  api.patch(
+    '/v1/apps/:app',
+    { schema: { summary: "Change the given fields of an app's policy", params, body, response: { 200: App } } },
+    (request) => save(request.params.app, request.body, true),
+  );
+  api.delete(
+    '/v1/apps/:app',
+    { schema: { summary: "Remove an app's policy", params, response: NoContent } },
+    async (request, reply) => {
+      await configuration.update((policy) => [{ collection: 'apps', id: find(policy, request.params.app).id }]);
+      return reply.code(204).send(null);
+    },
+  );
+}
+
+function find({ apps }: Policy, id: string): AppRecord {
+  const app = apps.find((candidate) => candidate.id === id);
+  if (!app) throw new Problem(404, 'this app has no policy of its own', 'app');
+  return app;
+}
+
+function check(policy: AppPolicy): void {
+  for (const list of ADDRESS_LISTS) {
+    const index = policy[list]?.findIndex((range) => !parseRange(range)) ?? -1;
+    if (index >= 0) throw invalidField(`${list}.${index}`, 'must be an IP address or a CIDR range');
+  }
+  for (const hook of HOOKS) {
+    const url = policy.webhooks?.[hook];
+    if (url === undefined) continue;
+    requireUrl(url, ['http', 'https'], `webhooks.${hook}`);
+    if (url.includes('***'))
+      throw invalidField(`webhooks.${hook}`, 'is a URL as this API shows it; send it with its hidden part');
+  }
+}
+
+function viewOf({ id, webhooks, ...policy }: AppRecord): AppPolicy & { app: string } {
+  if (!webhooks) return { app: id, ...policy };
+  const { secret: _, ...shown } = webhooks;
+  for (const hook of HOOKS) shown[hook] &&= redactUrl(shown[hook]);
+  return { app: id, ...policy, webhooks: shown };
+}

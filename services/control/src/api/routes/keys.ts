@@ -1,0 +1,43 @@
+import { Type } from 'typebox';
+import type { KeyRecord } from '../../configuration/keys.ts';
+import type { Api, ApiContext } from '../context.ts';
+import { ById, ByPath, NoContent, requirePath, StreamPath } from '../fields.ts';
+import { Page, pageById, pageParameters } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import { Strict } from '../validation.ts';
+
+const Key = Type.Object({ id: Type.String(), path: Type.String(), createdAt: Type.String() });
+const NewKey = Type.Object({ ...Key.properties, key: Type.String({ description: 'Shown only now.' }) });
+
+const viewOf = ({ id, path, createdAt }: KeyRecord) => ({ id, path, createdAt });
+
+export function addKeyRoutes(api: Api, { keys, settings }: ApiContext): void {
+  const querystring = Strict({ path: Type.Optional(StreamPath), ...pageParameters });
+  api.get(
+    '/v1/keys',
+    { schema: { summary: 'List publish keys', querystring, response: { 200: Page(Key) } } },
+    async ({ query }) => {
+      const matching = (await keys.list()).filter(({ path }) => (query.path ?? path) === path);
+      return pageById(matching.map(viewOf), query);
+    },
+  );
+
+  api.post(
+    '/v1/keys',
+    { schema: { summary: 'Make a publish key for one path', body: ByPath, response: { 201: NewKey } } },
+    async ({ body }, reply) => {
+      const made = await keys.create(requirePath(body.path, settings));
+      return reply.code(201).send({ ...viewOf(made), key: made.key });
+    },
+  );
+
+  api.delete(
+    '/v1/keys/:id',
+    { schema: { summary: 'Revoke a publish key, and end its publish', params: ById, response: NoContent } },
+    async ({ params }, reply) => {
+      if (!(await keys.get(params.id))) throw new Problem(404, 'there is no key with this id', 'id');
+      await keys.revoke(params.id);
+      return reply.code(204).send(null);
+    },
+  );
+}

@@ -1,0 +1,144 @@
+import { randomBytes } from 'node:crypto';
+import { messages, RelayReport, type Restream, type Source } from '@headwater/cluster';
+import { Type } from 'typebox';
+import { askNodes } from '../../ask-nodes.ts';
+import type { Api, ApiContext } from '../context.ts';
+import { ById, NoContent, requirePath, StreamPath } from '../fields.ts';
+import { GatheredPage, pageById, pageParameters } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import { checkRelayUrl, shownUrl } from '../relay-url.ts';
+import { Strict } from '../validation.ts';
+
+const { node, state, since, failures, lastError, retryAt } = RelayReport.properties;
+const Relay = Type.Object({
+  id: Type.String(),
+  path: Type.String(),
+  url: Type.String({ description: 'With its credentials, query and stream key hidden.' }),
+  onDemand: Type.Optional(Type.Boolean()),
+  createdAt: Type.String(),
+  state,
+  node: Type.Optional(node),
+  since: Type.Optional(since),
+  failures,
+  lastError,
+  retryAt,
+});
+
+const url = Type.String({ maxLength: 2048 });
+const onDemand = Type.Optional(Type.Boolean({ description: 'Pull only while someone watches. Default false.' }));
+
+export function addRelayRoutes(api: Api, context: ApiContext): void {
+  const { configuration, settings } = context;
+  const recordOf = (body: { path: string; url: string }) => ({
+    id: randomBytes(8).toString('hex'),
+    path: requirePath(body.path, settings),
+    url: body.url,
+    createdAt: new Date().toISOString(),
+  });
+
+  api.post(
+    '/v1/restreams',
+    {
+      schema: {
+        summary: 'Push a stream to another service',
+        body: Strict({ path: StreamPath, url }),
+        response: { 201: Relay },
+      },
+    },
+    async ({ body }, reply) => {
+      checkRelayUrl(body.url, 'restreams');
+      const record: Restream = recordOf(body);
+      await configuration.update(({ restreams }) => {
+        const isRepeat = restreams.some((other) => other.path === record.path && other.url === record.url);
+        if (isRepeat) throw new Problem(409, 'this path is already pushed to this url', 'url');
+        return [{ collection: 'restreams', id: record.id, record }];
+      });
+      return reply.code(201).send(await describeOne(context, record));
+    },
+  );
+
+  api.post(
+    '/v1/sources',
+    {
+      schema: {
+        summary: 'Pull a stream in from outside',
+        body: Strict({ path: StreamPath, url, onDemand }),
+        response: { 201: Relay },
+      },
+    },
+    async ({ body }, reply) => {
+      checkRelayUrl(body.url, 'sources');
+      const record: Source = { ...recordOf(body), onDemand: body.onDemand ?? false };
+      await configuration.update(({ sources }) => {
+        if (sources.some((other) => other.path === record.path))
+          throw new Problem(409, 'this path already has a source', 'path');
+        return [{ collection: 'sources', id: record.id, record }];
+      });
+      return reply.code(201).send(await describeOne(context, record));
+    },
+  );
+
+  addReadAndRemove(api, context, 'restreams');
+  addReadAndRemove(api, context, 'sources');
+}
+
+function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams' | 'sources'): void {
+  const { configuration } = context;
+  const noun = collection.slice(0, -1);
+  const find = (records: readonly Restream[], id: string) => {
+    const record = records.find((candidate) => candidate.id === id);
+    if (!record) throw new Problem(404, `there is no ${noun} with this id`, 'id');
+    return record;
+  };
+
+  const querystring = Strict({ path: Type.Optional(StreamPath), ...pageParameters });
+  api.get(
+    `/v1/${collection}`,
+    { schema: { summary: `List ${collection}`, querystring, response: { 200: GatheredPage(Relay) } } },
+    async ({ query }) => {
+      const records: readonly Restream[] = (await configuration.policy())[collection];
+      const page = pageById(
+        records.filter(({ path }) => (query.path ?? path) === path),
+        query,
+      );
+      return { ...page, ...(await describe(context, page.items)) };
+    },
+  );
+  api.get(
+    `/v1/${collection}/:id`,
+    { schema: { summary: `Show a ${noun}`, params: ById, response: { 200: Relay } } },
+    async ({ params }) => describeOne(context, find((await configuration.policy())[collection], params.id)),
+  );
+  api.delete(
+    `/v1/${collection}/:id`,
+    { schema: { summary: `Remove a ${noun}`, params: ById, response: NoContent } },
+    async ({ params }, reply) => {
+      await configuration.update((policy) => [{ collection, id: find(policy[collection], params.id).id }]);
+      return reply.code(204).send(null);
+    },
+  );
+}
+
+function viewOf(record: Restream, reports: readonly RelayReport[]) {
+  // An origin remembers a relay that has since moved on, so one that is running outranks the most recent.
+  const own = reports.filter(({ id }) => id === record.id).sort((a, b) => b.since.localeCompare(a.since));
+  const report = own.find((candidate) => candidate.state === 'live') ?? own[0];
+  return { ...record, url: shownUrl(record.url), ...(report ?? { state: 'idle' as const, failures: 0 }) };
+}
+
+async function askOrigins({ bus, directory }: ApiContext, records: readonly Restream[]) {
+  const origins = records.length > 0 ? (await directory.nodes()).filter(({ role }) => role !== 'edge') : [];
+  const { replies, unreachable } = await askNodes(bus, origins, messages.describeRelays, {
+    ids: records.map(({ id }) => id),
+  });
+  return { reports: replies.flatMap(({ reply }) => reply.relays), unreachable };
+}
+
+async function describe(context: ApiContext, records: readonly Restream[]) {
+  const { reports, unreachable } = await askOrigins(context, records);
+  return { items: records.map((record) => viewOf(record, reports)), unreachable };
+}
+
+async function describeOne(context: ApiContext, record: Restream) {
+  return viewOf(record, (await askOrigins(context, [record])).reports);
+}

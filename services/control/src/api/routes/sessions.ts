@@ -1,0 +1,47 @@
+import { Identifier, messages, SessionReport } from '@headwater/cluster';
+import { Type } from 'typebox';
+import { askNodes } from '../../ask-nodes.ts';
+import type { Api, ApiContext } from '../context.ts';
+import { ById, NoContent, StreamPath } from '../fields.ts';
+import { kick } from '../kick.ts';
+import { boundsOf, GatheredPage, pageById, pageParameters } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import { Strict } from '../validation.ts';
+
+export function addSessionRoutes(api: Api, context: ApiContext): void {
+  const querystring = Strict({
+    path: Type.Optional(StreamPath),
+    node: Type.Optional(Identifier),
+    role: Type.Optional(SessionReport.properties.role),
+    protocol: Type.Optional(Type.String({ maxLength: 20 })),
+    ...pageParameters,
+  });
+  api.get(
+    '/v1/sessions',
+    { schema: { summary: 'List publishers and viewers', querystring, response: { 200: GatheredPage(SessionReport) } } },
+    async ({ query }) => {
+      const { path, role, protocol } = query;
+      const { after, limit } = boundsOf(query);
+      const nodes = (await context.directory.nodes()).filter(({ id }) => (query.node ?? id) === id);
+      const request = { path, role, protocol, after, limit: limit + 1 };
+      const { replies, unreachable } = await askNodes(context.bus, nodes, messages.listSessions, request);
+      return {
+        ...pageById(
+          replies.flatMap(({ reply }) => reply.sessions),
+          query,
+        ),
+        unreachable,
+      };
+    },
+  );
+
+  api.delete(
+    '/v1/sessions/:id',
+    { schema: { summary: 'Disconnect a publisher or a viewer', params: ById, response: NoContent } },
+    async ({ params }, reply) => {
+      if (!(await kick(context, { session: params.id })))
+        throw new Problem(404, 'there is no session with this id', 'id');
+      return reply.code(204).send(null);
+    },
+  );
+}

@@ -1,0 +1,110 @@
+import { type Claim, messages, Track } from '@headwater/cluster';
+import { type Static, Type } from 'typebox';
+import { askNodes } from '../../ask-nodes.ts';
+import type { Api, ApiContext } from '../context.ts';
+import { ByPath, NoContent, requirePath } from '../fields.ts';
+import { kick } from '../kick.ts';
+import { boundsOf, GatheredPage, pageOf, pageParameters, unreachable } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import { Strict } from '../validation.ts';
+
+const Stream = Type.Object({
+  path: Type.String(),
+  origin: Type.String({ description: 'The node that owns it.' }),
+  ingest: Type.Optional(Type.String({ description: 'The node that the encoder is connected to.' })),
+  epoch: Type.Integer({ description: 'Grows whenever the path gets a new owner or publisher.' }),
+  startedAt: Type.Optional(Type.String()),
+  viewers: Type.Integer(),
+  tracks: Type.Array(Track),
+  bitsPerSecond: Type.Number(),
+  framesPerSecond: Type.Number(),
+  gopMs: Type.Number(),
+  nodes: Type.Array(
+    Type.Object({
+      id: Type.String(),
+      role: Type.String(),
+      region: Type.String(),
+      viewers: Type.Integer(),
+      upstream: Type.Optional(Type.String({ description: 'The node that it pulls from.' })),
+    }),
+    { description: 'Every node that carries it.' },
+  ),
+});
+
+export function addStreamRoutes(api: Api, context: ApiContext): void {
+  const { directory, settings } = context;
+  const prefix = Type.Optional(
+    Type.String({ maxLength: 1024, description: 'Only paths that start so, such as live/.' }),
+  );
+  api.get(
+    '/v1/streams',
+    {
+      schema: {
+        summary: 'List live streams',
+        querystring: Strict({ prefix, ...pageParameters }),
+        response: { 200: GatheredPage(Stream) },
+      },
+    },
+    async ({ query }) => {
+      const { after, limit } = boundsOf(query);
+      const claims = await directory.claims({ prefix: query.prefix ?? '', after, limit: limit + 1 });
+      const page = pageOf(claims, query, ({ path }) => path);
+      return { ...page, ...(await describe(context, page.items)) };
+    },
+  );
+
+  const response = { 200: Type.Object({ ...Stream.properties, unreachable }) };
+  api.get(
+    '/v1/streams/*',
+    { schema: { summary: 'Describe a live stream', params: ByPath, response } },
+    async ({ params }) => {
+      const { claim, recovering } = await directory.lookup(requirePath(params.path, settings));
+      if (!claim)
+        throw recovering
+          ? new Problem(503, 'the directory is being rebuilt')
+          : new Problem(404, 'nobody publishes this path', 'path');
+      const { items, unreachable } = await describe(context, [claim]);
+      return { ...(items[0] as Static<typeof Stream>), unreachable };
+    },
+  );
+
+  api.delete(
+    '/v1/streams/*',
+    { schema: { summary: "Disconnect a stream's publisher", params: ByPath, response: NoContent } },
+    async ({ params }, reply) => {
+      if (!(await kick(context, { path: requirePath(params.path, settings) })))
+        throw new Problem(404, 'nobody publishes this path', 'path');
+      return reply.code(204).send(null);
+    },
+  );
+}
+
+async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]) {
+  const paths = claims.map(({ path }) => path);
+  const nodes = paths.length > 0 ? await directory.nodes() : [];
+  const { replies, unreachable } = await askNodes(bus, nodes, messages.describeStreams, { paths });
+  const reports = replies.flatMap(({ node, reply }) => reply.streams.map((stream) => ({ node, ...stream })));
+
+  const items = claims.map(({ path, node: origin, epoch }): Static<typeof Stream> => {
+    const carriers = reports.filter((report) => report.path === path);
+    const ingest = carriers.find((report) => report.ingest);
+    // The encoder's own node knows when the publish started; an origin only knows when it came there.
+    const media = (ingest ?? carriers.find(({ node }) => node.id === origin))?.media;
+    return {
+      path,
+      origin,
+      ingest: ingest?.node.id,
+      epoch,
+      viewers: carriers.reduce((sum, { viewers }) => sum + viewers, 0),
+      ...(media ?? { tracks: [], bitsPerSecond: 0, framesPerSecond: 0, gopMs: 0 }),
+      nodes: carriers.map(({ node: { id, role, region }, viewers, upstream }) => ({
+        id,
+        role,
+        region,
+        viewers,
+        upstream,
+      })),
+    };
+  });
+  return { items, unreachable };
+}

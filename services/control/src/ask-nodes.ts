@@ -1,0 +1,29 @@
+import type { Bus, Call, NodeStatus } from '@headwater/cluster';
+
+const ASK_TIMEOUT_MS = 1000;
+
+export interface Answers<Reply> {
+  readonly replies: { readonly node: NodeStatus; readonly reply: Reply }[];
+  /** Ids of the nodes that gave no answer in time. */
+  readonly unreachable: string[];
+}
+
+/** Asks many nodes the same thing at once. It never waits long, and never rejects. */
+export async function askNodes<Request, Reply>(
+  bus: Bus,
+  nodes: readonly NodeStatus[],
+  call: Call<Request, Reply>,
+  request: Request,
+  timeoutMs = ASK_TIMEOUT_MS,
+): Promise<Answers<Reply>> {
+  const answers: Answers<Reply> = { replies: [], unreachable: [] };
+  const ask = (node: NodeStatus) =>
+    call.send(bus, request, { node: node.id, timeoutMs }).then(
+      (reply) => answers.replies.push({ node, reply }),
+      () => answers.unreachable.push(node.id),
+    );
+  await Promise.all(nodes.map(ask));
+  answers.replies.sort((a, b) => a.node.id.localeCompare(b.node.id));
+  answers.unreachable.sort();
+  return answers;
+}

@@ -1,0 +1,119 @@
+import {
+  Alarm,
+  announce,
+  type Bus,
+  fetchPolicy,
+  type Log,
+  messages,
+  type Policy,
+  RECOVERY_MS,
+} from '@headwater/cluster';
+import { askNodes } from '../ask-nodes.ts';
+import { Cached } from '../cached.ts';
+import type { DirectoryStore } from '../directory/store.ts';
+import { Unavailable } from '../unavailable.ts';
+import type { Change, ConfigurationStore } from './store.ts';
+
+const VERSION_MAX_AGE_MS = 250;
+const SETTLE_POLL_MS = 100;
+const MAX_CONFLICTS = 50;
+
+/**
+ * Keeps the stored configuration and the nodes' copies of it the same, in whichever direction it takes.
+ *
+ * After an outage the store may be empty or behind. Until every node has had time to say which version it holds,
+ * nothing is handed out and nothing is written: either could replace a policy that protects a stream with one that
+ * does not.
+ */
+export class Configuration {
+  readonly store: ConfigurationStore;
+  readonly #bus: Bus;
+  readonly #directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>;
+  readonly #log: Log;
+  readonly #state: Cached<{ version: number; isSettled: boolean }>;
+  #policy: Policy | undefined;
+  #restoring: Promise<void> | undefined;
+  #lastUpdate: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    bus: Bus,
+    store: ConfigurationStore,
+    directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>,
+    log: Log,
+  ) {
+    this.#bus = bus;
+    this.store = store;
+    this.#directory = directory;
+    this.#log = log;
+    this.#state = new Cached(VERSION_MAX_AGE_MS, async () => {
+      // In this order, a loss between the two reads shows in the second.
+      const { version } = await store.state();
+      return { version, isSettled: !(await directory.isRecovering()) && !this.#restoring };
+    });
+  }
+
+  /** The policy as it is now. Waits out a recovery, for a few seconds at most. */
+  async policy(): Promise<Policy> {
+    const alarm = new Alarm();
+    const deadlineMs = performance.now() + RECOVERY_MS + 2000;
+    for (;;) {
+      const { version, isSettled } = await this.#state.refresh();
+      const policy = isSettled ? await this.#policyAt(version) : undefined;
+      if (policy && policy.version >= version) return policy;
+      if (performance.now() > deadlineMs) throw new Unavailable('control is recovering from an outage');
+      await alarm.sleep(SETTLE_POLL_MS);
+    }
+  }
+
+  /** A policy that may be a moment old, for uses where that does no harm. */
+  async recentPolicy(): Promise<Policy> {
+    return this.#policyAt((await this.#state.get()).version);
+  }
+
+  /** Takes the version that a node holds, and gives the one that it should hold, if that is known. */
+  async compare(node: string, heldVersion = 0): Promise<number | undefined> {
+    let state = await this.#state.get();
+    if (heldVersion > state.version) state = await this.#state.refresh();
+    if (heldVersion <= state.version) return state.isSettled ? state.version : undefined;
+    this.#restoring ??= this.#restoreFrom(node).finally(() => {
+      this.#restoring = undefined;
+    });
+    return undefined;
+  }
+
+  /** Writes what `decide` makes of the present policy. Resolves once every node that answers has the result. */
+  async update(decide: (policy: Policy) => readonly Change[] | Promise<readonly Change[]>): Promise<void> {
+    const updating = this.#lastUpdate.then(async () => {
+      for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+        const policy = await this.policy();
+        const version = await this.store.write(await decide(policy), policy.version);
+        if (version !== undefined) return version;
+      }
+      throw new Unavailable('too many changes are being made at once');
+    });
+    this.#lastUpdate = updating.catch(() => undefined);
+    const version = await updating;
+    announce(this.#bus, { type: 'configuration.changed' });
+    // A node that misses this learns of it with its next heartbeat.
+    await askNodes(this.#bus, await this.#directory.nodes().catch(() => []), messages.syncPolicy, { version });
+  }
+
+  async #policyAt(version: number): Promise<Policy> {
+    if (this.#policy?.version !== version) this.#policy = (await this.store.readPolicy()) as Policy;
+    return this.#policy;
+  }
+
+  async #restoreFrom(node: string): Promise<void> {
+    try {
+      const policy = await fetchPolicy(this.#bus, node);
+      if (!(await this.store.restore(policy))) return;
+      announce(this.#bus, { type: 'configuration.lost', node });
+      this.#log.error(
+        { peer: node, version: policy.version },
+        "the store had lost configuration; a node's copy has been put back, but publish keys need a backup or must be made anew",
+      );
+    } catch (error) {
+      this.#log.error({ peer: node, error }, 'the store has lost configuration, and putting it back failed');
+    }
+  }
+}

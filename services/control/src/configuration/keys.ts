@@ -1,0 +1,71 @@
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createPublishKey, hashKey, seal } from '@headwater/cluster';
+import type { Configuration } from './configuration.ts';
+import type { Change } from './store.ts';
+
+export interface KeyRecord {
+  readonly id: string;
+  readonly path: string;
+  readonly createdAt: string;
+  readonly hash: string;
+  /** For Adobe's password scheme, whose verifier can only be made while the key is known. */
+  readonly salt: string;
+  readonly sealedVerifier: string;
+}
+
+/** A node that has been out of touch for longer than this does not learn that a live publisher's key was revoked. */
+const REMEMBER_REVOKED_MS = 24 * 60 * 60 * 1000;
+
+/** Publish keys. Only their hashes are stored. */
+export class Keys {
+  readonly #configuration: Configuration;
+  readonly #clusterSecret: string;
+
+  constructor(configuration: Configuration, clusterSecret: string) {
+    this.#configuration = configuration;
+    this.#clusterSecret = clusterSecret;
+  }
+
+  async create(path: string): Promise<KeyRecord & { key: string }> {
+    const { id, key } = createPublishKey();
+    const salt = randomBytes(8).toString('hex');
+    const sealedVerifier = seal(this.#clusterSecret, createHash('md5').update(`${id}${salt}${key}`).digest('base64'));
+    const record: KeyRecord = {
+      id,
+      path,
+      createdAt: new Date().toISOString(),
+      hash: hashKey(key),
+      salt,
+      sealedVerifier,
+    };
+    await this.#configuration.update(() => [{ collection: 'keys', id, record }]);
+    return { ...record, key };
+  }
+
+  async get(id: string): Promise<KeyRecord | undefined> {
+    return (await this.#configuration.store.get('keys', id)) as KeyRecord | undefined;
+  }
+
+  async list(): Promise<KeyRecord[]> {
+    return (await this.#configuration.store.list('keys')) as KeyRecord[];
+  }
+
+  /** The path that the key is for, if the hash is right. */
+  async pathOf(id: string, hash: string): Promise<string | undefined> {
+    const record = await this.get(id);
+    const [given, expected] = [Buffer.from(hash), Buffer.from(record?.hash ?? '')];
+    return given.length === expected.length && timingSafeEqual(given, expected) ? record?.path : undefined;
+  }
+
+  /** Nodes end the key's publish when they get the new policy. */
+  revoke(id: string): Promise<void> {
+    const record = { id, revokedAtMs: Date.now() };
+    return this.#configuration.update(({ revokedKeys }) => [
+      { collection: 'keys', id },
+      { collection: 'revokedKeys', id, record },
+      ...revokedKeys
+        .filter(({ revokedAtMs }) => record.revokedAtMs - revokedAtMs > REMEMBER_REVOKED_MS)
+        .map((old): Change => ({ collection: 'revokedKeys', id: old.id })),
+    ]);
+  }
+}

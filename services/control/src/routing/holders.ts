@@ -1,0 +1,48 @@
+import { type Bus, messages, type NodeStatus } from '@headwater/cluster';
+import { askNodes } from '../ask-nodes.ts';
+import type { DirectoryStore } from '../directory/store.ts';
+
+const REMEMBER_MS = 1000;
+const ASK_TIMEOUT_MS = 100;
+/** Holding the stream only settles near ties, so only those who could win anyway are asked. */
+const MAX_ASKED = 8;
+
+/** Finds out which nodes already carry a stream. Heartbeats do not say, so that their size does not grow with streams. */
+export class Holders {
+  readonly #bus: Bus;
+  readonly #store: Pick<DirectoryStore, 'lookup'>;
+  /** Oldest first. */
+  readonly #recent = new Map<string, { atMs: number; holders: Promise<ReadonlySet<string>> }>();
+
+  constructor(bus: Bus, store: Pick<DirectoryStore, 'lookup'>) {
+    this.#bus = bus;
+    this.#store = store;
+  }
+
+  among(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
+    const nowMs = performance.now();
+    for (const [key, { atMs }] of this.#recent) {
+      if (nowMs - atMs < REMEMBER_MS) break;
+      this.#recent.delete(key);
+    }
+    const key = `${nodes[0]?.region} ${path}`;
+    const entry = this.#recent.get(key) ?? { atMs: nowMs, holders: this.#ask(nodes, path) };
+    this.#recent.set(key, entry);
+    return entry.holders;
+  }
+
+  async #ask(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
+    // Routing is public: a made-up path must not set every edge to work.
+    if (!(await this.#store.lookup(path)).claim) return new Set();
+    const usageOf = ({ load }: NodeStatus) => load.connections / load.maxConnections;
+    const emptiest = nodes.toSorted((a, b) => usageOf(a) - usageOf(b)).slice(0, MAX_ASKED);
+    const { replies } = await askNodes(
+      this.#bus,
+      emptiest,
+      messages.describeStreams,
+      { paths: [path] },
+      ASK_TIMEOUT_MS,
+    );
+    return new Set(replies.filter(({ reply }) => reply.streams.length > 0).map(({ node }) => node.id));
+  }
+}

@@ -1,0 +1,27 @@
+import { messages } from '@headwater/cluster';
+import type { Ingest, NodeContext } from '@headwater/node';
+import { observe } from '@headwater/runtime';
+import { Claims } from './claims.ts';
+import { Restreams } from './restreams.ts';
+import { Sources } from './sources.ts';
+
+/** Makes a node an origin: it owns the streams published to it, pushes their restreams and pulls sources. */
+export function becomeOrigin(node: NodeContext): Ingest {
+  const claims = new Claims(node);
+  const relays = [new Restreams(node), new Sources(node, claims)];
+  const statuses = () => relays.flatMap((group) => group.statuses());
+
+  const describe = ({ ids }: { ids: string[] }) => ({
+    relays: statuses()
+      .map((status) => status.report())
+      .filter(({ id }) => ids.includes(id)),
+  });
+  messages.describeRelays.serve(node.bus, describe, node.id);
+  observe(node.metrics, { name: 'claims', help: 'Streams that this origin owns.' }, () => claims.list().length);
+  observe(
+    node.metrics,
+    { name: 'relays', help: 'Restreams and sources on this origin.', labelNames: ['kind', 'state'] },
+    () => statuses().map(({ kind, state }) => [{ kind, state }, 1] as const),
+  );
+  return claims;
+}

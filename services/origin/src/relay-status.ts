@@ -1,0 +1,68 @@
+import { announce, Backoff, hideSecrets, messageOf, type RelayReport, type Restream } from '@headwater/cluster';
+import type { NodeContext } from '@headwater/node';
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 30_000;
+/** A relay that lasted this long was working, so its next failure is retried quickly again. */
+const HEALTHY_AFTER_MS = 10_000;
+
+/** How one restream or source is doing on this origin, and when it may be tried again. */
+export class RelayStatus {
+  readonly kind: 'restream' | 'source';
+  readonly #node: NodeContext;
+  readonly #relay: Restream;
+  readonly #backoff = new Backoff(FIRST_RETRY_MS, LONGEST_RETRY_MS);
+  #state: RelayReport['state'] = 'idle';
+  #sinceMs = Date.now();
+  #failures = 0;
+  #lastError: string | undefined;
+  #retryAtMs = 0;
+
+  constructor(node: NodeContext, kind: 'restream' | 'source', relay: Restream) {
+    this.#node = node;
+    this.kind = kind;
+    this.#relay = relay;
+  }
+
+  get state(): RelayReport['state'] {
+    return this.#state;
+  }
+
+  get retryInMs(): number {
+    return Math.max(0, this.#retryAtMs - Date.now());
+  }
+
+  report(): RelayReport {
+    return {
+      id: this.#relay.id,
+      node: this.#node.id,
+      state: this.#state,
+      since: new Date(this.#sinceMs).toISOString(),
+      failures: this.#failures,
+      lastError: this.#lastError,
+      retryAt: this.#state === 'failed' ? new Date(this.#retryAtMs).toISOString() : undefined,
+    };
+  }
+
+  enter(state: 'idle' | 'connecting' | 'live'): void {
+    if (state === 'live') this.#failures = 0;
+    this.#change(state);
+  }
+
+  fail(error: unknown, atLeastMs = 0): void {
+    if (this.#state === 'live' && Date.now() - this.#sinceMs > HEALTHY_AFTER_MS) this.#backoff.reset();
+    this.#failures++;
+    this.#lastError = hideSecrets(messageOf(error)).slice(0, 500);
+    this.#retryAtMs = Date.now() + Math.max(this.#backoff.nextMs(), atLeastMs);
+    this.#change('failed', this.#lastError);
+  }
+
+  #change(state: RelayReport['state'], reason?: string): void {
+    const { id, path } = this.#relay;
+    const { bus, log, id: node } = this.#node;
+    this.#state = state;
+    this.#sinceMs = Date.now();
+    if (reason) log.warn({ [this.kind]: id, path, retryInMs: this.retryInMs }, `${this.kind} failed: ${reason}`);
+    announce(bus, { type: `${this.kind}.${state}`, node, path, id, reason });
+  }
+}
