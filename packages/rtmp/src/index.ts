@@ -16,3 +16,6 @@ export type { ClientEvent, ServerEvent, ServerRequest } from './session/events.t
 export { ServerSession, type ServerSessionOptions } from './session/server.ts';
 export type { CallOptions, SessionOptions } from './session/session.ts';
 export { adobeFields, adobeResponse, adobeVerifier } from './variants/adobe.ts';
+export { type RtmpeCiphers, RtmpeHandshake } from './variants/rtmpe.ts';
+export { decryptSecureToken } from './variants/secure-token.ts';
+export { digestSwf, type SwfDigest, swfVerification } from './variants/swf.ts';

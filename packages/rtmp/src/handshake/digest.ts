@@ -10,7 +10,7 @@ export type Side = 'client' | 'server';
 export type Layout = 8 | 772;
 const layouts: readonly Layout[] = [8, 772];
 
-const keys = {
+export const keys = {
   client: Buffer.from('Genuine Adobe Flash Player 001'),
   server: Buffer.from('Genuine Adobe Flash Media Server 001'),
 };
@@ -29,9 +29,8 @@ export function plainGreeting(): Buffer {
   return randomBytes(packetBytes).fill(0, 0, 8);
 }
 
-/** C1 or S1 of the digest handshake. */
-export function signedGreeting(side: Side, layout: Layout): Buffer {
-  const packet = plainGreeting();
+/** C1 or S1 of the digest handshake. `packet` is the noise to sign, in which RTMPE has put its key. */
+export function signedGreeting(side: Side, layout: Layout, packet = plainGreeting()): Buffer {
   packet.set(versions[side], 4);
   const offset = digestOffset(packet, layout);
   packet.set(digestAround(packet, offset, side), offset);
@@ -64,7 +63,7 @@ function digestAround(packet: Buffer, offset: number, side: Side): Buffer {
   return hmac(keys[side], packet.subarray(0, offset), packet.subarray(offset + digestBytes));
 }
 
-function hmac(key: Buffer, ...parts: Buffer[]): Buffer {
+export function hmac(key: Buffer, ...parts: Buffer[]): Buffer {
   const hash = createHmac('sha256', key);
   for (const part of parts) hash.update(part);
   return hash.digest();

@@ -3,7 +3,9 @@ import { connect, isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import { toError } from '../refusal.ts';
+import { startRtmpe } from './rtmpe.ts';
 import { requestSocks4 } from './socks.ts';
+import { TunnelClient } from './tunnel-client.ts';
 
 export type Scheme = 'rtmp' | 'rtmps' | 'rtmpt' | 'rtmpts' | 'rtmpe' | 'rtmpte';
 
@@ -38,6 +40,8 @@ export interface Dialed {
   readonly socket: Duplex;
   /** `skip` if the transport has already done the RTMP handshake. */
   readonly handshake: 'plain' | 'skip';
+  /** The server's first packet of that handshake, which SWF verification needs. */
+  readonly s1?: Buffer;
 }
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -54,31 +58,56 @@ export async function dial(target: DialTarget, options: DialOptions = {}): Promi
   const host = target.host.replace(/^\[(.*)\]$/, '$1');
   const authority = `${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
   const { signal, socks } = options;
-  const layers: Duplex[] = [];
-  const add = <Layer extends Duplex>(layer: Layer): Layer => {
-    // Between two steps nothing else listens, and the next step finds the layer destroyed.
-    layers.push(layer.on('error', () => {}));
-    return layer;
-  };
-  const abort = () => layers.at(-1)?.destroy(toError(signal?.reason));
-  signal?.addEventListener('abort', abort);
+  const open = (signal?: AbortSignal) => openSocket(host, port, scheme.endsWith('s'), { ...options, signal });
   try {
-    signal?.throwIfAborted();
-    let socket: Duplex = add(connect({ host: socks?.host ?? host, port: socks?.port ?? port, noDelay: true }));
-    await once(socket, 'connect');
-    if (socks) await requestSocks4(socket, host, port);
-    if (scheme.endsWith('s')) {
-      socket = add(connectTls({ host, servername: isIP(host) ? undefined : host, ...options.tls, socket }));
-      await once(socket, 'secureConnect');
+    let socket: Duplex;
+    if (scheme.startsWith('rtmpt')) {
+      const tunnel = new TunnelClient(authority, open);
+      socket = await step(tunnel, signal, () => tunnel.open().then(() => tunnel));
+    } else {
+      socket = await open(signal);
     }
-    if (scheme !== 'rtmp' && scheme !== 'rtmps') throw new Error('this transport is not supported');
-    return { socket, handshake: 'plain' };
+    if (!scheme.endsWith('e')) return { socket, handshake: 'plain' };
+    return { ...(await step(socket, signal, () => startRtmpe(socket))), handshake: 'skip' };
   } catch (cause) {
-    for (const layer of layers) layer.destroy();
     const route = socks ? ` through ${socks.host}:${socks.port}` : '';
     throw new Error(`cannot connect to ${scheme}://${authority}${route}: ${explain(toError(cause))}`, { cause });
+  }
+}
+
+async function openSocket(host: string, port: number, secure: boolean, options: DialOptions): Promise<Duplex> {
+  const { signal, socks } = options;
+  signal?.throwIfAborted();
+  const socket = connect({ host: socks?.host ?? host, port: socks?.port ?? port, noDelay: true });
+  await step(socket, signal, async () => {
+    await once(socket, 'connect');
+    if (socks) await requestSocks4(socket, host, port);
+  });
+  if (!secure) return socket;
+  return step(socket, signal, async () => {
+    const tls = connectTls({ host, servername: isIP(host) ? undefined : host, ...options.tls, socket });
+    await step(tls, signal, () => once(tls, 'secureConnect'));
+    return tls;
+  });
+}
+
+/** Runs one step of opening `socket`, and destroys the socket if the step fails or is given up. */
+async function step<T>(socket: Duplex, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+  // Between two steps nothing else listens, and the next step finds the socket destroyed.
+  socket.on('error', () => {});
+  let onAbort = () => {};
+  try {
+    signal?.throwIfAborted();
+    return await new Promise<T>((resolve, reject) => {
+      onAbort = () => reject(signal?.reason);
+      signal?.addEventListener('abort', onAbort);
+      work().then(resolve, reject);
+    });
+  } catch (error) {
+    socket.destroy();
+    throw error;
   } finally {
-    signal?.removeEventListener('abort', abort);
+    signal?.removeEventListener('abort', onAbort);
   }
 }
 

@@ -1,4 +1,6 @@
 import type { Duplex } from 'node:stream';
+import { LimitError } from '@headwater/media';
+import { SilentPeer } from './acceptor.ts';
 
 /** Takes exactly `count` bytes, and leaves the rest for the next reader. `what` names them in errors. */
 export function readBytes(socket: Duplex, count: number, what: string): Promise<Buffer> {
@@ -20,4 +22,15 @@ export function readBytes(socket: Duplex, count: number, what: string): Promise<
     if (socket.destroyed || socket.readableEnded) onEnd();
     else socket.on('readable', take).on('end', onEnd).on('close', onEnd).on('error', fail);
   });
+}
+
+/** Waits for the first byte, and leaves it to be read again. */
+export async function peekByte(socket: Duplex): Promise<number> {
+  const first = await readBytes(socket, 1, 'the handshake').catch((cause) => {
+    throw cause instanceof LimitError
+      ? cause
+      : new SilentPeer('the connection closed before its first byte', { cause });
+  });
+  socket.unshift(first);
+  return first.readUInt8(0);
 }

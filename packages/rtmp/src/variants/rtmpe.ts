@@ -1,0 +1,96 @@
+import { randomBytes } from 'node:crypto';
+import { ProtocolError } from '@headwater/media';
+import {
+  findDigest,
+  hmac,
+  type Layout,
+  packetBytes,
+  plainGreeting,
+  type Side,
+  signedGreeting,
+  signedReply,
+} from '../handshake/digest.ts';
+import { Rc4 } from './rc4.ts';
+
+const keyBytes = 128;
+/** Oakley group 2, whose generator is 2. */
+const prime = BigInt(
+  '0xFFFFFFFFFFFFFFFFC90FDAA22168C234C4C6628B80DC1CD129024E088A67CC74' +
+    '020BBEA63B139B22514A08798E3404DDEF9519B3CD3A431B302B0A6DF25F1437' +
+    '4FE1356D6D51C245E485B576625E7EC6F44C42E9A637ED6B0BFF5CB6F406B7ED' +
+    'EE386BFB5A899FA5AE9F24117C4B1FE649286651ECE65381FFFFFFFFFFFFFFFF',
+);
+
+export interface RtmpeCiphers {
+  readonly sending: Rc4;
+  readonly receiving: Rc4;
+}
+
+export interface RtmpeAgreement extends RtmpeCiphers {
+  /** C2 or S2, which still goes in the clear. */
+  readonly reply: Buffer;
+  /** That of the peer's greeting, for a server to answer in. */
+  readonly layout: Layout;
+}
+
+/** One side of the type 6 handshake: a Diffie-Hellman exchange hidden in the packets of the digest handshake. */
+export class RtmpeHandshake {
+  static readonly type = 6;
+  static readonly packetBytes = packetBytes;
+
+  readonly #side: Side;
+  readonly #exponent: bigint;
+  readonly #publicKey: Buffer;
+
+  constructor(side: Side, exponent = toNumber(randomBytes(32))) {
+    this.#side = side;
+    this.#exponent = exponent;
+    this.#publicKey = power(2n, exponent);
+  }
+
+  /** C0 and C1, or S0 and S1. */
+  greeting(layout: Layout = 772): Buffer {
+    const packet = plainGreeting();
+    keyIn(packet, layout).set(this.#publicKey);
+    return Buffer.concat([Buffer.of(RtmpeHandshake.type), signedGreeting(this.#side, layout, packet)]);
+  }
+
+  /** Takes the peer's C1 or S1. */
+  agree(packet: Buffer): RtmpeAgreement {
+    const digest = findDigest(packet, this.#side === 'client' ? 'server' : 'client');
+    if (!digest) throw new ProtocolError('the RTMPE handshake has no valid digest');
+    const peerKey = keyIn(packet, digest.layout);
+    const base = toNumber(peerKey);
+    if (base < 2n || base > prime - 2n) throw new ProtocolError('the RTMPE handshake has a key that is out of range');
+    const secret = power(base, this.#exponent);
+    return {
+      reply: signedReply(this.#side, digest),
+      layout: digest.layout,
+      sending: cipherFor(secret, peerKey),
+      receiving: cipherFor(secret, this.#publicKey),
+    };
+  }
+}
+
+function keyIn(packet: Buffer, layout: Layout): Buffer {
+  const [locator, start] = layout === 8 ? [1532, 772] : [768, 8];
+  const offset = start + (packet.subarray(locator, locator + 4).reduce((sum, byte) => sum + byte, 0) % 632);
+  return packet.subarray(offset, offset + keyBytes);
+}
+
+function cipherFor(secret: Buffer, publicKey: Buffer): Rc4 {
+  const cipher = new Rc4(hmac(secret, publicKey).subarray(0, 16));
+  cipher.apply(Buffer.alloc(packetBytes));
+  return cipher;
+}
+
+/** Node's own Diffie-Hellman tests this group's prime for every key, a cost that any stranger could make us pay. */
+function power(base: bigint, exponent: bigint): Buffer {
+  let result = 1n;
+  for (const bit of exponent.toString(2)) result = (result * result * (bit === '1' ? base : 1n)) % prime;
+  return Buffer.from(result.toString(16).padStart(keyBytes * 2, '0'), 'hex');
+}
+
+function toNumber(bytes: Buffer): bigint {
+  return BigInt(`0x${bytes.toString('hex')}`);
+}

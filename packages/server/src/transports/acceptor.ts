@@ -1,0 +1,64 @@
+import type { Duplex } from 'node:stream';
+import { LimitError } from '@headwater/media';
+import { toError } from '../refusal.ts';
+import type { Peer } from '../sessions/session.ts';
+
+/** Takes connections that carry RTMP: a `Server`, or a transport that stands in front of one. */
+export interface Acceptor {
+  accept(socket: Duplex, peer: Peer, options?: { readonly skipHandshake?: boolean }): void;
+}
+
+export interface HandshakeOptions {
+  /** How long a client may take over the transport's own handshake. Default 10 s. */
+  readonly handshakeMs?: number;
+  /** How many clients may be at it, since the server does not count them yet. Default 10,000. */
+  readonly maxHandshakes?: number;
+  /** Told of each connection that is dropped before it reaches the server, unless it left without a word. */
+  readonly onError?: (error: Error, peer: Peer) => void;
+}
+
+/** The connections that a transport has yet to hand on, limited in number and in time. */
+export class Handshakes {
+  readonly #name: string;
+  readonly #options: HandshakeOptions;
+  readonly #sockets = new Set<Duplex>();
+  #closed = false;
+
+  constructor(name: string, options: HandshakeOptions) {
+    this.#name = name;
+    this.#options = options;
+  }
+
+  /** `handshake` must settle once the socket is destroyed. */
+  async run(socket: Duplex, peer: Peer, handshake: () => Promise<void>): Promise<void> {
+    const { handshakeMs = 10_000, maxHandshakes = 10_000, onError } = this.#options;
+    let late: LimitError | undefined;
+    const timer = setTimeout(() => {
+      late = new LimitError(`the ${this.#name} handshake took over the limit of ${handshakeMs} ms (handshakeMs)`);
+      socket.destroy();
+    }, handshakeMs);
+    this.#sockets.add(socket.on('error', () => {}));
+    try {
+      const count = this.#sockets.size;
+      if (count > maxHandshakes) {
+        throw new LimitError(`${count} ${this.#name} handshakes is over the limit of ${maxHandshakes} (maxHandshakes)`);
+      }
+      if (this.#closed) socket.destroy();
+      else await handshake();
+    } catch (error) {
+      socket.destroy();
+      if (!this.#closed && (late || !(error instanceof SilentPeer))) onError?.(late ?? toError(error), peer);
+    } finally {
+      clearTimeout(timer);
+      this.#sockets.delete(socket);
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const socket of this.#sockets) socket.destroy();
+  }
+}
+
+/** The peer connected and left, as a load balancer's health check does every few seconds. */
+export class SilentPeer extends Error {}
