@@ -1,0 +1,167 @@
+import type { Duplex } from 'node:stream';
+import { type ClientEvent, ClientSession, swfVerification, UserControlType } from '@headwater/rtmp';
+import { type Dialed, dial, toError } from '@headwater/server';
+import { Exit, Failure } from './failure.ts';
+import type { Log } from './log.ts';
+import type { PlayRequest } from './play-request.ts';
+
+/** An event of the session, or the lack of one. `aborted` and `closed` repeat for ever. */
+export type Happening = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
+
+/** librtmp never changes the protocol's first chunk size. */
+const CHUNK_SIZE = 128;
+const LIMITS = { messageBytes: 0xffffff, unfinishedBytes: 64 * 1024 * 1024 };
+const MAX_UNSENT_BYTES = 1024 * 1024;
+const GOODBYE_MS = 300;
+
+/** One connection, read only as fast as `next` is called: a slow output holds the server back. */
+export class Connection {
+  readonly rtmp: ClientSession;
+  readonly #socket: Duplex;
+  readonly #request: PlayRequest;
+  readonly #log: Log;
+  readonly #signal: AbortSignal;
+  readonly #s1: Buffer | undefined;
+  #events: ClientEvent[];
+  #taken = 0;
+  #closed = false;
+  #wake: (() => void) | undefined;
+  readonly #onAbort = () => this.#wake?.();
+
+  /** Resolves once the handshake is over. */
+  static async open(request: PlayRequest, log: Log, signal: AbortSignal): Promise<Connection> {
+    const { target, socks, timeoutMs } = request;
+    const limit = timeoutMs > 0 ? AbortSignal.timeout(timeoutMs) : undefined;
+    // The listener also keeps the time limit from being collected, which `AbortSignal.any` does not.
+    limit?.addEventListener('abort', () => {});
+    const dialed = await dial(target, { socks, signal: limit ? AbortSignal.any([signal, limit]) : signal }).catch(
+      (error) => {
+        throw new Failure(toError(error).message, Exit.noConnection);
+      },
+    );
+    const connection = new Connection(dialed, request, log, signal);
+    const first = await connection.next();
+    if (first.kind === 'ready') return connection;
+    dialed.socket.destroy();
+    await connection.close();
+    throw new Failure(`the handshake with ${target.host}:${target.port} failed: ${explain(first)}`, Exit.noConnection);
+  }
+
+  private constructor({ socket, handshake, s1 }: Dialed, request: PlayRequest, log: Log, signal: AbortSignal) {
+    this.#socket = socket;
+    this.#request = request;
+    this.#log = log;
+    this.#signal = signal;
+    this.#s1 = s1;
+    this.rtmp = new ClientSession({
+      send: (bytes) => this.#send(bytes),
+      handshake: handshake === 'plain' && request.swf ? 'digest' : handshake,
+      chunkSize: CHUNK_SIZE,
+      limits: LIMITS,
+    });
+    const onClose = () => {
+      this.#closed = true;
+      this.#wake?.();
+    };
+    socket
+      .on('data', (bytes: Buffer) => this.#receive(bytes))
+      .on('end', onClose)
+      .on('close', onClose);
+    socket.on('error', (error) => log.verbose(`the connection failed: ${error.message}`));
+    signal.addEventListener('abort', this.#onAbort);
+    this.#events = this.rtmp.start();
+  }
+
+  /** Whether `next` has an event without reading more. */
+  get hasEvents(): boolean {
+    return this.#taken < this.#events.length;
+  }
+
+  /** Gives `silence` once no byte has come for `timeoutMs`. */
+  async next(timeoutMs = this.#request.timeoutMs): Promise<Happening> {
+    while (!this.#signal.aborted) {
+      const event = this.#events[this.#taken];
+      if (event) {
+        this.#taken++;
+        this.#answer(event);
+        return event;
+      }
+      if (this.#closed) return { kind: 'closed' };
+      if (!(await this.#read(timeoutMs))) return { kind: 'silence' };
+    }
+    return { kind: 'aborted' };
+  }
+
+  /** Sends a command with the next transaction id, as librtmp does whether or not it wants a result. */
+  call(name: string, args: Parameters<ClientSession['call']>[1], streamId = 0): number {
+    this.#log.verbose(`sending ${name}`);
+    return this.rtmp.call(name, [null, ...args], { expectResult: true, streamId });
+  }
+
+  /** Gives what was last sent a moment to leave. */
+  async close(): Promise<void> {
+    this.#signal.removeEventListener('abort', this.#onAbort);
+    const socket = this.#socket;
+    if (socket.destroyed) return;
+    const timer = setTimeout(() => socket.destroy(), GOODBYE_MS);
+    socket.removeAllListeners('data');
+    await new Promise((resolve) => socket.once('close', resolve).end().resume());
+    clearTimeout(timer);
+  }
+
+  #read(timeoutMs: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const timer = timeoutMs > 0 ? setTimeout(resolve, timeoutMs, false) : undefined;
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve(true);
+      };
+      this.#socket.resume();
+    });
+  }
+
+  #receive(bytes: Buffer): void {
+    this.#socket.pause();
+    this.#log.hexDump(bytes);
+    this.#events = this.#events.slice(this.#taken).concat(this.rtmp.receive(bytes));
+    this.#taken = 0;
+    this.rtmp.acknowledge();
+    this.#wake?.();
+  }
+
+  #send(bytes: Buffer): void {
+    if (this.#socket.writableLength > MAX_UNSENT_BYTES) {
+      this.#socket.destroy(new Error(`the server has left over ${MAX_UNSENT_BYTES} bytes of replies unread`));
+    }
+    if (this.#socket.writable) this.#socket.write(bytes);
+  }
+
+  /** The questions that a server may ask at any time. */
+  #answer(event: ClientEvent): void {
+    if (event.kind === 'userControl' && event.type === UserControlType.swfVerifyRequest) this.#verify(event.data);
+    if (event.kind === 'status') this.#log.verbose(`received ${event.info.code}`);
+    if (event.kind !== 'call') return;
+    this.#log.verbose(`received ${event.name}`);
+    if (event.name === 'onBWDone') this.call('_checkbw', []);
+    else if (event.name === '_onbwcheck') this.rtmp.answer(event.transactionId, true, [null, 0]);
+    else if (event.name === 'ping') this.call('pong', []);
+  }
+
+  #verify(question: Buffer): void {
+    const { swf } = this.#request;
+    const s1 = this.#s1 ?? this.rtmp.s1;
+    if ((question[0] ?? 0) > 1)
+      this.#log.warn('the server asks for SWF verification of type 2, which is not supported');
+    else if (swf && s1) this.rtmp.sendUserControl(UserControlType.swfVerifyResponse, swfVerification(swf, s1));
+    else this.#log.warn('the server asks for SWF verification: give -W, or -w and -x');
+  }
+}
+
+/** Why nothing more is to be expected. Undefined if `happening` is an ordinary event. */
+export function explain(happening: Happening): string | undefined {
+  if (happening.kind === 'error') return happening.error.message;
+  if (happening.kind === 'silence') return 'the server sent nothing within the time limit (--timeout)';
+  if (happening.kind === 'aborted') return 'interrupted';
+  const closes = happening.kind === 'call' && (happening.name === 'close' || happening.name === 'onFCUnsubscribe');
+  return closes || happening.kind === 'closed' ? 'the server closed the connection' : undefined;
+}

@@ -1,0 +1,51 @@
+import type { FlvTag } from '@headwater/media';
+import { Failure } from './failure.ts';
+import type { ResumePoint } from './resume-point.ts';
+import { isCoded } from './tags.ts';
+
+/** How many frames may precede the awaited one on a server that counts from the point of the seek. */
+const MAX_MISSES = 50;
+
+/** Joins a stream that was asked to start at a resume point to the file, just after that point's frame. */
+export class Splice {
+  readonly #point: ResumePoint;
+  readonly #skip: number;
+  /** Known once the frame has come, since its time shows how the server counts. */
+  #shiftMs: number | undefined;
+  #misses = 0;
+
+  constructor(point: ResumePoint, skip: number) {
+    this.#point = point;
+    this.#skip = skip;
+  }
+
+  get joined(): boolean {
+    return this.#shiftMs !== undefined;
+  }
+
+  /** The tag with its time in the file, or undefined if the file has it already. Throws if the stream is another. */
+  place(tag: FlvTag): FlvTag | undefined {
+    const { frame, metadata } = this.#point;
+    if (tag.kind === 'data' && metadata?.data.equals(tag.data)) return undefined;
+    if (this.#shiftMs !== undefined) return { ...tag, timestampMs: tag.timestampMs + this.#shiftMs };
+    if (tag.kind === 'data' && metadata && tag.timestampMs === 0) {
+      throw new Failure("cannot resume: the stream's metadata is not that of the file");
+    }
+    if (!isCoded(tag)) return undefined;
+    // A still picture or silence repeats its bytes, so the time must fit too.
+    const timeFits = tag.timestampMs === frame.timestampMs || (tag.timestampMs === 0 && this.#misses <= MAX_MISSES);
+    if (timeFits && tag.kind === frame.kind && tag.data.equals(frame.data)) {
+      this.#shiftMs = frame.timestampMs - tag.timestampMs;
+    } else if (++this.#misses > MAX_MISSES && tag.kind === frame.kind && tag.timestampMs > frame.timestampMs) {
+      throw this.failure();
+    }
+    return undefined;
+  }
+
+  failure(): Failure {
+    const seconds = (this.#point.frame.timestampMs / 1000).toFixed(3);
+    return new Failure(
+      `cannot resume: the server did not send the frame at ${seconds} s; try --skip ${this.#skip + 1}`,
+    );
+  }
+}

@@ -1,0 +1,58 @@
+import type { FlvTag, FrameKind } from '@headwater/media';
+import { isCoded } from './tags.ts';
+
+/** Keeps one timeline over pauses and replays, after which a server sends some of the stream again. */
+export class StreamClock {
+  readonly #lastMs = new Map<FrameKind, number>();
+  /** The kinds of which only repeats have come since the stream went on. */
+  #repeating = new Set<FrameKind>();
+  #shiftMs = 0;
+  /** Where a replay was asked to start, until its first frame shows how the server counts. */
+  #replayMs: number | undefined;
+  #positionMs = 0;
+
+  /** The time of the last frame, as the server last counted. */
+  get positionMs(): number {
+    return this.#positionMs;
+  }
+
+  /** The time of the last frame, as the first stream counted. */
+  get elapsedMs(): number {
+    return this.#positionMs + this.#shiftMs;
+  }
+
+  get catchingUp(): boolean {
+    return this.#repeating.has('data');
+  }
+
+  expectRepeats(): void {
+    this.#repeating = new Set(['data', ...this.#lastMs.keys()]);
+  }
+
+  /** A new stream plays from `startMs`, and may count from there or from 0. */
+  expectReplay(startMs: number): void {
+    this.expectRepeats();
+    this.#replayMs = startMs;
+  }
+
+  /** The tag on the first stream's timeline, or undefined if it is a repeat. */
+  place(tag: FlvTag): FlvTag | undefined {
+    if (this.#replayMs !== undefined) {
+      if (!isCoded(tag)) return undefined;
+      this.#shiftMs = tag.timestampMs === 0 || tag.timestampMs < this.#replayMs / 4 ? this.elapsedMs : this.#shiftMs;
+      this.#positionMs = tag.timestampMs;
+      this.#replayMs = undefined;
+    }
+    const timestampMs = tag.timestampMs + this.#shiftMs;
+    if (this.#repeating.has(tag.kind) && (tag.kind === 'data' || timestampMs <= (this.#lastMs.get(tag.kind) ?? -1))) {
+      return undefined;
+    }
+    if (isCoded(tag)) {
+      this.#repeating.delete(tag.kind);
+      this.#repeating.delete('data');
+      this.#lastMs.set(tag.kind, timestampMs);
+      this.#positionMs = tag.timestampMs;
+    }
+    return { ...tag, timestampMs };
+  }
+}

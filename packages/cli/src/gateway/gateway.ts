@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { toError } from '@headwater/server';
+import { NotFound } from '../dump/failure.ts';
+import { FlvEncoder } from '../dump/flv-encoder.ts';
+import { type Log, printable } from '../dump/log.ts';
+import type { Options } from '../dump/options.ts';
+import { type PlayRequest, toPlayRequest } from '../dump/play-request.ts';
+import { Playback } from '../dump/playback.ts';
+import { withFetchedSwf } from '../dump/swf-cache.ts';
+import type { AllowList } from './allow-list.ts';
+import { optionsFor } from './query.ts';
+
+const DEFAULTS = { bufferMs: 20_000, timeoutMs: 120_000 };
+const MAX_CLIENTS = 1000;
+/** How long a client may take none of the bytes that wait for it. */
+const CLIENT_STALL_MS = 120_000;
+
+/** Answers each HTTP request with an RTMP stream of its own, as FLV. */
+export class Gateway {
+  readonly #defaults: Options;
+  readonly #allowList: AllowList;
+  readonly #log: Log;
+  #clientCount = 0;
+
+  constructor(defaults: Options, allowList: AllowList, log: Log) {
+    this.#defaults = defaults;
+    this.#allowList = allowList;
+    this.#log = log;
+  }
+
+  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    // Players open every URL by asking for all of it as a range.
+    if ((request.headers.range ?? 'bytes=0-') !== 'bytes=0-')
+      return this.#refuse(response, 416, 'a stream has no ranges');
+    let options: Options;
+    let play: PlayRequest;
+    try {
+      options = optionsFor(request.url ?? '', this.#defaults);
+      play = toPlayRequest(options, DEFAULTS, this.#log);
+    } catch (error) {
+      return this.#refuse(response, error instanceof NotFound ? 404 : 400, toError(error).message);
+    }
+    const forbidden = this.#allowList.findForbidden(play, options);
+    if (forbidden) return this.#refuse(response, 403, `${forbidden} is not an allowed host (--allow)`);
+    if (this.#clientCount >= MAX_CLIENTS) return this.#refuse(response, 503, `at the limit of ${MAX_CLIENTS} clients`);
+
+    const gone = new AbortController();
+    const onClose = () => gone.abort(new Error('the client left'));
+    // A response that waits behind another on its connection is never told of the end.
+    request.socket.once('close', onClose);
+    this.#clientCount++;
+    try {
+      await this.#relay(await withFetchedSwf(play, options, this.#log, gone.signal), response, gone.signal);
+    } catch (error) {
+      if (response.headersSent || gone.signal.aborted) response.destroy();
+      else this.#refuse(response, error instanceof NotFound ? 404 : 502, toError(error).message);
+    } finally {
+      request.socket.off('close', onClose);
+      this.#clientCount--;
+    }
+  }
+
+  async #relay(play: PlayRequest, response: ServerResponse, signal: AbortSignal): Promise<void> {
+    const playback = await Playback.start(play, { pauseTrick: false, recovers: false, log: this.#log, signal });
+    // Queries hold keys and tokens.
+    const name = `${play.target.host}/${play.app.split('?')[0]}/${play.playpath.split('?')[0]}`;
+    try {
+      // The body ends with the connection, as rtmpgw's clients expect.
+      response.removeHeader('Transfer-Encoding');
+      response.writeHead(200, { 'Content-Type': 'video/flv', Connection: 'close' }).flushHeaders();
+      this.#log.info(`Streaming ${name}`);
+      const encoder = new FlvEncoder();
+      if (response.req.method !== 'HEAD') {
+        const { reason } = await playback.run((tags) => send(response, encoder.encode(tags), signal));
+        this.#log.info(`Finished ${name}: ${signal.aborted ? 'the client left' : reason}`);
+      }
+      response.setTimeout(CLIENT_STALL_MS).end(encoder.flush());
+    } finally {
+      await playback.close();
+    }
+  }
+
+  #refuse(response: ServerResponse, status: number, reason: string): void {
+    this.#log.warn(`answered ${status}: ${reason}`);
+    const headers = {
+      'Content-Type': 'text/plain; charset=utf-8',
+      'X-Content-Type-Options': 'nosniff',
+      Connection: 'close',
+    };
+    response.writeHead(status, headers).end(`${printable(reason)}\n`);
+  }
+}
+
+async function send(response: ServerResponse, bytes: Buffer, signal: AbortSignal): Promise<void> {
+  if (bytes.length === 0 || response.write(bytes)) return;
+  const timer = setTimeout(() => response.req.socket.destroy(), CLIENT_STALL_MS);
+  await once(response, 'drain', { signal }).finally(() => clearTimeout(timer));
+}
