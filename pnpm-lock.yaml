@@ -172,6 +172,9 @@ importers:
       '@fastify/swagger':
         specifier: ^9.9.5
         version: 9.9.5
+      '@headwater/baichuan':
+        specifier: workspace:*
+        version: link:../../packages/baichuan
       '@headwater/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
