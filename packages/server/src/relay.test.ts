@@ -125,7 +125,7 @@ test('a target that stops reading is closed, while a viewer loses nothing', asyn
   let count = 0;
   while (!relay.session.closed) {
     publisher.send(programme(count, ++count, { bytes: 100 * kit.KIB }));
-    while (viewer.frames.length < 2 + 2 * count) await new Promise(setImmediate);
+    await kit.spinUntil(() => viewer.frames.length === 2 + 2 * count);
   }
   expect((await relay.closed).message).toMatch(/took no bytes/);
   expect(indexesOf(viewer.frames, 'video')).toEqual(range(0, count));

@@ -1,4 +1,4 @@
-import { splitStreamAddress } from '@headwater/rtmp';
+import { type AmfObject, Capability, splitStreamAddress } from '@headwater/rtmp';
 import { Client, type ConnectOptions } from './client/connect.ts';
 import { Incoming } from './client/incoming.ts';
 import { Outgoing } from './client/outgoing.ts';
@@ -31,8 +31,8 @@ export interface Relay<Local extends Publisher | Viewer = Publisher | Viewer> {
 /** Sends a local stream, as a viewer gets it, to `url`. `target` is a path, with any choice of tracks as its query. */
 export function push(hub: Hub, target: string, url: string, options: RelayOptions): Promise<Relay<Viewer>> {
   return startRelay(hub, target, url, options, async (client, address, adopt) => {
-    const properties = client.serverProperties;
-    const viewer = await admitOwnViewer(hub, target, { address, protocol: 'restream', properties }, adopt);
+    const [chosen, properties] = asPlayer(target, client.serverProperties);
+    const viewer = await admitOwnViewer(hub, chosen, { address, protocol: 'restream', properties }, adopt);
     const channel: Outgoing = new Outgoing(client.name, (error) => {
       if (error) viewer.close(client.release(channel, error));
     });
@@ -40,6 +40,19 @@ export function push(hub: Hub, target: string, url: string, options: RelayOption
     viewer.start(channel, asFrames);
     return viewer;
   });
+}
+
+/**
+ * A server that takes multitrack gets every track by default. Unlike a player it is never sent one picked track under
+ * its own id, since most of its viewers take track 0 alone.
+ */
+function asPlayer(target: string, server: AmfObject): [target: string, properties: AmfObject] {
+  const capsEx = typeof server.capsEx === 'number' ? server.capsEx : 0;
+  if ((capsEx & Capability.multitrack) === 0) return [target, server];
+  return [
+    `${target}${target.includes('?') ? '&' : '?'}tracks=all`,
+    { ...server, capsEx: capsEx ^ Capability.multitrack },
+  ];
 }
 
 /** Plays `url` and publishes it at `path`. The path is asked for only once the other server has answered. */

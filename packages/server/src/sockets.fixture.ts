@@ -107,3 +107,12 @@ export function gather(stream) {
   stream.on('data', (frame) => frames.push(frame));
   return frames;
 }
+
+/** Waits without a timer, for loops that must keep a fast viewer from ever falling behind. */
+export async function spinUntil(condition) {
+  const deadlineMs = performance.now() + 15_000;
+  while (!condition()) {
+    if (performance.now() > deadlineMs) throw new Error(`timed out waiting for ${condition}`);
+    await new Promise(setImmediate);
+  }
+}
