@@ -1,13 +1,32 @@
 // Bundles the product and all its third-party code into dist/, which then runs with no node_modules.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
+/** Each becomes dist/NAME.js and dist/NAME.d.ts, which `exports` in package.json names. */
+const LIBRARY = {
+  index: 'packages/cli/src/exports/headwater.ts',
+  rtmp: 'packages/cli/src/exports/rtmp.ts',
+};
+
 /** Each becomes dist/NAME.js. One whose source starts with `#!` is made executable. */
-const ENTRY_POINTS = {
+const PROGRAMS = {
   headwater: 'packages/cli/src/main.ts',
 };
+
+/** Types take longer than all the rest, and these scripts only run the command. */
+const WITHOUT_TYPES = ['start', 'cluster'];
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const DIST = join(ROOT, 'dist');
@@ -16,11 +35,11 @@ const DIST = join(ROOT, 'dist');
 const REQUIRE =
   "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);";
 
-async function bundle() {
+async function bundle(entryPoints, options) {
   try {
     const { outputFiles } = await build({
       absWorkingDir: ROOT,
-      entryPoints: ENTRY_POINTS,
+      entryPoints,
       outdir: DIST,
       chunkNames: 'chunks/[name]-[hash]',
       bundle: true,
@@ -28,9 +47,9 @@ async function bundle() {
       format: 'esm',
       platform: 'node',
       target: 'node20.20',
-      banner: { js: REQUIRE },
       logLevel: 'warning',
       write: false,
+      ...options,
     });
     return outputFiles;
   } catch (error) {
@@ -49,14 +68,36 @@ function replaceIfChanged({ path, text }) {
   renameSync(unfinished, path);
 }
 
-function removeOldBundles(outputs) {
+function removeOld(pattern, outputs) {
   const current = new Set(outputs.map(({ path }) => path));
   for (const name of readdirSync(DIST, { recursive: true })) {
     const path = join(DIST, name);
-    if (/^(chunks\/)?[^/]+\.js$/.test(name) && !current.has(path)) rmSync(path, { force: true });
+    if (pattern.test(name) && !current.has(path)) rmSync(path, { force: true });
   }
 }
 
-const outputs = await bundle();
+/** Whether no package's source has changed since the types were written. */
+function areTypesFresh() {
+  const changedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const writtenMs = Math.min(...Object.keys(LIBRARY).map((name) => changedMs(join(DIST, `${name}.d.ts`))));
+  const folders = readdirSync(join(ROOT, 'packages')).map((name) => join(ROOT, 'packages', name, 'src'));
+  const sources = folders
+    .filter((folder) => existsSync(folder))
+    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
+  return sources.every((path) => !/(?<!\.test|\.fixture)\.ts$/.test(path) || changedMs(path) < writtenMs);
+}
+
+async function buildTypes() {
+  const startedAt = new Date();
+  const { bundleDeclarations } = await import('./declarations.js');
+  const outputs = await bundleDeclarations(ROOT, LIBRARY, DIST);
+  outputs.forEach(replaceIfChanged);
+  for (const { path } of outputs) utimesSync(path, startedAt, startedAt);
+  removeOld(/^(chunks\/)?[^/]+\.d\.ts$/, outputs);
+}
+
+// Apart, so that importing the library cannot load a chunk that holds the cluster's dependencies.
+const outputs = [...(await bundle(PROGRAMS, { banner: { js: REQUIRE } })), ...(await bundle(LIBRARY))];
 outputs.forEach(replaceIfChanged);
-removeOldBundles(outputs);
+removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
+if (!WITHOUT_TYPES.includes(process.env.npm_lifecycle_event) && !areTypesFresh()) await buildTypes();
