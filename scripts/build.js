@@ -18,6 +18,7 @@ import { build } from 'esbuild';
 const LIBRARY = {
   index: 'packages/cli/src/exports/headwater.ts',
   rtmp: 'packages/cli/src/exports/rtmp.ts',
+  baichuan: 'packages/cli/src/exports/baichuan.ts',
 };
 
 /** Each becomes dist/NAME.js. One whose source starts with `#!` is made executable. */
