@@ -1,11 +1,12 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { countersAt, RecordingMuxer } from '@headwater/hls';
 import { expect, test } from 'vitest';
 import { readMp4 } from '../../packages/hls/src/read-mp4.fixture.ts';
-import { both, feed, fileOf, marked, WALL_MS } from '../../packages/hls/src/streams.fixture.ts';
+import { both, feed, fileOf, interleave, marked, WALL_MS } from '../../packages/hls/src/streams.fixture.ts';
 import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
+import { runOrThrow } from '../kit/process.ts';
 import { serveHls } from './server.fixture.ts';
 import { encode, framesOfFlv } from './sources.fixture.ts';
 
@@ -50,6 +51,25 @@ test.concurrent.each([
     const errorsMs = sent.map((frame, at) => packets[at].timestamp * 1000 - frame.timestampMs - frame.compositionMs);
     expect(Math.max(...errorsMs.map(Math.abs))).toBeLessThan(1);
   }
+});
+
+test.concurrent.each([
+  ['aac', 1],
+  ['aac', 2],
+  ['opus', 1],
+  ['opus', 2],
+])('ffmpeg decodes the silence that replaces %s in %d channels', async (audio, channels) => {
+  const { frames } = await encode({ audio }, channels);
+  const pictures = both({ toMs: 6000 }).filter(({ kind }) => kind === 'video');
+  const file = join(temporaryFolder(), 'padded.mp4');
+  writeFileSync(file, Buffer.concat(record(interleave(pictures, frames))[0]));
+  const pcm = join(temporaryFolder(), 'sound.pcm');
+  await runOrThrow('ffmpeg', ['-nostdin', '-xerror', '-i', file, '-vn', '-ac', '1', '-f', 's16le', pcm]);
+  expect(
+    readFileSync(pcm)
+      .subarray(4 * 96_000, 5 * 96_000)
+      .equals(Buffer.alloc(96_000)),
+  ).toBe(true);
 });
 
 test('a recording plays whole, in rotated files, and cut off', async () => {

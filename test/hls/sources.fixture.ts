@@ -28,13 +28,13 @@ export function framesOfFlv(file) {
 }
 
 /** Goes by way of MP4, because this ffmpeg cannot write most of these codecs to FLV. */
-export async function encode(codecs) {
+export async function encode(codecs, channels = 1) {
   const file = join(temporaryFolder(), 'source.mp4');
   const args = [
     '-nostdin -loglevel error -f lavfi -i testsrc2=size=160x96:rate=25',
     '-f lavfi -i aevalsrc=0.5*sin(2*PI*(220+20*t)*t):sample_rate=48000',
     codecs.video ? `-c:v ${ENCODERS[codecs.video]} -g 25 -pix_fmt yuv420p` : '-vn',
-    codecs.audio ? `-c:a ${ENCODERS[codecs.audio]}` : '-an',
+    codecs.audio ? `-c:a ${ENCODERS[codecs.audio]} -ac ${channels}` : '-an',
     '-t 2.4 -strict experimental -use_editlist 0',
   ];
   await runOrThrow('ffmpeg', [...args.join(' ').split(' '), file]);

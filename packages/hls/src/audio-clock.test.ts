@@ -41,6 +41,15 @@ test.each([1000, -1000])(
   },
 );
 
+test('silence stands in for sound that stops, until it returns', async () => {
+  const sent = audio({ toMs: 12_000, rate: 44100 }).filter(
+    ({ timestampMs }) => timestampMs < 1500 || timestampMs > 8500,
+  );
+  const starts = await soundOf(video({ toMs: 12_000 }), sent);
+  expect(new Set(stepsOf(starts))).toEqual(new Set([1024]));
+  expect(Math.abs(starts.at(-1) / 44.1 - sent.at(-1).timestampMs)).toBeLessThan(1);
+});
+
 test('sound is back in place straight after a gap', async () => {
   const sent = audio({ toMs: 5000, rate: 44100 }).filter(({ timestampMs }) => timestampMs < 2100 || timestampMs > 2250);
   const starts = await soundOf(video({ toMs: 5000 }), sent);

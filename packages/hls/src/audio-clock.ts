@@ -10,11 +10,14 @@ const GAP_MS = 120;
 const SURPLUS_MS = 300;
 /** The fastest correction, 0.2%. It adds up to less than the millisecond a part at which browsers splice sound. */
 const MAX_SLEW = 1 / 500;
+/** Silence stays this far behind the pictures, to leave room for sound that returns. */
+const SILENCE_LAG_MS = 250;
+const MAX_SILENT_PACKETS = 1024;
 
 /**
  * Places audio packets by counting samples, since whole milliseconds would leave a hole or an overlap at each packet.
  * The count is eased towards the timestamps, so a sample clock that runs fast or slow does not drift from the video.
- * Its whole state is one number, which a mark hands to other nodes.
+ * Its whole state is `position` and `isPadding`, which a mark hands to other nodes.
  */
 export class AudioClock {
   /** Where the next packet belongs, in samples. NaN before the first. */
@@ -24,8 +27,24 @@ export class AudioClock {
   samples = 0;
   followsGap = false;
 
-  constructor(position = Number.NaN) {
+  /** The sound has stopped, and silence takes its place until it returns. */
+  isPadding: boolean;
+
+  constructor(position = Number.NaN, isPadding = false) {
     this.position = position;
+    this.isPadding = isPadding;
+  }
+
+  /** How many packets of silence, from `start` on, go before this picture or packet. */
+  pad({ silence, timescale }: Track, { kind, timestampMs }: Frame): number {
+    if (!this.isPadding || !silence) return 0;
+    this.isPadding = kind === 'video';
+    const until = Math.max(Math.round(((timestampMs - (this.isPadding ? SILENCE_LAG_MS : 0)) * timescale) / 1000), 0);
+    if (!(until - this.position <= MAX_SILENT_PACKETS * silence.samples)) this.position = until;
+    const count = Math.max(Math.round((until - this.position) / silence.samples), 0);
+    this.start = this.position;
+    this.position += count * silence.samples;
+    return count;
   }
 
   /** False if the packet must be left out. */

@@ -1,4 +1,4 @@
-import type { Frame } from '@headwater/media';
+import type { Frame, TrackDescription } from '@headwater/media';
 
 const AC3_SAMPLES = 1536;
 /** At 48 kHz, by the configuration number in a packet's first byte (RFC 6716, 3.1). */
@@ -7,6 +7,23 @@ const OPUS_FRAME_SAMPLES = [
   ...[0, 1].flatMap(() => [480, 960]),
   ...[0, 1, 2, 3].flatMap(() => [120, 240, 480, 960]),
 ];
+
+export interface Silence {
+  readonly data: Buffer;
+  readonly samples: number;
+}
+
+/** Packets without any spectrum, by codec string and number of channels. */
+const SILENCES: Readonly<Record<string, Silence>> = {
+  'mp4a.40.2 1': { data: Buffer.from('01182007', 'hex'), samples: 1024 },
+  'mp4a.40.2 2': { data: Buffer.from('211004608c1c', 'hex'), samples: 1024 },
+  'opus 1': { data: Buffer.from('f8fffe', 'hex'), samples: 960 },
+  'opus 2': { data: Buffer.from('fcfffe', 'hex'), samples: 960 },
+};
+
+export function silenceOf({ codecString, channels }: TrackDescription): Silence | undefined {
+  return SILENCES[`${codecString} ${channels}`];
+}
 
 /** At the rate of the decoded sound. 0 for the kinds of AAC that HLS does not carry. */
 export function aacPacketSamples(codecString: string, config: Buffer): number {

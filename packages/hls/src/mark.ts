@@ -24,6 +24,7 @@ export interface Mark extends Counters {
   readonly partMs: number;
   /** The state of the `AudioClock`. */
   readonly audioPosition: number;
+  readonly isPadding: boolean;
   readonly isDiscontinuous: boolean;
   /** The data of each track's probe; empty if the segment lacks that track. */
   readonly videoProbe: Buffer;
@@ -61,7 +62,8 @@ export function isSegmentMark({ kind, data }: Frame): boolean {
 
 export function encodeMark(mark: Mark, timestampMs: number): Frame {
   const { videoProbe, audioProbe } = mark;
-  const head = Buffer.of(VERSION, Number(mark.isDiscontinuous), videoProbe.length, audioProbe.length);
+  const flags = (mark.isDiscontinuous ? 1 : 0) | (mark.isPadding ? 2 : 0);
+  const head = Buffer.of(VERSION, flags, videoProbe.length, audioProbe.length);
   const data = Buffer.concat([NAME, head, Buffer.alloc(NUMBERS.length * 8), videoProbe, audioProbe]);
   for (const [index, name] of NUMBERS.entries()) data.writeDoubleBE(mark[name], NUMBERS_AT + index * 8);
   return restoreFrame('data', timestampMs, data);
@@ -82,6 +84,7 @@ export function decodeMark({ data }: Frame): Mark | undefined {
   return {
     ...(Object.fromEntries(entries) as Record<(typeof NUMBERS)[number], number>),
     isDiscontinuous: (flags & 1) === 1,
+    isPadding: (flags & 2) === 2,
     videoProbe: Buffer.from(data.subarray(PROBES_AT, audioAt)),
     audioProbe: Buffer.from(data.subarray(audioAt, audioAt + audioBytes)),
   };

@@ -42,7 +42,7 @@ export class PartCutter {
     this.#video = video;
     this.#audio = audio;
     this.#partMs = mark.partMs;
-    this.#clock = new AudioClock(mark.audioPosition);
+    this.#clock = new AudioClock(mark.audioPosition, mark.isPadding);
     this.#emit = emit;
     this.#startMs = mark.startMs;
     this.#needsKeyframe = mark.isDiscontinuous && mark.framesBack > 0;
@@ -52,6 +52,7 @@ export class PartCutter {
   add(frame: Frame): void {
     const track = frame.kind === 'video' ? this.#video : this.#audio;
     if (!track || !isSameFormat(track.probe, frame)) return;
+    if (this.#audio && !this.#isAudioStale) this.#addSilence(this.#audio, frame);
     if (frame.kind === 'video') this.#addPicture(frame);
     else if (!this.#isAudioStale) this.#addPacket(track, frame);
   }
@@ -102,13 +103,23 @@ export class PartCutter {
     const packetMs = (samples * 1000) / track.timescale;
     if (!this.#video || this.#soundAloneMs > this.#partMs) this.#cutIfFull(frame.timestampMs, packetMs);
     this.#soundAloneMs += packetMs;
+    this.#append(payloadOf(frame), start, samples, followsGap);
+  }
 
+  #addSilence(track: Track, before: Frame): void {
+    if (!track.silence) return;
+    const { data, samples } = track.silence;
+    const count = this.#clock.pad(track, before);
+    for (let index = 0; index < count; index++) this.#append(data, this.#clock.start + index * samples, samples, false);
+  }
+
+  #append(data: Buffer, start: number, samples: number, followsGap: boolean): void {
     const previous = this.#packets.at(-1);
     if (!previous) this.#packetsStart = start;
     // A run has no holes, so the packet before a gap is made to span it.
     else if (followsGap) previous.durationTicks += Math.max(start - this.#packetsEnd, 0);
     this.#packetsEnd = (previous && !followsGap ? this.#packetsEnd : start) + samples;
-    this.#packets.push({ data: payloadOf(frame), isSync: true, compositionTicks: 0, durationTicks: samples });
+    this.#packets.push({ data, isSync: true, compositionTicks: 0, durationTicks: samples });
   }
 
   /** Cuts before a frame that would not fit. The extra millisecond allows for rounded timestamps. */

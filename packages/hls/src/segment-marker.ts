@@ -27,6 +27,8 @@ export interface SegmentMarkerOptions {
 
 /** A track that is silent for this long while the other runs is taken out, or players would wait for it for ever. */
 const MAX_SILENT_MS = { video: 6000, audio: 3000 };
+/** Few players survive the loss of a track, so where the codec allows, sound that stops is replaced by silence. */
+const PAD_AFTER_MS = 1000;
 /** A longer step is a pause of the whole stream, which says nothing about the other track. */
 const MAX_STEP_MS = 500;
 /** How long the first segment waits for a second track, since few players can add one later. */
@@ -135,9 +137,13 @@ export class SegmentMarker {
       if (before && !this.#isOpen) this.#frames = 0;
     }
     if (frame.header) return undefined;
-    (own === this.#video ? this.#audio : this.#video).wait(Math.min(own.stepMs, MAX_STEP_MS));
+    (own === this.#video ? this.#audio : this.#video).wait(
+      Math.min(own.stepMs, MAX_STEP_MS),
+      this.#video.track !== undefined,
+    );
 
     const mark = this.#isOpen ? this.#continue(frame, wallClockMs) : this.#gather(frame, before, wallClockMs);
+    if (this.#clock.isPadding && own.track && this.#audio.track) this.#clock.pad(this.#audio.track, frame);
     if (own === this.#audio && own.track) this.#clock.place(own.track, frame);
     const leads = own === (this.#video.track ? this.#video : this.#audio);
     if (leads) this.#endMs = frame.timestampMs + Math.min(own.stepMs, this.#targetDurationMs);
@@ -206,6 +212,9 @@ export class SegmentMarker {
     const behindMs = wallClockMs - startMs - this.#dateOffsetMs;
     const slewMs = Math.max(startMs - this.#startMs, 0) * DATE.slew;
     this.#dateOffsetMs += behindMs > DATE.maxBehindMs ? behindMs : Math.min(Math.max(behindMs, -slewMs), slewMs);
+    this.#clock.isPadding ||= this.#audio.silentMs > PAD_AFTER_MS;
+    this.#clock.isPadding &&= this.#audio.track?.silence !== undefined;
+    if (isDiscontinuous && this.#clock.isPadding) this.#clock.position = Number.NaN;
     this.#begin(startMs);
     return this.#describe(previousEndMs, framesBack, isDiscontinuous, this.#clock.position);
   }
@@ -224,6 +233,7 @@ export class SegmentMarker {
       targetDurationMs: this.#targetDurationMs,
       partMs: this.#partMs,
       audioPosition,
+      isPadding: this.#clock.isPadding,
       isDiscontinuous,
       videoProbe: this.#openVideo?.probe.data ?? NO_TRACK,
       audioProbe: this.#openAudio?.probe.data ?? NO_TRACK,

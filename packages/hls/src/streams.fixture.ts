@@ -33,7 +33,8 @@ export function audio({ fromMs = 0, toMs, rate = 48000, ppm = 0, codec = 'aac' }
   const stepMs = 1_024_000 / rate / (1 + ppm / 1e6);
   for (let index = 0; fromMs + index * stepMs < toMs; index++) {
     const timestampMs = fromMs + Math.round(index * stepMs);
-    frames.push(createFrame({ kind: 'audio', codec, timestampMs, payload: numbered(index) }));
+    const payload = codec === 'ac3' ? Buffer.from('0b77b50b1e40ebf8403eff99', 'hex') : numbered(index);
+    frames.push(createFrame({ kind: 'audio', codec, timestampMs, payload }));
   }
   return frames;
 }

@@ -50,8 +50,8 @@ export class TrackWatcher {
   }
 
   /** The other track has moved on by `stepMs`. */
-  wait(stepMs: number): void {
+  wait(stepMs: number, canBePadded: boolean): void {
     this.silentMs += stepMs;
-    if (this.silentMs > this.#maxSilentMs) this.track = undefined;
+    if (this.silentMs > this.#maxSilentMs && !(canBePadded && this.track?.silence)) this.track = undefined;
   }
 }

@@ -6,7 +6,7 @@ import {
   restoreFrame,
   type TrackDescription,
 } from '@headwater/media';
-import { aacPacketSamples } from './audio-packet.ts';
+import { aacPacketSamples, type Silence, silenceOf } from './audio-packet.ts';
 import { sampleEntry } from './mp4/sample-entry.ts';
 
 export const VIDEO_TICKS_PER_MS = 90;
@@ -27,6 +27,8 @@ export interface Track {
   readonly probe: Frame;
   /** The length of each packet if the header fixes it, otherwise 0. */
   readonly packetSamples: number;
+  /** What can stand in for sound that has stopped. */
+  readonly silence: Silence | undefined;
 }
 
 export const isCarried = (codec: Codec): boolean => CARRIED.includes(codec);
@@ -46,7 +48,15 @@ export function buildTrack(frame: Frame, header: Frame | undefined): Track | und
   const packetSamples = codec === 'aac' ? aacPacketSamples(format.codecString, setup) : 0;
   const entry = sampleEntry(format, setup);
   if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
-  return { id: kind === 'video' ? 1 : 2, format, timescale, sampleEntry: entry, probe, packetSamples };
+  return {
+    id: kind === 'video' ? 1 : 2,
+    format,
+    timescale,
+    sampleEntry: entry,
+    probe,
+    packetSamples,
+    silence: silenceOf(format),
+  };
 }
 
 function describe(probe: Frame, config: Frame | undefined): TrackDescription | undefined {
