@@ -3,6 +3,7 @@ import { StartError } from '@headwater/runtime';
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addCameraCommands } from './commands/camera.ts';
+import { addCtlCommands } from './commands/ctl.ts';
 import { addPublishCommands } from './commands/publish.ts';
 import { addRoleCommands } from './commands/roles.ts';
 import { addRtmpdumpCommands } from './commands/rtmpdump.ts';
@@ -12,6 +13,7 @@ const program = new Command('headwater')
   .version(manifest.version)
   .enablePositionalOptions();
 addRoleCommands(program);
+addCtlCommands(program);
 addPublishCommands(program);
 addCameraCommands(program);
 addRtmpdumpCommands(program);

@@ -1,25 +1,23 @@
+import { CameraLoginError } from '@headwater/baichuan';
 import type { Source } from '@headwater/cluster';
-import type { PublishDecision, Publisher, Server } from '@headwater/server';
+import type { Server } from '@headwater/server';
+import { playCameraSource } from './camera-source.ts';
+import type { PlayOptions } from './play-options.ts';
 
-export interface PlayOptions {
-  readonly signal: AbortSignal;
-  admit(publisher: Publisher): Promise<PublishDecision>;
-  onLive(): void;
-}
+/** Cameras lock an account after a few wrong passwords. */
+const AFTER_WRONG_PASSWORD_MS = 5 * 60_000;
 
 /** Publishes a source on `server` for as long as one connection to it lasts. */
-export async function playSource(
-  server: Server,
-  { url, path }: Source,
-  { signal, admit, onLive }: PlayOptions,
-): Promise<void> {
-  const relay = await server.pull(url, path, { signal, admit });
+export async function playSource(server: Server, source: Source, options: PlayOptions): Promise<void> {
+  if (/^baichuan:/i.test(source.url)) return playCameraSource(server, source, options);
+  const { signal, admit, onLive } = options;
+  const relay = await server.pull(source.url, source.path, { signal, admit });
   onLive();
   const error = await relay.closed;
   if (error) throw error;
 }
 
 /** The least time to wait before trying again after this error. */
-export function retryFloorMs(_error: unknown): number {
-  return 0;
+export function retryFloorMs(error: unknown): number {
+  return error instanceof CameraLoginError ? AFTER_WRONG_PASSWORD_MS : 0;
 }

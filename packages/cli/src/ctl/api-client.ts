@@ -1,0 +1,97 @@
+import { originUrl, reachableHost } from '@headwater/node';
+import { loadSettings, redactUrl } from '@headwater/runtime';
+import { readLocalSecrets } from '../roles/local-secrets.ts';
+
+export const ExitCode = { refused: 1, usage: 2, unreachable: 3, unauthorized: 4, notFound: 5, incomplete: 6 } as const;
+
+export class CtlError extends Error {
+  override readonly name = 'CtlError';
+  readonly exitCode: number;
+
+  constructor(message: string, exitCode: number) {
+    super(message);
+    this.exitCode = exitCode;
+  }
+}
+
+export type Json = Record<string, unknown>;
+
+const TIMEOUT_MS = 15_000;
+const PAGE_SIZE = 500;
+
+/** The control API, found by the same settings as the servers use. */
+export class ApiClient {
+  readonly #url: string;
+  readonly #token: string | undefined;
+
+  static async fromFlags(flags: Record<string, string>): Promise<ApiClient> {
+    const settings = loadSettings({ flags, env: process.env });
+    // A token from the local data folder belongs to the local server, and is sent to no other.
+    const local = settings.apiToken || settings.apiUrl ? undefined : await readLocalSecrets(settings.dataDir);
+    const url = settings.apiUrl ?? originUrl('http', reachableHost(settings), settings.apiPort);
+    return new ApiClient(url.replace(/\/+$/, ''), settings.apiToken ?? settings.apiReadToken ?? local?.apiToken);
+  }
+
+  constructor(url: string, token: string | undefined) {
+    this.#url = url;
+    this.#token = token;
+  }
+
+  /** The body of a successful answer; empty if there is none. */
+  async call(method: string, path: string, { query, body }: { query?: Json; body?: Json } = {}): Promise<Json> {
+    const response = await this.open(method, path, { query, body, signal: AbortSignal.timeout(TIMEOUT_MS) });
+    if (response.status === 204) return {};
+    return response.json().then(Object, () => {
+      throw new CtlError(`${redactUrl(this.#url)} did not answer as the control API does`, ExitCode.unreachable);
+    });
+  }
+
+  /** Every page of a list. */
+  async list(path: string, query: Json): Promise<{ items: Json[]; unreachable: string[] }> {
+    const items: Json[] = [];
+    const unreachable = new Set<string>();
+    let cursor: unknown;
+    do {
+      const page = await this.call('GET', path, { query: { ...query, cursor, limit: PAGE_SIZE } });
+      items.push(...(page.items as Json[]));
+      for (const node of (page.unreachable ?? []) as string[]) unreachable.add(node);
+      cursor = page.nextCursor;
+    } while (cursor);
+    return { items, unreachable: [...unreachable] };
+  }
+
+  async open(
+    method: string,
+    path: string,
+    options: { query?: Json; body?: Json; signal?: AbortSignal },
+  ): Promise<Response> {
+    const given = Object.entries(options.query ?? {}).filter(([, value]) => value !== undefined);
+    const search =
+      given.length > 0
+        ? `?${new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]))}`
+        : '';
+    const response = await fetch(this.#url + path + search, {
+      method,
+      signal: options.signal,
+      headers: { 'content-type': 'application/json', ...(this.#token && { authorization: `Bearer ${this.#token}` }) },
+      body: options.body && JSON.stringify(options.body),
+    }).catch((error) => {
+      const cause = error.cause?.code ?? error.cause?.message ?? error.name;
+      throw new CtlError(
+        `cannot reach the API at ${redactUrl(this.#url)} (${cause}); set --api-url`,
+        ExitCode.unreachable,
+      );
+    });
+    if (response.ok) return response;
+    const { detail = `the API answered ${response.status}` } = await response.json().then(Object, () => ({}));
+    if (response.status === 401 && !this.#token)
+      throw new CtlError('no API token; set HEADWATER_API_TOKEN', ExitCode.unauthorized);
+    throw new CtlError(detail, exitCodeOf(response.status));
+  }
+}
+
+function exitCodeOf(status: number): number {
+  if (status === 401 || status === 403) return ExitCode.unauthorized;
+  if (status === 404) return ExitCode.notFound;
+  return status >= 500 ? ExitCode.unreachable : ExitCode.refused;
+}

@@ -1,0 +1,86 @@
+import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
+import { ApiClient, CtlError, ExitCode, type Json } from './api-client.ts';
+import { COLUMNS } from './columns.ts';
+import { type Columns, fields, plain, table } from './render.ts';
+
+/** Calls the API, and shows the answers to a person or, as JSON, to a script. */
+export class Terminal {
+  readonly api: ApiClient;
+  readonly #json: boolean;
+
+  /** Runs `action`, and turns its failure into one line and an exit code. */
+  static async run(
+    { json, ...flags }: Record<string, string>,
+    action: (terminal: Terminal) => Promise<void>,
+  ): Promise<void> {
+    process.stdout.on('error', () => process.exit());
+    try {
+      await action(new Terminal(await ApiClient.fromFlags(flags), Boolean(json)));
+    } catch (error) {
+      if (!(error instanceof CtlError)) throw error;
+      console.error(`headwater: ${plain(error.message)}`);
+      process.exitCode = error.exitCode;
+    }
+  }
+
+  private constructor(api: ApiClient, json: boolean) {
+    this.api = api;
+    this.#json = json;
+  }
+
+  async list(name: keyof typeof COLUMNS, query: Json = {}): Promise<void> {
+    const list = await this.api.list(`/v1/${name}`, query);
+    this.#print(list, () =>
+      list.items.length > 0 ? table(list.items, COLUMNS[name] as unknown as Columns) : `No ${name}.`,
+    );
+    if (list.unreachable.length === 0) return;
+    throw new CtlError(`the list is incomplete: ${list.unreachable.join(', ')} did not answer`, ExitCode.incomplete);
+  }
+
+  /** `describe` makes the text for a person; by default that is every field. */
+  async show(
+    method: string,
+    path: string,
+    options: { query?: Json; body?: Json } = {},
+    describe = fields,
+  ): Promise<void> {
+    const answer = await this.api.call(method, path, options);
+    this.#print(answer, () => (Object.keys(answer).length > 0 ? describe(answer) : 'Done.'));
+  }
+
+  /** Sets fields written as `name=value`, where a dot nests and a name that ends in Allow or Deny takes a list. */
+  async setApp(app: string, assignments: readonly string[], replace: boolean): Promise<void> {
+    const body: Json = Object.create(null);
+    for (const assignment of assignments) {
+      const [, group, name, text = ''] = /^(?:(\w+)\.)?(\w+)=(.*)$/s.exec(assignment) ?? [];
+      if (!name) throw new CtlError('write each field as name=value, such as playAuth=token', ExitCode.usage);
+      const value = /(Allow|Deny)$/.test(name)
+        ? text.split(',').filter(Boolean)
+        : /^(\d+|true|false)$/.test(text) && name !== 'secret'
+          ? JSON.parse(text)
+          : text;
+      Object.assign(body, group ? { [group]: { ...Object(body[group]), [name]: value } } : { [name]: value });
+    }
+    await this.show(replace ? 'PUT' : 'PATCH', `/v1/apps/${encodeURIComponent(app)}`, { body });
+  }
+
+  async follow(query: Json): Promise<void> {
+    const { body } = await this.api.open('GET', '/v1/events', { query });
+    try {
+      for await (const line of createInterface(Readable.fromWeb(body as never))) {
+        if (!line.startsWith('data: ')) continue;
+        const { at, type, ...rest } = JSON.parse(line.slice(6));
+        const details = Object.entries(rest).map(([name, value]) => `${name}=${plain(value)}`);
+        console.log(this.#json ? line.slice(6) : [at, type, ...details].join('  '));
+      }
+    } catch {
+      // A broken connection is an end like any other.
+    }
+    throw new CtlError('the API ended the event stream', ExitCode.unreachable);
+  }
+
+  #print(answer: object, describe: () => string): void {
+    console.log(this.#json ? JSON.stringify(answer, undefined, 2) : describe());
+  }
+}

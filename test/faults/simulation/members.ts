@@ -1,0 +1,129 @@
+/** The real agent, claims and pulls, with timers in place of sockets. */
+import { Agent, NodePolicy } from '@headwater/cluster';
+import { Pull } from '@headwater/edge';
+import { Claims } from '@headwater/origin';
+import { Stream } from '@headwater/stream';
+import type { Network } from './network.ts';
+
+export const log = { debug() {}, info() {}, warn() {}, error() {} };
+const FRAME_MS = 200;
+const LOAD = {
+  connections: 0,
+  maxConnections: 10,
+  publishers: 0,
+  viewers: 0,
+  links: 0,
+  inBitsPerSecond: 0,
+  outBitsPerSecond: 0,
+  cpu: 0,
+};
+
+function startAgent(bus, id, role, ledger?) {
+  const status = {
+    id,
+    role,
+    region: id,
+    host: id,
+    port: 1,
+    rtmpUrl: '',
+    httpUrl: '',
+    startedAtMs: Date.now(),
+    load: LOAD,
+  };
+  const agent = new Agent({ bus, log, policy: new NodePolicy(bus, id), status: () => status });
+  agent.start(ledger);
+  return agent;
+}
+
+/** A publisher's session on an origin: an encoder's, or a push's. */
+export class Session {
+  live = false;
+  epoch = 0;
+  silentMs = 0;
+  readonly #abort = new AbortController();
+  readonly signal = this.#abort.signal;
+
+  get closed() {
+    return this.signal.aborted;
+  }
+
+  goLive(epoch) {
+    this.live = true;
+    this.epoch = Math.max(this.epoch, epoch);
+  }
+
+  onClose(listener) {
+    if (this.closed) listener();
+    else this.signal.addEventListener('abort', () => listener());
+  }
+
+  close() {
+    this.#abort.abort();
+  }
+}
+
+export function startOrigin(network: Network, id: string) {
+  const bus = network.busOf(id);
+  const claims = new Claims({ bus, id });
+  return { id, claims, agent: startAgent(bus, id, 'origin', claims), publishes: new Map() };
+}
+
+export type Origin = ReturnType<typeof startOrigin>;
+
+/** An edge that pulls every path, and notes the epoch of each batch that its stream takes from a new publish. */
+export function startEdge(network: Network, id: string, origins: readonly Origin[], paths: readonly string[]) {
+  const bus = network.busOf(id);
+  const agent = startAgent(bus, id, 'edge');
+
+  function open(node, { path }) {
+    let end: (error?: Error) => void;
+    let timer: NodeJS.Timeout;
+    const closed = new Promise<Error | undefined>((resolve) => {
+      end = (error) => {
+        clearInterval(timer);
+        resolve(error);
+      };
+    });
+    async function pull(onBatch) {
+      const publish = origins.find((origin) => origin.id === node.id).publishes.get(path);
+      timer = setInterval(() => {
+        if (!publish || publish.session.closed) return end();
+        const frames = [{ kind: 'data', track: 0, timestampMs: 0, compositionMs: 0, data: Buffer.alloc(1) }];
+        onBatch({
+          publishId: publish.publishId,
+          epoch: publish.session.epoch,
+          sequence: Math.floor(Date.now() / FRAME_MS),
+          headers: [],
+          frames,
+        });
+      }, FRAME_MS);
+    }
+    return { pull, closed, askedToMove: new Promise<void>(() => {}), close: () => end() };
+  }
+
+  const pulls = paths.map((path) => {
+    const stream = new Stream(path, { gopBytes: 1000, gopMs: 1000, windowMs: 0, windowBytes: 0, graceMs: 15_000 });
+    const epochs: number[] = [];
+    const viewer = { backlogBytes: 0, write() {} };
+    const watch = stream.watch(
+      viewer,
+      { key: '', encode: () => 0 },
+      { audio: [], video: [] },
+      { started() {}, ended() {} },
+    );
+    // Taken from the batches themselves, and not from the stream's own record of its epoch.
+    const openFeed = stream.openFeed.bind(stream);
+    stream.openFeed = () => {
+      const feed = openFeed();
+      const write = (batch) => {
+        const before = stream.position?.publishId;
+        feed.write(batch);
+        agent.noteEpoch(stream.epoch);
+        if (stream.position?.publishId !== before) epochs.push(batch.epoch);
+      };
+      return { write, close: feed.close };
+    };
+    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log, links: { open } }, stream) };
+  });
+  return { id, agent, pulls };
+}

@@ -1,0 +1,54 @@
+import { type Bus, BusError, LocalBus } from '@headwater/cluster';
+
+/** Mulberry32. */
+export function seededRandom(seed: number): () => number {
+  let state = seed;
+  return () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
+    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed;
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
+
+/** A bus on which messages are lost, late and repeated, and from which members can be cut off. */
+export class Network {
+  faulty = true;
+  readonly cutOff = new Set<string>();
+  readonly #wire = new LocalBus();
+
+  /** The bus as one member sees it. */
+  busOf(member: string): Bus {
+    const carry = (deliver: () => void) => this.#carry(member, deliver);
+    const wire = this.#wire;
+    return {
+      connected: true,
+      request: (subject, payload, timeoutMs) =>
+        new Promise((resolve, reject) => {
+          setTimeout(() => reject(new BusError('timeout', subject)), timeoutMs);
+          carry(() => wire.request(subject, payload, 10_000).then((reply) => carry(() => resolve(reply)), reject));
+        }),
+      serve: (subject, answer) =>
+        wire.serve(subject, (payload) => (this.cutOff.has(member) ? new Promise(() => {}) : answer(payload))),
+      publish: (subject, payload) => wire.publish(subject, payload),
+      subscribe(subject, listener) {
+        let isOpen = true;
+        const unsubscribe = wire.subscribe(subject, (payload) => carry(() => isOpen && listener(payload)));
+        return () => {
+          isOpen = false;
+          unsubscribe();
+        };
+      },
+      roundTrip: async () => {},
+      onReconnect: () => {},
+      close: async () => {},
+    };
+  }
+
+  #carry(member: string, deliver: () => void): void {
+    const happens = (chance: number) => this.faulty && Math.random() < chance;
+    if (this.cutOff.has(member) || happens(0.08)) return;
+    setTimeout(deliver, happens(0.08) ? Math.random() * 6000 : Math.random() * 10);
+    if (happens(0.08)) setTimeout(deliver, Math.random() * 6000);
+  }
+}
