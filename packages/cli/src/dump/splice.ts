@@ -5,6 +5,8 @@ import { isCoded } from './tags.ts';
 
 /** How many frames may precede the awaited one on a server that counts from the point of the seek. */
 const MAX_MISSES = 50;
+/** nginx-rtmp rounds the times of an MP4 file differently after a seek. */
+const ROUNDING_MS = 2;
 
 /** Joins a stream that was asked to start at a resume point to the file, just after that point's frame. */
 export class Splice {
@@ -33,9 +35,10 @@ export class Splice {
     }
     if (!isCoded(tag)) return undefined;
     // A still picture or silence repeats its bytes, so the time must fit too.
-    const timeFits = tag.timestampMs === frame.timestampMs || (tag.timestampMs === 0 && this.#misses <= MAX_MISSES);
+    const isAbsolute = Math.abs(tag.timestampMs - frame.timestampMs) <= ROUNDING_MS;
+    const timeFits = isAbsolute || (tag.timestampMs === 0 && this.#misses <= MAX_MISSES);
     if (timeFits && tag.kind === frame.kind && tag.data.equals(frame.data)) {
-      this.#shiftMs = frame.timestampMs - tag.timestampMs;
+      this.#shiftMs = isAbsolute ? 0 : frame.timestampMs;
     } else if (++this.#misses > MAX_MISSES && tag.kind === frame.kind && tag.timestampMs > frame.timestampMs) {
       throw this.failure();
     }

@@ -9,6 +9,8 @@ export class StreamClock {
   #shiftMs = 0;
   /** Where a replay was asked to start, until its first frame shows how the server counts. */
   #replayMs: number | undefined;
+  /** As in librtmp, the kind that came first tells the position. */
+  #leadingKind: FrameKind | undefined;
   #positionMs = 0;
 
   /** The time of the last frame, as the server last counted. */
@@ -51,7 +53,8 @@ export class StreamClock {
       this.#repeating.delete(tag.kind);
       this.#repeating.delete('data');
       this.#lastMs.set(tag.kind, timestampMs);
-      this.#positionMs = tag.timestampMs;
+      this.#leadingKind ??= tag.kind;
+      if (tag.kind === this.#leadingKind) this.#positionMs = tag.timestampMs;
     }
     return { ...tag, timestampMs };
   }
