@@ -1,7 +1,10 @@
+import { createServer as createListener } from 'node:net';
+import { createServer, RtmpeAcceptor } from '@headwater/server';
 import { expect, test } from 'vitest';
+import { defer } from '../kit/cleanup.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { waitFor } from '../kit/wait.ts';
-import { packetsOf, startEveryTransport } from './server.fixture.ts';
+import { listen, packetsOf, peerOf, startEveryTransport } from './server.fixture.ts';
 
 /** Debian's ffmpeg and rtmpdump cannot speak RTMPE, but the FFmpeg inside node-av can. */
 async function playWithLibavformat(url: string): Promise<string[]> {
@@ -32,4 +35,20 @@ test.each(['rtmpe', 'rtmpte'])('FFmpeg plays over %s', async (scheme) => {
   const withoutTagHeader = (body) => Buffer.from(body, 'base64').toString('base64', 5);
   expect(protocols).toEqual([scheme]);
   expect(pictures).toEqual(packetsOf(clip).video.map(withoutTagHeader));
+});
+
+test('a plain publisher that has passed the RTMPE acceptor is still read directly, not by events', async () => {
+  const server = createServer();
+  defer(() => server.close());
+  let eventBytes = 0;
+  const rtmpe = new RtmpeAcceptor({
+    accept(socket, peer) {
+      server.accept(socket, peer);
+      socket.on('data', (bytes) => (eventBytes += bytes.length));
+    },
+  });
+  const port = await listen(createListener((socket) => rtmpe.accept(socket, peerOf(socket))));
+  publishWithFfmpeg(await makeClip({ seconds: 3 }), `rtmp://127.0.0.1:${port}/live/show`, { loop: true });
+  await waitFor('most bytes to come by direct reads', () => server.publisherOf('live/show').bytes > 2 * eventBytes);
+  expect(eventBytes).toBeGreaterThan(3072);
 });
