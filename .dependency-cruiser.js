@@ -10,7 +10,7 @@ const MAY_IMPORT = {
   'packages/server': LIBRARY,
   'packages/cluster': [],
   'packages/runtime': [],
-  'packages/node': ['packages/server', 'packages/media', 'packages/cluster', 'packages/runtime'],
+  'packages/node': FOR_SERVICES,
   'services/origin': [...FOR_SERVICES, 'packages/node'],
   'services/edge': [...FOR_SERVICES, 'packages/node'],
   'services/control': FOR_SERVICES,

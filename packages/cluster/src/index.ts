@@ -14,6 +14,7 @@ export { type Log, messageOf, Trouble } from './log.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export * as messages from './messages/index.ts';
 export { AppPolicy, type Policy, type Restream, type Source, Webhooks } from './messages/policy.ts';
+export * from './messages/recordings.ts';
 export * from './messages/reports.ts';
 export * from './messages/shapes.ts';
 export { NodePolicy } from './node-policy.ts';

@@ -7,7 +7,6 @@ import {
   Refusal,
   type Viewer,
 } from '@headwater/server';
-import type { Access } from './access/access.ts';
 import type { NodeContext } from './context.ts';
 import type { Ingest } from './ingest.ts';
 import { standBy } from './standby.ts';
@@ -15,11 +14,9 @@ import { standBy } from './standby.ts';
 /** Decides about everyone who asks a node to publish or play: clients, and other nodes. */
 export class Admission {
   readonly #node: NodeContext;
-  readonly #access: Access;
   readonly #ingest: Ingest;
 
-  constructor(node: NodeContext, access: Access, ingest: Ingest) {
-    this.#access = access;
+  constructor(node: NodeContext, ingest: Ingest) {
     this.#node = node;
     this.#ingest = ingest;
   }
@@ -33,15 +30,15 @@ export class Admission {
   async play(viewer: Viewer): Promise<PlayDecision> {
     const ticket = this.#node.links.ticketOf(viewer);
     // A draining node still takes viewers, since a balancer needs a moment to stop sending them.
-    return ticket ? this.#pull(ticket) : { path: await this.#access.admitViewer(viewer) };
+    return ticket ? this.#pull(ticket) : { path: await this.#node.access.admitViewer(viewer) };
   }
 
   async #encoder(publisher: Publisher): Promise<PublishDecision> {
     const { bus, server, settings } = this.#node;
-    const path = await this.#access.admitPublisher(publisher);
+    const path = await this.#node.access.admitPublisher(publisher);
     // A webhook may have renamed it.
     checkPath(path, settings.limits.pathBytes);
-    const { takeover } = this.#access.rulesFor(path);
+    const { takeover } = this.#node.access.rulesFor(path);
     const acquire = async () => {
       this.#refuseIfDraining();
       const highestEpoch = server.streams.get(path)?.epoch ?? 0;

@@ -7,14 +7,17 @@ import { Admission } from './admission.ts';
 import { serveCommands } from './commands.ts';
 import type { NodeContext } from './context.ts';
 import { drainSessions } from './drain.ts';
+import { serveFlv } from './flv/serve-flv.ts';
+import { serveHls } from './hls/serve-hls.ts';
+import { HttpPort } from './http/http-port.ts';
 import type { Ingest } from './ingest.ts';
 import { Links } from './links.ts';
 import { LoadMeter } from './load-meter.ts';
 import { addNodeMetrics } from './metrics.ts';
 import { reportSessions } from './session-reports.ts';
 
-export interface MediaNodeOptions extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus'> {
-  readonly clusterSecret: string;
+export interface MediaNodeOptions
+  extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus' | 'clusterSecret'> {
   /** An operator asked through the API. Whoever runs the node calls `drain`, and then ends the process. */
   onDrainRequest(): void;
 }
@@ -39,6 +42,9 @@ export class MediaNode implements NodeContext {
   readonly links: Links;
   readonly policy: NodePolicy;
   readonly access: Access;
+  readonly http: HttpPort;
+  readonly clusterSecret: string;
+  readonly #exitTasks: (() => Promise<void>)[] = [];
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
   readonly #meter: LoadMeter;
@@ -56,6 +62,7 @@ export class MediaNode implements NodeContext {
     this.log = log;
     this.metrics = options.metrics;
     this.bus = bus;
+    this.clusterSecret = options.clusterSecret;
     this.server = createServer({
       tickMs: settings.tickMs,
       graceMs: settings.graceMs,
@@ -69,9 +76,13 @@ export class MediaNode implements NodeContext {
     this.links = new Links(this.server, id, options.clusterSecret, options.metrics);
     this.#meter = new LoadMeter(this.server);
     this.policy = new NodePolicy(bus, id);
-    this.access = new Access(this, options.clusterSecret);
+    this.access = new Access(this);
+    this.http = new HttpPort(this.server, settings, log);
     this.#agent = new Agent({ bus, log, policy: this.policy, status: () => this.#status() });
     this.server.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
+    this.beforeExit(() => this.access.webhooks.settled());
+    serveFlv(this);
+    serveHls(this);
     reportSessions(this);
     addNodeMetrics(this, this.#meter, () => this.#agent.inTouch);
   }
@@ -93,13 +104,17 @@ export class MediaNode implements NodeContext {
     return this.#agent.unreadyReason;
   }
 
+  beforeExit(task: () => Promise<void>): void {
+    this.#exitTasks.push(task);
+  }
+
   /** Listens, and joins the cluster in the background. */
   async start({ ingest, upstreamOf }: Services): Promise<void> {
-    this.#admission = new Admission(this, this.access, ingest);
+    this.#admission = new Admission(this, ingest);
     this.#address = await this.#listen();
     serveCommands(this, { upstreamOf, drain: this.#options.onDrainRequest });
     this.#agent.start(ingest.ledger);
-    this.log.info({ rtmp: this.#address.rtmpUrl, region: this.region }, 'listening');
+    this.log.info({ rtmp: this.#address.rtmpUrl, http: this.#address.httpUrl, region: this.region }, 'listening');
   }
 
   /** Leaves routing, moves or closes everyone within `deadlineMs`, and leaves the cluster. */
@@ -109,7 +124,8 @@ export class MediaNode implements NodeContext {
     this.log.info({ sessions: this.server.sessions.size, deadlineMs }, 'draining');
     await drainSessions(this, deadlineMs);
     await Promise.all([this.server.close(), this.#agent.stop()]);
-    await this.access.webhooks.settled();
+    this.http.close();
+    await Promise.all(this.#exitTasks.map((task) => task()));
   }
 
   async #listen(): Promise<NodeAddress> {
@@ -122,14 +138,16 @@ export class MediaNode implements NodeContext {
       linkPort === undefined
         ? rtmpPort
         : await listen(server.createListener(), { host, port: linkPort, setting: 'linkPort', exclusive: true });
+    const httpPort = await this.http.listen();
     const ownHost = reachableHost(settings);
     const trim = (url: string) => url.replace(/\/+$/, '');
     return {
       id: this.id,
       host: ownHost,
       port,
+      httpPort,
       rtmpUrl: trim(settings.publicRtmpUrl ?? originUrl('rtmp', ownHost, rtmpPort)),
-      httpUrl: trim(settings.publicHttpUrl ?? originUrl('http', ownHost, settings.httpPort)),
+      httpUrl: trim(settings.publicHttpUrl ?? originUrl('http', ownHost, httpPort)),
     };
   }
 

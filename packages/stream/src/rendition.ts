@@ -1,4 +1,5 @@
 import { type Frame, retime } from '@headwater/media';
+import { isMark } from './marks.ts';
 
 /** Turns frames into what one kind of viewer receives. Viewers whose formats have the same key share the result. */
 export interface Format<Chunk> {
@@ -107,7 +108,7 @@ export class Rendition<Chunk> {
   }
 
   #selects(frame: Frame): boolean {
-    if (frame.kind === 'data') return true;
+    if (frame.kind === 'data') return !isMark(frame);
     const tracks = frame.kind === 'video' ? this.#selection.video : this.#selection.audio;
     return tracks === 'all' || tracks.includes(frame.track);
   }

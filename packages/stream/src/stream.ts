@@ -4,6 +4,7 @@ import { Audience } from './audience.ts';
 import type { Batch, Position } from './batch.ts';
 import { Follower, type FollowFrom } from './follower.ts';
 import { History, type HistoryOptions } from './history.ts';
+import { type Marker, Marking } from './marks.ts';
 import { Meter } from './meter.ts';
 import type { Delivery, Format, Selection } from './rendition.ts';
 import { type Output, Subscription, type WatchListener } from './subscription.ts';
@@ -52,6 +53,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   #timeline = new Timeline();
   #meter = new Meter();
   #feed: Feed | undefined;
+  #marking: Marking | undefined;
   /** False from a feed's opening to its first write, while the history is still that of the feed before. */
   #feedHasWritten = false;
   #publishId: string | undefined;
@@ -112,15 +114,23 @@ export class Stream extends EventEmitter<StreamEvents> {
   openFeed(): Feed {
     const feed: Feed = {
       write: (batch) => {
-        if (this.#feed === feed) this.#write(batch);
+        if (this.#feed === feed) this.#write(this.#marking?.apply(batch) ?? batch);
       },
       close: () => {
-        if (this.#feed === feed) this.#goOffline();
+        if (this.#feed !== feed) return;
+        this.#finishMarking();
+        this.#goOffline();
       },
     };
+    this.#finishMarking();
     this.#feed = feed;
     this.#feedHasWritten = false;
     return feed;
+  }
+
+  /** Has `marker` add its marks to the open feed, which must be an encoder's own and not yet have written. */
+  markFeed(marker: Marker): void {
+    this.#marking = new Marking(marker);
   }
 
   /** Adds a viewer. It gets the last GOP before this returns, or waits for a feed. */
@@ -181,6 +191,12 @@ export class Stream extends EventEmitter<StreamEvents> {
       this.#audience.deliver({ headers, frames: this.#timeline.advance(frames) }, this.#slackBytes());
     }
     if (!this.#live && this.#feed) this.#goLive();
+  }
+
+  #finishMarking(): void {
+    const last = this.#marking?.finish();
+    this.#marking = undefined;
+    if (last) this.#write(last);
   }
 
   #startPublish(publishId: string): void {

@@ -16,7 +16,6 @@ export async function playCameraSource(
   const waiting: Frame[] = [];
   let waitingBytes = 0;
   let publisher: Publisher | undefined;
-  let publishing: Promise<void> | undefined;
 
   async function publish(): Promise<void> {
     publisher = await server.publish(path, { protocol: 'source', admit, signal: done.signal });
@@ -26,12 +25,11 @@ export async function playCameraSource(
   }
 
   function onFrame(frame: Frame): void {
-    publishing ??= publish().catch((error) => done.abort(error));
     if (publisher) {
       publisher.send(frame);
       return;
     }
-    waiting.push(frame);
+    if (waiting.push(frame) === 1) publish().catch((error) => done.abort(error));
     waitingBytes += frame.data.length;
     if (waitingBytes > MAX_WAITING_BYTES)
       done.abort(new Error(`over ${MAX_WAITING_BYTES} bytes came before the path was claimed`));

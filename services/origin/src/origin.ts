@@ -2,6 +2,7 @@ import { messages } from '@headwater/cluster';
 import type { Ingest, NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
 import { Claims } from './claims.ts';
+import { startRecording } from './recording/recording.ts';
 import { Restreams } from './restreams.ts';
 import { Sources } from './sources.ts';
 
@@ -23,5 +24,6 @@ export function becomeOrigin(node: NodeContext): Ingest {
     { name: 'relays', help: 'Restreams and sources on this origin.', labelNames: ['kind', 'state'] },
     () => statuses().map(({ kind, state }) => [{ kind, state }, 1] as const),
   );
+  startRecording(node);
   return claims;
 }

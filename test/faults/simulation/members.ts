@@ -25,6 +25,7 @@ function startAgent(bus, id, role, ledger?) {
     region: id,
     host: id,
     port: 1,
+    httpPort: 1,
     rtmpUrl: '',
     httpUrl: '',
     startedAtMs: Date.now(),

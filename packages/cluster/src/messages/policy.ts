@@ -1,6 +1,7 @@
 /** The part of the configuration that every node holds, so that it can admit viewers without asking control. */
 import { type Static, Type } from 'typebox';
 import { defineCall } from './call.ts';
+import { RecordingPolicy } from './recordings.ts';
 import { Count, Empty, Identifier, Path } from './shapes.ts';
 
 const Addresses = (description: string) =>
@@ -36,6 +37,7 @@ export const AppPolicy = Type.Object({
   playAllow: Addresses('If given, only these may play.'),
   playDeny: Addresses('These may never play.'),
   webhooks: Type.Optional(Webhooks),
+  recording: Type.Optional(RecordingPolicy),
 });
 export type AppPolicy = Static<typeof AppPolicy>;
 

@@ -6,11 +6,12 @@ export const Path = Type.String({ minLength: 1, maxLength: 65_536 });
 export const Count = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER });
 export const Empty = Type.Object({});
 
-/** How to reach a node: other nodes at `host` and `port`, clients at the URLs. */
+/** How to reach a node: other members at `host` and its ports, clients at the URLs. */
 export const NodeAddress = Type.Object({
   id: Identifier,
   host: Type.String(),
   port: Count,
+  httpPort: Count,
   rtmpUrl: Type.String(),
   httpUrl: Type.String(),
 });

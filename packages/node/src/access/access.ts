@@ -1,15 +1,17 @@
 import {
+  type Bus,
   hashKey,
   hideSecrets,
   KEY_PREFIX,
   keyIdOf,
   messageOf,
   messages,
+  type NodePolicy,
   PlayTokens,
   type Policy,
 } from '@headwater/cluster';
+import type { Logger, Settings } from '@headwater/runtime';
 import { type Publisher, Refusal, type Viewer } from '@headwater/server';
-import type { NodeContext } from '../context.ts';
 import { type AppRules, compileRules } from './app-rules.ts';
 import { WebhookCaller } from './webhook-caller.ts';
 import type { Client } from './webhook-request.ts';
@@ -18,6 +20,15 @@ import type { Client } from './webhook-request.ts';
 export interface ProvenKey {
   readonly id: string;
   readonly path: string;
+}
+
+interface AccessContext {
+  readonly id: string;
+  readonly bus: Bus;
+  readonly policy: NodePolicy;
+  readonly settings: Settings;
+  readonly clusterSecret: string;
+  readonly log: Logger;
 }
 
 type Applicant = Client & Pick<Publisher | Viewer, 'role' | 'path' | 'onClose'>;
@@ -30,14 +41,14 @@ const HOOKS = {
 /** Who may publish and who may play: addresses, keys, tokens and webhooks. Each check throws a `Refusal`. */
 export class Access {
   readonly webhooks: WebhookCaller;
-  readonly #node: NodeContext;
+  readonly #node: AccessContext;
   readonly #tokens: PlayTokens;
   readonly #keyIds = new Map<Publisher, string>();
   #current: { readonly policy: Policy; readonly rulesFor: (path: string) => AppRules } | undefined;
 
-  constructor(node: NodeContext, clusterSecret: string) {
+  constructor(node: AccessContext) {
     this.#node = node;
-    this.#tokens = new PlayTokens(clusterSecret);
+    this.#tokens = new PlayTokens(node.clusterSecret);
     this.webhooks = new WebhookCaller(node.log);
     node.policy.on('change', (policy) => {
       this.#current = { policy, rulesFor: compileRules(policy, node.settings) };

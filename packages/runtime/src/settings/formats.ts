@@ -95,3 +95,8 @@ export const regionCoordinates = single('written as region=latitude/longitude, s
   const [latitude = 0, longitude = 0] = degrees.map(Number);
   return region && Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 ? { region, latitude, longitude } : undefined;
 });
+
+export const webOrigin = textWhere(
+  '* or an origin such as https://example.com, with no path',
+  (text) => text === '*' || (URL.canParse(text) && new URL(text).origin === text),
+);

@@ -2,9 +2,12 @@ import { isSetting, type Schema, type Setting, type ValuesOf } from './setting.t
 import { access } from './topics/access.ts';
 import { addresses } from './topics/addresses.ts';
 import { cluster } from './topics/cluster.ts';
+import { flv } from './topics/flv.ts';
+import { hls } from './topics/hls.ts';
 import { limits } from './topics/limits.ts';
 import { nats } from './topics/nats.ts';
 import { processSettings } from './topics/process.ts';
+import { recording } from './topics/recording.ts';
 import { redis } from './topics/redis.ts';
 import { routing } from './topics/routing.ts';
 import { streams } from './topics/streams.ts';
@@ -15,6 +18,9 @@ export const schema = {
   ...access,
   ...routing,
   ...streams,
+  ...flv,
+  ...hls,
+  ...recording,
   ...cluster,
   ...nats,
   ...redis,

@@ -7,9 +7,11 @@ import type { Api, ApiContext } from './context.ts';
 import { Problem, ProblemDocument, problemFor, sendProblem } from './problem.ts';
 import { addAppRoutes } from './routes/apps.ts';
 import { addConfigurationRoutes } from './routes/configuration.ts';
+import { addConsoleRoutes } from './routes/console.ts';
 import { addEventRoutes } from './routes/events.ts';
 import { addKeyRoutes } from './routes/keys.ts';
 import { addNodeRoutes } from './routes/nodes.ts';
+import { addRecordingRoutes } from './routes/recordings.ts';
 import { addRelayRoutes } from './routes/relays.ts';
 import { addRoutingRoutes } from './routes/routing.ts';
 import { addSessionRoutes } from './routes/sessions.ts';
@@ -27,7 +29,9 @@ const ROUTES = [
   addTokenRoutes,
   addRelayRoutes,
   addConfigurationRoutes,
+  addRecordingRoutes,
   addEventRoutes,
+  addConsoleRoutes,
 ];
 
 const CLOSE_MS = 2000;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { AppPolicy, type Policy, Webhooks } from '@headwater/cluster';
+import { AppPolicy, type Policy, RecordingPolicy, Webhooks } from '@headwater/cluster';
 import { parseRange, redactUrl } from '@headwater/runtime';
 import { Type } from 'typebox';
 import type { Api, ApiContext } from '../context.ts';
@@ -14,7 +14,11 @@ const ADDRESS_LISTS = ['publishAllow', 'publishDeny', 'playAllow', 'playDeny'] a
 const HOOKS = ['onPublish', 'onPlay', 'onPublishDone', 'onPlayDone'] as const;
 
 const App = Type.Object({ app: Type.String(), ...AppPolicy.properties });
-const body = Strict({ ...AppPolicy.properties, webhooks: Type.Optional(Strict(Webhooks.properties)) });
+const body = Strict({
+  ...AppPolicy.properties,
+  webhooks: Type.Optional(Strict(Webhooks.properties)),
+  recording: Type.Optional(Strict(RecordingPolicy.properties)),
+});
 const params = Strict({ app: Type.String({ description: 'The first segment of a path, such as live.' }) });
 
 export function addAppRoutes(api: Api, { configuration, settings }: ApiContext): void {

@@ -1,0 +1,3 @@
+import type { NodeContext } from '../context.ts';
+
+export function serveHls(_node: NodeContext): void {}

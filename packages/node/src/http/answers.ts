@@ -1,0 +1,28 @@
+import type { ServerResponse } from 'node:http';
+import { LimitError } from '@headwater/media';
+import { Refusal } from '@headwater/server';
+
+const STATUSES: Record<Refusal['reason'], number> = { invalid: 400, denied: 403, taken: 409, unavailable: 503 };
+
+export function answerText(response: ServerResponse, status: number, text: string): void {
+  const headers = {
+    'content-type': 'text/plain; charset=utf-8',
+    'x-content-type-options': 'nosniff',
+    'cache-control': 'no-store',
+  };
+  response.writeHead(status, headers).end(`${text}\n`);
+}
+
+/** What an HTTP client is told of an error. Unexpected ones may hold anything, so they stay here. */
+export function httpStatusFor(error: Error): { status: number; text: string } {
+  if (error instanceof Refusal) return { status: STATUSES[error.reason], text: error.message };
+  return error instanceof LimitError
+    ? { status: 503, text: error.message }
+    : { status: 500, text: 'the request failed' };
+}
+
+export function answerError(response: ServerResponse, error: Error): void {
+  const { status, text } = httpStatusFor(error);
+  if (response.headersSent) response.destroy();
+  else answerText(response, status, text);
+}

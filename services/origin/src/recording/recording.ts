@@ -1,0 +1,3 @@
+import type { NodeContext } from '@headwater/node';
+
+export function startRecording(_node: NodeContext): void {}
