@@ -65,6 +65,11 @@ test('a track that is sent as the default one has legacy tags, and the metadata 
   expect(metadataOf((await watch(port, 'show?tracks=all'))[0])).toEqual(METADATA);
 });
 
+test('a late joiner gets the metadata at time 0, or FFmpeg would show a subtitle track', async () => {
+  const { port } = await publishing([kit.metadata(), ...kit.programme(0, 11)]);
+  expect((await watch(port, 'show')).map((frame) => frame.timestampMs)).toEqual([0, 400, 400, 400, 400]);
+});
+
 test.each(['x', '256', '1,', '-1', ''])('audioTrack=%s is refused with the reason', async (value) => {
   const { port } = await startServer();
   await expect(bareViewer(port, `show?audioTrack=${value}`)).rejects.toThrow('audioTrack must be');

@@ -42,6 +42,17 @@ test('an FMS-style origin: unknown events and bare statuses are reported', () =>
   );
 });
 
+test('pulling a Reolink camera: acknowledgements stay unsigned past 2^31 bytes', () => {
+  const sent = [];
+  const client = new ClientSession({ send: (bytes) => sent.push(bytes), handshake: 'skip' });
+  client.connect({ app: 'live' });
+  client.receive(message(1, hex('00ffffff')));
+  const ignored = hex('09 000000 100000 63 00000000', filler(2 ** 20));
+  while (client.bytesReceived < 2 ** 31) client.receive(ignored);
+  client.acknowledge();
+  expect(sent.at(-1).readUInt32BE(12)).toBe(client.bytesReceived);
+});
+
 test('a failing transport becomes an error event', () => {
   const error = new Error('closed');
   const send = () => {

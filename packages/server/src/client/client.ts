@@ -56,6 +56,7 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   readonly #endListeners = new Map<number, EndListener>();
   #serverProperties: AmfObject = {};
   #unreadReplyBytes = 0;
+  #lastPlayedId = 0;
   #connected = false;
   #closedBy: Error | undefined;
 
@@ -111,6 +112,7 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   async play(name: string, onMedia: MediaListener, onEnd?: EndListener): Promise<number> {
     const streamId = await this.#createStream();
     this.#mediaListeners.set(streamId, onMedia);
+    this.#lastPlayedId = streamId;
     this.#rtmp.play(streamId, name);
     this.#rtmp.setBufferLength(streamId, BUFFER_MS);
     await this.#start(streamId, 'NetStream.Play.Start', onEnd);
@@ -170,7 +172,8 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
 
   #handle(event: ClientEvent): void {
     if (event.kind === 'media') {
-      this.#mediaListeners.get(event.streamId)?.(event.frameKind, event.timestampMs, event.body);
+      // Node-Media-Server sends all media on stream 0, and plays one stream on a connection.
+      this.#mediaListeners.get(event.streamId || this.#lastPlayedId)?.(event.frameKind, event.timestampMs, event.body);
       return;
     }
     if (event.kind === 'error') throw event.error;

@@ -86,6 +86,6 @@ function adaptMetadata(frame: Frame, { selection, promoted, multitrack }: TrackC
     if (promoted[kind] !== 0 && isAmfObject(own)) Object.assign(metadata, own);
     if (!multitrack) delete metadata[mapKey];
   }
-  const data = encodeAmf0('onMetaData', ecmaArray(metadata));
-  return data.equals(frame.data) ? frame : restoreFrame('data', frame.timestampMs, data);
+  // At any other time FFmpeg takes it for the first packet of a subtitle track.
+  return restoreFrame('data', 0, encodeAmf0('onMetaData', ecmaArray(metadata)));
 }
