@@ -6,6 +6,8 @@ export function within<T>(work: T | Promise<T>, limitMs: number, awaited: string
   let stopListening: () => void;
   return new Promise<T>((resolve, reject) => {
     timer = setTimeout(() => reject(new LimitError(`no ${awaited} within the ${limitMs} ms limit`)), limitMs);
+    // Whatever is worth waiting for holds a socket of its own.
+    timer.unref();
     stopListening = onAbort(signal, () => reject(signal?.reason));
     Promise.resolve(work).then(resolve, reject);
   }).finally(() => {

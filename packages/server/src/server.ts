@@ -12,7 +12,7 @@ import { type PullOptions, pull, push, type Relay, type RelayOptions } from './r
 import { type RouteHandler, Routes } from './routes.ts';
 import { type ConnectionHooks, type ConnectionHost, RtmpConnection } from './rtmp/connection.ts';
 import { metadataOf } from './sessions/data-message.ts';
-import type { PublishDecision, SessionHooks } from './sessions/hooks.ts';
+import { type PublishDecision, runHook, type SessionHooks } from './sessions/hooks.ts';
 import { Hub, type HubEvents } from './sessions/hub.ts';
 import { admitOwnPublisher, type PublishOptions, playFrames, type SessionOptions } from './sessions/own-sessions.ts';
 import { Publisher } from './sessions/publisher.ts';
@@ -90,7 +90,8 @@ export class Server extends EventEmitter<ServerEvents> {
       chunkSize,
       hooks: options,
       connected: (connection) => this.emit('connect', connection),
-      disconnected: (connection, error) => this.emit('disconnect', connection, error),
+      // A connection may be ended by its last session, whose own event comes first.
+      disconnected: (connection, error) => queueMicrotask(() => this.emit('disconnect', connection, error)),
       failed: (error, peer) => this.emit('clientError', error, peer),
     };
     const timer = setInterval(() => this.#checkTime(), CHECK_MS).unref();
@@ -226,7 +227,7 @@ export class Server extends EventEmitter<ServerEvents> {
   }
 
   async #decide(publisher: Publisher): Promise<PublishDecision> {
-    const decision = (await this.#options.onPublish?.(publisher)) ?? {};
+    const decision = (await runHook(this.#options.onPublish, publisher)) ?? {};
     this.#routes.check(decision.path ?? publisher.path);
     return decision;
   }

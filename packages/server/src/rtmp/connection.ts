@@ -3,7 +3,7 @@ import { type AmfObject, type AmfValue, type ServerEvent, ServerSession, splitSt
 import { within } from '../deadline.ts';
 import { keepAlive, LINK_PROPERTY } from '../link/keepalive.ts';
 import { toError } from '../refusal.ts';
-import type { Hook } from '../sessions/hooks.ts';
+import { type Hook, runHook } from '../sessions/hooks.ts';
 import type { Hub } from '../sessions/hub.ts';
 import type { Connection, Peer } from '../sessions/session.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
@@ -90,7 +90,7 @@ export class RtmpConnection implements Connection {
     socket.on('close', () => this.close());
     if (hooks.onConnection) {
       socket.pause();
-      this.#answer(this.#screen(hooks.onConnection, peer));
+      this.#answer(runHook(hooks.onConnection, peer));
     } else {
       // Whoever accepted the socket may have paused it, and put bytes back.
       socket.resume();
@@ -217,15 +217,11 @@ export class RtmpConnection implements Connection {
     );
   }
 
-  async #screen(hook: Hook<Peer, never>, peer: Peer): Promise<void> {
-    await hook(peer);
-  }
-
   async #connect(properties: AmfObject, args: readonly AmfValue[]): Promise<void> {
     this.properties = properties;
     this.args = args;
     this.#phase = 'asking';
-    await this.#host.hooks.onConnect?.(this);
+    await runHook(this.#host.hooks.onConnect, this);
     if (this.#closed) return;
     this.#phase = 'connected';
     this.#rtmp.acceptConnect();
@@ -238,7 +234,7 @@ export class RtmpConnection implements Connection {
     try {
       await this.#announced;
       if (this.#closed) return;
-      const decision = hook({ connection: this, ...splitStreamAddress(this.app, name) });
+      const decision = runHook(hook, { connection: this, ...splitStreamAddress(this.app, name) });
       await within(decision, this.#host.hub.limits.setupMs, 'decision on FCPublish');
     } catch (error) {
       const { code, description } = statusFor('publisher', toError(error));

@@ -1,9 +1,17 @@
 import type { FollowFrom } from '@headwater/stream';
+import { Refusal } from '../refusal.ts';
 import type { Publisher } from './publisher.ts';
 import type { Viewer } from './viewer.ts';
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only checks has no return statement
 export type Hook<Request, Decision> = (request: Request) => Decision | void | Promise<Decision | void>;
+
+/** The types allow no `false`, but whoever returns one from JavaScript does not mean to admit. */
+export async function runHook<Request, Decision>(hook: Hook<Request, Decision> | undefined, request: Request) {
+  const decision = await hook?.(request);
+  if (decision === false) throw new Refusal('not allowed');
+  return decision;
+}
 
 export interface PublishDecision {
   /** Publish under this path instead. */

@@ -5,7 +5,7 @@ import { onAbort } from '../deadline.ts';
 import type { Limits } from '../limits.ts';
 import { checkPath } from '../path.ts';
 import { Refusal, toError } from '../refusal.ts';
-import type { Hook, PlayDecision, PublishDecision, SessionHooks } from './hooks.ts';
+import { type Hook, type PlayDecision, type PublishDecision, runHook, type SessionHooks } from './hooks.ts';
 import { Publisher, type PublisherHost } from './publisher.ts';
 import type { SessionRequest } from './session.ts';
 import { Viewer, type ViewerHost } from './viewer.ts';
@@ -180,7 +180,7 @@ export class Hub implements PublisherHost, ViewerHost {
     const closed = new Promise<undefined>((resolve) => session.onClose(() => resolve(undefined)));
     try {
       checkPath(session.path, pathBytes);
-      const decision: Partial<Decision> = (await Promise.race([hook?.(session), closed])) ?? {};
+      const decision: Partial<Decision> = (await Promise.race([runHook(hook, session), closed])) ?? {};
       if (session.closed) return undefined;
       const path = decision.path ?? session.path;
       checkPath(path, pathBytes);
