@@ -1,16 +1,26 @@
 import { messageOf, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
-import { Counter, type Registry } from '@headwater/runtime';
-import { Link, type Publisher, Refusal, type Server, type Viewer } from '@headwater/server';
+import { Counter, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
+import { Link, type LinkTarget, type Publisher, Refusal, type Server, type Viewer } from '@headwater/server';
 
 export const TICKET_PARAMETER = 'headwater-ticket';
+
+interface LinksContext {
+  readonly id: string;
+  readonly server: Server;
+  readonly settings: Settings;
+  readonly clusterSecret: string;
+  readonly metrics: Registry;
+}
 
 /** Opens links to other nodes, and recognizes theirs. A link is an RTMP stream whose name carries a signed ticket. */
 export class Links {
   readonly #server: Server;
   readonly #tickets: Tickets;
+  readonly #tls: LinkTarget['tls'];
   readonly #opened: Counter;
 
-  constructor(server: Server, nodeId: string, clusterSecret: string, metrics: Registry) {
+  constructor({ id: nodeId, server, settings, clusterSecret, metrics }: LinksContext) {
+    this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
     const help = 'Links that this node has opened. It rises with every move and every retry.';
     this.#opened = new Counter({
       name: 'headwater_links_opened_total',
@@ -22,10 +32,10 @@ export class Links {
     this.#tickets = new Tickets(nodeId, clusterSecret);
   }
 
-  open({ id, host, port }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
+  open({ id, host, port, tls }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
     const name = `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request, to: id })}`;
     this.#opened.inc({ kind: request.push ? 'push' : 'pull' });
-    return new Link(this.#server, { host, port, name });
+    return new Link(this.#server, { host, port, name, tls: tls ? this.#tls : undefined });
   }
 
   /** Undefined for an ordinary client. Throws a `Refusal` for one that only pretends to be a node. */

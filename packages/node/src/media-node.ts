@@ -1,8 +1,7 @@
 import { Agent, announce, type Bus, type NodeAddress, NodePolicy, type NodeStatus } from '@headwater/cluster';
-import { acceptProxyProtocol, type Logger, listen, type Registry, type Settings } from '@headwater/runtime';
+import type { Logger, Registry, Settings } from '@headwater/runtime';
 import { createServer, Refusal, type Server } from '@headwater/server';
 import { Access } from './access/access.ts';
-import { originUrl, reachableHost } from './addresses.ts';
 import { Admission } from './admission.ts';
 import { serveCommands } from './commands.ts';
 import type { NodeContext } from './context.ts';
@@ -12,6 +11,7 @@ import { serveHls } from './hls/serve-hls.ts';
 import { HttpPort } from './http/http-port.ts';
 import type { Ingest } from './ingest.ts';
 import { Links } from './links.ts';
+import { openPorts } from './listeners.ts';
 import { LoadMeter } from './load-meter.ts';
 import { addNodeMetrics } from './metrics.ts';
 import { reportSessions } from './session-reports.ts';
@@ -70,10 +70,11 @@ export class MediaNode implements NodeContext {
       limits: settings.limits,
       // A node that is the whole cluster has no links to resume.
       linkWindow: { ms: options.role === 'both' ? 0 : settings.linkWindowMs, bytes: settings.linkWindowBytes },
+      onConnect: (request) => this.access.admitConnection(request),
       onPublish: (publisher) => this.#requireAdmission().publish(publisher),
       onPlay: (viewer) => this.#requireAdmission().play(viewer),
     });
-    this.links = new Links(this.server, id, options.clusterSecret, options.metrics);
+    this.links = new Links(this);
     this.#meter = new LoadMeter(this.server);
     this.policy = new NodePolicy(bus, id);
     this.access = new Access(this);
@@ -111,7 +112,7 @@ export class MediaNode implements NodeContext {
   /** Listens, and joins the cluster in the background. */
   async start({ ingest, upstreamOf }: Services): Promise<void> {
     this.#admission = new Admission(this, ingest);
-    this.#address = await this.#listen();
+    this.#address = await openPorts(this);
     serveCommands(this, { upstreamOf, drain: this.#options.onDrainRequest });
     this.#agent.start(ingest.ledger);
     this.log.info({ rtmp: this.#address.rtmpUrl, http: this.#address.httpUrl, region: this.region }, 'listening');
@@ -126,29 +127,6 @@ export class MediaNode implements NodeContext {
     await Promise.all([this.server.close(), this.#agent.stop()]);
     this.http.close();
     await Promise.all(this.#exitTasks.map((task) => task()));
-  }
-
-  async #listen(): Promise<NodeAddress> {
-    const { settings, server } = this;
-    const { host, linkPort } = settings;
-    const rtmp = server.createListener();
-    acceptProxyProtocol(rtmp, settings, this.log);
-    const rtmpPort = await listen(rtmp, { host, port: settings.rtmpPort, setting: 'rtmpPort' });
-    const port =
-      linkPort === undefined
-        ? rtmpPort
-        : await listen(server.createListener(), { host, port: linkPort, setting: 'linkPort', exclusive: true });
-    const httpPort = await this.http.listen();
-    const ownHost = reachableHost(settings);
-    const trim = (url: string) => url.replace(/\/+$/, '');
-    return {
-      id: this.id,
-      host: ownHost,
-      port,
-      httpPort,
-      rtmpUrl: trim(settings.publicRtmpUrl ?? originUrl('rtmp', ownHost, rtmpPort)),
-      httpUrl: trim(settings.publicHttpUrl ?? originUrl('http', ownHost, httpPort)),
-    };
   }
 
   #status(): Omit<NodeStatus, 'state'> {

@@ -10,6 +10,7 @@ export { observe } from './observe.ts';
 export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-server.ts';
 export { redactUrl } from './redact-url.ts';
 export { loadSettings, type SettingSources } from './settings/load.ts';
+export { readSettingFile, readTlsFiles } from './settings/named-files.ts';
 export { requireSetting } from './settings/require.ts';
 export { type SettingDescription, type SettingKey, type Settings, settingDescriptions } from './settings/schema.ts';
 export { onShutdown } from './shutdown.ts';

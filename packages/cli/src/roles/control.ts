@@ -5,11 +5,11 @@ import {
   type Logger,
   observe,
   onShutdown,
+  readTlsFiles,
   requireSetting,
   type Settings,
   startOpsServer,
 } from '@headwater/runtime';
-import { readTlsFiles } from './files.ts';
 import { connectNats } from './nats.ts';
 import { nodeIdFor } from './node-id.ts';
 

@@ -1,6 +1,5 @@
 import { NatsBus } from '@headwater/cluster';
-import { type Logger, requireSetting, type Settings } from '@headwater/runtime';
-import { readSettingFile, readTlsFiles } from './files.ts';
+import { type Logger, readSettingFile, readTlsFiles, requireSetting, type Settings } from '@headwater/runtime';
 
 export function connectNats(settings: Settings, name: string, log: Logger): NatsBus {
   const urls = requireSetting(settings, 'natsUrl', 'the members of a cluster find each other through NATS');

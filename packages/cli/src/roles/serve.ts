@@ -47,7 +47,7 @@ export async function runServe(settings: Settings): Promise<void> {
       rtmpUrl: node.address.rtmpUrl,
       apiUrl: originUrl('http', reachableHost(settings), control.port),
       generatedToken: settings.apiToken ? undefined : local.apiToken,
-      needsKey: defaultPublishAuth(settings) === 'key',
+      needsKey: defaultPublishAuth(settings) !== 'open',
     }),
   );
 }

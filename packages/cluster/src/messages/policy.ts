@@ -29,7 +29,11 @@ export type Webhooks = Static<typeof Webhooks>;
 
 /** The rules for paths whose first segment is the app's name. What is left out comes from the node's settings. */
 export const AppPolicy = Type.Object({
-  publishAuth: Type.Optional(Type.Enum(['open', 'key'])),
+  publishAuth: Type.Optional(
+    Type.Enum(['open', 'key', 'password'], {
+      description: "With password, encoders give a key through Adobe's login.",
+    }),
+  ),
   playAuth: Type.Optional(Type.Enum(['open', 'token'])),
   takeover: Type.Optional(Type.Enum(['refuse', 'replace', 'standby'])),
   publishAllow: Addresses('If given, only these addresses and CIDR ranges may publish.'),

@@ -11,6 +11,8 @@ export const NodeAddress = Type.Object({
   id: Identifier,
   host: Type.String(),
   port: Count,
+  /** Whether `port` speaks TLS. */
+  tls: Type.Optional(Type.Boolean()),
   httpPort: Count,
   rtmpUrl: Type.String(),
   httpUrl: Type.String(),

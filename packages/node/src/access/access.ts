@@ -1,26 +1,10 @@
-import {
-  type Bus,
-  hashKey,
-  hideSecrets,
-  KEY_PREFIX,
-  keyIdOf,
-  messageOf,
-  messages,
-  type NodePolicy,
-  PlayTokens,
-  type Policy,
-} from '@headwater/cluster';
+import { type Bus, hideSecrets, KEY_PREFIX, type NodePolicy, PlayTokens, type Policy } from '@headwater/cluster';
 import type { Logger, Settings } from '@headwater/runtime';
 import { type Publisher, Refusal, type Viewer } from '@headwater/server';
 import { type AppRules, compileRules } from './app-rules.ts';
+import { KeyChecker } from './key-checker.ts';
 import { WebhookCaller } from './webhook-caller.ts';
 import type { Client } from './webhook-request.ts';
-
-/** A publish key that has been proven, and the path that it is for. */
-export interface ProvenKey {
-  readonly id: string;
-  readonly path: string;
-}
 
 interface AccessContext {
   readonly id: string;
@@ -43,12 +27,14 @@ export class Access {
   readonly webhooks: WebhookCaller;
   readonly #node: AccessContext;
   readonly #tokens: PlayTokens;
+  readonly #keys: KeyChecker;
   readonly #keyIds = new Map<Publisher, string>();
   #current: { readonly policy: Policy; readonly rulesFor: (path: string) => AppRules } | undefined;
 
   constructor(node: AccessContext) {
     this.#node = node;
     this.#tokens = new PlayTokens(node.clusterSecret);
+    this.#keys = new KeyChecker(node.bus, node.clusterSecret);
     this.webhooks = new WebhookCaller(node.log);
     node.policy.on('change', (policy) => {
       this.#current = { policy, rulesFor: compileRules(policy, node.settings) };
@@ -60,17 +46,31 @@ export class Access {
     return this.#require().rulesFor(path);
   }
 
+  /**
+   * Clients log in only once they have been refused at `connect`, and one with no password then gives up. No stream is
+   * named yet, so an app must ask for this, and encoders are told from players by what they call themselves.
+   */
+  async admitConnection(request: {
+    readonly app: string;
+    readonly properties: Readonly<Record<string, unknown>>;
+  }): Promise<void> {
+    const { app, properties } = request;
+    const isEncoder = typeof properties.flashVer === 'string' && properties.flashVer.startsWith('FMLE/');
+    const wantsLogin = this.#current?.rulesFor(app.replace(/^\/+|\?.*/gs, '')).publishAuth === 'password';
+    await this.#keys.logins.authenticate(request, { required: wantsLogin && isEncoder && !app.includes(KEY_PREFIX) });
+  }
+
   /** Resolves to the path to publish under. */
   async admitPublisher(publisher: Publisher): Promise<string> {
     // Some encoders have one field for the key, and it then takes the place of the name.
     const keyAsName = publisher.path.split('/').find((segment) => segment.startsWith(KEY_PREFIX));
     const given = keyAsName ?? publisher.query.get('key');
-    const key = given?.startsWith(KEY_PREFIX) ? await this.#prove(given) : undefined;
+    const key = given?.startsWith(KEY_PREFIX) ? await this.#keys.prove(given) : await this.#keys.loginOf(publisher);
     const path = keyAsName && key ? key.path : publisher.path;
 
     this.#checkAddress(publisher, path);
     if (key && key.path !== path) throw new Refusal('the publish key is for another stream');
-    if (!key && this.rulesFor(path).publishAuth === 'key') {
+    if (!key && this.rulesFor(path).publishAuth !== 'open') {
       throw new Refusal(
         given ? 'the publish key is not valid' : 'publishing here needs a key: add ?key=… to the stream name',
       );
@@ -104,24 +104,6 @@ export class Access {
   #checkAddress({ role, address }: Pick<Applicant, 'role' | 'address'>, path: string): void {
     if (!this.rulesFor(path).admits(role, address))
       throw new Refusal(`the address ${address} may not ${HOOKS[role].event} here`);
-  }
-
-  async #prove(key: string): Promise<ProvenKey> {
-    const id = keyIdOf(key);
-    const ask = () => messages.checkKey.send(this.#node.bus, { id: id ?? '', hash: hashKey(key) });
-    // The second try reaches another replica if one hangs.
-    const { path } = !id
-      ? {}
-      : await ask()
-          .catch(ask)
-          .catch((cause) => {
-            throw new Refusal(`the publish key cannot be checked now: ${messageOf(cause)}`, {
-              reason: 'unavailable',
-              cause,
-            });
-          });
-    if (!id || path === undefined) throw new Refusal('the publish key is not valid');
-    return { id, path };
   }
 
   #endOnRevocation(publisher: Publisher, keyId: string): void {

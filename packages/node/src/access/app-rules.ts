@@ -31,7 +31,7 @@ function rulesOf(app: AppPolicy, settings: Settings): AppRules {
 }
 
 /** Open only while nobody else can reach the port. */
-export function defaultPublishAuth({ publishAuth, host }: Settings): 'open' | 'key' {
+export function defaultPublishAuth({ publishAuth, host }: Settings): AppRules['publishAuth'] {
   return publishAuth ?? (isLoopback(host) ? 'open' : 'key');
 }
 

@@ -20,7 +20,8 @@ export interface WebhookCall {
 
 /** A backend's own credentials in the query are what it decides by. Headwater's are none of its business. */
 function foreignQuery({ query }: Client): [string, string][] {
-  return [...query].filter(([, value]) => hideSecrets(value) === value);
+  const isLoginAnswer = (name: string) => name === 'response' && query.has('authmod');
+  return [...query].filter(([name, value]) => hideSecrets(value) === value && !isLoginAnswer(name));
 }
 
 function nameOf(path: string): string {
@@ -48,7 +49,7 @@ function asJson({ event, node, path, client }: WebhookCall): string {
 function asNginxForm({ event, path, client }: WebhookCall): string {
   const property = (name: string) => {
     const value = client.properties[name];
-    return typeof value === 'string' ? hideSecrets(value) : '';
+    return typeof value === 'string' ? hideSecrets(value).replace(/[?&]authmod=.*/s, '') : '';
   };
   const form = new URLSearchParams({
     app: appOf(path),

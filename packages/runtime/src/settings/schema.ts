@@ -11,11 +11,13 @@ import { recording } from './topics/recording.ts';
 import { redis } from './topics/redis.ts';
 import { routing } from './topics/routing.ts';
 import { streams } from './topics/streams.ts';
+import { transports } from './topics/transports.ts';
 
 export const schema = {
   ...addresses,
   ...processSettings,
   ...access,
+  ...transports,
   ...routing,
   ...streams,
   ...flv,

@@ -1,4 +1,5 @@
 import { connect, type Socket } from 'node:net';
+import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import type { Batch, Stream } from '@headwater/stream';
 import { RtmpClient } from '../client/client.ts';
 import type { Hub } from '../sessions/hub.ts';
@@ -12,6 +13,8 @@ export interface LinkTarget {
   readonly port: number;
   /** The stream name to ask for, with whatever the other server needs to admit a link. */
   readonly name: string;
+  /** Present if the port speaks TLS. The certificate is verified. */
+  readonly tls?: Pick<ConnectionOptions, 'ca' | 'servername'> | undefined;
 }
 
 /** Enhanced RTMP's `capsEx`: reconnect and multitrack. */
@@ -39,12 +42,8 @@ export class Link {
       this.#reader?.keep();
       return true;
     };
-    const socket = connect({
-      host: target.host,
-      port: target.port,
-      noDelay: true,
-      onread: { buffer: readBuffer, callback },
-    });
+    const options = { host: target.host, port: target.port, onread: { buffer: readBuffer, callback } };
+    const socket = (target.tls ? connectTls({ ...options, ...target.tls }) : connect(options)).setNoDelay();
     this.#socket = socket;
     const client = new RtmpClient(socket, { limits: server.hub.limits });
     this.#client = client;

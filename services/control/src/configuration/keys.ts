@@ -1,5 +1,6 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { createPublishKey, hashKey, seal } from '@headwater/cluster';
+import { adobeVerifier } from '@headwater/server';
 import type { Configuration } from './configuration.ts';
 import type { Change } from './store.ts';
 
@@ -29,7 +30,7 @@ export class Keys {
   async create(path: string): Promise<KeyRecord & { key: string }> {
     const { id, key } = createPublishKey();
     const salt = randomBytes(8).toString('hex');
-    const sealedVerifier = seal(this.#clusterSecret, createHash('md5').update(`${id}${salt}${key}`).digest('base64'));
+    const sealedVerifier = seal(this.#clusterSecret, adobeVerifier(id, salt, key));
     const record: KeyRecord = {
       id,
       path,

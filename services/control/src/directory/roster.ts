@@ -11,8 +11,8 @@ export function createRoster(store: Pick<DirectoryStore, 'nodes'>): Roster {
   return new Cached(MAX_AGE_MS, () => store.nodes());
 }
 
-export function addressOf({ id, host, port, httpPort, rtmpUrl, httpUrl }: NodeStatus) {
-  return { id, host, port, httpPort, rtmpUrl, httpUrl };
+export function addressOf({ id, host, port, tls, httpPort, rtmpUrl, httpUrl }: NodeStatus) {
+  return { id, host, port, tls, httpPort, rtmpUrl, httpUrl };
 }
 
 /** Whether the node has the role, and is taking new clients. */

@@ -12,7 +12,7 @@ export const access = {
     'Who may play from apps with no policy of their own: open or token.',
   ),
   publishAuth: optional(
-    oneOf('open', 'key'),
-    'Who may publish to apps with no policy of their own: open or key. Unset, it is open on a loopback host, else key.',
+    oneOf('open', 'key', 'password'),
+    'Who may publish to apps with no policy of their own: open, key or password. Unset, it is open on a loopback host, else key.',
   ),
 };

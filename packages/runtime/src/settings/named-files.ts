@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { type Settings, StartError } from '@headwater/runtime';
+import { StartError } from '../start-error.ts';
+import type { SettingKey, Settings } from './schema.ts';
 
 /** The content of a file that a setting names, read at the start so that a wrong name is told at once. */
-export function readSettingFile(key: string, file: string | undefined): string | undefined {
+export function readSettingFile(key: SettingKey, file: string | undefined): string | undefined {
   try {
     return file === undefined ? undefined : readFileSync(file, 'utf8');
   } catch (cause) {

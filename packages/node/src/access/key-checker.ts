@@ -1,0 +1,54 @@
+import { type Bus, deriveKey, hashKey, keyIdOf, messageOf, messages, unseal } from '@headwater/cluster';
+import { AdobeAuthenticator, type Publisher, Refusal } from '@headwater/server';
+
+/** A publish key that has been proven, and the path that it is for. */
+export interface ProvenKey {
+  readonly id: string;
+  readonly path: string;
+}
+
+/** The second try reaches another replica if one hangs. */
+function askControl<Reply>(ask: () => Promise<Reply>): Promise<Reply> {
+  return ask()
+    .catch(ask)
+    .catch((cause) => {
+      throw new Refusal(`the publish key cannot be checked now: ${messageOf(cause)}`, { reason: 'unavailable', cause });
+    });
+}
+
+/** Proves publish keys with control's help: given as they are, or as the password of Adobe's login. */
+export class KeyChecker {
+  /** The user is the key's id. */
+  readonly logins: AdobeAuthenticator;
+  readonly #bus: Bus;
+
+  constructor(bus: Bus, clusterSecret: string) {
+    this.#bus = bus;
+    this.logins = new AdobeAuthenticator({
+      key: deriveKey(clusterSecret, 'adobe challenges'),
+      lookup: async (user) => {
+        const key = await this.#verifierOf(user);
+        return key && { salt: key.salt, verifier: unseal(clusterSecret, key.sealedVerifier) };
+      },
+    });
+  }
+
+  async prove(key: string): Promise<ProvenKey> {
+    const id = keyIdOf(key);
+    const reply = id && (await askControl(() => messages.checkKey.send(this.#bus, { id, hash: hashKey(key) })));
+    if (!id || !reply || reply.path === undefined) throw new Refusal('the publish key is not valid');
+    return { id, path: reply.path };
+  }
+
+  /** The key that the publisher's connection logged in with, if it did. */
+  async loginOf(publisher: Publisher): Promise<ProvenKey | undefined> {
+    const id = this.logins.userOf(publisher);
+    const key = id === undefined ? undefined : await this.#verifierOf(id);
+    return id === undefined || !key ? undefined : { id, path: key.path };
+  }
+
+  async #verifierOf(id: string) {
+    if (!/^[\da-f]{16}$/.test(id)) return undefined;
+    return (await askControl(() => messages.keyVerifier.send(this.#bus, { id }))).key;
+  }
+}
