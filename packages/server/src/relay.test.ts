@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { createServer as createTcpServer } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
 import { expect, test } from 'vitest';
+import { makeCertificates } from '../../../test/kit/certificates.ts';
 import { defer } from '../../../test/kit/cleanup.ts';
-import { Refusal } from './index.ts';
+import { AdobeAuthenticator, adobeVerifier, Refusal, RtmpeAcceptor } from './index.ts';
 import * as kit from './sockets.fixture.ts';
 
 const { barePublisher, bareViewer, firstDifference, gather, indexesOf, programme, range, startServer, waitFor } = kit;
@@ -64,6 +67,32 @@ test('errors name the cause but no secret, even when the other server quotes it'
     expect(`${error.stack} ${JSON.stringify(error)} ${local.errors}`).not.toContain('sEcReT');
   }
   expect(local.server.sessions.size).toBe(0);
+});
+
+test('a push works over TLS and RTMPE, and logs in with the password of its URL', async () => {
+  const account = { salt: 'salt', verifier: adobeVerifier('ann', 'salt', 'p@ss') };
+  const adobe = new AdobeAuthenticator({ key: 'k'.repeat(16), lookup: () => account });
+  const onConnect = (connection) => adobe.authenticate(connection, { required: true });
+  const [local, remote] = [await startServer(), await startServer({ onConnect })];
+  const { caFile, certFile, keyFile } = await makeCertificates();
+  const acceptor = new RtmpeAcceptor(remote.server);
+  const accept = (socket) => acceptor.accept(socket, { address: '127.0.0.1', protocol: 'rtmp' });
+  const fronts = {
+    rtmps: createTlsServer({ cert: readFileSync(certFile), key: readFileSync(keyFile) }, accept),
+    rtmpe: createTcpServer(accept),
+  };
+  (await barePublisher(local.port)).send(programme(0, 5));
+  const tls = { ca: readFileSync(caFile) };
+  for (const [scheme, front] of Object.entries(fronts)) {
+    await new Promise((resolve) => front.listen(0, '127.0.0.1', resolve));
+    defer(() => front.close());
+    const url = (password) => `${scheme}://ann:${password}@127.0.0.1:${front.address().port}/live/${scheme}`;
+    await expect(local.server.push('live/show', url('wrong'), { tls })).rejects.toThrow('refused the password');
+    const frames = gather(await remote.server.play(`live/${scheme}`));
+    await local.server.push('live/show', url('p%40ss'), { tls });
+    await waitFor('the frames', () => frames.length === 12);
+    expect(firstDifference(frames, programme(0, 5))).toBe(-1);
+  }
 });
 
 test('a server that never answers is given up at limits.setupMs, on abort, or when ours closes', async () => {

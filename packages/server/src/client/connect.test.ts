@@ -19,6 +19,7 @@ test('a reconnect request may be relative, but gets neither plain text nor the p
   const from = parseUrl('rtmps://u:p@a/live/show');
   expect(redirect(from, '/other')).toMatchObject({ host: 'a', app: 'other', credentials: { password: 'p' } });
   expect(redirect(from, '//b:1/x/y')).toMatchObject({ origin: 'rtmps://b:1', app: 'x/y', credentials: undefined });
+  expect(redirect(from, '/live?authmod=adobe&user=u')).toMatchObject({ app: 'live' });
   expect(redirect(from, 'rtmps://b')).toMatchObject({ app: 'live', name: 'show' });
   expect([redirect(from, 'rtmp://a/live'), redirect(from, 'file:///x')]).toEqual([undefined, undefined]);
 });
@@ -129,8 +130,12 @@ test('a player follows a reconnect request, and stays where it is if the new ser
   expect(firstDifference(frames, programme(0, 15))).toBe(-1);
 });
 
-test('a publisher that is asked to connect again to the same server loses nothing', async () => {
-  const { server, port, url } = await startServer();
+test('a publisher that is asked to connect again loses nothing, even if its name is not free at once', async () => {
+  let attempts = 0;
+  const onPublish = () => {
+    if (++attempts === 2) throw new Refusal('still held', { reason: 'taken' });
+  };
+  const { server, port, url } = await startServer({ onPublish });
   const [viewer, client] = [await kit.bareViewer(port), await openClient(url())];
   const publication = await client.publish();
   let count = 0;

@@ -8,7 +8,7 @@ import { toError } from '../refusal.ts';
 import { type Callable, Calls, type Commands } from '../rtmp/calls.ts';
 import { cleanDataMessage } from '../sessions/data-message.ts';
 import { StallWatch } from '../sockets/stall.ts';
-import type { Channel } from './channel.ts';
+import { type Channel, moveChannel } from './channel.ts';
 import type { RtmpClient } from './client.ts';
 import { Incoming } from './incoming.ts';
 import { type DialSettings, open } from './open.ts';
@@ -229,8 +229,13 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
     this.#moving = true;
     try {
       await this.#connect(url);
-      const { rtmp } = this.#link;
-      const moves = Promise.all([...this.#channels].map((channel) => channel.moveTo(rtmp)));
+      let opened = Promise.resolve();
+      const connection = async () => {
+        opened = opened.then(() => (this.#link.rtmp.closed ? this.#connect(url) : undefined));
+        await opened;
+        return this.#link.rtmp;
+      };
+      const moves = Promise.all([...this.#channels].map((channel) => moveChannel(channel, connection)));
       await within(moves, 2 * this.#timeoutMs, 'move to the new server');
     } catch (error) {
       if (old.closed || this.#link.rtmp !== old) this.#end(toError(error));

@@ -28,9 +28,8 @@ export class Incoming implements Channel {
     if (this.#current !== current) client.deleteStream(current.streamId);
   }
 
-  moveTo(client: RtmpClient): Promise<void> {
+  async suspend(): Promise<void> {
     this.#leave();
-    return this.start(client);
   }
 
   close(error?: Error): void {

@@ -1,9 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Frame, retime } from '@headwater/media';
 import { encodeAmf0 } from '@headwater/rtmp';
 import { withHeader } from '@headwater/stream';
 import { toChunks } from '../rtmp/format.ts';
-import { StatusError } from '../rtmp/status-error.ts';
 import { withOwnData } from '../sessions/pending-frames.ts';
 import { SocketOutput } from '../sockets/output.ts';
 import type { Channel } from './channel.ts';
@@ -17,9 +15,8 @@ interface Place {
 
 /** Makes a server keep the metadata for viewers who join later. */
 const SET_DATA_FRAME = encodeAmf0('@setDataFrame');
-/** How long a move waits for a keyframe, and then for the old server to let go of the name. */
+/** How long a move waits for a keyframe. */
 const KEYFRAME_WAIT_MS = 5000;
-const RETRY = { count: 10, everyMs: 200 };
 
 /** A stream that is published to a server. */
 export class Outgoing implements Channel {
@@ -29,6 +26,7 @@ export class Outgoing implements Channel {
   readonly #onEnd: EndListener;
   #place: Place | undefined;
   #headers: readonly Frame[] = [];
+  #headersAtCut: readonly Frame[] = [];
   #hasKeyframes = false;
   /** Set while a move waits for a keyframe. */
   #cut: (() => void) | undefined;
@@ -74,21 +72,25 @@ export class Outgoing implements Channel {
     const { streamId } = await client.publish(this.name, (error) => this.close(error));
     this.#place = { client, streamId, output: new SocketOutput(client.socket) };
     if (this.#closed) this.#leave();
-  }
-
-  async moveTo(client: RtmpClient): Promise<void> {
-    const headers = await this.#leaveAtKeyframe();
-    for (let attempt = 1; !this.#place && !this.#closed; attempt++) {
-      await this.start(client).catch((error) => {
-        const isTaken = error instanceof StatusError && error.code === 'NetStream.Publish.BadName';
-        if (!isTaken || attempt === RETRY.count) throw error;
-        return sleep(RETRY.everyMs);
-      });
-    }
     const held = this.#held.splice(0);
     this.#heldBytes = 0;
-    this.#write([...headers.map((header) => retime(header, held[0]?.timestampMs ?? header.timestampMs)), ...held]);
+    const headers = this.#headersAtCut.map((header) => retime(header, held[0]?.timestampMs ?? header.timestampMs));
+    this.#write([...headers, ...held]);
     this.onMoved?.();
+  }
+
+  suspend(): Promise<void> {
+    return new Promise((resolve) => {
+      const cut = () => {
+        clearTimeout(timer);
+        this.#cut = undefined;
+        this.#headersAtCut = this.#headers;
+        this.#leave();
+        resolve();
+      };
+      const timer = setTimeout(cut, this.#hasKeyframes && !this.#closed ? KEYFRAME_WAIT_MS : 0);
+      this.#cut = cut;
+    });
   }
 
   close(error?: Error): void {
@@ -97,20 +99,6 @@ export class Outgoing implements Channel {
     this.#cut?.();
     this.#leave();
     this.#onEnd(error);
-  }
-
-  /** Resolves to the headers in force at that point. */
-  #leaveAtKeyframe(): Promise<readonly Frame[]> {
-    return new Promise((resolve) => {
-      const cut = () => {
-        clearTimeout(timer);
-        this.#cut = undefined;
-        this.#leave();
-        resolve(this.#headers);
-      };
-      const timer = setTimeout(cut, this.#hasKeyframes && !this.#closed ? KEYFRAME_WAIT_MS : 0);
-      this.#cut = cut;
-    });
   }
 
   #write(frames: readonly Frame[]): void {

@@ -44,7 +44,9 @@ export function redirect(from: RtmpUrl, tcUrl: string | undefined): RtmpUrl | un
     const to = parseUrl(`${prefix}${tcUrl}`.replace(/\/?(\?|$)/, '/$1'));
     if (from.scheme.endsWith('s') && !to.scheme.endsWith('s')) return undefined;
     const credentials = to.host === from.host ? from.credentials : undefined;
-    return { ...to, app: to.app || from.app, name: from.name, credentials };
+    // A server that echoes our app echoes the answer to its last challenge too, which is stale.
+    const app = to.app.replace(/[?&]authmod=.*/, '');
+    return { ...to, app: app || from.app, name: from.name, credentials };
   } catch {
     return undefined;
   }
