@@ -48,7 +48,7 @@ export class KeyChecker {
   }
 
   async #verifierOf(id: string) {
-    if (!/^[\da-f]{16}$/.test(id)) return undefined;
+    if (!/^[\da-f]{12}$/.test(id)) return undefined;
     return (await askControl(() => messages.keyVerifier.send(this.#bus, { id }))).key;
   }
 }

@@ -29,6 +29,7 @@ export class Keys {
 
   async create(path: string): Promise<KeyRecord & { key: string }> {
     const { id, key } = createPublishKey();
+    if (await this.get(id)) return this.create(path);
     const salt = randomBytes(8).toString('hex');
     const sealedVerifier = seal(this.#clusterSecret, adobeVerifier(id, salt, key));
     const record: KeyRecord = {

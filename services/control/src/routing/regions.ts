@@ -1,5 +1,5 @@
 import { AddressList, type Settings, StartError } from '@headwater/runtime';
-import type { CityResponse, Reader } from 'maxmind';
+import { type CityResponse, open, type Reader } from 'maxmind';
 
 interface Point {
   readonly latitude: number;
@@ -25,7 +25,7 @@ export class Regions {
     if (geoipFile === undefined) return new Regions(settings);
     if (!regionCoordinates) throw new StartError('geoipFile needs regionCoordinates, to know which region is nearest');
     try {
-      return new Regions(settings, await (await import('maxmind')).open<CityResponse>(geoipFile));
+      return new Regions(settings, await open<CityResponse>(geoipFile));
     } catch (cause) {
       throw new StartError(`cannot use ${geoipFile} (geoipFile) as a MaxMind database: ${(cause as Error).message}`);
     }

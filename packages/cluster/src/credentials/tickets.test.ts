@@ -1,0 +1,27 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { seal, unseal } from './cluster-secret.ts';
+import { hideSecrets } from './hide-secrets.ts';
+import { Tickets } from './tickets.ts';
+
+afterEach(() => void vi.useRealTimers());
+
+test('a ticket is good for its receiver alone, under the same secret, for a minute', () => {
+  vi.useFakeTimers();
+  const signed = new Tickets('edge', 'secret').sign({ to: 'origin', path: 'live/show', pull: 'gop' });
+  const origin = new Tickets('origin', 'secret');
+  expect(origin.check(signed)).toMatchObject({ from: 'edge', path: 'live/show', pull: 'gop' });
+  expect(() => new Tickets('other', 'secret').check(signed)).toThrow('is for the node origin');
+  expect(() => new Tickets('origin', 'another').check(signed)).toThrow('not signed with the cluster secret');
+  for (const damaged of ['', signed.split('.')[0], `x${signed}`])
+    expect(() => origin.check(damaged)).toThrow('not signed');
+  expect(hideSecrets(`link?t=${signed}`)).toBe('link?t=***');
+  vi.advanceTimersByTime(60_001);
+  expect(() => origin.check(signed)).toThrow('expired');
+});
+
+test('sealed text opens only with the same secret', () => {
+  const sealed = seal('secret', 'verifier');
+  expect(Buffer.from(sealed, 'base64url').includes('verifier')).toBe(false);
+  expect(unseal('secret', sealed)).toBe('verifier');
+  expect(() => unseal('another', sealed)).toThrow();
+});

@@ -1,0 +1,14 @@
+import { defer } from '../../../../test/kit/cleanup.ts';
+import { startRedis } from '../../../../test/kit/redis.ts';
+import { waitFor } from '../../../../test/kit/wait.ts';
+import { RedisConnection } from './connection.ts';
+
+/** A store on a real Redis of its own. */
+export async function onRedis<Store>(createStore: (connection: RedisConnection) => Store) {
+  const redis = await startRedis();
+  const connection = new RedisConnection({ url: redis.url }, { debug() {}, info() {}, warn() {}, error() {} });
+  defer(() => connection.close());
+  const store = createStore(connection);
+  await waitFor('Redis', () => connection.unusableReason === undefined);
+  return store;
+}
