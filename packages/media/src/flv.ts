@@ -22,6 +22,13 @@ export function encodeFlvHeader(tracks: { readonly audio: boolean; readonly vide
 
 /** One tag for each frame, in one buffer. Time is written modulo 2^32. */
 export function encodeFlvTags(frames: readonly Frame[]): Buffer {
+  const bytes = Buffer.allocUnsafe(flvTagsSize(frames));
+  writeFlvTags(bytes, 0, frames);
+  return bytes;
+}
+
+/** The room that `writeFlvTags` needs. */
+export function flvTagsSize(frames: readonly Frame[]): number {
   let size = 0;
   for (const { kind, data } of frames) {
     if (data.length > MAX_TAG_BYTES) {
@@ -29,8 +36,12 @@ export function encodeFlvTags(frames: readonly Frame[]): Buffer {
     }
     size += TAG_HEADER_BYTES + data.length + TRAILER_BYTES;
   }
-  const bytes = Buffer.allocUnsafe(size);
-  let at = 0;
+  return size;
+}
+
+/** `encodeFlvTags` into the caller's memory. */
+export function writeFlvTags(bytes: Buffer, offset: number, frames: readonly Frame[]): void {
+  let at = offset;
   for (const { kind, timestampMs, data } of frames) {
     bytes.writeInt32BE((TAG_TYPES[kind] << 24) | data.length, at);
     // The top byte of the time comes last.
@@ -39,7 +50,6 @@ export function encodeFlvTags(frames: readonly Frame[]): Buffer {
     bytes.set(data, at + TAG_HEADER_BYTES);
     at = bytes.writeUInt32BE(TAG_HEADER_BYTES + data.length, at + TAG_HEADER_BYTES + data.length);
   }
-  return bytes;
 }
 
 export interface FlvTag {

@@ -3,7 +3,15 @@ export { buildAvcConfig } from './avc.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';
 export * from './errors.ts';
-export { encodeFlvHeader, encodeFlvTags, FlvReader, type FlvReaderOptions, type FlvTag } from './flv.ts';
+export {
+  encodeFlvHeader,
+  encodeFlvTags,
+  FlvReader,
+  type FlvReaderOptions,
+  type FlvTag,
+  flvTagsSize,
+  writeFlvTags,
+} from './flv.ts';
 export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
 export { buildHevcConfig } from './hevc.ts';

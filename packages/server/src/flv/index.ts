@@ -1,0 +1,3 @@
+export { hangUp } from '../sockets/hang-up.ts';
+export { FlvSender, type FlvSenderOptions } from './sender.ts';
+export { promisedTracks } from './track-flags.ts';
