@@ -10,7 +10,7 @@ export const PATH = 'live/show';
 /** What Redis holds when no stream is live. */
 const RESTING_KEYS = ['headwater:configuration', 'headwater:directory', 'headwater:nodes', 'headwater:seen'];
 
-/** Tests assert on frames and states, never on time. `npm run measure:faults` collects these and judges them. */
+/** Tests assert on frames and states, never on time. `npm run measure faults` collects these and judges them. */
 export function recordTime(fault: string, ms: number, targetMs: number): void {
   const file = process.env.HEADWATER_TEST_TIMES;
   if (file) appendFileSync(file, `${JSON.stringify({ fault, ms: Math.round(ms), targetMs })}\n`);

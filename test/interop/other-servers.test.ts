@@ -1,5 +1,4 @@
 import { createWriteStream, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
 import { FlvReader } from '@headwater/media';
@@ -9,18 +8,8 @@ import { defer } from '../kit/cleanup.ts';
 import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { startNginx } from '../kit/nginx.ts';
-import { freePort, isListening } from '../kit/ports.ts';
-import { startProcess } from '../kit/process.ts';
+import { startNodeMediaServer } from '../kit/node-media-server.ts';
 import { waitFor } from '../kit/wait.ts';
-
-async function startNodeMediaServer() {
-  const port = await freePort();
-  const config = JSON.stringify({ bind: '127.0.0.1', rtmp: { port }, store: { path: temporaryFolder() } });
-  const main = JSON.stringify(createRequire(import.meta.url).resolve('node-media-server'));
-  startProcess(process.execPath, ['-e', `new (require(${main}))(${config}).run()`], { cwd: temporaryFolder() });
-  await waitFor('Node-Media-Server', () => isListening(port), 60_000);
-  return { url: `rtmp://127.0.0.1:${port}` };
-}
 
 async function open(url) {
   const client = await connect(url);

@@ -4,6 +4,8 @@ import { waitFor } from './wait.ts';
 
 /** A server program that can be killed and started again with the same arguments. */
 export interface Daemon {
+  /** Of the first run. */
+  readonly pid: number;
   /** Output of the present run. */
   output(): string;
   signal(name: NodeJS.Signals): void;
@@ -34,6 +36,7 @@ export async function startDaemon(
 
   await start();
   return {
+    pid: child.pid,
     output: () => child.output(),
     signal: (name) => child.signal(name),
     kill: async () => void (await child.kill()),

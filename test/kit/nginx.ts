@@ -29,7 +29,7 @@ export async function startNginx({
     master_process off;
     pid nginx.pid;
     error_log stderr info;
-    events { worker_connections 1024; }
+    events { worker_connections 4096; }
     rtmp {
       access_log off;
       server {

@@ -9,8 +9,9 @@ const runScript = (runner, code) => runner(process.execPath, ['main.mjs'], { cwd
 test.each([
   [
     'headwater',
-    `FlvReader LimitError ProtocolError Refusal StatusError connect createFrame createServer describeTrack metadataOf
-    nalUnitsOf payloadOf receive toFlv valuesOf`,
+    `AdobeAuthenticator CertificateSource FlvReader LimitError ProtocolError Refusal RtmpeAcceptor RtmpsAcceptor
+    StatusError TunnelHandler adobeVerifier connect createFrame createServer describeTrack metadataOf nalUnitsOf payloadOf
+    receive toFlv valuesOf`,
   ],
   [
     'headwater/rtmp',

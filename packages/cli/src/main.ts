@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addCameraCommands } from './commands/camera.ts';
 import { addCtlCommands } from './commands/ctl.ts';
+import { addLoadCommands } from './commands/load.ts';
 import { addPublishCommands } from './commands/publish.ts';
 import { addRoleCommands } from './commands/roles.ts';
 import { addRtmpdumpCommands } from './commands/rtmpdump.ts';
@@ -14,6 +15,7 @@ const program = new Command('headwater')
   .enablePositionalOptions();
 addRoleCommands(program);
 addCtlCommands(program);
+addLoadCommands(program);
 addPublishCommands(program);
 addCameraCommands(program);
 addRtmpdumpCommands(program);

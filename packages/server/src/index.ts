@@ -2,6 +2,7 @@ export type { Feed, FollowFrom, Position, Stream } from '@headwater/stream';
 export { RtmpClient } from './client/client.ts';
 export { type Client, type ClientEvents, type ConnectOptions, connect } from './client/connect.ts';
 export type { Publication } from './client/publication.ts';
+export { parseUrl, type RtmpUrl } from './client/url.ts';
 export * from './flv/index.ts';
 export type { FrameListener } from './frames/frame-listener.ts';
 export type { FrameStream } from './frames/frame-stream.ts';

@@ -1,0 +1,95 @@
+import { connect } from 'node:net';
+import { encodeFrames } from '@headwater/rtmp';
+import { defaultPorts, dial, RtmpClient, type RtmpUrl, toError } from '@headwater/server';
+import { HEADERS, readStamp, type Synthetic, type Tag } from './synthetic.ts';
+import type { Tally } from './tally.ts';
+
+const SETUP_MS = 15_000;
+const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
+const CHUNK_SIZE = 4096;
+
+/** All plain connections read into this, so that the load costs less than the server under it. */
+const readBuffer = Buffer.allocUnsafeSlow(1024 * 1024);
+
+async function createClient(url: RtmpUrl): Promise<RtmpClient> {
+  if (url.scheme !== 'rtmp') {
+    const { socket, handshake } = await dial(url, { signal: AbortSignal.timeout(SETUP_MS) });
+    return new RtmpClient(socket, { handshake, chunkSize: CHUNK_SIZE });
+  }
+  const callback = (length: number) => {
+    client.receive(readBuffer.subarray(0, length), true);
+    return true;
+  };
+  const host = url.host.replace(/^\[|\]$/g, '');
+  const socket = connect({
+    host,
+    port: url.port ?? defaultPorts.rtmp,
+    noDelay: true,
+    onread: { buffer: readBuffer, callback },
+  });
+  const client = new RtmpClient(socket, { chunkSize: CHUNK_SIZE });
+  return client;
+}
+
+/** Connects and runs `start`. Any failure, then or later, is counted once. */
+async function run(url: RtmpUrl, tally: Tally, start: (client: RtmpClient) => Promise<unknown>): Promise<void> {
+  const client = await createClient(url).catch((error) => tally.fail(toError(error)));
+  if (!client) return;
+  client.once('close', (error) => error && tally.fail(error));
+  client.once('streamEnd', () => client.close(new Error('the server ended the stream')));
+  const timer = setTimeout(() => client.close(new Error(`the server did not accept within ${SETUP_MS} ms`)), SETUP_MS);
+  await client
+    .connect({ app: url.app, tcUrl: `${url.origin}/${url.app}` })
+    .then(() => start(client))
+    .catch((error) => client.close(toError(error)));
+  clearTimeout(timer);
+}
+
+/** Once it is publishing, it adds to `pacers` the function that sends whatever is due. */
+export function startPublisher(
+  url: RtmpUrl,
+  synthetic: Synthetic,
+  tally: Tally,
+  pacers: (() => void)[],
+): Promise<void> {
+  return run(url, tally, async (client) => {
+    const { streamId } = await client.publish(url.name);
+    const send = (tags: readonly Tag[]) => client.write(encodeFrames(tags, streamId, client.chunkSize));
+    const sent = { audio: 0, video: 0 };
+    const startMs = performance.now();
+    send(HEADERS);
+    tally.publishing++;
+    pacers.push(() => {
+      while (!client.closed) {
+        const kind = synthetic.timeOf('video', sent.video) <= synthetic.timeOf('audio', sent.audio) ? 'video' : 'audio';
+        if (startMs + synthetic.timeOf(kind, sent[kind]) > performance.now()) return;
+        send([synthetic.tag(kind, sent[kind]++)]);
+        tally.framesSent++;
+        if (client.backlogBytes > MAX_BACKLOG_BYTES)
+          client.close(new Error('the server fell too far behind a publisher'));
+      }
+    });
+  });
+}
+
+export function startViewer(url: RtmpUrl, tally: Tally): Promise<void> {
+  const openedMs = performance.now();
+  const expected = { audio: 0, video: 0, data: 0 };
+  let hasPicture = false;
+  return run(url, tally, (client) =>
+    client.play(url.name, (kind, _, data) => {
+      const stamp = readStamp(kind, data);
+      if (!stamp) return;
+      const nowMs = performance.now();
+      if (stamp.keyframe && !hasPicture) {
+        hasPicture = true;
+        tally.playing++;
+        tally.joins.add(nowMs - openedMs);
+      }
+      tally.framesReceived++;
+      tally.delays.add(nowMs - stamp.sentMs);
+      if (expected[kind] > 0) tally.framesLost += Math.abs(stamp.number - expected[kind]);
+      expected[kind] = stamp.number + 1;
+    }),
+  );
+}

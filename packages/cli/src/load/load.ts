@@ -1,0 +1,116 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { StartError } from '@headwater/runtime';
+import { parseUrl, type RtmpUrl } from '@headwater/server';
+import { startPublisher, startViewer } from './clients.ts';
+import { usageOf } from './process-usage.ts';
+import { describeProgress, describeResult, type LoadResult } from './report.ts';
+import { Synthetic } from './synthetic.ts';
+import { Tally } from './tally.ts';
+
+export interface LoadFlags {
+  readonly playUrl?: string;
+  readonly publishers: number;
+  readonly viewers: number;
+  readonly bitrate: number;
+  readonly duration: number;
+  readonly ramp: number;
+  readonly keyframe?: number;
+  readonly serverPid?: number;
+  readonly json?: boolean;
+}
+
+const PACE_MS = 2;
+const GOP_MS = 2000;
+/** A server without a GOP cache makes viewers wait for a keyframe; and the joins' bursts must not count as delay. */
+const SETTLE_MS = GOP_MS + 1000;
+/** Fewer frames than this share of those sent means that they are piling up somewhere, even if none is lost yet. */
+const LEAST_DELIVERED = 0.9;
+
+/** `headwater load`. */
+export async function load(url: string, flags: LoadFlags): Promise<never> {
+  const { publishers, serverPid } = flags;
+  const viewers = publishers * flags.viewers;
+  const [publishUrl, playUrl] = [streamUrls(url, publishers), streamUrls(flags.playUrl ?? url, publishers)];
+  const synthetic = new Synthetic(flags.bitrate, flags.keyframe);
+  if (serverPid) usageOf(serverPid);
+
+  const tally = new Tally();
+  const pacers: (() => void)[] = [];
+  setInterval(() => {
+    for (const pace of pacers) pace();
+  }, PACE_MS);
+  let phase = 'starting';
+  const { stderr } = process;
+  const [before, after] = stderr.isTTY ? ['\r\x1b[K', ''] : ['', '\n'];
+  setInterval(() => stderr.write(before + describeProgress(phase, tally, publishers, viewers) + after), 1000);
+
+  // Spread over a GOP, so that the streams' keyframes do not all come at once.
+  await spread(publishers, GOP_MS, (index) => startPublisher(publishUrl(index), synthetic, tally, pacers));
+  if (tally.publishing === 0) throw new StartError(`cannot publish: ${[...tally.errors.keys()][0]}`);
+  phase = 'joining';
+  await spread(viewers, flags.ramp * 1000, (index) => startViewer(playUrl(index % publishers), tally));
+  await sleep(SETTLE_MS);
+  phase = 'measuring';
+  const result = await measure(tally, flags);
+
+  stderr.write(before);
+  console.log(flags.json ? JSON.stringify(result) : describeResult(result));
+  const isWhole = result.playing === viewers && result.framesLost === 0 && (result.delivered ?? 1) >= LEAST_DELIVERED;
+  process.exit(isWhole && result.failed === 0 ? 0 : 1);
+}
+
+function streamUrls(text: string, count: number): (index: number) => RtmpUrl {
+  let url: RtmpUrl;
+  try {
+    url = parseUrl(text);
+  } catch (cause) {
+    throw new StartError((cause as Error).message, { cause });
+  }
+  if (!url.name) throw new StartError('the URL must end in a stream name, as rtmp://host/live/load does');
+  return (index) => (count === 1 ? url : { ...url, name: url.name.replace(/(?=\?)|$/, String(index)) });
+}
+
+async function spread(count: number, overMs: number, start: (index: number) => Promise<void>): Promise<void> {
+  const startMs = performance.now();
+  const starting: Promise<void>[] = [];
+  for (let index = 0; index < count; index++) {
+    const waitMs = startMs + (index * overMs) / count - performance.now();
+    if (waitMs > 0) await sleep(waitMs);
+    starting.push(start(index));
+  }
+  await Promise.all(starting);
+}
+
+async function measure(
+  tally: Tally,
+  { publishers, viewers, bitrate, duration, serverPid }: LoadFlags,
+): Promise<LoadResult> {
+  const sample = () => ({
+    atMs: performance.now(),
+    own: process.cpuUsage(),
+    server: serverPid ? usageOf(serverPid) : undefined,
+  });
+  const first = sample();
+  tally.startMeasuring();
+  await sleep(duration * 1000);
+  const last = sample();
+  const percent = (cpuMs: number) => Math.round((cpuMs * 1000) / (last.atMs - first.atMs)) / 10;
+  const owed = tally.framesSent * viewers;
+  return {
+    publishers,
+    viewers: publishers * viewers,
+    kbps: bitrate,
+    playing: tally.playing,
+    failed: tally.failed,
+    framesLost: tally.framesLost,
+    delivered: owed > 0 ? Math.round((tally.framesReceived * 1000) / owed) / 1000 : null,
+    delayP50Ms: tally.delays.percentile(0.5),
+    delayP99Ms: tally.delays.percentile(0.99),
+    joinP50Ms: tally.joins.percentile(0.5),
+    joinP99Ms: tally.joins.percentile(0.99),
+    ownCpuPercent: percent((last.own.user + last.own.system - first.own.user - first.own.system) / 1000),
+    serverCpuPercent: first.server && last.server && percent(last.server.cpuMs - first.server.cpuMs),
+    serverMebibytes: last.server?.mebibytes,
+    errors: Object.fromEntries(tally.errors),
+  };
+}

@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import { StartError } from '@headwater/runtime';
+
+/** Linux counts CPU time for programs in hundredths of a second, whatever its own tick. */
+const TICK_MS = 10;
+
+/** A local process's CPU time so far, and its resident memory. */
+export function usageOf(pid: number): { cpuMs: number; mebibytes: number } {
+  try {
+    // The name before these fields may hold spaces and brackets.
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+    const kibibytes = /^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
+    return {
+      cpuMs: (Number(fields[11]) + Number(fields[12])) * TICK_MS,
+      mebibytes: Math.round(Number(kibibytes) / 1024),
+    };
+  } catch (cause) {
+    throw new StartError(`cannot read the usage of process ${pid} (--server-pid) from /proc`, { cause });
+  }
+}

@@ -1,0 +1,50 @@
+const LONGEST_MS = 60_000;
+
+/** Times, to the millisecond, in constant memory. */
+export class Times {
+  readonly #counts = new Float64Array(LONGEST_MS + 1);
+  #total = 0;
+
+  add(ms: number): void {
+    const index = Math.max(0, Math.min(Math.floor(ms), LONGEST_MS));
+    this.#counts[index] = (this.#counts[index] as number) + 1;
+    this.#total++;
+  }
+
+  /** Null until there is one. */
+  percentile(share: number): number | null {
+    let below = 0;
+    const index = this.#counts.findIndex((count) => {
+      below += count;
+      return below > 0 && below >= share * this.#total;
+    });
+    return index < 0 ? null : index;
+  }
+}
+
+/** What all the clients of one run have seen. */
+export class Tally {
+  readonly joins = new Times();
+  readonly errors = new Map<string, number>();
+  /** Of the frames since `startMeasuring`. */
+  delays = new Times();
+  framesSent = 0;
+  framesReceived = 0;
+  /** Over the whole run, the ramp included. */
+  framesLost = 0;
+  publishing = 0;
+  playing = 0;
+  failed = 0;
+
+  startMeasuring(): void {
+    this.delays = new Times();
+    this.framesSent = 0;
+    this.framesReceived = 0;
+  }
+
+  fail(error: Error): void {
+    this.failed++;
+    if (this.errors.size < 10 || this.errors.has(error.message))
+      this.errors.set(error.message, (this.errors.get(error.message) ?? 0) + 1);
+  }
+}
