@@ -2,7 +2,7 @@ import { messageOf, type NodeAddress, type Ticket, Tickets } from '@headwater/cl
 import { Counter, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import { Link, type LinkTarget, type Publisher, Refusal, type Server, type Viewer } from '@headwater/server';
 
-export const TICKET_PARAMETER = 'headwater-ticket';
+const TICKET_PARAMETER = 'headwater-ticket';
 
 interface LinksContext {
   readonly id: string;
@@ -47,4 +47,9 @@ export class Links {
       throw new Refusal(messageOf(error));
     }
   }
+}
+
+/** Links are turned away and moved on in the ordinary course of finding an owner. Only a bad ticket is news. */
+export function isRoutineForLink(session: Publisher | Viewer, error: Error | undefined): boolean {
+  return session.query.has(TICKET_PARAMETER) && error instanceof Refusal && error.reason !== 'denied';
 }

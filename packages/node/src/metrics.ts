@@ -2,6 +2,7 @@ import { LimitError } from '@headwater/media';
 import { Counter, Histogram, observe } from '@headwater/runtime';
 import { Refusal } from '@headwater/server';
 import type { NodeContext } from './context.ts';
+import { isRoutineForLink } from './links.ts';
 import type { LoadMeter } from './load-meter.ts';
 
 function causeOf(error: Error): string {
@@ -66,6 +67,9 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
   });
   server.on('clientError', (error) => failures.inc({ role: 'none', cause: causeOf(error) }));
   server.on('session', (session) =>
-    session.onClose((error) => error && failures.inc({ role: session.role, cause: causeOf(error) })),
+    session.onClose(
+      (error) =>
+        error && !isRoutineForLink(session, error) && failures.inc({ role: session.role, cause: causeOf(error) }),
+    ),
   );
 }

@@ -1,7 +1,7 @@
 import { announce, hideSecrets } from '@headwater/cluster';
-import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import type { Publisher, Viewer } from '@headwater/server';
 import type { NodeContext } from './context.ts';
-import { TICKET_PARAMETER } from './links.ts';
+import { isRoutineForLink } from './links.ts';
 
 type Session = Publisher | Viewer;
 
@@ -31,9 +31,7 @@ export function reportSessions({ id: node, server, bus, log, policy }: NodeConte
     const { role, path, id, admitted } = session;
     const reason = error && hideSecrets(error.message);
     const fields = { ...fieldsOf(session), bytes: session.bytes };
-    // Links are turned away in the ordinary course of finding an owner.
-    const level =
-      session.query.has(TICKET_PARAMETER) && error instanceof Refusal && error.reason !== 'denied' ? 'debug' : 'warn';
+    const level = isRoutineForLink(session, error) ? 'debug' : 'warn';
     if (reason) log[level](fields, `${nameOf(session)} ${admitted ? 'closed' : 'refused'}: ${reason}`);
     else log.info(fields, `${nameOf(session)} ended`);
     if (admitted && !session.link) announce(bus, { type: `${role}.ended`, node, path, id, reason });
