@@ -15,11 +15,14 @@ const CONGESTED_BYTES = 1024 * 1024;
 export class Follower {
   /** The feed has closed, and every frame of it has been written. */
   readonly ended: () => void;
+  /** It reads for this node, not for another: it stays from feed to feed, and always starts as far back as it can. */
+  readonly isLocal: boolean;
   readonly #output: Output<Batch>;
   #next: FollowFrom;
   #epoch: number | undefined;
 
-  constructor(output: Output<Batch>, from: FollowFrom, ended: () => void) {
+  constructor(output: Output<Batch>, from: FollowFrom, ended: () => void, isLocal = false) {
+    this.isLocal = isLocal;
     this.#output = output;
     this.ended = ended;
     this.#next = from;
@@ -27,6 +30,10 @@ export class Follower {
 
   get hasPosition(): boolean {
     return typeof this.#next === 'object';
+  }
+
+  get needsWindow(): boolean {
+    return this.isLocal || this.#next === 'window';
   }
 
   /**
@@ -37,7 +44,8 @@ export class Follower {
     if (this.#output.backlogBytes > CONGESTED_BYTES) return;
     const next = this.#next;
     const isInPublish = typeof next === 'object' && next.publishId === newest.publishId;
-    if (isInPublish && next.sequence === newest.sequence && this.#epoch === newest.epoch) this.#send(bare);
+    if (isInPublish && next.sequence === newest.sequence && this.#epoch === newest.epoch)
+      this.#send(this.isLocal ? newest : bare);
     else if (!isInPublish && newest.sequence === 0) this.#send(newest);
     else this.catchUp(history, newest.publishId, newest.epoch);
   }
@@ -51,7 +59,7 @@ export class Follower {
     const next = this.#next;
     if (next === 'window') return history.window();
     const resumed = next !== 'gop' && next.publishId === publishId ? history.since(next.sequence) : undefined;
-    return resumed ?? history.lastGop();
+    return resumed ?? (this.isLocal ? history.window() : history.lastGop());
   }
 
   #send(batch: Batch): void {

@@ -17,7 +17,8 @@ export interface StreamOptions extends HistoryOptions {
 
 /** The right to write to a stream. Opening another feed takes it away. */
 export interface Feed {
-  write(batch: Batch): void;
+  /** With the first batch from another node, `askedFrom` is where that node was asked to start. */
+  write(batch: Batch, askedFrom?: FollowFrom): void;
   close(): void;
 }
 
@@ -27,6 +28,11 @@ export interface Watch {
   /** Changes tracks. Video starts again at its next keyframe. */
   select(selection: Selection): void;
   close(): void;
+}
+
+/** The output of a viewer that fetches its media by itself, as over HLS. It is counted, and is written nothing. */
+interface SelfServed {
+  readonly counts: Watch['counts'];
 }
 
 export interface StreamEvents {
@@ -43,13 +49,16 @@ export interface StreamEvents {
 /** A viewer may fall this far behind before it loses video. */
 const SLACK = { seconds: 2, minBytes: 512 * 1024, maxBytes: 16 * 1024 * 1024 };
 
-/** One path's live frames: written by one feed at a time, read by viewers and by followers (links to other nodes). */
+/** One path's live frames: written by one feed at a time, read by viewers and by followers (links, and packagers). */
 export class Stream extends EventEmitter<StreamEvents> {
   readonly path: string;
   readonly #options: StreamOptions;
   readonly #audience = new Audience();
   readonly #followers = new Set<Follower>();
+  readonly #selfServed = new Set<SelfServed>();
   #history: History;
+  /** Until then another node remembers earlier frames than this one, which joined at a GOP. 0 if none does. */
+  #shallowUntilMs = 0;
   #timeline = new Timeline();
   #meter = new Meter();
   #feed: Feed | undefined;
@@ -86,7 +95,14 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** Where a feed from another node should start, so that neither this stream nor its followers miss a frame. */
   get wantedFrom(): FollowFrom {
-    return this.position ?? ([...this.#followers].some((follower) => follower.hasPosition) ? 'window' : 'gop');
+    if (this.lacksWindow) return 'window';
+    const looksBack = (follower: Follower) => follower.hasPosition || follower.needsWindow;
+    return this.position ?? ([...this.#followers].some(looksBack) ? 'window' : 'gop');
+  }
+
+  /** A follower is waiting for frames from before the feed's first. */
+  get lacksWindow(): boolean {
+    return [...this.#followers].some((follower) => this.#mustWait(follower));
   }
 
   /** The metadata and sequence headers in force. */
@@ -99,11 +115,16 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   get viewerCount(): number {
-    return this.#audience.size;
+    return this.#audience.size + this.#selfServed.size;
   }
 
   get followerCount(): number {
     return this.#followers.size;
+  }
+
+  /** The followers that are other nodes. */
+  get linkCount(): number {
+    return [...this.#followers].filter((follower) => !follower.isLocal).length;
   }
 
   /** The frames that a viewer who joined now would start with, in the publish's own time. */
@@ -113,8 +134,8 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   openFeed(): Feed {
     const feed: Feed = {
-      write: (batch) => {
-        if (this.#feed === feed) this.#write(this.#marking?.apply(batch) ?? batch);
+      write: (batch, askedFrom) => {
+        if (this.#feed === feed) this.#write(this.#marking?.apply(batch) ?? batch, askedFrom);
       },
       close: () => {
         if (this.#feed !== feed) return;
@@ -134,7 +155,13 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   /** Adds a viewer. It gets the last GOP before this returns, or waits for a feed. */
-  watch<Chunk>(output: Output<Chunk>, format: Format<Chunk>, selection: Selection, listener: WatchListener): Watch {
+  watch<Chunk>(
+    output: Output<Chunk> | SelfServed,
+    format: Format<Chunk>,
+    selection: Selection,
+    listener: WatchListener,
+  ): Watch {
+    if ('counts' in output) return this.#count(output);
     const subscription = new Subscription(output, listener);
     const rendition = this.#audience.add(subscription, format, selection);
     if (this.#live) {
@@ -158,22 +185,41 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** Adds a follower, which gets every frame with its position. Returns the function that removes it. */
   follow(output: Output<Batch>, from: FollowFrom, ended: () => void): () => void {
-    const follower = new Follower(output, from, ended);
+    return this.#add(new Follower(output, from, ended));
+  }
+
+  /** The same for a reader on this node. It starts with the whole window, and stays when a feed closes. */
+  followLocally(write: (batch: Batch) => void, feedClosed: () => void): () => void {
+    return this.#add(new Follower({ backlogBytes: 0, write }, 'window', feedClosed, true));
+  }
+
+  #count(viewer: SelfServed): Watch {
+    this.#selfServed.add(viewer);
+    this.emit('demand');
+    const close = () => {
+      if (this.#selfServed.delete(viewer)) this.#someoneLeft();
+    };
+    return { counts: viewer.counts, select: () => {}, close };
+  }
+
+  #add(follower: Follower): () => void {
     this.#followers.add(follower);
-    if (this.#live) this.#catchUp(follower);
+    if (this.#live && !this.#mustWait(follower)) this.#catchUp(follower);
     this.emit('demand');
     return () => {
       if (this.#followers.delete(follower)) this.#someoneLeft();
     };
   }
 
-  #write(batch: Batch): void {
+  #write(batch: Batch, askedFrom?: FollowFrom): void {
     const samePublish = batch.publishId === this.#publishId;
     if (!samePublish && batch.epoch < this.#epoch) return;
     this.#feedHasWritten = true;
     this.#epoch = Math.max(this.#epoch, batch.epoch);
     if (!samePublish) this.#startPublish(batch.publishId);
-    if (!samePublish || batch.sequence > this.#history.sequence) this.#breakAt(batch);
+    const isBreak = !samePublish || batch.sequence > this.#history.sequence;
+    if (isBreak) this.#breakAt(batch, askedFrom);
+    else if (askedFrom === 'window') this.#backfill(batch);
 
     const { sequence, headers } = this.#history;
     const frames = batch.sequence === sequence ? batch.frames : batch.frames.slice(sequence - batch.sequence);
@@ -185,10 +231,15 @@ export class Stream extends EventEmitter<StreamEvents> {
     if (this.#followers.size > 0) {
       const newest = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers, frames };
       const bare = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers: [], frames };
-      for (const follower of this.#followers) follower.advance(newest, bare, this.#history);
+      for (const follower of this.#followers) {
+        if (!this.#mustWait(follower)) follower.advance(newest, bare, this.#history);
+      }
     }
     if (frames.length > 0) {
-      this.#audience.deliver({ headers, frames: this.#timeline.advance(frames) }, this.#slackBytes());
+      // The window is for followers. Viewers who started with it would stay that far behind.
+      const shown = isBreak && askedFrom === 'window' ? this.#history.lastGop() : undefined;
+      const placed = this.#timeline.advance(shown?.frames ?? frames);
+      this.#audience.deliver({ headers: shown?.headers ?? headers, frames: placed }, this.#slackBytes());
     }
     if (!this.#live && this.#feed) this.#goLive();
   }
@@ -205,9 +256,25 @@ export class Stream extends EventEmitter<StreamEvents> {
     this.#timeline.splice();
   }
 
-  #breakAt(batch: Batch): void {
+  #breakAt(batch: Batch, askedFrom: FollowFrom | undefined): void {
+    const isShallow = askedFrom !== undefined && askedFrom !== 'window' && batch.sequence > 0;
+    this.#shallowUntilMs = isShallow ? performance.now() + this.#options.windowMs : 0;
     this.#history = new History(this.#options, batch.sequence, batch.headers);
     for (const subscription of this.#audience) subscription.restart();
+  }
+
+  /** Puts the batch's earlier frames before those that are held. Viewers see none of them. */
+  #backfill({ sequence, headers, frames }: Batch): void {
+    this.#shallowUntilMs = 0;
+    const held = this.#history.window();
+    const earlier = held.sequence - sequence;
+    if (earlier <= 0 || earlier > frames.length) return;
+    this.#history = new History(this.#options, sequence, headers);
+    this.#history.append([...frames.slice(0, earlier), ...held.frames]);
+  }
+
+  #mustWait(follower: Follower): boolean {
+    return this.#shallowUntilMs > 0 && follower.needsWindow && performance.now() < this.#shallowUntilMs;
   }
 
   #goLive(): void {
@@ -220,11 +287,12 @@ export class Stream extends EventEmitter<StreamEvents> {
     const wasLive = this.#live;
     this.#feed = undefined;
     this.#live = false;
+    this.#shallowUntilMs = 0;
     if (wasLive) {
       this.#graceTimer = setTimeout(() => this.#endViewers(), this.#options.graceMs);
       for (const follower of [...this.#followers]) {
         this.#catchUp(follower);
-        this.#followers.delete(follower);
+        if (!follower.isLocal) this.#followers.delete(follower);
         follower.ended();
       }
       this.emit('offline');
@@ -247,7 +315,7 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   #someoneLeft(): void {
     this.emit('demand');
-    if (this.#feed || this.#audience.size > 0 || this.#followers.size > 0) return;
+    if (this.#feed || this.viewerCount > 0 || this.#followers.size > 0) return;
     clearTimeout(this.#graceTimer);
     this.emit('idle');
   }

@@ -19,6 +19,7 @@ interface Upstream {
 
 interface Attempt extends Upstream {
   readonly link: PullLink;
+  readonly from: FollowFrom;
   readonly openedMs: number;
   lastFrameMs?: number;
 }
@@ -61,9 +62,10 @@ export class Pull {
 
   /** An edge that other edges pull from goes to the origin itself, which is why there can be no loop. */
   demandChanged(): void {
-    if (this.#stream.followerCount > 0 && this.#current?.isOrigin === false && this.#lastOrigin) {
+    if (this.#stream.linkCount > 0 && this.#current?.isOrigin === false && this.#lastOrigin) {
       this.#moveTo({ node: this.#lastOrigin, isOrigin: true });
     }
+    this.#fetchWindow();
   }
 
   stop(): void {
@@ -101,16 +103,26 @@ export class Pull {
     }
     if (location.epoch < stream.epoch || location.origin.id === id) return undefined;
     this.#lastOrigin = location.origin;
-    const via = stream.followerCount === 0 ? location.via : undefined;
+    const via = stream.linkCount === 0 ? location.via : undefined;
     return { node: via ?? location.origin, isOrigin: !via };
   }
 
   #moveTo(upstream: Upstream): void {
+    if (this.#current?.node.id !== upstream.node.id) this.#open(upstream);
+  }
+
+  /** A link cannot go back, so one that starts earlier takes its place. */
+  #fetchWindow(): void {
+    const current = this.#current;
+    if (current?.lastFrameMs === undefined || current.from === 'window' || !this.#stream.lacksWindow) return;
+    this.#open({ node: current.node, isOrigin: current.isOrigin });
+  }
+
+  #open(upstream: Upstream): void {
     const leaving = this.#current;
-    if (leaving?.node.id === upstream.node.id) return;
     const { path, wantedFrom } = this.#stream;
     const link = this.#context.links.open(upstream.node, { path, pull: wantedFrom });
-    const attempt: Attempt = { ...upstream, link, openedMs: performance.now() };
+    const attempt: Attempt = { ...upstream, link, from: wantedFrom, openedMs: performance.now() };
     this.#current = attempt;
     if (leaving?.lastFrameMs === undefined) leaving?.link.close();
     else this.#previous = leaving;
@@ -123,7 +135,8 @@ export class Pull {
 
   #receive(attempt: Attempt, batch: Parameters<Feed['write']>[0]): void {
     if (this.#stopped) return;
-    if (attempt.lastFrameMs === undefined) {
+    const isFirst = attempt.lastFrameMs === undefined;
+    if (isFirst) {
       this.#context.log.info(
         { path: this.#stream.path, upstream: attempt.node.id, epoch: batch.epoch },
         'pull started',
@@ -132,7 +145,8 @@ export class Pull {
     }
     attempt.lastFrameMs = performance.now();
     this.#feed ??= this.#stream.openFeed();
-    this.#feed.write(batch);
+    this.#feed.write(batch, isFirst ? attempt.from : undefined);
+    if (isFirst) this.#fetchWindow();
   }
 
   #linkClosed(attempt: Attempt, error: Error | undefined): void {
