@@ -20,6 +20,8 @@ export interface Mark extends Counters {
   readonly previousEndMs: number;
   readonly startMs: number;
   readonly wallClockMs: number;
+  /** Added to the publish's time in the media. */
+  readonly baseSeconds: number;
   readonly targetDurationMs: number;
   readonly partMs: number;
   /** The state of the `AudioClock`. */
@@ -45,11 +47,14 @@ const NUMBERS = [
   'targetDurationMs',
   'partMs',
   'audioPosition',
+  'baseSeconds',
 ] as const;
 /** After the name: version, flags, and the length of each probe. */
 const NUMBERS_AT = NAME.length + 4;
 const PROBES_AT = NUMBERS_AT + NUMBERS.length * 8;
 const MAX_DATE_MS = 8.64e15;
+/** Keeps a count of 90 kHz ticks exact. */
+const MAX_BASE_SECONDS = 2 ** 35;
 
 /** A picture or a sound of the default tracks, which are the ones that are packaged. */
 export function isMedia(frame: Frame): boolean {
@@ -77,7 +82,7 @@ export function decodeMark({ data }: Frame): Mark | undefined {
   const entries = NUMBERS.map((name, index) => [name, data.readDoubleBE(NUMBERS_AT + index * 8)] as const);
   const isSound = entries.every(
     ([name, value]) =>
-      (Number.isInteger(value) && value >= 0 && value <= MAX_DATE_MS) ||
+      (Number.isInteger(value) && value >= 0 && value <= (name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS)) ||
       (name === 'audioPosition' && Number.isNaN(value)),
   );
   if (!isSound) return undefined;

@@ -171,6 +171,15 @@ describe('playlists', () => {
     expect(packager.find('a.1.m4s').state).toBe('gone');
   });
 
+  test('list no name that depends on how much of a dead publish has come', () => {
+    const next = live(500, { counters: { mediaSequence: 900, discontinuitySequence: 50 } });
+    const [one, other] = [195, 200].map((to) =>
+      feed(feed(new Packager(), live(3000), { to }), next, { publishId: 'b' }).mediaPlaylist(),
+    );
+    expect(segmentsIn(one)).toEqual(['a.0.m4s', 'a.1.m4s']);
+    expect(other).toBe(one);
+  });
+
   test.each([
     ['continues', { mediaSequence: 3, discontinuitySequence: 1 }, 0, 'a.0 a.1 a.2.to165 b.3'],
     ['would go back', ZERO, 0, 'a.0 a.1 a.2.to165 b.0'],

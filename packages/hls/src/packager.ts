@@ -47,6 +47,8 @@ export class Packager {
   #prefix = '';
   #sequence = 0;
   #open: Segment | undefined;
+  /** Closes the segment that the last publish left open. */
+  #closeLeftover: (() => void) | undefined;
   /** Added to the counters of a publish that started below those already listed. */
   #shift: Counters | undefined;
   #diagnosis: Diagnosis | undefined;
@@ -86,7 +88,7 @@ export class Packager {
 
   /**
    * The feed has closed, so no part is promised. The open segment stays open, since the same publish may resume and
-   * complete it; a new publish or `end` closes it.
+   * complete it; `end` closes it, and so does a publish that continues its numbering.
    */
   goOffline(): void {
     if (this.#state !== 'live') return;
@@ -97,7 +99,8 @@ export class Packager {
   /** The stream is over. A later `write` starts a new playlist. */
   end(): void {
     if (this.#state === 'ended') return;
-    this.#truncate();
+    if (this.#open) this.#closerOfOpen()();
+    this.#closeLeftover = undefined;
     this.#window.startAnew();
     this.#segmenter = undefined;
     this.#state = 'ended';
@@ -150,7 +153,7 @@ export class Packager {
 
   #restart({ publishId, sequence, headers }: PackagerBatch): Segmenter {
     if (publishId !== this.#publishId) {
-      this.#truncate();
+      if (this.#open) this.#closeLeftover = this.#closerOfOpen();
       this.#shift = undefined;
     }
     // After a gap the open segment is left unfinished: other nodes list it whole, and players compare playlists.
@@ -184,6 +187,9 @@ export class Packager {
     };
     const mediaSequence = mark.mediaSequence + this.#shift.mediaSequence;
     const discontinuitySequence = mark.discontinuitySequence + this.#shift.discontinuitySequence;
+    // Nodes may hold different amounts of a dead publish, so its last segment is listed only if the numbering needs it.
+    if (last && mediaSequence === last.mediaSequence + 1) this.#closeLeftover?.();
+    this.#closeLeftover = undefined;
     // A publish that comes back after its end may replay segments that have been listed.
     if (last && mediaSequence <= last.mediaSequence) return;
     this.#open = new Segment(this.#prefix, mark, tracks, { mediaSequence, discontinuitySequence });
@@ -192,10 +198,15 @@ export class Packager {
     this.#update();
   }
 
-  #truncate(): void {
-    this.#open?.endBefore(this.#sequence);
-    this.#segmenter?.breakOff();
-    this.#close();
+  /** Gives the function that ends the open segment with the frames that it has now. */
+  #closerOfOpen(): () => void {
+    const [open, segmenter, sequence] = [this.#open, this.#segmenter, this.#sequence];
+    return () => {
+      this.#open = open;
+      open?.endBefore(sequence);
+      segmenter?.breakOff();
+      this.#close();
+    };
   }
 
   #close(): void {

@@ -23,6 +23,11 @@ export interface SegmentMarkerOptions {
   readonly targetDurationSeconds?: number;
   /** The longest part. Low-latency players stay three of these behind. Default 350. */
   readonly partMs?: number;
+  /**
+   * Where the media's time starts, a whole number. ffmpeg ignores discontinuities and discards a fragment whose time
+   * steps back, so each publish should start after the end of the one before. Default 0.
+   */
+  readonly baseSeconds?: number;
 }
 
 /** A track that is silent for this long while the other runs is taken out, or players would wait for it for ever. */
@@ -49,6 +54,7 @@ export class SegmentMarker {
   readonly #segmentMs: number;
   readonly #targetDurationMs: number;
   readonly #partMs: number;
+  readonly #baseSeconds: number;
   readonly #video = new TrackWatcher(MAX_SILENT_MS.video);
   readonly #audio = new TrackWatcher(MAX_SILENT_MS.audio);
   readonly #clock = new AudioClock();
@@ -67,10 +73,10 @@ export class SegmentMarker {
   /** @throws RangeError if the durations do not fit together. */
   constructor(
     first: Counters,
-    { segmentMs = 1000, targetDurationSeconds = 4, partMs = 350 }: SegmentMarkerOptions = {},
+    { segmentMs = 1000, targetDurationSeconds = 4, partMs = 350, baseSeconds = 0 }: SegmentMarkerOptions = {},
   ) {
     this.#targetDurationMs = targetDurationSeconds * 1000;
-    const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs };
+    const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs, baseSeconds };
     for (const [name, value] of Object.entries(wholeNumbers)) {
       if (!Number.isSafeInteger(value) || value < 0)
         throw new RangeError(`${name} must be a whole number, not ${value}`);
@@ -82,6 +88,7 @@ export class SegmentMarker {
     }
     this.#segmentMs = segmentMs;
     this.#partMs = partMs;
+    this.#baseSeconds = baseSeconds;
     this.#mediaSequence = first.mediaSequence;
     this.#nextDiscontinuity = first.discontinuitySequence;
   }
@@ -232,6 +239,7 @@ export class SegmentMarker {
       wallClockMs: Math.max(Math.round(this.#startMs + this.#dateOffsetMs), 0),
       targetDurationMs: this.#targetDurationMs,
       partMs: this.#partMs,
+      baseSeconds: this.#baseSeconds,
       audioPosition,
       isPadding: this.#clock.isPadding,
       isDiscontinuous,

@@ -61,7 +61,9 @@ export class Segment implements Counters {
 
   add({ runs, durationMs, isIndependent }: Cut): void {
     const sequence = (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + this.parts.length + 1;
-    const bytes = fragment(sequence, runs);
+    const { baseSeconds } = this.mark;
+    const placed = runs.map((run) => ({ ...run, startTicks: run.startTicks + baseSeconds * run.track.timescale }));
+    const bytes = fragment(sequence, placed);
     this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent });
     this.durationMs += durationMs;
     this.sizeBytes += bytes.length;
