@@ -1,3 +1,14 @@
 import type { NodeContext } from '../context.ts';
+import { targetOf } from './addresses.ts';
+import { Endpoint } from './endpoint.ts';
+import { markPublishes } from './marking.ts';
 
-export function serveHls(_node: NodeContext): void {}
+/** Serves HLS and Low-Latency HLS on the node's HTTP port. */
+export function serveHls(node: NodeContext): void {
+  markPublishes(node);
+  const endpoint = new Endpoint(node);
+  node.http.handle((request, response) => {
+    const target = targetOf(request);
+    return target ? endpoint.answer(target, request, response) : false;
+  });
+}

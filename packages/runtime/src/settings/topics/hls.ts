@@ -1,1 +1,28 @@
-export const hls = {};
+import { bytes, integer, milliseconds } from '../formats.ts';
+import { setting } from '../setting.ts';
+
+export const hls = {
+  hls: {
+    partMs: setting(integer(50, 60_000), 350, 'Longest HLS part. Low-latency players stay three of these behind.'),
+    segmentMs: setting(integer(200, 60_000), 1000, 'An HLS segment ends at the first keyframe after about this long.'),
+    targetDurationSeconds: setting(
+      integer(1, 60),
+      2,
+      'Longest HLS segment; a longer GOP is split. Players without low-latency support stay three of these behind.',
+    ),
+    windowMs: setting(
+      milliseconds(0),
+      8000,
+      'How much an HLS playlist lists. In a cluster, keep linkWindowMs one segment longer.',
+    ),
+    windowBytes: setting(bytes(1), 128 * 2 ** 20, 'Cap on the HLS segments held, for each stream.'),
+    waitMs: setting(
+      milliseconds(1),
+      6000,
+      'How long an HLS request may wait for a stream, a part or a newer playlist.',
+    ),
+    idleMs: setting(milliseconds(100), 15_000, 'Time without a request after which an HLS viewer or packager ends.'),
+    awaitedStreams: setting(integer(1, 1_000_000), 500, 'Streams without frames yet that HLS requests may wait for.'),
+    waitingRequests: setting(integer(1, 10_000_000), 20_000, 'HLS requests that may wait on one node.'),
+  },
+};
