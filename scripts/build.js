@@ -13,6 +13,7 @@ import {
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildConsole } from './build-console.js';
 
 /** Each becomes dist/NAME.js and dist/NAME.d.ts, which `exports` in package.json names. */
 const LIBRARY = {
@@ -101,4 +102,5 @@ async function buildTypes() {
 const outputs = [...(await bundle(PROGRAMS, { banner: { js: REQUIRE } })), ...(await bundle(LIBRARY))];
 outputs.forEach(replaceIfChanged);
 removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
+await buildConsole();
 if (!WITHOUT_TYPES.includes(process.env.npm_lifecycle_event) && !areTypesFresh()) await buildTypes();

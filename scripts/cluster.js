@@ -101,9 +101,11 @@ The cluster is ready. Ctrl-C stops it.
 
 ${rows.join('\n')}
 
+  Console    ${control.urls[0]}/#token=${apiToken}
   API token  ${apiToken}
   Publish    ffmpeg -re -i FILE -c copy -f flv ${origin.urls[0]}/live/show
   Play       ffplay ${edge.urls[0]}/live/show
+  HLS        ${edge.urls[1]}/live/show.m3u8
   List       curl -H 'Authorization: Bearer ${apiToken}' ${control.urls[0]}/v1/streams
 `);
 }

@@ -45,6 +45,7 @@ export async function runServe(settings: Settings): Promise<void> {
   process.stdout.write(
     welcomeText({
       rtmpUrl: node.address.rtmpUrl,
+      httpUrl: node.address.httpUrl,
       apiUrl: originUrl('http', reachableHost(settings), control.port),
       generatedToken: settings.apiToken ? undefined : local.apiToken,
       needsKey: defaultPublishAuth(settings) !== 'open',

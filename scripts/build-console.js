@@ -1,0 +1,51 @@
+// Bundles the console into dist/console/. Every asset's name holds a hash, so browsers may keep it for ever.
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const SOURCE = fileURLToPath(new URL('../services/control/console', import.meta.url));
+const TARGET = fileURLToPath(new URL('../dist/console', import.meta.url));
+
+/** What index.html refers to, as ./NAME. */
+const ENTRIES = ['main.tsx', 'styles/index.css', 'icon.svg'];
+
+/** Never leaves half a file, because control may be serving from here. */
+function write(name, contents) {
+  const path = join(TARGET, name);
+  if (existsSync(path) && readFileSync(path).equals(contents)) return;
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
+}
+
+export async function buildConsole() {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: SOURCE,
+    entryPoints: ENTRIES,
+    outdir: TARGET,
+    entryNames: '[name]-[hash]',
+    loader: { '.svg': 'copy', '.woff2': 'file' },
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2023',
+    metafile: true,
+    write: false,
+    logLevel: 'warning',
+  });
+
+  let page = readFileSync(join(SOURCE, 'index.html'), 'utf8');
+  for (const [output, { entryPoint, inputs }] of Object.entries(metafile.outputs)) {
+    page = page.replace(`"./${entryPoint ?? Object.keys(inputs)[0]}"`, `"console/${basename(output)}"`);
+  }
+
+  const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
+  // Last, so that it never names an asset that is not there yet.
+  files.set('index.html', Buffer.from(page));
+  mkdirSync(TARGET, { recursive: true });
+  for (const [name, contents] of files) write(name, contents);
+  // A name that ends in a process id is another build's unfinished file.
+  const old = readdirSync(TARGET).filter((name) => !files.has(name) && !/\.\d+$/.test(name));
+  for (const name of old) rmSync(join(TARGET, name), { force: true });
+}

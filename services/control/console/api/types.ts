@@ -1,0 +1,95 @@
+/** The parts of the API's answers that the console reads. /openapi.json describes them in full. */
+
+export interface Page<Item> {
+  readonly items: readonly Item[];
+  readonly nextCursor: string | null;
+  readonly unreachable?: readonly string[];
+}
+
+export interface ClusterNode {
+  readonly id: string;
+  readonly role: 'origin' | 'edge' | 'both';
+  readonly region: string;
+  readonly state: 'starting' | 'ready' | 'draining';
+  readonly startedAt: string;
+  readonly load: {
+    readonly connections: number;
+    readonly maxConnections: number;
+    readonly publishers: number;
+    readonly viewers: number;
+    readonly inBitsPerSecond: number;
+    readonly outBitsPerSecond: number;
+    readonly cpu: number;
+  };
+}
+
+export interface Track {
+  readonly kind: string;
+  readonly codec: string;
+  readonly width?: number;
+  readonly height?: number;
+  readonly sampleRate?: number;
+}
+
+export interface Carrier {
+  readonly id: string;
+  readonly region: string;
+  readonly viewers: number;
+  readonly upstream?: string;
+}
+
+export interface Stream {
+  readonly path: string;
+  readonly origin: string;
+  readonly ingest?: string;
+  readonly startedAt?: string;
+  readonly viewers: number;
+  readonly tracks: readonly Track[];
+  readonly bitsPerSecond: number;
+  readonly framesPerSecond: number;
+  readonly gopMs: number;
+  readonly nodes: readonly Carrier[];
+}
+
+export interface Session {
+  readonly id: string;
+  readonly node: string;
+  readonly role: 'publisher' | 'viewer';
+  readonly path: string;
+  readonly address: string;
+  readonly protocol: string;
+  readonly startedAt: string;
+  readonly bytes: number;
+  readonly droppedFrames: number;
+  readonly standby?: boolean;
+}
+
+export interface Key {
+  readonly id: string;
+  readonly path: string;
+  readonly createdAt: string;
+}
+
+/** A restream or a source. */
+export interface Relay {
+  readonly id: string;
+  readonly path: string;
+  readonly url: string;
+  readonly onDemand?: boolean;
+  readonly state: 'idle' | 'connecting' | 'live' | 'failed';
+  readonly node?: string;
+  readonly lastError?: string;
+}
+
+export interface Route {
+  readonly node: string;
+  readonly urls: { readonly rtmp: string; readonly flv: string; readonly hls: string };
+}
+
+export interface Activity {
+  readonly type: string;
+  readonly at: string;
+  readonly node?: string;
+  readonly path?: string;
+  readonly reason?: string;
+}

@@ -1,0 +1,77 @@
+import { useEffect, useRef } from 'preact/hooks';
+import { useNodes, useStreams } from '../api/hooks.ts';
+import { Keys } from '../pages/keys.tsx';
+import { Nodes } from '../pages/nodes.tsx';
+import { Overview } from '../pages/overview.tsx';
+import { Relays } from '../pages/relays.tsx';
+import { Sessions } from '../pages/sessions.tsx';
+import { StreamPage } from '../stream/stream-page.tsx';
+import { Badge } from '../ui/badge.tsx';
+import { Brand, Icon } from '../ui/icon.tsx';
+import { Alerts } from './alerts.tsx';
+import { usePlace } from './location.ts';
+import { switchTheme } from './theme.ts';
+
+const SECTIONS = [
+  { id: 'streams', title: 'Streams', page: <Overview /> },
+  { id: 'nodes', title: 'Nodes', page: <Nodes /> },
+  { id: 'sessions', title: 'Sessions', page: <Sessions /> },
+  { id: 'keys', title: 'Keys', page: <Keys /> },
+  { id: 'restreams', title: 'Restreams', page: <Relays key="restreams" kind="restream" /> },
+  { id: 'sources', title: 'Sources', page: <Relays key="sources" kind="source" /> },
+] as const;
+
+export function Layout({ onSignOut }: { onSignOut: () => void }) {
+  const place = usePlace();
+  const section = SECTIONS.find(({ id }) => id === place.section) ?? SECTIONS[0];
+  const path = section.id === 'streams' ? place.path : '';
+  const title = path || section.title;
+  const main = useRef<HTMLElement>(null);
+  // Both are watched on every page, so that the charts have no holes.
+  const { error } = useNodes();
+  useStreams();
+
+  useEffect(() => {
+    document.title = `${title} · Headwater`;
+    // As after a real page load, the keyboard and screen readers start from the new content.
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [title]);
+
+  return (
+    <>
+      <header class="top-bar">
+        <a href="#/">
+          <Brand />
+        </a>
+        <nav aria-label="Sections">
+          {SECTIONS.map(({ id, title }) => (
+            <a key={id} href={`#/${id}`} aria-current={id === section.id ? 'page' : undefined}>
+              {title}
+            </a>
+          ))}
+        </nav>
+        <div class="row">
+          <Badge tone={error ? 'bad' : 'good'}>{error ? 'Reconnecting' : 'Connected'}</Badge>
+          <button type="button" class="quiet" title="Switch between light and dark" onClick={switchTheme}>
+            <Icon name="theme" />
+          </button>
+          <button type="button" class="quiet" title="Sign out" onClick={onSignOut}>
+            <Icon name="leave" />
+          </button>
+        </div>
+      </header>
+      <main ref={main} class="page" tabIndex={-1}>
+        <Alerts outage={error} />
+        {path ? (
+          <StreamPage key={path} path={path} />
+        ) : (
+          <>
+            <h1 class="unseen">{title}</h1>
+            {section.page}
+          </>
+        )}
+      </main>
+    </>
+  );
+}
