@@ -86,6 +86,11 @@ test('refusals have a status and a reason, and HEAD makes no viewer', async () =
   await expect(from('https://other.example')).rejects.toThrow(/^403 .*corsOrigins/);
   await from('https://site.example');
   expect(node.output()).not.toContain(token);
+
+  const last = await Promise.all(TRANSPORTS.map((transport) => playFlv(node.httpUrl('live/show.flv'), transport)));
+  node.signal('SIGINT');
+  const endings = await Promise.all(last.map((viewer) => viewer.ended()));
+  expect(endings).toEqual(['cut off', '1001 this node is shutting down; connect again']);
 });
 
 test('the header promises only tracks that have frames, unless the query says otherwise', async () => {

@@ -152,6 +152,18 @@ function addRelayCommands(ctl: Command, name: 'restreams' | 'sources', descripti
   add(relays, 'remove <id>', 'remove one', (t, [id]) => t.show('DELETE', `/v1/${name}/${escapePath(id)}`));
 }
 
+function addRecordingCommands(ctl: Command): void {
+  const recordings = ctl.command('recordings').description('list, download and remove recorded files');
+  add(recordings, 'list', 'list files on every origin, newest first', (t, _, query) => t.list('recordings', query), {
+    ...byPath,
+    '--node <id>': 'only on this origin',
+  });
+  add(recordings, 'download <id> [file]', 'save one, by default as ID.mp4; - is stdout', (t, [id, file]) =>
+    t.download(`/v1/recordings/${escapePath(id)}/file`, file ?? `${id}.mp4`),
+  );
+  add(recordings, 'remove <id>', 'delete one', (t, [id]) => t.show('DELETE', `/v1/recordings/${escapePath(id)}`));
+}
+
 export function addCtlCommands(program: Command): void {
   const ctl = program
     .command('ctl')
@@ -168,6 +180,7 @@ export function addCtlCommands(program: Command): void {
     .addHelpText('after', HELP);
   addLiveCommands(ctl);
   addAccessCommands(ctl);
+  addRecordingCommands(ctl);
   addRelayCommands(ctl, 'restreams', 'push streams to other services');
   addRelayCommands(ctl, 'sources', 'pull streams and cameras in', { '--on-demand': 'only while someone watches' });
 }

@@ -47,17 +47,19 @@ export class ApiClient {
   }
 
   /** Every page of a list. */
-  async list(path: string, query: Json): Promise<{ items: Json[]; unreachable: string[] }> {
+  async list(path: string, query: Json): Promise<{ items: Json[]; unreachable: string[]; failures?: Json[] }> {
     const items: Json[] = [];
     const unreachable = new Set<string>();
     let cursor: unknown;
+    let failures: Json[] | undefined;
     do {
       const page = await this.call('GET', path, { query: { ...query, cursor, limit: PAGE_SIZE } });
       items.push(...(page.items as Json[]));
       for (const node of (page.unreachable ?? []) as string[]) unreachable.add(node);
       cursor = page.nextCursor;
+      failures = page.failures as Json[] | undefined;
     } while (cursor);
-    return { items, unreachable: [...unreachable] };
+    return { items, unreachable: [...unreachable], failures };
   }
 
   async open(

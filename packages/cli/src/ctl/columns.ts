@@ -1,4 +1,4 @@
-import type { AppPolicy, NodeStatus, RelayReport, SessionReport, StreamReport } from '@headwater/cluster';
+import type { AppPolicy, NodeStatus, Recording, RelayReport, SessionReport, StreamReport } from '@headwater/cluster';
 import { age, bitrate, type Columns, size } from './render.ts';
 
 type Media = NonNullable<StreamReport['media']>;
@@ -47,6 +47,7 @@ const apps: Columns<AppPolicy & { app: string }> = {
   PUBLISH: (app) => app.publishAuth,
   PLAY: (app) => app.playAuth,
   TAKEOVER: (app) => app.takeover,
+  RECORD: (app) => app.recording?.enabled,
   WEBHOOKS: (app) => Object.keys(app.webhooks ?? {}).filter((name) => name.startsWith('on')),
 };
 
@@ -65,5 +66,15 @@ const relays: Columns<RelayReport & { path: string; url: string }> = {
   'LAST ERROR': (relay) => relay.lastError,
 };
 
+const recordings: Columns<Recording> = {
+  ID: (file) => file.id,
+  PATH: (file) => file.path,
+  NODE: (file) => file.node,
+  STATE: (file) => file.state,
+  LENGTH: (file) => `${Math.round(file.durationMs / 1000)}s`,
+  SIZE: (file) => size(file.bytes),
+  AGE: (file) => age(file.startedAt),
+};
+
 /** The table of each list of the API. */
-export const COLUMNS = { nodes, streams, sessions, apps, keys, restreams: relays, sources: relays };
+export const COLUMNS = { nodes, streams, sessions, apps, keys, recordings, restreams: relays, sources: relays };

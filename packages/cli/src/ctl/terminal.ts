@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { ApiClient, CtlError, ExitCode, type Json } from './api-client.ts';
 import { COLUMNS } from './columns.ts';
 import { type Columns, fields, plain, table } from './render.ts';
+import { saveFile } from './save-file.ts';
 
 /** Calls the API, and shows the answers to a person or, as JSON, to a script. */
 export class Terminal {
@@ -34,6 +35,9 @@ export class Terminal {
     this.#print(list, () =>
       list.items.length > 0 ? table(list.items, COLUMNS[name] as unknown as Columns) : `No ${name}.`,
     );
+    for (const { path, node, reason } of list.failures ?? []) {
+      console.error(`headwater: ${plain(path)} is not being recorded on ${plain(node)}: ${plain(reason)}`);
+    }
     if (list.unreachable.length === 0) return;
     throw new CtlError(`the list is incomplete: ${list.unreachable.join(', ')} did not answer`, ExitCode.incomplete);
   }
@@ -63,6 +67,11 @@ export class Terminal {
       Object.assign(body, group ? { [group]: { ...Object(body[group]), [name]: value } } : { [name]: value });
     }
     await this.show(replace ? 'PUT' : 'PATCH', `/v1/apps/${encodeURIComponent(app)}`, { body });
+  }
+
+  async download(path: string, file: string): Promise<void> {
+    await saveFile(await this.api.open('GET', path, {}), file);
+    if (file !== '-') this.#print({ file }, () => `Saved ${plain(file)}.`);
   }
 
   async follow(query: Json): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { toError } from '../refusal.ts';
+import { Refusal, toError } from '../refusal.ts';
 import type { Hub } from '../sessions/hub.ts';
 import type { SessionRequest } from '../sessions/session.ts';
 import type { Viewer } from '../sessions/viewer.ts';
@@ -26,7 +26,12 @@ export class FlvSender {
     this.#hub = hub;
     this.#options = options;
     const timer = setInterval(() => this.#closeStalled(), CHECK_MS).unref();
-    hub.onClose(() => clearInterval(timer));
+    hub.onClose(() => {
+      clearInterval(timer);
+      // Or the hub would close them with no error, which tells a player that the stream is over.
+      const farewell = new Refusal('this node is shutting down; connect again', { reason: 'unavailable' });
+      for (const viewer of this.#stalls.keys()) viewer.close(farewell);
+    });
   }
 
   /** Resolves to a viewer that lasts no longer than `socket`, or to the reason why there is none. Never rejects. */

@@ -1,3 +1,136 @@
+import { get, type IncomingMessage } from 'node:http';
+import {
+  Identifier,
+  messageOf,
+  type NodeStatus,
+  RECORDING_FILE_PREFIX,
+  Recording,
+  RecordingFailure,
+  recordingMessages,
+} from '@headwater/cluster';
+import type { FastifyReply } from 'fastify';
+import { Type } from 'typebox';
+import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
+import { NoContent, StreamPath } from '../fields.ts';
+import { boundsOf, GatheredPage, pageOf, pageParameters } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import { Strict } from '../validation.ts';
 
-export function addRecordingRoutes(_api: Api, _context: ApiContext): void {}
+const ORIGIN_TIMEOUT_MS = 10_000;
+
+const params = Strict({ id: Identifier });
+const RecordingsPage = Type.Object({
+  ...GatheredPage(Recording).properties,
+  failures: Type.Array(RecordingFailure, { description: 'Live streams that should be recorded now, and are not.' }),
+});
+const mp4 = (description: string) => ({
+  description,
+  content: { 'video/mp4': { schema: Type.Unknown({ contentMediaType: 'video/mp4' }) } },
+});
+
+export function addRecordingRoutes(api: Api, context: ApiContext): void {
+  const querystring = Strict({ path: Type.Optional(StreamPath), node: Type.Optional(Identifier), ...pageParameters });
+  api.get(
+    '/v1/recordings',
+    { schema: { summary: 'List recorded files, newest first', querystring, response: { 200: RecordingsPage } } },
+    async ({ query }) => {
+      const { after: before, limit } = boundsOf(query);
+      const origins = (await originsOf(context)).filter(({ id }) => (query.node ?? id) === id);
+      const request = { path: query.path, before, limit: limit + 1 };
+      const { replies, unreachable } = await askNodes(context.bus, origins, recordingMessages.list, request);
+      // Origins that share a folder report the same files.
+      const byId = new Map(replies.flatMap(({ reply }) => reply.recordings).map((item) => [item.id, item]));
+      const items = [...byId.values()].sort((a, b) => (a.id < b.id ? 1 : -1));
+      const failures = replies.flatMap(({ reply }) => reply.failures);
+      return { ...pageOf(items, query, ({ id }) => id), unreachable, failures };
+    },
+  );
+
+  api.get(
+    '/v1/recordings/:id',
+    { schema: { summary: 'Describe a recorded file', params, response: { 200: Recording } } },
+    async (request) => (await locate(context, request.params.id))[0].recording,
+  );
+
+  const response = { 200: mp4('Every whole fragment so far.'), 206: mp4('The part that Range asked for.') };
+  api.get(
+    '/v1/recordings/:id/file',
+    { schema: { summary: 'Download a recorded file', params, response } },
+    async (request, reply) => {
+      const [holder] = await locate(context, request.params.id);
+      return relayFile(await openFile(holder, request.headers.range), holder.recording, reply);
+    },
+  );
+
+  api.delete(
+    '/v1/recordings/:id',
+    { schema: { summary: 'Delete a recorded file', params, response: NoContent } },
+    async ({ params: { id } }, reply) => {
+      const holders = (await locate(context, id)).map(({ node }) => node);
+      const answers = await askNodes(context.bus, holders, recordingMessages.remove, { id }, ORIGIN_TIMEOUT_MS);
+      const [problem] = answers.replies.flatMap((answer) => answer.reply.problem ?? []);
+      if (problem) throw new Problem(409, problem);
+      if (answers.unreachable.length > 0) throw new Problem(503, `${answers.unreachable.join(', ')} did not answer`);
+      return reply.code(204).send(null);
+    },
+  );
+}
+
+interface Holder {
+  readonly node: NodeStatus;
+  readonly recording: Recording;
+  readonly ticket: string;
+}
+
+async function originsOf({ directory }: ApiContext): Promise<NodeStatus[]> {
+  return (await directory.nodes()).filter(({ role }) => role !== 'edge');
+}
+
+/** An id names no node, because a disk may outlive the node id that wrote to it. */
+async function locate(context: ApiContext, id: string): Promise<[Holder, ...Holder[]]> {
+  const { replies, unreachable } = await askNodes(context.bus, await originsOf(context), recordingMessages.find, {
+    id,
+  });
+  const [first, ...rest] = replies.flatMap(({ node, reply }) => (reply.found ? { node, ...reply.found } : []));
+  if (first) return [first, ...rest];
+  if (unreachable.length > 0) throw new Problem(503, `it may be on ${unreachable.join(', ')}, which did not answer`);
+  throw new Problem(404, 'no running origin has a recording with this id', 'id');
+}
+
+function openFile({ node, recording, ticket }: Holder, range: string | undefined): Promise<IncomingMessage> {
+  return new Promise((resolve, reject) => {
+    const headers = { authorization: `Bearer ${ticket}`, ...(range && { range }) };
+    const path = `/${RECORDING_FILE_PREFIX}${recording.id}`;
+    const request = get({ host: node.host, port: node.httpPort, path, headers, agent: false }, (file) => {
+      clearTimeout(timer);
+      resolve(file);
+    });
+    const timer = setTimeout(() => request.destroy(new Error('no answer in time')), ORIGIN_TIMEOUT_MS);
+    request.on('error', (error) => {
+      clearTimeout(timer);
+      reject(new Problem(502, `cannot reach the HTTP port of ${node.id}: ${messageOf(error)}`));
+    });
+  });
+}
+
+function relayFile(file: IncomingMessage, { id, path, node }: Recording, reply: FastifyReply): FastifyReply {
+  const { statusCode = 0, headers } = file;
+  if (headers['content-range']) reply.header('content-range', headers['content-range']);
+  if (statusCode !== 200 && statusCode !== 206) {
+    file.destroy();
+    if (statusCode === 416) throw new Problem(416, 'the range lies outside the file', 'range');
+    if (statusCode === 404) throw new Problem(404, `the file is no longer on the disk of ${node}`, 'id');
+    throw new Problem(502, `${node} answered ${statusCode}; its log has the reason`);
+  }
+  const name = `${path.replace(/[^\w-]+/g, '-').slice(0, 100)}-${id}.mp4`;
+  return reply
+    .code(statusCode)
+    .headers({
+      'content-type': 'video/mp4',
+      'content-length': headers['content-length'],
+      'content-disposition': `attachment; filename="${name}"`,
+      'accept-ranges': 'bytes',
+    })
+    .send(file);
+}

@@ -1,0 +1,68 @@
+import { Alarm, type Log, messageOf, type NodePolicy } from '@headwater/cluster';
+import type { Archive } from './archive.ts';
+import { Scanner } from './scan.ts';
+
+const SCAN_EVERY_MS = 60_000;
+
+/** Scans the folder and deletes what has outlived its retention, whether or not its stream is live. */
+export class Housekeeping {
+  /** Resolves when the catalog has what was on disk at the start. */
+  readonly loaded: Promise<void>;
+  readonly #archive: Archive;
+  readonly #policy: NodePolicy;
+  readonly #log: Log;
+  readonly #scanner: Scanner;
+  readonly #alarm = new Alarm();
+  #isStopped = false;
+
+  constructor(archive: Archive, policy: NodePolicy, log: Log) {
+    this.#archive = archive;
+    this.#policy = policy;
+    this.#log = log;
+    this.#scanner = new Scanner(archive, log);
+    policy.on('change', () => this.#alarm.wake());
+    this.loaded = this.#scanner.scan();
+    void this.loaded.then(() => this.#run());
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    this.#alarm.wake();
+  }
+
+  async #run(): Promise<void> {
+    let scannedMs = performance.now();
+    while (!this.#isStopped) {
+      if (performance.now() - scannedMs >= SCAN_EVERY_MS) {
+        await this.#scanner.scan();
+        scannedMs = performance.now();
+      }
+      const retention = this.#retentionByApp();
+      if (retention.size > 0) await this.#expire();
+      await this.#alarm.sleep([...retention.values()].reduce((least, ms) => Math.min(least, ms / 2), SCAN_EVERY_MS));
+    }
+  }
+
+  /** Empty until the node has a policy: nothing is deleted on a guess. */
+  #retentionByApp(): Map<string, number> {
+    const apps = this.#policy.current?.apps ?? [];
+    return new Map(
+      apps.flatMap(({ id, recording }) => (recording?.retainSeconds ? [[id, recording.retainSeconds * 1000]] : [])),
+    );
+  }
+
+  async #expire(): Promise<void> {
+    const [policy, retention, nowMs] = [this.#policy.current, this.#retentionByApp(), Date.now()];
+    let failure: unknown;
+    for (const entry of this.#archive.catalog.all()) {
+      // An operator who corrects a mistaken retention saves whatever is left.
+      if (this.#policy.current !== policy || this.#isStopped) break;
+      const retainMs = retention.get(entry.path.split('/', 1)[0] ?? '');
+      if (!entry.isFinished || !retainMs || entry.startedAtMs + entry.durationMs + retainMs > nowMs) continue;
+      await this.#archive.remove(entry).catch((error) => {
+        failure = error;
+      });
+    }
+    if (failure) this.#log.warn({}, `cannot delete an expired recording: ${messageOf(failure)}`);
+  }
+}

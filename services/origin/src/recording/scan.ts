@@ -1,0 +1,96 @@
+import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Log, messageOf } from '@headwater/cluster';
+import { type Archive, isMissing } from './archive.ts';
+import type { Entry } from './catalog.ts';
+import { decodeLabel, finishedName, LABEL_FILE, type ParsedName, parseName, startOf } from './layout.ts';
+import { measureWholeFragments } from './whole-fragments.ts';
+
+/** No writer leaves a file alone for this long, so its process id has since gone to another program. */
+const ABANDONED_MS = 60_000;
+
+/** Brings the catalog into line with the disk: mends files that a crash left, and notices those moved in or out. */
+export class Scanner {
+  readonly #archive: Archive;
+  readonly #log: Log;
+  /** What the last scan could not read, so that each is logged once. */
+  #problems = new Set<string>();
+
+  constructor(archive: Archive, log: Log) {
+    this.#archive = archive;
+    this.#log = log;
+  }
+
+  async scan(): Promise<void> {
+    const { catalog, disk, root } = this.#archive;
+    const unseen = new Set([...catalog.all()].filter(({ isFinished }) => isFinished).map(({ id }) => id));
+    const problems = new Set<string>();
+    const attempt = (place: string, work: () => Promise<void>) =>
+      work().catch((error) => {
+        if (isMissing(error)) return;
+        problems.add(place);
+        if (!this.#problems.has(place)) this.#log.warn({ place }, `cannot read a recording: ${messageOf(error)}`);
+      });
+
+    await attempt(root, async () => {
+      for (const folder of await disk.run(() => readdir(root, { withFileTypes: true }))) {
+        if (!folder.isDirectory()) continue;
+        await attempt(join(root, folder.name), async () => {
+          const { path, names } = await this.#readFolder(folder.name);
+          for (const name of names) {
+            const parsed = parseName(name);
+            if (!parsed) continue;
+            unseen.delete(parsed.id);
+            if (!catalog.get(parsed.id))
+              await attempt(join(root, folder.name, name), () => this.#adopt(path, name, parsed));
+          }
+        });
+      }
+    });
+    for (const id of unseen) catalog.delete(id);
+    this.#problems = problems;
+  }
+
+  async #readFolder(folderName: string): Promise<{ path: string; names: string[] }> {
+    const { disk, root } = this.#archive;
+    const label = await disk.run(() => readFile(join(root, folderName, LABEL_FILE), 'utf8'));
+    const path = decodeLabel(label, folderName);
+    if (path === undefined) throw new Error(`its ${LABEL_FILE} is damaged, or belongs in another folder`);
+    const files = await disk.run(() => readdir(join(root, folderName), { withFileTypes: true }));
+    if (files.length === 1) await this.#archive.removeFolderIfEmpty(folderName);
+    return { path, names: files.filter((file) => file.isFile()).map(({ name }) => name) };
+  }
+
+  async #adopt(path: string, name: string, parsed: ParsedName): Promise<void> {
+    const { catalog, disk } = this.#archive;
+    const { id } = parsed;
+    const { size, mtimeMs } = await disk.run(() => stat(this.#archive.fileOf({ path, name })));
+    const entry = { id, path, name, startedAtMs: startOf(id), isFinished: true, bytes: size, durationMs: 0 };
+    if ('durationMs' in parsed) return catalog.add({ ...entry, durationMs: parsed.durationMs });
+    // Two origins that are started in one place share the default folder.
+    if (isAnotherProcess(parsed.writerPid) && Date.now() - mtimeMs < ABANDONED_MS) return;
+    await disk.run(() => this.#mend(entry));
+  }
+
+  async #mend(entry: Entry): Promise<void> {
+    const { id, path } = entry;
+    const unfinished = this.#archive.fileOf(entry);
+    const file = await open(unfinished, 'r+');
+    const whole = await measureWholeFragments(file)
+      .then((measured) => measured && file.truncate(measured.bytes).then(() => measured))
+      .finally(() => file.close());
+    if (!whole) return rm(unfinished);
+    const mended = { ...entry, ...whole, name: finishedName(id, whole.durationMs) };
+    await rename(unfinished, this.#archive.fileOf(mended));
+    this.#archive.catalog.add(mended);
+    this.#log.info({ path, id, cutBytes: entry.bytes - whole.bytes }, 'mended a recording that was left unfinished');
+  }
+}
+
+function isAnotherProcess(pid: number): boolean {
+  try {
+    return pid !== process.pid && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

@@ -1,0 +1,82 @@
+/** The server's CPU for HTTP-FLV viewers against its CPU for as many RTMP viewers. Linux only; run it on an idle machine. */
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { defer } from '../kit/cleanup.ts';
+import { startServe } from '../kit/headwater.ts';
+import { FPS, publishNumbered } from '../kit/numbered.ts';
+import { openRtmp } from '../kit/rtmp-peer.ts';
+import { waitFor } from '../kit/wait.ts';
+
+const VIEWERS = Number(process.env.MEASURE_VIEWERS ?? 1000);
+const SECONDS = Number(process.env.MEASURE_SECONDS ?? 10);
+const ROUNDS = 3;
+const WARM_UP_MS = 3000;
+const BITS_PER_SECOND = 2_500_000;
+const MAX_RATIO = 1.2;
+const CLOCK_TICKS_PER_SECOND = 100;
+
+/** Both kinds of viewer throw their bytes away unread, so that the load on the machine is the same. */
+const JOIN = {
+  async rtmp(node) {
+    const { socket } = await openRtmp('play', node.url('live/show'));
+    return socket.removeAllListeners('data').resume();
+  },
+  async flv(node) {
+    const socket = connect(node.httpPort, '127.0.0.1');
+    defer(() => socket.destroy());
+    socket.write('GET /live/show.flv HTTP/1.1\r\nhost: localhost\r\n\r\n');
+    const [head] = await once(socket, 'data');
+    expect(head.toString('latin1', 0, 12)).toBe('HTTP/1.1 200');
+    return socket.resume();
+  },
+};
+
+/** User and system time of all threads. */
+function cpuSeconds(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / CLOCK_TICKS_PER_SECOND;
+}
+
+/** The share of one core that the server uses while every viewer gets the whole stream. */
+async function measure(node, protocol) {
+  const sockets = [];
+  while (sockets.length < VIEWERS) {
+    const count = Math.min(25, VIEWERS - sockets.length);
+    sockets.push(...(await Promise.all(Array.from({ length: count }, () => JOIN[protocol](node)))));
+  }
+  await sleep(WARM_UP_MS);
+  const dropped = await node.metric('headwater_dropped_frames_total');
+  const [bytesBefore, cpuBefore, startMs] = [sockets.map((s) => s.bytesRead), cpuSeconds(node.pid), performance.now()];
+  await sleep(SECONDS * 1000);
+  const [cpu, seconds] = [cpuSeconds(node.pid) - cpuBefore, (performance.now() - startMs) / 1000];
+
+  const leastBytes = Math.min(...sockets.map((socket, index) => socket.bytesRead - bytesBefore[index]));
+  expect((leastBytes * 8) / seconds, `the slowest ${protocol} viewer's bitrate`).toBeGreaterThan(0.9 * BITS_PER_SECOND);
+  expect(await node.metric('headwater_dropped_frames_total')).toBe(dropped);
+  for (const socket of sockets) socket.destroy();
+  await waitFor('the viewers to leave', async () => (await node.api.get('/v1/streams/live/show')).viewers === 0);
+  return cpu / seconds;
+}
+
+test(`HTTP-FLV costs at most ${MAX_RATIO} times the CPU of RTMP`, { timeout: 600_000 }, async () => {
+  const node = await startServe({ LOG_LEVEL: 'warn' });
+  await publishNumbered(node.url('live/show'), { frameBytes: Math.round(BITS_PER_SECOND / 8 / FPS) });
+  const shares = { rtmp: [], flv: [] };
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const protocol of round % 2 === 0 ? ['rtmp', 'flv'] : ['flv', 'rtmp']) {
+      shares[protocol].push(await measure(node, protocol));
+    }
+  }
+
+  const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+  const percent = (share) => `${(share * 100).toFixed(1)}%`;
+  const ratio = median(shares.flv) / median(shares.rtmp);
+  const lines = Object.entries(shares).map(
+    ([protocol, values]) => `${protocol}: ${percent(median(values))} of a core (${values.map(percent).join(', ')})`,
+  );
+  console.log([`${VIEWERS} viewers at 2.5 Mbit/s`, ...lines, `flv / rtmp: ${ratio.toFixed(2)}`].join('\n'));
+  expect(ratio).toBeLessThanOrEqual(MAX_RATIO);
+});
