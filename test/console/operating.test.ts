@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { launchBrowser } from '../kit/browser.ts';
 import { startCluster } from '../kit/cluster.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
+import { API_TOKEN } from '../kit/headwater.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
 import { waitFor } from '../kit/wait.ts';
 import { confirm, openConsole, waitForPlayback } from './console.fixture.ts';
@@ -37,6 +39,10 @@ test('a protected stream appears by itself, plays from the edge in both formats,
 
   await page.getByRole('button', { name: 'Copy HLS' }).click();
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(edge.httpUrl('live/show.m3u8'));
+
+  await page.getByRole('button', { name: 'Add token' }).click();
+  await confirm(page, 'Add token');
+  await playNumbered(await page.getByText(`${edge.url('live/show')}?token=`).innerText());
 
   const flv = page.waitForResponse((response) => response.url().startsWith(edge.httpUrl('live/show.flv?token=')));
   await page.getByRole('button', { name: 'FLV', exact: true }).click();
@@ -98,6 +104,17 @@ test('a restream that is added carries the stream, with its key hidden', async (
   await page.getByText('There are no restreams yet.').waitFor();
 });
 
+test('a source that is added on demand is stored so', async () => {
+  const page = await open('sources');
+  await page.getByRole('button', { name: 'Add source' }).click();
+  await page.getByLabel('Stream path').fill('pulled/show');
+  await page.getByLabel('Source URL').fill(origin.url('main/show'));
+  await page.getByLabel('Pull only while someone watches').check();
+  await confirm(page, 'Add source');
+  await page.getByRole('row', { name: 'pulled/show' }).waitFor();
+  expect((await cluster.api.get('/v1/sources')).items).toMatchObject([{ path: 'pulled/show', onDemand: true }]);
+});
+
 test('a name full of HTML stays text, and its viewer can be kicked', async () => {
   const path = `odd/<img src=x onerror=alert(1)><b>"'&amp;%41#</b>`;
   await cluster.api.put('/v1/apps/odd', {});
@@ -115,6 +132,28 @@ test('a name full of HTML stays text, and its viewer can be kicked', async () =>
   await viewer.waitFor({ state: 'detached' });
   const { items } = await cluster.api.get(`/v1/sessions?protocol=rtmp&path=${encodeURIComponent(path)}`);
   expect(items.map(({ role }) => role)).toEqual(['publisher']);
+});
+
+test('a recording downloads as the bytes that the API gives, and can be deleted', async () => {
+  await cluster.api.put('/v1/apps/kept', { recording: { enabled: true } });
+  const page = await open('recordings');
+  const encoder = publishWithFfmpeg(clip, origin.url('kept/show'));
+  const recording = await waitFor('a second to be recorded', async () =>
+    (await cluster.api.get('/v1/recordings')).items.find(({ durationMs }) => durationMs >= 1000),
+  );
+  await encoder.kill();
+  await page.getByRole('row', { name: 'kept/show' }).getByText('finished').waitFor();
+
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download').click()]);
+  const file = await fetch(`${cluster.api.baseUrl()}/v1/recordings/${recording.id}/file`, {
+    headers: { authorization: `Bearer ${API_TOKEN}` },
+  });
+  expect(download.suggestedFilename()).toMatch(/^kept-show-[\dT-]+\.mp4$/);
+  expect(readFileSync(await download.path()).equals(Buffer.from(await file.arrayBuffer()))).toBe(true);
+
+  await page.getByRole('button', { name: 'Delete' }).click();
+  await confirm(page, 'Delete');
+  await page.getByText('There are no recordings.').waitFor();
 });
 
 test('a node shows in its region, and exits when it is drained', async () => {

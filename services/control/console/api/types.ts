@@ -81,6 +81,22 @@ export interface Relay {
   readonly lastError?: string;
 }
 
+export interface Recording {
+  readonly id: string;
+  readonly path: string;
+  readonly node: string;
+  readonly state: 'recording' | 'finished';
+  readonly startedAt: string;
+  readonly durationMs: number;
+  readonly bytes: number;
+}
+
+export interface RecordingFailure {
+  readonly path: string;
+  readonly node: string;
+  readonly reason: string;
+}
+
 export interface Route {
   readonly node: string;
   readonly urls: { readonly rtmp: string; readonly flv: string; readonly hls: string };

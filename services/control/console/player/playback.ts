@@ -70,7 +70,8 @@ async function playUntilFailure({ video, format, signal }: Playback, url: string
   const failure = new AbortController();
   const fail = (reason: string) => failure.abort(new Error(reason));
   const ended = AbortSignal.any([signal, failure.signal]);
-  video.addEventListener('playing', onPlaying, { signal: ended });
+  // Not `playing`: where the browser forbids autoplay, the controls must be uncovered so that someone can press play.
+  video.addEventListener('canplay', onPlaying, { signal: ended });
   video.addEventListener('error', () => fail('this browser could not play the stream'), { signal: ended });
 
   const stop = await ENGINES[format](video, url, fail);

@@ -3,6 +3,7 @@ import { useNodes, useStreams } from '../api/hooks.ts';
 import { Keys } from '../pages/keys.tsx';
 import { Nodes } from '../pages/nodes.tsx';
 import { Overview } from '../pages/overview.tsx';
+import { Recordings } from '../pages/recordings.tsx';
 import { Relays } from '../pages/relays.tsx';
 import { Sessions } from '../pages/sessions.tsx';
 import { StreamPage } from '../stream/stream-page.tsx';
@@ -19,6 +20,7 @@ const SECTIONS = [
   { id: 'keys', title: 'Keys', page: <Keys /> },
   { id: 'restreams', title: 'Restreams', page: <Relays key="restreams" kind="restream" /> },
   { id: 'sources', title: 'Sources', page: <Relays key="sources" kind="source" /> },
+  { id: 'recordings', title: 'Recordings', page: <Recordings /> },
 ] as const;
 
 export function Layout({ onSignOut }: { onSignOut: () => void }) {

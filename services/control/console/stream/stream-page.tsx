@@ -4,6 +4,7 @@ import { useConnection, useStreams } from '../api/hooks.ts';
 import type { Stream } from '../api/types.ts';
 import { formatAge, formatBitrate, formatCount, formatTrack } from '../format.ts';
 import { EncoderSettings } from '../pages/first-stream.tsx';
+import { Recordings } from '../pages/recordings.tsx';
 import { Relays } from '../pages/relays.tsx';
 import { Sessions } from '../pages/sessions.tsx';
 import { Player } from '../player/player.tsx';
@@ -56,6 +57,7 @@ export function StreamPage({ path }: { path: string }) {
       {stream && <Delivery stream={stream} />}
       <Sessions path={path} />
       <Relays kind="restream" path={path} />
+      <Recordings path={path} />
     </>
   );
 }
