@@ -69,6 +69,8 @@ test('an edge pushes over TLS, and one that does not trust the certificate says 
   await expect(publishNumbered(stranger.url('live/stranger'))).rejects.toThrow(
     /no origin can take the publish.*certificate/,
   );
+  await playNumbered(stranger.url('live/pushed'));
+  await waitFor('a warning', () => /"warn".*pull failed: .*certificate/.test(stranger.output()));
 });
 
 test("ffmpeg passes Adobe authentication with a key's id and the key, for that key's path alone", async () => {

@@ -18,12 +18,12 @@ import {
 } from './files.fixture.ts';
 
 /** A tmpfs of 2 MiB in a mount namespace of its own, so that it needs no root and goes when its process does. */
-async function smallDisk() {
+async function smallDisk(skip) {
   const folder = temporaryFolder();
   const script = 'mount -t tmpfs -o size=2m tmpfs "$0" && echo mounted && exec sleep 300';
   const holder = startProcess('unshare', ['--map-root-user', '--mount', 'sh', '-c', script, folder]);
   await waitFor('a tmpfs', () => holder.stdout().includes('mounted') || !holder.isRunning());
-  if (!holder.isRunning()) throw new Error(`this test needs the right to make user namespaces: ${holder.output()}`);
+  if (!holder.isRunning()) skip(`this test needs the right to make user namespaces: ${holder.output()}`);
   return `/proc/${holder.pid}/root${folder}`;
 }
 
@@ -77,8 +77,8 @@ test('recording does not keep an on-demand source alive', async () => {
 test.for([
   { minFreeBytes: 0, reason: /ENOSPC/ },
   { minFreeBytes: 50_000, reason: /recording\.minFreeBytes/ },
-])('a full disk is reported ($reason), spares the stream, and recovers', async ({ minFreeBytes, reason }) => {
-  const disk = await smallDisk();
+])('a full disk is reported ($reason), spares the stream, and recovers', async ({ minFreeBytes, reason }, { skip }) => {
+  const disk = await smallDisk(skip);
   writeFileSync(join(disk, 'ballast'), Buffer.alloc(2 * 2 ** 20 - 150_000));
   const node = await startServe({ RECORDING_DIR: disk, RECORDING_MIN_FREE_BYTES: minFreeBytes });
   const { api } = node;

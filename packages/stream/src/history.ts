@@ -33,6 +33,10 @@ const RUN_BYTES = 1024 * 1024;
 /** Bounds the runs of a publisher that calls every tiny frame a keyframe. */
 const MAX_RUNS = 4096;
 
+/** A crowd that joins many streams would otherwise leave a GOP of garbage behind each viewer. */
+const lentMemory = Buffer.allocUnsafeSlow(2 * 1024 * 1024);
+let lent: { readonly history: History; readonly sequence: number; readonly gop: Excerpt } | undefined;
+
 /** The recent frames of one publish: the last GOP for joining viewers, and a longer window for links that resume. */
 export class History {
   readonly #options: HistoryOptions;
@@ -70,9 +74,25 @@ export class History {
 
   /** From the last keyframe of every video track; without one, the last moments of audio. */
   lastGop(): Excerpt {
-    const starts = new Set(this.#gopStarts.values());
-    const index = this.#runs.findIndex((run) => starts.has(run));
-    return this.#excerpt(this.#runs.at(index));
+    return this.#excerpt(this.#lastGopStart());
+  }
+
+  /** The same in shared memory, valid until any history lends again. It is the same object for as long as it can be. */
+  lendLastGop(): Excerpt {
+    if (lent?.history !== this || lent.sequence !== this.#sequence) {
+      lent = { history: this, sequence: this.#sequence, gop: this.#excerpt(this.#lastGopStart(), lentMemory) };
+    }
+    return lent.gop;
+  }
+
+  /** A history that starts with `earlier` and goes on with this one; or this one, if the two do not join up. */
+  withEarlier(earlier: Excerpt): History {
+    const held = this.window();
+    const count = held.sequence - earlier.sequence;
+    if (count <= 0 || count > earlier.frames.length) return this;
+    const history = new History(this.#options, earlier.sequence, earlier.headers);
+    history.append([...earlier.frames.slice(0, count), ...held.frames]);
+    return history;
   }
 
   /** Everything that is held. */
@@ -91,9 +111,14 @@ export class History {
     return { sequence, headers, frames: whole.frames.slice(skipped.length) };
   }
 
-  #excerpt(from: Run | undefined): Excerpt {
+  #lastGopStart(): Run | undefined {
+    const starts = [...this.#gopStarts.values()];
+    return this.#runs.find((run) => starts.includes(run)) ?? this.#runs.at(-1);
+  }
+
+  #excerpt(from: Run | undefined, memory?: Buffer): Excerpt {
     if (!from) return { sequence: this.#sequence, headers: this.#headers, frames: [] };
-    return { sequence: from.sequence, headers: from.headers, frames: this.#tape.readFrom(from.startByte) };
+    return { sequence: from.sequence, headers: from.headers, frames: this.#tape.readFrom(from.startByte, memory) };
   }
 
   #cutBefore({ timestampMs, keyframe, track }: Frame): void {

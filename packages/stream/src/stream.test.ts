@@ -1,6 +1,7 @@
 import { restoreFrame } from '@headwater/media';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { createStream, frames } from './frames.fixture.ts';
+import { defaultTracks } from './rendition.ts';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -24,6 +25,26 @@ describe('joining', () => {
     feed.send('p40');
     expect(viewers.map(({ writes }) => writes.join(' '))).toEqual(Array(50).fill('V K0 p40'));
     expect(encodings()).toBe(2);
+  });
+
+  test('viewers who join two streams in turn each get their own', () => {
+    const [one, two] = [createStream(), createStream()];
+    one.publish().send('K10');
+    two.publish().send('K20');
+    const contents = { key: 'bytes', encode: (list) => () => list[0].data.at(-1) };
+    const got = [];
+    const output = { backlogBytes: 0, write: (read) => got.push(read()) };
+    for (const { stream } of [one, two, one, one]) stream.watch(output, contents, defaultTracks, { started() {} });
+    expect(got).toEqual([10, 20, 10, 10]);
+  });
+
+  test('turning audio off does not interrupt video', () => {
+    const { publish, watch } = createStream();
+    const [viewer, feed] = [watch(), publish()];
+    feed.send('V A K0');
+    viewer.watch.select({ audio: [], video: [0] });
+    feed.send('a10 p40');
+    expect(viewer.writes.at(-1)).toBe('V p40');
   });
 
   test('audio alone starts at once, from the last second', () => {

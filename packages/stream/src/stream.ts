@@ -3,7 +3,8 @@ import type { Frame } from '@headwater/media';
 import { Audience } from './audience.ts';
 import type { Batch, Position } from './batch.ts';
 import { Follower, type FollowFrom } from './follower.ts';
-import { History, type HistoryOptions } from './history.ts';
+import { Followers } from './followers.ts';
+import { type Excerpt, History, type HistoryOptions } from './history.ts';
 import { type Marker, Marking } from './marks.ts';
 import { Meter } from './meter.ts';
 import type { Delivery, Format, Selection } from './rendition.ts';
@@ -25,7 +26,7 @@ export interface Feed {
 /** A viewer's handle on a stream. */
 export interface Watch {
   readonly counts: { readonly bytes: number; readonly droppedFrames: number };
-  /** Changes tracks. Video starts again at its next keyframe. */
+  /** Changes tracks. Other video starts at its next keyframe. */
   select(selection: Selection): void;
   close(): void;
 }
@@ -54,11 +55,9 @@ export class Stream extends EventEmitter<StreamEvents> {
   readonly path: string;
   readonly #options: StreamOptions;
   readonly #audience = new Audience();
-  readonly #followers = new Set<Follower>();
+  readonly #followers = new Followers();
   readonly #selfServed = new Set<SelfServed>();
   #history: History;
-  /** Until then another node remembers earlier frames than this one, which joined at a GOP. 0 if none does. */
-  #shallowUntilMs = 0;
   #timeline = new Timeline();
   #meter = new Meter();
   #feed: Feed | undefined;
@@ -69,7 +68,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   #epoch = 0;
   #live = false;
   /** Kept until the next write, so that viewers who join together share one serialization. */
-  #lastGop: Delivery | undefined;
+  #join: { readonly gop: Excerpt; readonly delivery: Delivery } | undefined;
   #graceTimer: NodeJS.Timeout | undefined;
 
   constructor(path: string, options: StreamOptions) {
@@ -96,13 +95,12 @@ export class Stream extends EventEmitter<StreamEvents> {
   /** Where a feed from another node should start, so that neither this stream nor its followers miss a frame. */
   get wantedFrom(): FollowFrom {
     if (this.lacksWindow) return 'window';
-    const looksBack = (follower: Follower) => follower.hasPosition || follower.needsWindow;
-    return this.position ?? ([...this.#followers].some(looksBack) ? 'window' : 'gop');
+    return this.position ?? (this.#followers.lookBack ? 'window' : 'gop');
   }
 
   /** A follower is waiting for frames from before the feed's first. */
   get lacksWindow(): boolean {
-    return [...this.#followers].some((follower) => this.#mustWait(follower));
+    return this.#followers.lackWindow;
   }
 
   /** The metadata and sequence headers in force. */
@@ -124,7 +122,7 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** The followers that are other nodes. */
   get linkCount(): number {
-    return [...this.#followers].filter((follower) => !follower.isLocal).length;
+    return this.#followers.linkCount;
   }
 
   /** The frames that a viewer who joined now would start with, in the publish's own time. */
@@ -165,16 +163,19 @@ export class Stream extends EventEmitter<StreamEvents> {
     const subscription = new Subscription(output, listener);
     const rendition = this.#audience.add(subscription, format, selection);
     if (this.#live) {
-      this.#lastGop ??= this.#placedLastGop();
-      if (this.#lastGop.frames.length > 0) subscription.deliver(rendition, this.#lastGop, this.#slackBytes());
+      const lastGop = this.#placedLastGop();
+      if (lastGop.frames.length > 0) subscription.deliver(rendition, lastGop, this.#slackBytes());
     }
     this.emit('demand');
 
+    let current = selection;
     return {
       counts: subscription,
       select: (next) => {
         if (!this.#audience.has(subscription)) return;
-        subscription.restart();
+        if (String(next.video) !== String(current.video)) subscription.restart();
+        subscription.needsHeaders = true;
+        current = next;
         this.#audience.add(subscription, format, next);
       },
       close: () => {
@@ -204,7 +205,7 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   #add(follower: Follower): () => void {
     this.#followers.add(follower);
-    if (this.#live && !this.#mustWait(follower)) this.#catchUp(follower);
+    if (this.#live && !this.#followers.mustWait(follower)) this.#catchUp(follower);
     this.emit('demand');
     return () => {
       if (this.#followers.delete(follower)) this.#someoneLeft();
@@ -224,16 +225,15 @@ export class Stream extends EventEmitter<StreamEvents> {
     const { sequence, headers } = this.#history;
     const frames = batch.sequence === sequence ? batch.frames : batch.frames.slice(sequence - batch.sequence);
     this.#history.append(frames);
-    this.#lastGop = undefined;
+    this.#join = undefined;
     for (const frame of frames) this.#meter.add(frame);
 
     // Other nodes come first: their viewers are further away.
     if (this.#followers.size > 0) {
-      const newest = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers, frames };
-      const bare = { publishId: batch.publishId, epoch: this.#epoch, sequence, headers: [], frames };
-      for (const follower of this.#followers) {
-        if (!this.#mustWait(follower)) follower.advance(newest, bare, this.#history);
-      }
+      this.#followers.advance(
+        { publishId: batch.publishId, epoch: this.#epoch, sequence, headers, frames },
+        this.#history,
+      );
     }
     if (frames.length > 0) {
       // The window is for followers. Viewers who started with it would stay that far behind.
@@ -258,23 +258,14 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   #breakAt(batch: Batch, askedFrom: FollowFrom | undefined): void {
     const isShallow = askedFrom !== undefined && askedFrom !== 'window' && batch.sequence > 0;
-    this.#shallowUntilMs = isShallow ? performance.now() + this.#options.windowMs : 0;
+    this.#followers.setShallow(isShallow ? this.#options.windowMs : 0);
     this.#history = new History(this.#options, batch.sequence, batch.headers);
     for (const subscription of this.#audience) subscription.restart();
   }
 
-  /** Puts the batch's earlier frames before those that are held. Viewers see none of them. */
-  #backfill({ sequence, headers, frames }: Batch): void {
-    this.#shallowUntilMs = 0;
-    const held = this.#history.window();
-    const earlier = held.sequence - sequence;
-    if (earlier <= 0 || earlier > frames.length) return;
-    this.#history = new History(this.#options, sequence, headers);
-    this.#history.append([...frames.slice(0, earlier), ...held.frames]);
-  }
-
-  #mustWait(follower: Follower): boolean {
-    return this.#shallowUntilMs > 0 && follower.needsWindow && performance.now() < this.#shallowUntilMs;
+  #backfill(batch: Batch): void {
+    this.#followers.setShallow(0);
+    this.#history = this.#history.withEarlier(batch);
   }
 
   #goLive(): void {
@@ -287,14 +278,10 @@ export class Stream extends EventEmitter<StreamEvents> {
     const wasLive = this.#live;
     this.#feed = undefined;
     this.#live = false;
-    this.#shallowUntilMs = 0;
+    this.#followers.setShallow(0);
     if (wasLive) {
       this.#graceTimer = setTimeout(() => this.#endViewers(), this.#options.graceMs);
-      for (const follower of [...this.#followers]) {
-        this.#catchUp(follower);
-        if (!follower.isLocal) this.#followers.delete(follower);
-        follower.ended();
-      }
+      this.#followers.endFeed((follower) => this.#catchUp(follower));
       this.emit('offline');
     }
     this.#someoneLeft();
@@ -325,8 +312,10 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   #placedLastGop(): Delivery {
-    const { headers, frames } = this.#history.lastGop();
-    return { headers, frames: this.#timeline.place(frames) };
+    const gop = this.#history.lendLastGop();
+    if (this.#join?.gop !== gop)
+      this.#join = { gop, delivery: { headers: gop.headers, frames: this.#timeline.place(gop.frames) } };
+    return this.#join.delivery;
   }
 
   #slackBytes(): number {

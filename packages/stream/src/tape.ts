@@ -33,9 +33,10 @@ export class Tape {
     this.#write(data);
   }
 
-  /** The frames from the one that starts at `offset` to the end. */
-  readFrom(offset: number): Frame[] {
-    const bytes = Buffer.allocUnsafe(this.#endOffset - offset);
+  /** The frames from the one that starts at `offset` to the end: in `memory` if they fit, else in their own. */
+  readFrom(offset: number, memory?: Buffer): Frame[] {
+    const length = this.#endOffset - offset;
+    const bytes = memory && length <= memory.length ? memory.subarray(0, length) : Buffer.allocUnsafe(length);
     for (let copied = 0; copied < bytes.length; ) {
       const position = offset + copied - this.#firstPageOffset;
       copied += (this.#pages[Math.floor(position / PAGE_BYTES)] as Buffer).copy(bytes, copied, position % PAGE_BYTES);

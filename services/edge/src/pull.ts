@@ -26,6 +26,7 @@ interface Attempt extends Upstream {
 
 /** A working pull still asks now and then, so that a region settles on one puller again after nodes come and go. */
 const RECHECK_MS = 15_000;
+const FAILED_STARTS_TO_REPORT = 4;
 const WATCH_MS = 1000;
 /** An edge that gives no frames for this long may be cut off from an origin that we can reach. */
 const STARVED_MS = 3000;
@@ -47,6 +48,7 @@ export class Pull {
   #previous: Attempt | undefined;
   #lastOrigin: NodeAddress | undefined;
   #lastFedMs = performance.now();
+  #failedStarts = 0;
   #stopped = false;
 
   constructor(context: PullContext, stream: Stream) {
@@ -137,6 +139,7 @@ export class Pull {
     if (this.#stopped) return;
     const isFirst = attempt.lastFrameMs === undefined;
     if (isFirst) {
+      this.#failedStarts = 0;
       this.#context.log.info(
         { path: this.#stream.path, upstream: attempt.node.id, epoch: batch.epoch },
         'pull started',
@@ -154,13 +157,18 @@ export class Pull {
     if (attempt === this.#previous) this.#previous = undefined;
     if (attempt !== this.#current || this.#stopped) return;
     this.#current = undefined;
-    const { log } = this.#context;
-    const fields = { path: this.#stream.path, upstream: attempt.node.id };
-    if (error) log[attempt.lastFrameMs === undefined ? 'debug' : 'warn'](fields, `pull broke: ${error.message}`);
+    if (error) this.#report(attempt, error);
     if (error && !attempt.isOrigin) this.#shunned.add(attempt.node.id);
 
     if (performance.now() - attempt.openedMs > WATCH_MS) this.#backoff.reset();
     this.#alarm.wakeWithin(this.#backoff.nextMs());
+  }
+
+  /** A first try or two fails whenever a stream moves. More means a wrong address, certificate or secret. */
+  #report({ node, lastFrameMs }: Attempt, error: Error): void {
+    const isNews = lastFrameMs !== undefined || ++this.#failedStarts === FAILED_STARTS_TO_REPORT;
+    const fields = { path: this.#stream.path, upstream: node.id, address: `${node.host}:${node.port}` };
+    this.#context.log[isNews ? 'warn' : 'debug'](fields, `pull failed: ${error.message}`);
   }
 
   #leave(attempt: Attempt): void {

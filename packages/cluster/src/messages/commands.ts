@@ -34,6 +34,9 @@ export const kick = defineCall(
   Type.Object({ found: Type.Boolean() }),
 );
 
+/** From one node to all: an HLS viewer who was kicked may send its next request to any of them. */
+export const viewerKicked = defineTopic('kicked', Type.Object({ id: Identifier }));
+
 /** The state of those restreams and sources that the node has been running. */
 export const describeRelays = defineCall(
   'relays',

@@ -1,3 +1,4 @@
+import { messages } from '@headwater/cluster';
 import { Refusal, type Viewer } from '@headwater/server';
 import type { NodeContext } from '../context.ts';
 import type { HttpRequest } from '../http/http-port.ts';
@@ -7,7 +8,6 @@ import { clientOf, Visit } from './visit.ts';
 
 /** A node that first meets a pass later than this asks the webhook again, or an address once copied would work for ever. */
 const VOUCHES_MS = 60_000;
-const KICK_SUBJECT = 'headwater.hls.kicked';
 const MAX_REMEMBERED_KICKS = 10_000;
 
 /** Makes viewers out of requests, of which this node may see only some. */
@@ -21,7 +21,7 @@ export class Viewers {
   constructor(node: NodeContext) {
     this.#node = node;
     this.#passes = new Passes(node.clusterSecret);
-    node.bus.subscribe(KICK_SUBJECT, (id) => this.#ban(id));
+    messages.viewerKicked.subscribe(node.bus, ({ id }) => this.#ban(id));
   }
 
   /** Admits a new viewer, and gives it the pass by which every node will know it. */
@@ -70,7 +70,7 @@ export class Viewers {
       const isKick = visit.session.admitted && error instanceof Refusal && error.reason === 'denied';
       if (!isKick || this.#kickedIds.has(id)) return;
       this.#ban(id);
-      this.#node.bus.publish(KICK_SUBJECT, id);
+      messages.viewerKicked.publish(this.#node.bus, { id });
     });
   }
 
