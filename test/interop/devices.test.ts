@@ -1,14 +1,22 @@
 /** Each device's habit goes to an origin as raw bytes, and must come out of an edge as a clean stream. */
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { restoreFrame } from '@headwater/media';
+import { join } from 'node:path';
+import { FlvReader, nalUnitsOf, restoreFrame } from '@headwater/media';
 import { metadataOf, RtmpClient } from '@headwater/server';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { avcHigh1080, hevcMain1080 } from '../../packages/media/src/ffmpeg.fixture.ts';
 import * as nal from '../../packages/media/src/tags.fixture.ts';
+import { enter } from '../hls/client.fixture.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startCluster } from '../kit/cluster.ts';
+import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
+import { playFlv } from '../kit/flv-viewer.ts';
+import { temporaryFolder } from '../kit/folders.ts';
+import { runOrThrow } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
+import { areFinished, download, waitForRecordings } from '../recording/files.fixture.ts';
 import {
   amf,
   chunks,
@@ -241,7 +249,7 @@ function sendToOrigin(...parts) {
 const usualSetup = (name) => [connectTo('live'), createStream, publish(name)];
 const readable = (tags) => tags.map(([kind, ms, body]) => `${kind} ${ms} ${body.toString('hex')}`);
 
-describe.concurrent('through an edge', () => {
+describe.concurrent('through an edge, over RTMP and FLV', () => {
   test.for(Object.entries(DEVICES).map(([device, quirk], index) => [device, quirk, `device${index}`]))(
     '%s',
     async ([, quirk, name]) => {
@@ -258,8 +266,13 @@ describe.concurrent('through an edge', () => {
         await waitFor('the last message', () => tags.at(-1)?.[2].equals(END));
         player.close();
       }
-      if (metadata) expect({ ...metadataOf(restoreFrame(...tags.shift())) }).toEqual(metadata);
-      expect(readable(tags.slice(0, -1))).toEqual(readable(gives));
+      const flv = await playFlv(cluster.edges[0].httpUrl(`live/${name}.flv?hasAudio=true&hasVideo=true`));
+      await waitFor('the last tag', () => flv.tags.at(-1)?.data.equals(END));
+
+      for (const got of [tags, flv.tags.map(({ kind, timestampMs, data }) => [kind, timestampMs, data])]) {
+        if (metadata) expect({ ...metadataOf(restoreFrame(...got.shift())) }).toEqual(metadata);
+        expect(readable(got.slice(0, -1))).toEqual(readable(gives));
+      }
     },
   );
 });
@@ -270,4 +283,53 @@ test('OBS and vMix are told of a refusal by a status that they know, before the 
   const second = sendToOrigin(...usualSetup('held'), ...plainly(CLEAN));
   await once(second.socket, 'end');
   expect(second.replies()).toMatch(/onStatus.*error.*NetStream\.Publish\.BadName/s);
+});
+
+test('real pictures with many habits at once decode from HLS on an edge, and from a recording', async () => {
+  const clip = await makeClip({ seconds: 5 });
+  const frames = new FlvReader()
+    .push(readFileSync(clip))
+    .map(({ kind, timestampMs, data }) => restoreFrame(kind, timestampMs, data));
+  const record = frames.find(({ kind, header }) => kind === 'video' && header).data.subarray(11);
+  const sps = record.subarray(2, 2 + record.readUInt16BE(0));
+  const pps = record.subarray(sps.length + 5).subarray(0, record.readUInt16BE(sps.length + 3));
+  // No video header or metadata, start codes, every picture flagged key, and a clock that wraps after two seconds.
+  const mangled = frames.flatMap((frame) => {
+    const ms = (frame.timestampMs + 2 ** 32 - 2000) % 2 ** 32;
+    if (frame.kind === 'audio') return [['audio', ms, frame.data]];
+    if (frame.kind === 'data' || frame.data[1] !== 1) return [];
+    const inBand = [...(frame.keyframe ? [sps, pps] : []), ...nalUnitsOf(frame)];
+    return [['video', ms, hex('17 01', frame.data.subarray(2, 5), annexB(...inBand))]];
+  });
+  await cluster.api.put('/v1/apps/odd', { recording: { enabled: true } });
+  const origin = sendToOrigin(connectTo('odd'), createStream, publish('show'), ...plainly(mangled));
+
+  const folder = temporaryFolder();
+  const playlist = await enter(cluster.edges[0].httpUrl('odd/show.m3u8'));
+  const fromHls = [
+    '-nostdin',
+    '-analyzeduration',
+    '500000',
+    '-live_start_index',
+    '0',
+    '-i',
+    playlist,
+    '-t',
+    '3',
+    '-c',
+    'copy',
+  ];
+  await runOrThrow('ffmpeg', [...fromHls, join(folder, 'hls.mkv')]);
+  origin.socket.end();
+  const [{ id }] = await waitForRecordings(
+    cluster.api,
+    'odd/show',
+    'the recording',
+    (items) => items.length > 0 && areFinished(items),
+  );
+  const recording = await download(cluster.api, id);
+
+  const source = await frameHashes(clip);
+  expect((await frameHashes(join(folder, 'hls.mkv'))).video.slice(0, 80)).toEqual(source.video.slice(0, 80));
+  expect(await frameHashes(recording.file)).toEqual(source);
 });
