@@ -1,5 +1,9 @@
 import { ProtocolError } from './errors.ts';
 
+// Made once: a crafted picture can hold a broken header every five bytes, and recording a stack for each is slow.
+const CUT_SHORT = new ProtocolError('a codec header ends in the middle of a field');
+const TOO_WIDE = new ProtocolError('a codec header has a number of more than 32 bits');
+
 /** Reads big-endian bit fields, and throws a `ProtocolError` at the end of its bytes. */
 export class BitReader {
   readonly #bytes: Uint8Array;
@@ -17,7 +21,7 @@ export class BitReader {
     let value = 0;
     for (let i = 0; i < count; i++) {
       const byte = this.#bytes[this.#position >> 3];
-      if (byte === undefined) throw new ProtocolError('a codec header ends in the middle of a field');
+      if (byte === undefined) throw CUT_SHORT;
       value = value * 2 + ((byte >> (7 - (this.#position++ & 7))) & 1);
     }
     return value;
@@ -35,7 +39,7 @@ export class BitReader {
   golomb(): number {
     let zeros = 0;
     while (!this.flag()) {
-      if (++zeros > 32) throw new ProtocolError('a codec header has a number of more than 32 bits');
+      if (++zeros > 32) throw TOO_WIDE;
     }
     return 2 ** zeros - 1 + this.bits(zeros);
   }

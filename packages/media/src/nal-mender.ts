@@ -46,6 +46,7 @@ export class NalMender {
 
   /** Takes the payload of an encoder's header. Returns the record to send out now, if any. */
   mendConfig(payload: Buffer): Buffer | undefined {
+    this.#sets.earn(payload.length);
     const isAnnexB = startsWithStartCode(payload);
     const record = isAnnexB ? undefined : this.#codec === 'h264' ? readAvcConfig(payload) : readHevcConfig(payload);
     if (!isAnnexB && !record) return this.#encoderConfig ? undefined : payload;
@@ -66,6 +67,7 @@ export class NalMender {
 
   /** Looks at the picture that starts at `offset`. False if it needs `repair`. */
   inspect(data: Buffer, offset: number): boolean {
+    this.#sets.earn(data.length);
     if (this.#lengthBytes !== 4) return false;
     this.#survey(data, offset);
     if ((this.#contents & (SLICE | MALFORMED)) !== SLICE) return false;

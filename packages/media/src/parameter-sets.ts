@@ -4,6 +4,7 @@ import { AvcNal, endWithoutPadding, HevcNal, type NalCodec, nalType } from './na
 
 const MAX_SETS = 64;
 const MAX_SET_BYTES = 4096;
+const MAX_CREDIT_BYTES = MAX_SETS * MAX_SET_BYTES;
 
 interface ParameterSet {
   readonly type: number;
@@ -21,6 +22,8 @@ export class ParameterSets {
   /** Newest first, since the first SPS of a record is taken to describe the track. Replaced, never changed. */
   #held: readonly ParameterSet[] = [];
   #announced = this.#held;
+  /** A record lists every set, so without this a few changed bytes could bring 256 KiB with each tiny keyframe. */
+  #creditBytes = MAX_SET_BYTES;
 
   constructor(codec: NalCodec) {
     this.#codec = codec;
@@ -51,23 +54,32 @@ export class ParameterSets {
     this.#held = [{ type, id, unit }, ...others].slice(0, MAX_SETS);
   }
 
+  /** The bytes that a track brings pay for the records that are built for it. Real pictures pay many times over. */
+  earn(bytes: number): void {
+    this.#creditBytes = Math.min(this.#creditBytes + bytes, MAX_CREDIT_BYTES);
+  }
+
   markAnnounced(): void {
     this.#announced = this.#held;
   }
 
-  /** A configuration record, if the sets are complete and the last one announced lacks any of them. */
+  /** A configuration record, if the sets are complete and paid for, and the last one announced lacks any of them. */
   takeChange(): Buffer | undefined {
     return this.#held === this.#announced ? undefined : this.#buildIfChanged();
   }
 
   #buildIfChanged(): Buffer | undefined {
+    const bytes = this.#held.reduce((sum, set) => sum + set.unit.length, 0);
+    if (bytes > this.#creditBytes) return undefined;
     const units = this.#held.map((set) => set.unit);
     if (units.every((unit) => this.#announced.some((set) => set.unit.equals(unit)))) {
       this.#held = this.#announced;
       return undefined;
     }
     const record = this.#codec === 'h264' ? buildAvcConfig(units) : buildHevcConfig(units);
-    if (record) this.markAnnounced();
+    if (!record) return undefined;
+    this.#creditBytes -= bytes;
+    this.markAnnounced();
     return record;
   }
 }

@@ -4,6 +4,8 @@ import { overLimit } from '../limits.ts';
 /** References may stand for this many bytes, or for a multiple of the input if that is more. */
 const minExpansionBytes = 1024;
 const expansionFactor = 16;
+/** Beyond this they may only double the input: writing out megabytes of values would stall other connections. */
+const largeExpansionBytes = 256 * 1024;
 
 /** A cursor over AMF bytes, which also bounds the depth and the size of what they expand to. */
 export class AmfInput {
@@ -83,7 +85,8 @@ export class AmfInput {
   repeat<T>({ value, levels, bytes }: Measured<T>): T {
     this.#reach(this.#depth + levels);
     this.#referencedBytes += bytes;
-    const max = Math.max(minExpansionBytes, this.#bytes.length * expansionFactor);
+    const { length } = this.#bytes;
+    const max = Math.max(minExpansionBytes, length, Math.min(length * expansionFactor, largeExpansionBytes));
     if (this.#referencedBytes > max) {
       throw new LimitError(`AMF references expand to ${this.#referencedBytes} bytes, over the limit of ${max}`);
     }

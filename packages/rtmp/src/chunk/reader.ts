@@ -178,7 +178,9 @@ export class ChunkReader {
     if (count > 0) {
       const laterHeaders = stream.filled === 0 ? Math.floor((stream.length - 1) / this.#chunkSize) : Infinity;
       const endsInThisRead = stream.length + laterHeaders <= unread;
-      if (endsInThisRead && isLent === this.#lends) this.#assembler.placeInBlock(stream, unread, isLent);
+      // A request stops the read, and would open a new block for the same bytes each time that it goes on.
+      const mayShare = isLent === this.#lends && !isCommand(stream.type);
+      if (endsInThisRead && mayShare) this.#assembler.placeInBlock(stream, unread, isLent);
       this.#assembler.append(stream, bytes, offset, count);
       this.#chunkBytesLeft -= count;
     }

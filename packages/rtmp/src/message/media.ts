@@ -27,20 +27,25 @@ export function isMedia(type: number): boolean {
   return frameKindOf(type) !== undefined || type === MessageType.aggregate;
 }
 
-/** Gives `events` the frames of an audio, video, data or aggregate message, as belonging to `streamId`. */
+/**
+ * Gives `events` the frames of an audio, video, data or aggregate message, as belonging to `streamId`.
+ * False for a data message that had to be decoded, and is malformed.
+ */
 export function unpackMedia(
   { type, timestampMs, body }: Message,
   streamId: number,
   limits: RtmpLimits,
   events: MediaSink,
-): void {
+): boolean {
   const frameKind = frameKindOf(type);
   if (frameKind) {
     const tagBody = type === MessageType.dataAmf3 ? asAmf0(body, limits) : body;
-    if (tagBody) events.push({ kind: 'media', streamId, frameKind, timestampMs, body: tagBody });
+    if (!tagBody) return false;
+    events.push({ kind: 'media', streamId, frameKind, timestampMs, body: tagBody });
   } else if (type === MessageType.aggregate) {
     splitAggregate(body, streamId, timestampMs, events);
   }
+  return true;
 }
 
 function frameKindOf(type: number): FrameKind | undefined {

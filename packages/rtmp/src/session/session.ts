@@ -1,4 +1,4 @@
-import { ProtocolError } from '@headwater/media';
+import { LimitError, ProtocolError } from '@headwater/media';
 import type { AmfValue } from '../amf/value.ts';
 import { ChunkReader } from '../chunk/reader.ts';
 import { checkChunkSize } from '../chunk/writer.ts';
@@ -16,6 +16,8 @@ export interface SessionOptions {
   readonly limits?: Partial<RtmpLimits>;
   /** The size of the chunks that we send. Default 60000: most frames fit in one, and old peers allow up to 65536. */
   readonly chunkSize?: number;
+  /** More than this in one read is an error, since a rate limit gets its turn only after the read. Default 1,000. */
+  readonly commandsPerRead?: number;
 }
 
 export interface CallOptions {
@@ -26,6 +28,7 @@ export interface CallOptions {
 }
 
 const defaultChunkSize = 60_000;
+const defaultCommandsPerRead = 1000;
 /** Assumed until the peer names its window. */
 const defaultWindowBytes = 2_500_000;
 
@@ -42,10 +45,12 @@ export abstract class Session<Event> {
   /** Once set, input is ignored. */
   protected ended = false;
 
+  readonly #commandsPerRead: number;
   #events: (Event | SharedEvent)[] = [];
   #bytesReceived = 0;
   #bytesAcknowledged = 0;
   #commandsReceived = 0;
+  #commandsBeforeRead = 0;
   #peerWindowBytes = defaultWindowBytes;
   #ownWindowBytes = 0;
   #lastTransactionId = 0;
@@ -54,6 +59,7 @@ export abstract class Session<Event> {
     this.chunkSize = options.chunkSize ?? defaultChunkSize;
     checkChunkSize(this.chunkSize);
     this.limits = withDefaultLimits(options.limits);
+    this.#commandsPerRead = options.commandsPerRead ?? defaultCommandsPerRead;
     this.outbox = new Outbox((bytes) => options.send(bytes));
     this.reader = new ChunkReader((message) => this.#onMessage(message), this.limits);
   }
@@ -63,7 +69,7 @@ export abstract class Session<Event> {
     return this.#bytesReceived;
   }
 
-  /** Commands, and control messages that can cost a reply: the count to put a rate limit on. */
+  /** Commands, control messages that can cost a reply, and malformed AMF3 data: the count to put a rate limit on. */
   get commandsReceived(): number {
     return this.#commandsReceived;
   }
@@ -137,6 +143,7 @@ export abstract class Session<Event> {
     if (this.ended) return [];
     const events: (Event | SharedEvent)[] = [];
     this.#events = events;
+    this.#commandsBeforeRead = this.#commandsReceived;
     this.outbox.cork();
     try {
       try {
@@ -157,14 +164,20 @@ export abstract class Session<Event> {
   #onMessage(message: Message): void {
     if (isMedia(message.type)) {
       const streamId = this.mediaStreamFor(message.streamId);
-      if (streamId !== undefined) unpackMedia(message, streamId, this.limits, this.#events);
+      if (streamId !== undefined && !unpackMedia(message, streamId, this.limits, this.#events)) this.#countCommand();
     } else if (isCommand(message.type)) {
-      this.#commandsReceived++;
+      this.#countCommand();
       const command = this.#decode(message);
       if (command) this.onCommand(command);
     } else {
       this.#onControl(message);
     }
+  }
+
+  #countCommand(): void {
+    const count = ++this.#commandsReceived - this.#commandsBeforeRead;
+    if (count <= this.#commandsPerRead) return;
+    throw new LimitError(`${count} commands in one read is over the limit of ${this.#commandsPerRead}`);
   }
 
   #decode(message: Message): Command | undefined {
@@ -184,14 +197,14 @@ export abstract class Session<Event> {
     } else if (control?.kind === 'windowSize' && control.bytes > 0) {
       this.#peerWindowBytes = control.bytes;
     } else if (control?.kind === 'peerBandwidth' && control.bytes > 0) {
-      this.#commandsReceived++;
+      this.#countCommand();
       if (this.maySend && control.bytes !== this.#ownWindowBytes) this.outbox.send(this.announceWindow(control.bytes));
     }
   }
 
   #onUserControl(type: number, data: Buffer): void {
     if (type === UserControlType.pingRequest) {
-      this.#commandsReceived++;
+      this.#countCommand();
       const timestampMs = data.length >= 4 ? data.readUInt32BE(0) : 0;
       if (this.maySend) this.outbox.send(userControl(UserControlType.pingResponse, timestampMs));
     } else if (type === UserControlType.pingResponse) {

@@ -6,7 +6,7 @@ import { FrameStream } from '../frames/frame-stream.ts';
 import { checkAmount, checkChunkSize, defaultLimits } from '../limits.ts';
 import { toError } from '../refusal.ts';
 import { type Callable, Calls, type Commands } from '../rtmp/calls.ts';
-import { cleanDataMessage } from '../sessions/data-message.ts';
+import { DataCleaner } from '../sessions/data-message.ts';
 import { StallWatch } from '../sockets/stall.ts';
 import { type Channel, moveChannel } from './channel.ts';
 import type { RtmpClient } from './client.ts';
@@ -99,12 +99,12 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
    */
   async play(name = this.name): Promise<FrameStream> {
     const cleaner = new FrameCleaner();
-    const amfDepth = this.#options.limits?.amfDepth ?? defaultRtmpLimits.amfDepth;
+    const data = new DataCleaner(this.#options.limits?.amfDepth ?? defaultRtmpLimits.amfDepth);
     const frames: FrameStream = new FrameStream({ onEmpty: () => this.#setCongested(frames, false) });
     const channel: Incoming = new Incoming(
       name,
       (kind, timestampMs, body) => {
-        const usable = kind === 'data' ? cleanDataMessage(body, amfDepth) : body;
+        const usable = data.clean(kind, body);
         const cleaned: Frame[] = [];
         if (usable) cleaner.clean(kind, timestampMs, usable, cleaned);
         frames.add(cleaned);

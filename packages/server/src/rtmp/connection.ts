@@ -75,7 +75,13 @@ export class RtmpConnection implements Connection {
     const { hub, chunkSize, hooks } = host;
     const { limits } = hub;
     const watchdog = new Watchdog(socket, limits);
-    const rtmp = new ServerSession({ send: (bytes) => this.#reply(bytes), limits, chunkSize, skipHandshake });
+    const rtmp = new ServerSession({
+      send: (bytes) => this.#reply(bytes),
+      limits,
+      chunkSize,
+      skipHandshake,
+      commandsPerRead: limits.commandsPerSecond,
+    });
     const input = new Input(socket, {
       bytes: (bytes) => this.#closed || this.#dispatch(rtmp.receive(bytes, true)),
       // An acknowledgement that reaches a fast sender after its last write resets the connection and loses the tail.

@@ -1,6 +1,6 @@
 import { type Frame, FrameCleaner, type FrameKind } from '@headwater/media';
 import { type Batch, withHeader } from '@headwater/stream';
-import { cleanDataMessage } from './data-message.ts';
+import { DataCleaner } from './data-message.ts';
 import { PendingFrames } from './pending-frames.ts';
 
 /** Turns a publisher's messages into batches. */
@@ -21,7 +21,7 @@ const EARLY_FLUSH = { bytes: 1024 * 1024, frames: 4096 };
 /** The intake of an encoder: cleans its frames, and gives each its position. */
 export class EncoderIntake implements Intake {
   readonly #publishId: string;
-  readonly #amfDepth: number;
+  readonly #data: DataCleaner;
   readonly #onBatch: (batch: Batch) => void;
   readonly #cleaner = new FrameCleaner();
   #headers: readonly Frame[] = [];
@@ -31,7 +31,7 @@ export class EncoderIntake implements Intake {
 
   constructor(publishId: string, amfDepth: number, onBatch: (batch: Batch) => void) {
     this.#publishId = publishId;
-    this.#amfDepth = amfDepth;
+    this.#data = new DataCleaner(amfDepth);
     this.#onBatch = onBatch;
   }
 
@@ -40,7 +40,7 @@ export class EncoderIntake implements Intake {
   }
 
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {
-    const usable = kind === 'data' ? cleanDataMessage(body, this.#amfDepth) : body;
+    const usable = this.#data.clean(kind, body);
     if (!usable) return;
     this.#cleaner.clean(kind, timestampMs, usable, this.#pending.list);
     this.#bytes += usable.length;
