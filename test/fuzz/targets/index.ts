@@ -1,0 +1,30 @@
+import type { Target } from '../target.ts';
+import { amf0, amf3, dataMessages } from './amf.ts';
+import { cameraMedia, cameraMessages, cameraXml } from './baichuan.ts';
+import { codecRecords, flv, frameCleaner, hlsMarks, linkBatches } from './media.ts';
+import { chunks, clientSession, handshake, serverSession } from './rtmp.ts';
+import { adobeQueries, forwardedFor, proxyHeader, rtmpt, tlsHello } from './transports.ts';
+
+/** Every parser that is written in this project and reads a peer's bytes. */
+export const TARGETS: Record<string, Target> = {
+  handshake,
+  chunks,
+  'server session': serverSession,
+  'client session': clientSession,
+  AMF0: amf0,
+  AMF3: amf3,
+  'data messages': dataMessages,
+  FLV: flv,
+  'frame cleaner': frameCleaner,
+  'codec records': codecRecords,
+  'link batches': linkBatches,
+  'HLS marks': hlsMarks,
+  PROXY: proxyHeader,
+  'X-Forwarded-For': forwardedFor,
+  RTMPT: rtmpt,
+  'TLS hello': tlsHello,
+  'Adobe queries': adobeQueries,
+  'Baichuan media': cameraMedia,
+  'Baichuan messages': cameraMessages,
+  'Baichuan XML': cameraXml,
+};

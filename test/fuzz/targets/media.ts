@@ -1,0 +1,150 @@
+import assert from 'node:assert/strict';
+import { Packager } from '@headwater/hls';
+import * as media from '@headwater/media';
+import { encodeAmf0 } from '@headwater/rtmp';
+import { isSegmentMark } from '../../../packages/hls/src/mark.ts';
+import { both, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
+import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
+import * as tags from '../../../packages/media/src/tags.fixture.ts';
+import { BatchReader } from '../../../packages/server/src/link/batch-codec.ts';
+import { joined, mayReject, type Target, tagged } from '../target.ts';
+import { METADATA, reshapeAmf } from './amf.ts';
+
+const { annexB, avcHeader, bytes, hevcIdr, hevcSets, highSets, idr, interTag, keyTag, text, units } = tags;
+
+const KINDS = ['video', 'audio', 'data'] as const;
+const kindOf = (part: Buffer) => KINDS[(part[0] ?? 0) % KINDS.length];
+const [video, audio, data] = KINDS.map(
+  (_, type) =>
+    (...parts) =>
+      tagged(type, bytes(...parts)),
+);
+
+const PUBLISHES = [
+  [
+    data(METADATA),
+    video(avcHeader()),
+    audio('af 00 1210 56e500'),
+    video(keyTag(...highSets, idr)),
+    audio('af 01', real.adtsMono16k),
+    video(interTag(tags.sei, tags.interSlice)),
+  ],
+  [
+    video(avcHeader(annexB(...highSets))),
+    video('17 01 000000', annexB(...tags.baselineSets, idr)),
+    audio('2e', real.mp3Mono22k),
+  ],
+  [video(avcHeader(real.hevcMain1080)), video('1c 01 000000', units(...hevcSets, hevcIdr))],
+  [
+    video('90', text('hvc1'), real.hevcTenBitLayered),
+    video('97 02 07a120 03', text('hvc1'), units(hevcIdr)),
+    video('d6 04', text('hvc1'), '00 020000'),
+    audio('90', text('fLaC'), real.flacMono96k),
+  ],
+  [
+    video('96 13', text('avc1'), '00 000008', units(idr), '01 000008', units(idr)),
+    audio('95 21', text('mp4a'), '00 000001 21', text('ac-3'), '02 00000c', real.ac3Surround),
+    video('90', text('av01'), real.av1TenBitTimed),
+    video('91', text('vp09'), real.vp9Keyframe),
+  ],
+];
+
+export const flv: Target = {
+  seeds: PUBLISHES,
+  frame: (parts) =>
+    joined([
+      media.encodeFlvHeader({ audio: true, video: true }),
+      media.encodeFlvTags(
+        parts.map((part, index) => ({ kind: kindOf(part), timestampMs: index, data: part.subarray(1) })),
+      ),
+    ]),
+  run: (reads) =>
+    mayReject(() => {
+      const reader = new media.FlvReader();
+      const found = reads.flatMap((read) => reader.push(read));
+      reader.end();
+      return found.length > 0;
+    }),
+};
+
+export const frameCleaner: Target = {
+  seeds: PUBLISHES,
+  run(parts) {
+    const cleaner = new media.FrameCleaner();
+    const frames = [];
+    for (const [index, part] of parts.entries()) cleaner.clean(kindOf(part), index * 40, part.subarray(1), frames);
+    for (const frame of frames) {
+      assert.equal(media.parseFrame(frame.kind, frame.timestampMs, frame.data)?.codec, frame.codec);
+      media.asDefaultTrack(frame);
+    }
+    return frames.length > 0;
+  },
+};
+
+export const codecRecords: Target = {
+  seeds: [
+    ...[real.avcHigh1080, real.avcInterlaced1080, real.avc444Odd].map((record) => video(avcHeader(record))),
+    ...[real.hevcMain1080, real.hevcTenBitLayered].map((record) => video('90', text('hvc1'), record)),
+    ...[real.av1Main360, real.av1TenBitTimed].map((record) => video('90', text('av01'), record)),
+    video('90', text('vp09'), real.vp9Config),
+    video('91', text('vp09'), real.vp9Keyframe),
+    video('91', text('vp08'), real.vp8Keyframe),
+    ...['1210 56e500', '2b920800', 'eb098800'].map((record) => audio('af 00', record)),
+    audio('90', text('Opus'), real.opusStereo),
+    audio('90', text('fLaC'), real.flacMono96k),
+    audio('91', text('ac-3'), real.ac3Surround),
+    audio('91', text('ec-3'), real.eac3Stereo44k),
+    audio('2e', real.mp3Mono22k),
+  ].map((part) => [part]),
+  run(parts) {
+    const frames = parts.map((part) => media.parseFrame(kindOf(part), 0, part.subarray(1)));
+    const descriptions = frames.map((frame) => frame && media.describeTrack(frame)).filter(Boolean);
+    // The string goes into playlists as it is, and the numbers into MP4 boxes and reports.
+    for (const { codecString, width = 0, height = 0, sampleRate = 0, channels = 0 } of descriptions) {
+      assert.match(codecString, /^[\w.-]+$/);
+      const numbers = [width, height, sampleRate, channels];
+      assert(
+        numbers.every((value) => Number.isInteger(value) && value >= 0 && value < 2 ** 32),
+        `described as ${numbers}`,
+      );
+    }
+    return descriptions.length > 0;
+  },
+};
+
+const batchMark = (headers, lastMs) => data(encodeAmf0('@batch', 'publish', 1, 7, headers, lastMs));
+
+export const linkBatches: Target = {
+  seeds: PUBLISHES.map((parts) => [...parts, batchMark(1, 40), parts[1], batchMark(0, 2 ** 32 + 80)]),
+  reshape: (part, random) => (kindOf(part) === 'data' ? data(reshapeAmf(part.subarray(1), random)) : part),
+  run: (parts) =>
+    mayReject(() => {
+      let batches = 0;
+      const reader = new BatchReader(2 ** 20, ({ frames }) => {
+        assert(frames.every(({ timestampMs }) => Number.isInteger(timestampMs) && timestampMs >= 0));
+        batches++;
+      });
+      for (const [index, part] of parts.entries()) {
+        reader.write(kindOf(part), index * 40, part.subarray(1));
+        reader.keep();
+      }
+      return batches > 0;
+    }),
+};
+
+const MARKED = marked(both({ toMs: 2200 }));
+
+/** The parts take the places of the marks in a sound stream. Any that are left over follow it. */
+export const hlsMarks: Target = {
+  seeds: [MARKED.filter(isSegmentMark).map((mark) => mark.data)],
+  run(parts) {
+    const marks = parts.map((part) => media.restoreFrame('data', 0, part)).reverse();
+    const placed = MARKED.map((frame) =>
+      isSegmentMark(frame) ? media.retime(marks.pop() ?? frame, frame.timestampMs) : frame,
+    );
+    const packager = feed(new Packager(), [...placed, ...marks]);
+    const playlist = packager.mediaPlaylist();
+    assert.doesNotMatch(playlist ?? '', /NaN|Infinity|undefined|[:=]-\d/);
+    return playlist !== undefined;
+  },
+};
