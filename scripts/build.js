@@ -37,6 +37,9 @@ const DIST = join(ROOT, 'dist');
 const REQUIRE =
   "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);";
 
+/** V8 keeps a program's source in memory. Names stay as they are, for stack traces. */
+const COMPACT = { minifyWhitespace: true, lineLimit: 160, legalComments: 'eof' };
+
 async function bundle(entryPoints, options) {
   try {
     const { outputFiles } = await build({
@@ -99,7 +102,7 @@ async function buildTypes() {
 }
 
 // Apart, so that importing the library cannot load a chunk that holds the cluster's dependencies.
-const outputs = [...(await bundle(PROGRAMS, { banner: { js: REQUIRE } })), ...(await bundle(LIBRARY))];
+const outputs = [...(await bundle(PROGRAMS, { banner: { js: REQUIRE }, ...COMPACT })), ...(await bundle(LIBRARY))];
 outputs.forEach(replaceIfChanged);
 removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
 await buildConsole();

@@ -56,6 +56,8 @@ export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: 
     requestTimeout: 30_000,
     exposeHeadRoutes: false,
     routerOptions: { maxParamLength: 3 * pathBytes },
+    // Otherwise Fastify loads compilers of its own, which would never be used.
+    schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     frameworkErrors: (error, _, reply) => answerError(error, reply),
   }).withTypeProvider<SchemaTypes>();
   api.setValidatorCompiler(compileValidator);
@@ -88,6 +90,10 @@ export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: 
       clearTimeout(timer);
     },
   };
+}
+
+function unused(): never {
+  throw new Error('the API sets its own compilers');
 }
 
 /** Many clients send the JSON content type on every request, with a body or not. */
