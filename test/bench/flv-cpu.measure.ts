@@ -10,8 +10,8 @@ import { FPS, publishNumbered } from '../kit/numbered.ts';
 import { openRtmp } from '../kit/rtmp-peer.ts';
 import { waitFor } from '../kit/wait.ts';
 
-const VIEWERS = Number(process.env.MEASURE_VIEWERS ?? 1000);
-const SECONDS = Number(process.env.MEASURE_SECONDS ?? 10);
+const VIEWERS = Number(process.env.HEADWATER_TEST_VIEWERS ?? 1000);
+const SECONDS = Number(process.env.HEADWATER_TEST_SECONDS ?? 10);
 const ROUNDS = 3;
 const WARM_UP_MS = 3000;
 const BITS_PER_SECOND = 2_500_000;
