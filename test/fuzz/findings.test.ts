@@ -4,6 +4,7 @@ import { decodeAmf0, encodeAmf0, MessageType } from '@headwater/rtmp';
 import { expect, test, vi } from 'vitest';
 import { avcHeader, baselineSets, bytes, idr, keyTag } from '../../packages/media/src/tags.fixture.ts';
 import * as wire from '../../packages/rtmp/src/wire.fixture.ts';
+import { plainAddress } from '../../packages/runtime/src/client-address/address-list.ts';
 import { cleanDataMessage } from '../../packages/server/src/sessions/data-message.ts';
 import { EncoderIntake } from '../../packages/server/src/sessions/intake.ts';
 
@@ -72,4 +73,8 @@ test('tiny keyframes that each change one parameter set do not each bring a huge
   for (const [index, body] of bodies.entries()) cleaner.clean('video', index * 40, body, frames);
   expect(frames.filter(({ keyframe }) => keyframe)).toHaveLength(1001);
   expect(frames.reduce((sum, { data }) => sum + data.length, 0)).toBeLessThan(4 * Buffer.concat(bodies).length);
+});
+
+test('a mapped IPv4 address with a zone is still an address once it is plain', () => {
+  expect(plainAddress('::ffff:192.0.2.11%eth0')).toBe('192.0.2.11');
 });

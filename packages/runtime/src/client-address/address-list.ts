@@ -17,9 +17,9 @@ export function parseRange(text: string): Range | undefined {
     : undefined;
 }
 
-/** A dual-stack listener reports IPv4 clients as `::ffff:192.0.2.1`. */
+/** A dual-stack listener reports IPv4 clients as `::ffff:192.0.2.1`. An IPv4 address has no zone. */
 export function plainAddress(address: string): string {
-  return address.replace(/^::ffff:(?=\d+\.)/i, '');
+  return address.replace(/^::ffff:(\d+\.[\d.]+)(?:%.*)?$/i, '$1');
 }
 
 /** Addresses and CIDR ranges, of either family. */
