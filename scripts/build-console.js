@@ -48,4 +48,5 @@ export async function buildConsole() {
   // A name that ends in a process id is another build's unfinished file.
   const old = readdirSync(TARGET).filter((name) => !files.has(name) && !/\.\d+$/.test(name));
   for (const name of old) rmSync(join(TARGET, name), { force: true });
+  return { sourceFiles: Object.keys(metafile.inputs).map((path) => join(SOURCE, path)) };
 }

@@ -14,6 +14,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildConsole } from './build-console.js';
+import { thirdPartyNotices } from './notices.js';
 
 /** Each becomes dist/NAME.js and dist/NAME.d.ts, which `exports` in package.json names. */
 const LIBRARY = {
@@ -27,8 +28,8 @@ const PROGRAMS = {
   headwater: 'packages/cli/src/main.ts',
 };
 
-/** Types take longer than all the rest, and these scripts only run the command. */
-const WITHOUT_TYPES = ['start', 'cluster'];
+/** Types take longer than all the rest, and the command runs without them. */
+const WITH_TYPES = !process.argv.includes('--no-types');
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const DIST = join(ROOT, 'dist');
@@ -42,7 +43,7 @@ const COMPACT = { minifyWhitespace: true, lineLimit: 160, legalComments: 'eof' }
 
 async function bundle(entryPoints, options) {
   try {
-    const { outputFiles } = await build({
+    const { outputFiles, metafile } = await build({
       absWorkingDir: ROOT,
       entryPoints,
       outdir: DIST,
@@ -54,9 +55,10 @@ async function bundle(entryPoints, options) {
       target: 'node20.20',
       logLevel: 'warning',
       write: false,
+      metafile: true,
       ...options,
     });
-    return outputFiles;
+    return { outputFiles, sourceFiles: Object.keys(metafile.inputs).map((path) => join(ROOT, path)) };
   } catch (error) {
     // esbuild has already shown these, with their places in the source.
     if (error.errors) process.exit(1);
@@ -102,8 +104,10 @@ async function buildTypes() {
 }
 
 // Apart, so that importing the library cannot load a chunk that holds the cluster's dependencies.
-const outputs = [...(await bundle(PROGRAMS, { banner: { js: REQUIRE }, ...COMPACT })), ...(await bundle(LIBRARY))];
+const bundles = [await bundle(PROGRAMS, { banner: { js: REQUIRE }, ...COMPACT }), await bundle(LIBRARY)];
+const outputs = bundles.flatMap(({ outputFiles }) => outputFiles);
 outputs.forEach(replaceIfChanged);
 removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
-await buildConsole();
-if (!WITHOUT_TYPES.includes(process.env.npm_lifecycle_event) && !areTypesFresh()) await buildTypes();
+const sourceFiles = [...bundles, await buildConsole()].flatMap((built) => built.sourceFiles);
+replaceIfChanged({ path: join(DIST, 'THIRD-PARTY-NOTICES.txt'), text: thirdPartyNotices(sourceFiles) });
+if (WITH_TYPES && !areTypesFresh()) await buildTypes();
