@@ -1,0 +1,107 @@
+# docs/alerts.md says what each one means and what to do.
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  name: headwater
+spec:
+  groups:
+    - name: headwater
+      rules:
+        - alert: HeadwaterConfigurationLost
+          expr: max by (namespace) (headwater_configuration_lost) == 1
+          labels: { severity: critical }
+          annotations:
+            summary: Redis has lost the configuration. Publish keys need a backup.
+        - alert: HeadwaterControlDown
+          expr: absent(up{job="headwater", component="control"} == 1)
+          for: 1m
+          labels: { severity: critical }
+          annotations:
+            summary: No replica of control answers. New streams cannot start.
+        - alert: HeadwaterRedisDown
+          expr: max by (namespace) (headwater_store_up) == 0
+          for: 1m
+          labels: { severity: critical }
+          annotations:
+            summary: No replica of control can use Redis. New streams cannot start.
+        - alert: HeadwaterNatsDown
+          expr: max by (namespace) (headwater_nats_up) == 0
+          for: 1m
+          labels: { severity: critical }
+          annotations:
+            summary: No replica of control is connected to NATS. New streams cannot start.
+        - alert: HeadwaterNoOrigin
+          expr: >-
+            max by (namespace) (headwater_store_up) == 1
+            unless on (namespace) headwater_cluster_nodes{role="origin", state="ready"} > 0
+          for: 1m
+          labels: { severity: critical }
+          annotations:
+            summary: No origin is ready. Nothing can be published.
+        - alert: HeadwaterNoEdge
+          expr: >-
+            max by (namespace) (headwater_store_up) == 1
+            unless on (namespace) headwater_cluster_nodes{role="edge", state="ready"} > 0
+          for: 1m
+          labels: { severity: critical }
+          annotations:
+            summary: No edge is ready. Viewers cannot connect.
+        - alert: HeadwaterPodDown
+          expr: up{job="headwater"} == 0
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: Prometheus cannot scrape {{ $labels.pod }}.
+        - alert: HeadwaterNodeCutOff
+          expr: headwater_control_up == 0
+          for: 2m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.pod }} gets no answer to its heartbeats."
+        - alert: HeadwaterNodesDying
+          expr: sum by (namespace) (increase(headwater_dead_nodes_total[15m])) > 0
+          labels: { severity: warning }
+          annotations:
+            summary: A node stopped without draining.
+        - alert: HeadwaterConnectionsNearLimit
+          expr: headwater_connections / headwater_connections_limit > 0.85
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.pod }} is above 85% of limits.connections."
+        - alert: HeadwaterOverloaded
+          expr: >-
+            histogram_quantile(0.9, sum by (namespace, pod, le) (rate(headwater_event_loop_lag_seconds_bucket[5m]))) > 0.1
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.pod }} is often more than 100 ms late."
+        - alert: HeadwaterViewersLosingFrames
+          expr: >-
+            sum by (namespace, pod) (rate(headwater_dropped_frames_total[5m]))
+            / (sum by (namespace, pod) (headwater_sessions{role="viewer"}) >= 10) > 1.5
+          for: 10m
+          labels: { severity: warning }
+          annotations:
+            summary: Viewers of {{ $labels.pod }} lose more than 1.5 frames a second on average.
+        - alert: HeadwaterRelayFailing
+          expr: sum by (namespace, kind) (headwater_relays{state=~"connecting|failed"}) > 0
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: A {{ $labels.kind }} has not been live for five minutes.
+        - alert: HeadwaterRecordingFailing
+          expr: >-
+            increase(headwater_recording_failures_total[10m]) > 0
+            or on (namespace, pod) headwater_recordings{state="failing"} > 0
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.pod }} could not write a recording."
+        - alert: HeadwaterApiFailing
+          expr: >-
+            sum by (namespace) (rate(headwater_api_requests_total{status=~"5.."}[5m]))
+            / sum by (namespace) (rate(headwater_api_requests_total[5m])) > 0.05
+          for: 10m
+          labels: { severity: warning }
+          annotations:
+            summary: More than 5% of API requests fail.
