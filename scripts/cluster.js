@@ -107,6 +107,8 @@ ${rows.join('\n')}
   Play       ffplay ${edge.urls[0]}/live/show
   HLS        ${edge.urls[1]}/live/show.m3u8
   List       curl -H 'Authorization: Bearer ${apiToken}' ${control.urls[0]}/v1/streams
+  For ctl    export HEADWATER_API_URL=${control.urls[0]} HEADWATER_API_TOKEN=${apiToken}
+  Add a node HEADWATER_CLUSTER_SECRET=${clusterSecret} node dist/headwater.js edge --nats-url ${natsUrl} --rtmp-port 0 --http-port 0 --ops-port 0
 `);
 }
 

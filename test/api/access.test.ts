@@ -19,6 +19,7 @@ beforeAll(async () => {
   events = await followEvents(cluster.controls[1].api);
 });
 
+const THEIR_TOKEN = `${Buffer.from('{"alg":"HS256","typ":"JWT"}').toString('base64url')}.e30.c2lnbmVk`;
 const publish = (name, options?) => publishNumbered(cluster.origins[0].url(name), options);
 const play = (name, options?) => playNumbered(cluster.edges[0].url(name), options);
 
@@ -144,7 +145,8 @@ test('signed webhooks admit on a 2xx, refuse on anything else, and hear of the e
   const hooks = { onPublish: url, onPlay: url, onPublishDone: url, onPlayDone: url, timeoutMs: 1500 };
   const { secret } = (await cluster.api.put('/v1/apps/hooked', { webhooks: hooks })).webhooks;
 
-  const publisher = await publishNumbered(cluster.edges[0].url('hooked/show?user=ann'));
+  const { token: ours } = await cluster.api.post('/v1/tokens', { path: 'hooked/show' });
+  const publisher = await publishNumbered(cluster.edges[0].url(`hooked/show?user=${THEIR_TOKEN}&token=${ours}`));
   const viewer = await playNumbered(cluster.origins[0].url('hooked/show'));
   await viewer.waitForFrame();
   viewer.close();
@@ -152,7 +154,7 @@ test('signed webhooks admit on a 2xx, refuse on anything else, and hear of the e
   publisher.close();
   await waitFor('publish_done', () => backend.calls.length === 4);
   expect(backend.calls.map(({ body }) => JSON.parse(body))).toMatchObject([
-    { event: 'publish', path: 'hooked/show', address: '127.0.0.1', query: { user: 'ann' } },
+    { event: 'publish', path: 'hooked/show', address: '127.0.0.1', query: { user: THEIR_TOKEN } },
     { event: 'play', node: cluster.origins[0].id },
     { event: 'play_done' },
     { event: 'publish_done', bytes: expect.any(Number) },
@@ -160,6 +162,7 @@ test('signed webhooks admit on a 2xx, refuse on anything else, and hear of the e
   for (const { headers, body } of backend.calls) {
     const [, seconds, signature] = /^t=(\d+),v1=(\w+)$/.exec(headers['headwater-signature']);
     expect(signature).toBe(createHmac('sha256', secret).update(`${seconds}.${body}`).digest('hex'));
+    expect(body).not.toContain(ours);
     expect(headers.authorization).toBe(`Basic ${btoa('hook:hook-password-in-the-url')}`);
   }
 
@@ -171,6 +174,7 @@ test('signed webhooks admit on a 2xx, refuse on anything else, and hear of the e
   await expect(play('hooked/show?answer=403')).rejects.toThrow('answered 403');
   await cluster.api.patch('/v1/apps/hooked', { webhooks: { onPlay: `http://127.0.0.1:${await freePort()}` } });
   await expect(play('hooked/show')).rejects.toThrow('cannot be reached');
+  await expect(publish('hooked/show?answer=403')).rejects.toThrow('answered 403');
   await expectHidden(secret, 'hook-password-in-the-url');
 });
 

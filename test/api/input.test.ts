@@ -1,7 +1,11 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { beforeAll, expect, test } from 'vitest';
 import { type Cluster, startCluster } from '../kit/cluster.ts';
+import { followEvents } from '../kit/events.ts';
 import { READ_TOKEN } from '../kit/headwater.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
+import { waitFor } from '../kit/wait.ts';
 
 let cluster: Cluster;
 beforeAll(async () => {
@@ -123,4 +127,15 @@ test('paths full of wildcards, spaces and Unicode stay text everywhere', async (
 
   await cluster.api.delete('/v1/streams/live/*');
   expect((await cluster.api.get('/v1/sessions?role=publisher')).items).toHaveLength(publishers.length - 1);
+});
+
+test('event streams that are pipelined on one connection leave nothing behind', async () => {
+  const [control] = cluster.controls;
+  const timers = () => control.metric('nodejs_active_resources', 'type="Timeout"');
+  const socket = connect(control.apiPort, '127.0.0.1');
+  socket.write(`GET /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${READ_TOKEN}\r\n\r\n`.repeat(100));
+  await once(socket, 'data');
+  socket.destroy();
+  await waitFor('its timers to go', async () => (await timers()) < 50);
+  await Promise.all([followEvents(control.api), followEvents(control.api)]);
 });

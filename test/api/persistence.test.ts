@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startCluster } from '../kit/cluster.ts';
 import { COMMAND, startMember, startServe } from '../kit/headwater.ts';
+import { startNats } from '../kit/nats.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
 import { run } from '../kit/process.ts';
+import { startProxy } from '../kit/proxy.ts';
 import { waitFor } from '../kit/wait.ts';
 
 test('an emptied Redis leaves a protected stream protected, even on an edge that starts afterwards', async () => {
@@ -35,6 +37,36 @@ test('an emptied Redis leaves a protected stream protected, even on an edge that
   await waitFor('it to refuse the data', async () =>
     (await (await older.ops('/readyz')).text()).includes('upgrade Headwater'),
   );
+});
+
+test('a change made to an emptied Redis while every node is cut off does not unprotect a stream either', async () => {
+  const nats = await startNats();
+  const proxy = await startProxy(nats.port);
+  const cutOff = [{ NATS_URL: `nats://127.0.0.1:${proxy.port}` }];
+  const cluster = await startCluster({ origins: cutOff, edges: 0, variables: { NATS_URL: nats.url } });
+  await cluster.api.put('/v1/apps/paid', { playAuth: 'token' });
+
+  proxy.cut();
+  await cluster.redis.command('FLUSHALL');
+  await cluster.api.put('/v1/apps/since', { playAuth: 'token' });
+  proxy.restore();
+  await waitFor('the loss to be noticed', async () => (await cluster.api.get('/v1/configuration')).lostAt);
+  const refusal = (path) =>
+    playNumbered(cluster.origins[0].url(path)).then(
+      () => '',
+      ({ message }) => message,
+    );
+  await waitFor('the later change to arrive', async () => (await refusal('since/show')).includes('needs a token'));
+  expect(await refusal('paid/show')).toContain('needs a token');
+
+  const stranger = await startMember('edge', {
+    NATS_URL: nats.url,
+    CLUSTER_SECRET: 'another-secret-of-32-characters-or-more',
+  });
+  await waitFor('a node with another secret to be kept out', async () =>
+    (await (await stranger.ops('/readyz')).text()).includes('clusterSecret'),
+  );
+  expect((await cluster.api.get('/v1/nodes')).items).toHaveLength(1);
 });
 
 test('serve keeps its policy, keys, tokens, relays and API token through kill -9', async () => {

@@ -80,14 +80,33 @@ test('viewers keep every frame when the origin is cut off, and it gives the stre
   await stage.expectNothingLeft();
 });
 
-test('links that are reset again and again resume without a lost frame', async () => {
+test('a push leaves an origin that has lost only NATS, so that the stream can still be found', async () => {
+  const nats = await startNats();
+  const proxy = await startProxy(nats.port);
+  const stage = await startStage({
+    origins: [{ NATS_URL: `nats://127.0.0.1:${proxy.port}`, REGION: 'in' }, {}],
+    edges: [{ REGION: 'in' }, {}],
+    variables: { NATS_URL: nats.url },
+  });
+  const publisher = await stage.publish(stage.edges[0]);
+  const viewers = await stage.watch(stage.edges);
+  proxy.cut();
+  await waitFor('the move', async () => (await stage.ownerOf(PATH)) === stage.origins[1]);
+  await expectWhole(publisher, viewers);
+  await stage.origins[0].kill();
+  await stage.expectNothingLeft();
+});
+
+test('links that are reset again and again resume without a lost frame, and without waking a standby', async () => {
   const port = await freePort();
   const proxy = await startProxy(port, { host: '127.0.0.2', port });
   const stage = await startStage({
     origins: [{ RTMP_PORT: port, ADVERTISE_HOST: '127.0.0.2' }],
     edges: [{ REGION: 'in' }, {}],
+    variables: { TAKEOVER: 'standby' },
   });
   const publisher = await stage.publish(stage.edges[0]);
+  await stage.publish(stage.origins[0], 'backup');
   const viewers = await stage.watch(stage.edges);
   for (let round = 0; round < 4; round++) {
     proxy.resetConnections();

@@ -49,6 +49,9 @@ describe.concurrent('a client that trickles', () => {
     ['nothing', 'httpPort', 10_000, '', ''],
     ['headers', 'httpPort', 10_000, 'GET /live/healthy.flv HTTP/1.1\r\nCookie: ', 'a'],
     ['a body of a terabyte', 'httpPort', 30_000, post('/live/show', 2 ** 40), 'a'],
+    ['nothing', 'apiPort', 10_000, '', ''],
+    ['headers', 'apiPort', 10_000, 'GET /v1/nodes HTTP/1.1\r\nCookie: ', 'a'],
+    ['a body', 'apiPort', 30_000, post('/v1/keys', 60_000), ' '],
     ['a body of a terabyte', 'apiPort', 0, post('/v1/keys', 2 ** 40), ' '],
   ])('%s to %s is closed after %i ms', async (_, port, limitMs, opening, byte) => {
     const lastedMs = await Promise.race([trickle(server[port], opening, byte), sleep(limitMs + SLACK_MS, Infinity)]);
@@ -85,5 +88,11 @@ describe.concurrent('a viewer that does not read', () => {
     const startMs = performance.now();
     await dropped(await open());
     expect(performance.now() - startMs).toBeGreaterThan(30_000);
+  });
+});
+
+describe.concurrent('a client that asks again and again and never reads is dropped', () => {
+  test.each([['apiPort', '/openapi.json', 300]])('by %s', async (port, path, count) => {
+    await dropped(await ask(port, `GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`.repeat(count)));
   });
 });

@@ -3,6 +3,7 @@ import { announce } from './announce.ts';
 import type { Bus } from './bus/bus.ts';
 import { type Log, Trouble } from './log.ts';
 import { heartbeat, leave, report } from './messages/directory.ts';
+import { lineageOf } from './messages/policy.ts';
 import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
 import type { NodePolicy } from './node-policy.ts';
 import { HEARTBEAT_MS } from './timing.ts';
@@ -18,6 +19,7 @@ export interface AgentOptions {
   readonly bus: Bus;
   readonly log: Log;
   readonly policy: NodePolicy;
+  readonly secretFingerprint?: string;
   status(): Omit<NodeStatus, 'state'>;
 }
 
@@ -100,7 +102,8 @@ export class Agent {
         await this.#beat(ledger);
         this.#trouble.recovered();
       } catch (error) {
-        this.#trouble.failed(error);
+        // The bus reports its own failures.
+        this.#trouble.failed(error, { quietly: !this.#options.bus.connected });
         delayMs = RETRY_MS;
       }
       await this.#alarm.sleep(delayMs);
@@ -112,7 +115,14 @@ export class Agent {
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
     const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state };
-    const request = { node, digest: digestOf(ledger?.list() ?? []), highestEpoch: this.#highestEpoch, policyVersion };
+    const request = {
+      node,
+      digest: digestOf(ledger?.list() ?? []),
+      highestEpoch: this.#highestEpoch,
+      policyVersion,
+      policyLineageMs: lineageOf(policy.current),
+      secretFingerprint: this.#isRegistered ? undefined : this.#options.secretFingerprint,
+    };
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#known = true;

@@ -5,15 +5,23 @@ export { Backoff } from './backoff.ts';
 export { type Bus, BusError } from './bus/bus.ts';
 export { LocalBus } from './bus/local-bus.ts';
 export { NatsBus } from './bus/nats-bus.ts';
-export { deriveKey, seal, unseal } from './credentials/cluster-secret.ts';
-export { hideSecrets } from './credentials/hide-secrets.ts';
+export { deriveKey, fingerprintOf, seal, unseal } from './credentials/cluster-secret.ts';
+export { hideSecrets, holdsOwnSecret } from './credentials/hide-secrets.ts';
 export { PlayTokens } from './credentials/play-tokens.ts';
 export * from './credentials/publish-keys.ts';
 export { type Ticket, Tickets } from './credentials/tickets.ts';
 export { type Log, messageOf, Trouble } from './log.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export * as messages from './messages/index.ts';
-export { AppPolicy, type Policy, type Restream, type Source, Webhooks } from './messages/policy.ts';
+export {
+  AppPolicy,
+  isOlderLineage,
+  lineageOf,
+  type Policy,
+  type Restream,
+  type Source,
+  Webhooks,
+} from './messages/policy.ts';
 export * from './messages/recordings.ts';
 export * from './messages/reports.ts';
 export * from './messages/shapes.ts';

@@ -31,16 +31,16 @@ export class Trouble {
     return this.#latest;
   }
 
-  failed(error: unknown): void {
+  failed(error: unknown, { quietly = false } = {}): void {
     const cause = messageOf(error);
     this.#latest = `cannot use ${this.#subject}: ${cause}`;
-    if (this.#causes.has(cause) || this.#causes.size >= 10) return;
+    if (quietly || this.#causes.has(cause) || this.#causes.size >= 10) return;
     this.#causes.add(cause);
     this.#log.warn({}, `${this.#latest}; retrying`);
   }
 
   recovered(): void {
-    if (this.#latest) this.#log.info({}, `${this.#subject} is reachable`);
+    if (this.#causes.size > 0) this.#log.info({}, `${this.#subject} is reachable`);
     this.#latest = undefined;
     this.#causes.clear();
   }

@@ -12,12 +12,19 @@ interface LinksContext {
   readonly metrics: Registry;
 }
 
+function addBytes(bytes: { received: number; sent: number }, link: Link): void {
+  bytes.received += link.bytesReceived;
+  bytes.sent += link.bytesSent;
+}
+
 /** Opens links to other nodes, and recognizes theirs. A link is an RTMP stream whose name carries a signed ticket. */
 export class Links {
   readonly #server: Server;
   readonly #tickets: Tickets;
   readonly #tls: LinkTarget['tls'];
   readonly #opened: Counter;
+  readonly #open = new Set<Link>();
+  readonly #ofClosed = { received: 0, sent: 0 };
 
   constructor({ id: nodeId, server, settings, clusterSecret, metrics }: LinksContext) {
     this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
@@ -35,7 +42,17 @@ export class Links {
   open({ id, host, port, tls }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
     const name = `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request, to: id })}`;
     this.#opened.inc({ kind: request.push ? 'push' : 'pull' });
-    return new Link(this.#server, { host, port, name, tls: tls ? this.#tls : undefined });
+    const link = new Link(this.#server, { host, port, name, tls: tls ? this.#tls : undefined });
+    this.#open.add(link);
+    void link.closed.then(() => this.#open.delete(link) && addBytes(this.#ofClosed, link));
+    return link;
+  }
+
+  /** Of all the links that this node has opened. */
+  bytes(): { received: number; sent: number } {
+    const bytes = { ...this.#ofClosed };
+    for (const link of this.#open) addBytes(bytes, link);
+    return bytes;
   }
 
   /** Undefined for an ordinary client. Throws a `Refusal` for one that only pretends to be a node. */

@@ -1,5 +1,6 @@
 import type { NodeLoad } from '@headwater/cluster';
 import type { Publisher, Server, Viewer } from '@headwater/server';
+import type { Links } from './links.ts';
 
 const SHORTEST_SAMPLE_MS = 500;
 
@@ -14,18 +15,25 @@ function add(totals: Totals, session: Publisher | Viewer): void {
 /** Counts a node's sessions and bytes when asked to, so that the media path pays nothing for it. */
 export class LoadMeter {
   readonly #server: Server;
+  readonly #links: Links;
   readonly #closed: Totals = { publisher: 0, viewer: 0, droppedFrames: 0 };
   #sample = { atMs: performance.now(), cpu: process.cpuUsage(), publisher: 0, viewer: 0 };
   #rates = { inBitsPerSecond: 0, outBitsPerSecond: 0, cpu: 0 };
 
-  constructor(server: Server) {
+  constructor(server: Server, links: Links) {
+    this.#links = links;
     this.#server = server;
     server.on('session', (session) => session.onClose(() => add(this.#closed, session)));
   }
 
-  /** Since the start. Nodes that push or pull count as publishers and viewers. */
+  /** Since the start. A node that sends to this one counts as a publisher, and one that receives as a viewer. */
   totals(): Totals {
-    const totals = { ...this.#closed };
+    const { received, sent } = this.#links.bytes();
+    const totals = {
+      ...this.#closed,
+      publisher: this.#closed.publisher + received,
+      viewer: this.#closed.viewer + sent,
+    };
     for (const session of this.#server.sessions.values()) add(totals, session);
     return totals;
   }

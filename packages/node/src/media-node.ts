@@ -1,4 +1,12 @@
-import { Agent, announce, type Bus, type NodeAddress, NodePolicy, type NodeStatus } from '@headwater/cluster';
+import {
+  Agent,
+  announce,
+  type Bus,
+  fingerprintOf,
+  type NodeAddress,
+  NodePolicy,
+  type NodeStatus,
+} from '@headwater/cluster';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import { createServer, Refusal, type Server } from '@headwater/server';
 import { Access } from './access/access.ts';
@@ -75,11 +83,17 @@ export class MediaNode implements NodeContext {
       onPlay: (viewer) => this.#requireAdmission().play(viewer),
     });
     this.links = new Links(this);
-    this.#meter = new LoadMeter(this.server);
+    this.#meter = new LoadMeter(this.server, this.links);
     this.policy = new NodePolicy(bus, id);
     this.access = new Access(this);
     this.http = new HttpPort(this.server, settings, log);
-    this.#agent = new Agent({ bus, log, policy: this.policy, status: () => this.#status() });
+    this.#agent = new Agent({
+      bus,
+      log,
+      policy: this.policy,
+      secretFingerprint: fingerprintOf(this.clusterSecret),
+      status: () => this.#status(),
+    });
     this.server.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
     this.beforeExit(() => this.access.webhooks.settled());
     serveFlv(this);

@@ -34,12 +34,12 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
   );
   observe(
     metrics,
-    { name: 'received_bytes_total', help: 'Media from publishers and incoming pushes.' },
+    { name: 'received_bytes_total', help: 'Media from publishers and other nodes.' },
     () => meter.totals().publisher,
   );
   observe(
     metrics,
-    { name: 'sent_bytes_total', help: 'Media to viewers and incoming pulls.' },
+    { name: 'sent_bytes_total', help: 'Media to viewers and other nodes.' },
     () => meter.totals().viewer,
   );
   observe(

@@ -13,7 +13,9 @@ function nameOf(session: Session): string {
 }
 
 /** One log line and one event when a session starts, and one of each, with the reason, when it ends. */
-export function reportSessions({ id: node, server, bus, log, policy }: NodeContext): void {
+export function reportSessions(context: NodeContext): void {
+  const { id: node, server, bus, log, policy } = context;
+
   function fieldsOf({ id, path, address, protocol, admitted, role }: Session) {
     // Where a webhook renames streams, the name that a refused encoder sent is the backend's own secret key.
     const hasWebhook = () =>
@@ -31,7 +33,8 @@ export function reportSessions({ id: node, server, bus, log, policy }: NodeConte
     const { role, path, id, admitted } = session;
     const reason = error && hideSecrets(error.message);
     const fields = { ...fieldsOf(session), bytes: session.bytes };
-    const level = isRoutineForLink(session, error) ? 'debug' : 'warn';
+    const usualLevel = context.draining ? 'info' : 'warn';
+    const level = isRoutineForLink(session, error) ? 'debug' : usualLevel;
     if (reason) log[level](fields, `${nameOf(session)} ${admitted ? 'closed' : 'refused'}: ${reason}`);
     else log.info(fields, `${nameOf(session)} ended`);
     if (admitted && !session.link) announce(bus, { type: `${role}.ended`, node, path, id, reason });

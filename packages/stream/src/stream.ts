@@ -31,11 +31,6 @@ export interface Watch {
   close(): void;
 }
 
-/** The output of a viewer that fetches its media by itself, as over HLS. It is counted, and is written nothing. */
-interface SelfServed {
-  readonly counts: Watch['counts'];
-}
-
 export interface StreamEvents {
   /** The first frames of a feed have arrived. */
   live: [];
@@ -56,7 +51,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   readonly #options: StreamOptions;
   readonly #audience = new Audience();
   readonly #followers = new Followers();
-  readonly #selfServed = new Set<SelfServed>();
+  readonly #selfServed = new Set<Watch['counts']>();
   #history: History;
   #timeline = new Timeline();
   #meter = new Meter();
@@ -153,13 +148,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   /** Adds a viewer. It gets the last GOP before this returns, or waits for a feed. */
-  watch<Chunk>(
-    output: Output<Chunk> | SelfServed,
-    format: Format<Chunk>,
-    selection: Selection,
-    listener: WatchListener,
-  ): Watch {
-    if ('counts' in output) return this.#count(output);
+  watch<Chunk>(output: Output<Chunk>, format: Format<Chunk>, selection: Selection, listener: WatchListener): Watch {
     const subscription = new Subscription(output, listener);
     const rendition = this.#audience.add(subscription, format, selection);
     if (this.#live) {
@@ -194,13 +183,14 @@ export class Stream extends EventEmitter<StreamEvents> {
     return this.#add(new Follower({ backlogBytes: 0, write }, 'window', feedClosed, true));
   }
 
-  #count(viewer: SelfServed): Watch {
-    this.#selfServed.add(viewer);
+  /** Adds a viewer that fetches its media by itself, as over HLS. It is counted, and is written nothing. */
+  count(counts: Watch['counts']): Watch {
+    this.#selfServed.add(counts);
     this.emit('demand');
     const close = () => {
-      if (this.#selfServed.delete(viewer)) this.#someoneLeft();
+      if (this.#selfServed.delete(counts)) this.#someoneLeft();
     };
-    return { counts: viewer.counts, select: () => {}, close };
+    return { counts, select: () => {}, close };
   }
 
   #add(follower: Follower): () => void {

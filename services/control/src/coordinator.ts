@@ -1,4 +1,4 @@
-import { announce, type Bus, type Log, messages, pageOf } from '@headwater/cluster';
+import { announce, type Bus, fingerprintOf, type Log, messages, pageOf } from '@headwater/cluster';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
@@ -44,10 +44,15 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   const router = new Router(roster, regions, new Holders(bus, stores.directory));
   const sources = new SourceStarter(bus, stores.directory, roster, configuration);
 
-  messages.heartbeat.serve(bus, async (request) => ({
-    ...(await directory.heartbeat(request)),
-    policyVersion: await configuration.compare(request.node.id, request.policyVersion),
-  }));
+  const fingerprint = fingerprintOf(clusterSecret);
+  messages.heartbeat.serve(bus, async (request) => {
+    const { node, policyVersion, policyLineageMs, secretFingerprint = fingerprint } = request;
+    if (secretFingerprint !== fingerprint) throw new Error("this node's clusterSecret is not the one that control has");
+    return {
+      ...(await directory.heartbeat(request)),
+      policyVersion: await configuration.compare(node.id, policyVersion, policyLineageMs),
+    };
+  });
   messages.report.serve(bus, (request) => directory.report(request));
   messages.leave.serve(bus, (request) => directory.leave(request));
   messages.claim.serve(bus, (request) => directory.claim(request));

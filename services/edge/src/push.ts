@@ -1,6 +1,7 @@
 import { Alarm, Backoff, messageOf, messages, Trouble } from '@headwater/cluster';
 import type { NodeContext, Terms } from '@headwater/node';
 import { type Link, type Publisher, Refusal, StatusError, toError } from '@headwater/server';
+import { untilDisowned } from './ownership.ts';
 import { Shunned } from './shunned.ts';
 
 /** A new publish is refused if no origin has taken it by then. One that is live never stops trying. */
@@ -50,9 +51,9 @@ export class Push {
         const startedMs = performance.now();
         log.info({ path, session: publishId, origin, epoch }, 'push started');
         link.send(server.hub.openStream(path));
-        const error = await Promise.race([link.closed, link.askedToMove]);
+        const reason = await this.#reasonToMove(this.#accepted);
         if (publisher.closed) return;
-        log.warn({ path, session: publishId, origin }, `push must move: ${error?.message ?? 'the origin is draining'}`);
+        log.warn({ path, session: publishId, origin }, `push must move: ${reason}`);
 
         if (performance.now() - startedMs > SETTLED_MS) backoff.reset();
         else await this.#alarm.sleep(backoff.nextMs());
@@ -68,6 +69,17 @@ export class Push {
     } finally {
       this.#accepted?.link.close();
     }
+  }
+
+  async #reasonToMove({ link, epoch }: Accepted): Promise<string> {
+    const done = new AbortController();
+    return Promise.race([
+      link.closed.then((error) => error?.message ?? 'the link was closed'),
+      link.askedToMove.then(() => 'the origin is draining'),
+      untilDisowned(this.#node, { path: this.#terms.path, epoch }, done.signal).then(
+        () => 'the origin has lost its claim',
+      ),
+    ]).finally(() => done.abort());
   }
 
   async #findOrigin(deadlineMs: number): Promise<Accepted> {

@@ -1,4 +1,13 @@
-import { Alarm, type Bus, type Claim, type Ledger, messageOf, messages, type RequestOf } from '@headwater/cluster';
+import {
+  Alarm,
+  type Bus,
+  type Claim,
+  type Ledger,
+  messageOf,
+  messages,
+  type RequestOf,
+  YIELD_AFTER_MS,
+} from '@headwater/cluster';
 import type { Ingest, Terms } from '@headwater/node';
 import { type Publisher, Refusal } from '@headwater/server';
 
@@ -13,6 +22,9 @@ interface Holding {
 const ASK_AGAIN_MS = 100;
 /** Long enough to outlast one hung control replica. After that a publisher is better off knowing. */
 const UNREACHABLE_MS = 2000;
+
+/** A push whose link has merely broken is back within this time, and must not find its path given to a standby. */
+const PUSH_RETURN_MS = 500;
 
 /** The paths that this origin owns: how it gets them, answers for them, and lets them go. */
 export class Claims implements Ingest, Ledger {
@@ -106,10 +118,15 @@ export class Claims implements Ingest, Ledger {
       },
       path,
     );
-    holding.publisher.onClose(() => {
+    const letGo = () => {
       unsubscribe();
       if (this.#holdings.get(path) === holding) this.#holdings.delete(path);
       this.#release(holding.claim);
+    };
+    holding.publisher.onClose((error) => {
+      const mayComeBack = holding.claim.attempt > 0 && !(error instanceof Refusal);
+      if (mayComeBack) setTimeout(letGo, PUSH_RETURN_MS);
+      else letGo();
     });
   }
 
@@ -120,7 +137,10 @@ export class Claims implements Ingest, Ledger {
 
   #silentMs(path: string, publishId: string): number | undefined {
     const holding = this.#holdings.get(path);
-    if (holding?.claim.publishId === publishId) return Math.round(holding.publisher.silentMs);
+    if (holding?.claim.publishId === publishId) {
+      // While a push may come back, a newcomer is neither given the path nor refused.
+      return holding.publisher.closed ? YIELD_AFTER_MS - 1 : Math.round(holding.publisher.silentMs);
+    }
     return [...this.#asking].some((terms) => terms.publishId === publishId) ? 0 : undefined;
   }
 }

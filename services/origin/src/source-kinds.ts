@@ -12,7 +12,11 @@ export async function playSource(server: Server, source: Source, options: PlayOp
   if (/^baichuan:/i.test(source.url)) return playCameraSource(server, source, options);
   const { signal, admit, onLive } = options;
   const relay = await server.pull(source.url, source.path, { signal, admit });
-  onLive();
+  // Most servers accept a play of any name, and then send nothing.
+  const stopListening = relay.session.onFrame(() => {
+    stopListening();
+    onLive();
+  });
   const error = await relay.closed;
   if (error) throw error;
 }

@@ -60,7 +60,7 @@ export class Sources {
       });
       throw new Error('the source ended its stream');
     } catch (error) {
-      if (attempt.signal.aborted) status.enter('idle');
+      if (attempt.signal.aborted || this.#node.draining) status.enter('idle');
       else status.fail(error, retryFloorMs(error));
     } finally {
       stopWatching?.();

@@ -28,9 +28,12 @@ function add(
   action: Action,
   options: Record<string, string> = {},
 ): void {
-  const command = parent.command(usage, { isDefault: usage === 'list' }).description(description);
+  const isDefault = usage === 'list' || usage === 'show';
+  const command = parent.command(usage, { isDefault }).description(description).allowExcessArguments(isDefault);
   for (const [flags, text] of Object.entries(options)) command.option(flags, text);
   command.action(async () => {
+    const [stray] = command.args;
+    if (isDefault && stray) parent.error(`unknown command "${stray}"; see "headwater ctl ${parent.name()} --help"`);
     const { Terminal } = await import('../ctl/terminal.ts');
     const { json, apiUrl, apiToken, dataDir, config } = command.optsWithGlobals();
     const given = Object.entries({ json, apiUrl, apiToken, dataDir, config }).filter(

@@ -1,5 +1,5 @@
 import { originUrl, reachableHost } from '@headwater/node';
-import { loadSettings, redactUrl } from '@headwater/runtime';
+import { isLoopback, loadSettings, redactUrl } from '@headwater/runtime';
 import { readLocalSecrets } from '../roles/local-secrets.ts';
 
 export const ExitCode = { refused: 1, usage: 2, unreachable: 3, unauthorized: 4, notFound: 5, incomplete: 6 } as const;
@@ -26,9 +26,10 @@ export class ApiClient {
 
   static async fromFlags(flags: Record<string, string>): Promise<ApiClient> {
     const settings = loadSettings({ flags, env: process.env });
-    // A token from the local data folder belongs to the local server, and is sent to no other.
-    const local = settings.apiToken || settings.apiUrl ? undefined : await readLocalSecrets(settings.dataDir);
     const url = settings.apiUrl ?? originUrl('http', reachableHost(settings), settings.apiPort);
+    // A token from the local data folder belongs to the local server, and is sent to no other.
+    const isLocal = !settings.apiUrl || isLoopback(new URL(url).hostname);
+    const local = isLocal && !settings.apiToken ? await readLocalSecrets(settings.dataDir) : undefined;
     return new ApiClient(url.replace(/\/+$/, ''), settings.apiToken ?? settings.apiReadToken ?? local?.apiToken);
   }
 
@@ -86,8 +87,10 @@ export class ApiClient {
     });
     if (response.ok) return response;
     const { detail = `the API answered ${response.status}` } = await response.json().then(Object, () => ({}));
-    if (response.status === 401 && !this.#token)
-      throw new CtlError('no API token; set HEADWATER_API_TOKEN', ExitCode.unauthorized);
+    if (response.status === 401) {
+      const problem = this.#token ? detail : 'no API token';
+      throw new CtlError(`${problem}; set HEADWATER_API_TOKEN`, ExitCode.unauthorized);
+    }
     throw new CtlError(detail, exitCodeOf(response.status));
   }
 }

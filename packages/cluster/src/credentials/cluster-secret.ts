@@ -27,3 +27,8 @@ export function unseal(clusterSecret: string, sealed: string): string {
   decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
   return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]).toString();
 }
+
+/** Shows whether two members have the same secret, and nothing else about it. */
+export function fingerprintOf(clusterSecret: string): string {
+  return deriveKey(clusterSecret, 'fingerprint').toString('hex', 0, 4);
+}

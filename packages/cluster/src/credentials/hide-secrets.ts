@@ -1,7 +1,21 @@
-/** Publish keys, whole or damaged, and the base64url JSON that starts play tokens and link tickets. */
-const SECRETS = /hwk_\w{8,}|eyJ[\w-]{10,}\.[\w.-]+/g;
+import { KEY_PREFIX } from './publish-keys.ts';
+
+/** The first field of a play token's header, which makes every token start alike. */
+export const TOKEN_TYPE = 'headwater';
+const TOKEN_PREFIX = Buffer.from(`{"typ":"${TOKEN_TYPE}"`).toString('base64url');
+
+/**
+ * Publish keys, whole or damaged; and base64url that starts with `{"typ"`, `{"alg"` or `{"vers`, as tokens and link
+ * tickets do. Nothing follows a repeat, so the time taken stays linear whatever a client sends.
+ */
+const SECRETS = /hwk_\w{8,}|eyJ(?:0eXAi|hbGci|2ZXJz)[\w.-]*/g;
 
 /** For text from clients, who paste keys and tokens into the oddest places. */
 export function hideSecrets(text: string): string {
   return text.replace(SECRETS, '***');
+}
+
+/** Whether the text holds one of our keys or tokens, as opposed to someone else's. */
+export function holdsOwnSecret(text: string): boolean {
+  return text.includes(KEY_PREFIX) || text.includes(TOKEN_PREFIX);
 }

@@ -1,6 +1,7 @@
 import { decodeProtectedHeader, errors, jwtVerify, SignJWT } from 'jose';
 import type { Policy } from '../messages/policy.ts';
 import { deriveKey } from './cluster-secret.ts';
+import { TOKEN_TYPE } from './hide-secrets.ts';
 
 /** Each generation's key comes from the cluster secret, so a node can check a token of a generation it has not heard of. */
 export class PlayTokens {
@@ -13,7 +14,7 @@ export class PlayTokens {
   sign(path: string, expiresAt: Date, policy: Policy): Promise<string> {
     const generation = policy.tokenKeys[0]?.current ?? 0;
     return new SignJWT()
-      .setProtectedHeader({ alg: 'HS256', kid: String(generation) })
+      .setProtectedHeader({ typ: TOKEN_TYPE, alg: 'HS256', kid: String(generation) })
       .setSubject(path)
       .setExpirationTime(expiresAt)
       .sign(this.#keyOf(generation));

@@ -25,3 +25,8 @@ test('sealed text opens only with the same secret', () => {
   expect(unseal('secret', sealed)).toBe('verifier');
   expect(() => unseal('another', sealed)).toThrow();
 });
+
+test('a name that only resembles a token is left alone, however long', () => {
+  for (const name of ['live/HoneyJar-Live-Show.tonight', 'eyJ'.repeat(1_000_000)])
+    expect(hideSecrets(name) === name).toBe(true);
+});

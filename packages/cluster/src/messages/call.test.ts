@@ -40,7 +40,7 @@ test('a policy larger than a NATS message arrives whole, in pages that fit one',
     url: 'rtmp://a/b',
     createdAt: '',
   }));
-  const policy = { version: 7, apps: [], restreams, sources: [], revokedKeys: [], tokenKeys: [] };
+  const policy = { version: 7, lineage: [], apps: [], restreams, sources: [], revokedKeys: [], tokenKeys: [] };
   const bus = new LocalBus();
   const sizes = [];
   policyPage.serve(bus, ({ offset }) => {

@@ -9,7 +9,15 @@ const Avoid = Type.Array(Identifier, { maxItems: 100 });
 
 export const heartbeat = defineCall(
   'heartbeat',
-  Type.Object({ node: NodeStatus, digest: Count, highestEpoch: Count, policyVersion: Type.Optional(Count) }),
+  Type.Object({
+    node: NodeStatus,
+    digest: Count,
+    highestEpoch: Count,
+    policyVersion: Type.Optional(Count),
+    policyLineageMs: Type.Optional(Count),
+    /** Sent until the node has joined, so that one with the wrong secret never does. */
+    secretFingerprint: Type.Optional(Type.String()),
+  }),
   Type.Object({
     /** Present when the directory disagrees with the digest: the node must report, and quote this. */
     reportAsOfMs: Type.Optional(Count),

@@ -55,6 +55,8 @@ export type Source = Static<typeof Source>;
 export const Policy = Type.Object({
   /** Only grows. 0 until something has been configured. */
   version: Count,
+  /** At most one: when the first change was made. A store that is emptied and written to starts a younger lineage. */
+  lineage: Type.Array(Type.Object({ id: Identifier, startedAtMs: Count })),
   apps: Type.Array(Type.Object({ id: Type.String(), ...AppPolicy.properties })),
   restreams: Type.Array(Restream),
   sources: Type.Array(Source),
@@ -64,6 +66,15 @@ export const Policy = Type.Object({
   tokenKeys: Type.Array(Type.Object({ id: Identifier, current: Count, oldest: Count })),
 });
 export type Policy = Static<typeof Policy>;
+
+/** Whether `held` descends from data that `other` knows nothing of. Then it counts for more, whatever the versions. */
+export function isOlderLineage(heldMs: number | undefined, otherMs: number | undefined): boolean {
+  return heldMs !== undefined && otherMs !== undefined && heldMs < otherMs;
+}
+
+export function lineageOf(policy: Policy | undefined): number | undefined {
+  return policy?.lineage[0]?.startedAtMs;
+}
 
 /** A slice of the encoded policy, which may outgrow a NATS message. Control answers it, and so does every node. */
 export const policyPage = defineCall(

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { hideSecrets, type Webhooks } from '@headwater/cluster';
+import { hideSecrets, holdsOwnSecret, type Webhooks } from '@headwater/cluster';
 import type { Publisher, Viewer } from '@headwater/server';
 import { appOf } from './app-rules.ts';
 
@@ -21,7 +21,7 @@ export interface WebhookCall {
 /** A backend's own credentials in the query are what it decides by. Headwater's are none of its business. */
 function foreignQuery({ query }: Client): [string, string][] {
   const isLoginAnswer = (name: string) => name === 'response' && query.has('authmod');
-  return [...query].filter(([name, value]) => hideSecrets(value) === value && !isLoginAnswer(name));
+  return [...query].filter(([name, value]) => !holdsOwnSecret(value) && !isLoginAnswer(name));
 }
 
 function nameOf(path: string): string {

@@ -4,9 +4,6 @@ import type { NodeContext } from '../context.ts';
 import type { HttpRequest } from '../http/http-port.ts';
 import { ownQueryOf } from './addresses.ts';
 
-const NO_TRACKS = { audio: [], video: [] };
-const NO_FORMAT = { key: 'hls', encode: () => undefined };
-
 /** Files are asked for under no viewer's name, so this is all that ties one to a viewer. */
 export function clientOf({ address, query, raw }: HttpRequest, askedPath: string): string {
   return [askedPath, address, query.get('token'), raw.headers['user-agent']].join('\n');
@@ -48,8 +45,7 @@ export class Visit {
     if (session.closed) return;
     if (this.#idleTimer) return void this.#idleTimer.refresh();
     this.#idleTimer = setTimeout(() => session.close(), this.#node.settings.hls.idleMs);
-    const output = { counts: this.#counts, backlogBytes: 0, write() {} };
-    session.start(output, NO_FORMAT, NO_TRACKS);
+    session.startSelfServed(this.#counts);
   }
 
   addBytes(bytes: number): void {

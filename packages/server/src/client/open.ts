@@ -10,6 +10,8 @@ import { type RtmpUrl, withoutSecrets } from './url.ts';
 export interface DialSettings {
   /** For `rtmps://`. By default the certificate is verified. */
   readonly tls?: ConnectionOptions;
+  /** A SOCKS4 proxy to connect through. */
+  readonly socks?: { readonly host: string; readonly port: number };
   /** Added to the command object of `connect`, such as `flashVer` or `pageUrl`. */
   readonly properties?: AmfObject;
   /** Values to send after that object. */
@@ -30,9 +32,9 @@ export async function open(
   signal: AbortSignal,
   prepare: (client: RtmpClient) => void,
 ): Promise<RtmpClient> {
-  const { tls, limits, chunkSize = 4096, args = [] } = settings;
+  const { tls, socks, limits, chunkSize = 4096, args = [] } = settings;
   for (let count = 1, authQuery = ''; ; count++) {
-    const { socket, handshake } = await dial(url, { signal, tls });
+    const { socket, handshake } = await dial(url, { signal, tls, socks });
     const client = new RtmpClient(socket, { limits, chunkSize, handshake });
     const stopListening = onAbort(signal, () => client.close(toError(signal.reason)));
     try {

@@ -31,6 +31,7 @@ export class Link {
   readonly #client: RtmpClient;
   readonly #socket: Socket;
   #reader: BatchReader | undefined;
+  #writer: BatchWriter | undefined;
   #streamId = 0;
 
   /** Starts connecting. Silence counts from now, so a server that accepts and never answers is given up too. */
@@ -51,6 +52,14 @@ export class Link {
     this.askedToMove = new Promise((resolve) => client.once('reconnectRequest', () => resolve()));
     client.once('streamEnd', () => client.close());
     client.once('close', keepAlive(client, client));
+  }
+
+  get bytesReceived(): number {
+    return this.#client.bytesReceived;
+  }
+
+  get bytesSent(): number {
+    return this.#writer?.bytes ?? 0;
   }
 
   /** Resolves once the other server has accepted. Batches may arrive before that. */
@@ -75,6 +84,7 @@ export class Link {
     const client = this.#client;
     if (client.closed) return;
     const writer = new BatchWriter(new SocketOutput(this.#socket), this.#streamId, client.chunkSize);
+    this.#writer = writer;
     client.once(
       'close',
       stream.follow(writer, 'window', () => client.close()),

@@ -64,6 +64,11 @@ export class Viewer extends Session {
     if (this.closed) this.leaveStream();
   }
 
+  /** @internal Starts as a viewer that fetches its media by itself. The caller keeps `counts` up to date. */
+  startSelfServed(counts: Watch['counts']): void {
+    if (!this.closed) this.#watch = this.#host.openStream(this.path).count(counts);
+  }
+
   /** @internal Starts sending to another server. */
   startLink(writer: BatchWriter, from: FollowFrom): void {
     if (this.closed) return;

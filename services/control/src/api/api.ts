@@ -44,7 +44,7 @@ export interface RunningApi {
 /** Serves the control API. Each route's schema both checks its requests and describes it in /openapi.json. */
 export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: Registry): Promise<RunningApi> {
   const { settings, log } = context;
-  const { apiBodyBytes, pathBytes } = settings.limits;
+  const { apiBodyBytes, pathBytes, setupMs } = settings.limits;
   const answerError = (error: unknown, reply: FastifyReply) => {
     const problem = problemFor(error, apiBodyBytes);
     if (!problem) log.error({ error, route: reply.request.routeOptions.url }, 'a request failed');
@@ -53,7 +53,10 @@ export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: 
 
   const api: Api = fastify({
     bodyLimit: apiBodyBytes,
-    requestTimeout: 30_000,
+    requestTimeout: 3 * setupMs,
+    http: { headersTimeout: setupMs, connectionsCheckingInterval: 1000 },
+    // Drops a client that stops reading, within twice this. The event stream is never silent for so long.
+    connectionTimeout: 20_000,
     exposeHeadRoutes: false,
     routerOptions: { maxParamLength: 3 * pathBytes },
     // Otherwise Fastify loads compilers of its own, which would never be used.
@@ -79,6 +82,7 @@ export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: 
   for (const addRoutes of ROUTES) addRoutes(api, context);
 
   await api.ready();
+  api.server.maxConnections = settings.limits.connections;
   acceptProxyProtocol(api.server, settings, log);
   const port = await listen(api.server, { host: settings.host, port: settings.apiPort, setting: 'apiPort' });
   return {

@@ -25,5 +25,7 @@ export function requirePath(path: string, settings: Settings, field = 'path'): s
 export function requireUrl(text: string, schemes: readonly string[], field = 'url'): URL {
   const url = URL.canParse(text) && !/\p{Cc}/u.test(text) ? new URL(text) : undefined;
   if (url?.hostname && schemes.includes(url.protocol.slice(0, -1))) return url;
+  const hasScheme = schemes.some((scheme) => text.startsWith(`${scheme}://`));
+  if (hasScheme) throw invalidField(field, 'is not a valid URL; percent-encode any / ? # or @ in a password');
   throw invalidField(field, `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`);
 }

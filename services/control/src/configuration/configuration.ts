@@ -3,7 +3,9 @@ import {
   announce,
   type Bus,
   fetchPolicy,
+  isOlderLineage,
   type Log,
+  lineageOf,
   messages,
   type Policy,
   RECOVERY_MS,
@@ -12,6 +14,7 @@ import { askNodes } from '../ask-nodes.ts';
 import { Cached } from '../cached.ts';
 import type { DirectoryStore } from '../directory/store.ts';
 import { Unavailable } from '../unavailable.ts';
+import { firstChanges, merge } from './lineage.ts';
 import type { Change, ConfigurationStore } from './store.ts';
 
 const VERSION_MAX_AGE_MS = 250;
@@ -71,10 +74,12 @@ export class Configuration {
   }
 
   /** Takes the version that a node holds, and gives the one that it should hold, if that is known. */
-  async compare(node: string, heldVersion = 0): Promise<number | undefined> {
+  async compare(node: string, heldVersion = 0, heldLineageMs?: number): Promise<number | undefined> {
     let state = await this.#state.get();
     if (heldVersion > state.version) state = await this.#state.refresh();
-    if (heldVersion <= state.version) return state.isSettled ? state.version : undefined;
+    const isForked =
+      heldVersion !== state.version && isOlderLineage(heldLineageMs, lineageOf(await this.#policyAt(state.version)));
+    if (heldVersion <= state.version && !isForked) return state.isSettled ? state.version : undefined;
     this.#restoring ??= this.#restoreFrom(node).finally(() => {
       this.#restoring = undefined;
     });
@@ -86,7 +91,7 @@ export class Configuration {
     const updating = this.#lastUpdate.then(async () => {
       for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
         const policy = await this.policy();
-        const version = await this.store.write(await decide(policy), policy.version);
+        const version = await this.store.write([...firstChanges(policy), ...(await decide(policy))], policy.version);
         if (version !== undefined) return version;
       }
       throw new Unavailable('too many changes are being made at once');
@@ -105,7 +110,9 @@ export class Configuration {
 
   async #restoreFrom(node: string): Promise<void> {
     try {
-      const policy = await fetchPolicy(this.#bus, node);
+      const held = await fetchPolicy(this.#bus, node);
+      const stored = (await this.store.readPolicy()) as Policy;
+      const policy = isOlderLineage(lineageOf(held), lineageOf(stored)) ? merge(held, stored) : held;
       if (!(await this.store.restore(policy))) return;
       announce(this.#bus, { type: 'configuration.lost', node });
       this.#log.error(

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { StartError, writeFileAtomically } from '@headwater/runtime';
+import { Unavailable } from '../unavailable.ts';
 import {
   type Change,
   type Collection,
@@ -98,11 +99,19 @@ export class FileConfigurationStore implements ConfigurationStore {
   #change(change: (content: Content) => Content | undefined): Promise<Content | undefined> {
     const writing = this.#lastWrite.then(async () => {
       const next = change(this.#content);
-      if (next && this.#file) await writeFileAtomically(this.#file, `${JSON.stringify(next, undefined, 2)}\n`);
+      if (next && this.#file) await this.#save(this.#file, next);
       this.#content = next ?? this.#content;
       return next;
     });
     this.#lastWrite = writing.catch(() => undefined);
     return writing;
+  }
+
+  async #save(file: string, content: Content): Promise<void> {
+    const { version } = await (await FileConfigurationStore.open(file)).state();
+    if (version > this.#content.version) {
+      throw new Unavailable(`another process has changed ${file}; give each its own dataDir, and restart this one`);
+    }
+    await writeFileAtomically(file, `${JSON.stringify(content, undefined, 2)}\n`);
   }
 }

@@ -6,7 +6,7 @@ import { onRedis } from '../redis/connection.fixture.ts';
 import { FileConfigurationStore } from './file-store.ts';
 import { RedisConfigurationStore } from './redis-store.ts';
 
-const EMPTY = { version: 0, apps: [], restreams: [], sources: [], revokedKeys: [], tokenKeys: [] };
+const EMPTY = { version: 0, lineage: [], apps: [], restreams: [], sources: [], revokedKeys: [], tokenKeys: [] };
 const put = (collection, id, fields = {}) => ({ collection, id, record: { id, ...fields } });
 const newFile = () => join(temporaryFolder(), 'data', 'configuration.json');
 
@@ -73,4 +73,12 @@ test('a change that cannot be written to disk does not count', async () => {
   mkdirSync(file, { recursive: true });
   await expect(store.write([put('apps', 'paid')])).rejects.toThrow();
   expect(await store.readPolicy()).toEqual(EMPTY);
+});
+
+test("a process does not write over another's changes to the same file", async () => {
+  const file = newFile();
+  const [one, other] = [await FileConfigurationStore.open(file), await FileConfigurationStore.open(file)];
+  await one.write([put('apps', 'paid')]);
+  await expect(other.write([put('keys', 'k')])).rejects.toThrow('give each its own dataDir');
+  expect(await (await FileConfigurationStore.open(file)).list('apps')).toEqual([{ id: 'paid' }]);
 });

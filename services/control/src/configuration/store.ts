@@ -1,7 +1,7 @@
 /** Rises with any change that an older release could not read. A store in a newer format is refused, never rewritten. */
 export const FORMAT = 1;
 
-export const POLICY_COLLECTIONS = ['apps', 'restreams', 'sources', 'revokedKeys', 'tokenKeys'] as const;
+export const POLICY_COLLECTIONS = ['lineage', 'apps', 'restreams', 'sources', 'revokedKeys', 'tokenKeys'] as const;
 export type PolicyCollection = (typeof POLICY_COLLECTIONS)[number];
 export type Collection = PolicyCollection | 'keys';
 

@@ -29,8 +29,11 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
     let record: AppRecord = { id };
     await configuration.update(({ apps }) => {
       const before = apps.find((app) => app.id === id);
-      record = { ...(keepsTheRest && before), ...given, id };
-      if (given.webhooks) record.webhooks = { secret: before?.webhooks?.secret ?? madeSecret, ...given.webhooks };
+      const kept = keepsTheRest ? before : undefined;
+      record = { ...kept, ...given, id };
+      if (given.recording) record.recording = { ...kept?.recording, ...given.recording };
+      if (given.webhooks)
+        record.webhooks = { secret: before?.webhooks?.secret ?? madeSecret, ...kept?.webhooks, ...given.webhooks };
       return [{ collection: 'apps', id, record }];
     });
     const view = viewOf(record);

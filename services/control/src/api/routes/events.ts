@@ -33,6 +33,8 @@ export function addEventRoutes(api: Api, { bus }: ApiContext): void {
     async ({ query }, reply) => {
       if (listeners.size >= MAX_LISTENERS)
         throw new Problem(503, `this replica already has ${MAX_LISTENERS} event listeners`);
+      // A response that is queued behind another is never told when the connection closes.
+      if (!reply.raw.socket) throw new Problem(400, 'an event stream cannot be pipelined behind another request');
       const types = query.types?.split(',');
       const isWanted = ({ type, path }: Activity) =>
         (query.path ?? path) === path &&

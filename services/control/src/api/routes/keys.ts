@@ -1,3 +1,4 @@
+import { keyIdOf } from '@headwater/cluster';
 import { Type } from 'typebox';
 import type { KeyRecord } from '../../configuration/keys.ts';
 import type { Api, ApiContext } from '../context.ts';
@@ -35,8 +36,9 @@ export function addKeyRoutes(api: Api, { keys, settings }: ApiContext): void {
     '/v1/keys/:id',
     { schema: { summary: 'Revoke a publish key, and end its publish', params: ById, response: NoContent } },
     async ({ params }, reply) => {
-      if (!(await keys.get(params.id))) throw new Problem(404, 'there is no key with this id', 'id');
-      await keys.revoke(params.id);
+      const id = keyIdOf(params.id) ?? params.id;
+      if (!(await keys.get(id))) throw new Problem(404, 'there is no key with this id', 'id');
+      await keys.revoke(id);
       return reply.code(204).send(null);
     },
   );
