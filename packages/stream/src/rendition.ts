@@ -51,6 +51,8 @@ const TRACK_BITS = 28;
 export class Rendition<Chunk> {
   readonly #format: Format<Chunk>;
   readonly #selection: Selection;
+  readonly #takesDefaultAudio: boolean;
+  readonly #takesDefaultVideo: boolean;
   /** Not a Map: one that is cleared keeps its old values alive until the next full garbage collection. */
   #rendered: Memo<Chunk> | undefined;
   #delivery: Delivery | undefined;
@@ -58,6 +60,8 @@ export class Rendition<Chunk> {
   constructor(format: Format<Chunk>, selection: Selection) {
     this.#format = format;
     this.#selection = selection;
+    this.#takesDefaultAudio = includes(selection.audio, 0);
+    this.#takesDefaultVideo = includes(selection.video, 0);
   }
 
   render(delivery: Delivery, viewer: ViewerState): Rendered<Chunk> {
@@ -109,7 +113,11 @@ export class Rendition<Chunk> {
 
   #selects(frame: Frame): boolean {
     if (frame.kind === 'data') return !isMark(frame);
-    const tracks = frame.kind === 'video' ? this.#selection.video : this.#selection.audio;
-    return tracks === 'all' || tracks.includes(frame.track);
+    if (frame.track === 0) return frame.kind === 'video' ? this.#takesDefaultVideo : this.#takesDefaultAudio;
+    return includes(this.#selection[frame.kind], frame.track);
   }
+}
+
+function includes(tracks: Selection['audio'], track: number): boolean {
+  return tracks === 'all' || tracks.includes(track);
 }

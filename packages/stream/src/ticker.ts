@@ -18,15 +18,26 @@ export class Ticker {
   add(task: () => void): () => void {
     const phase = this.#phases.reduce((emptiest, next) => (next.tasks.size < emptiest.tasks.size ? next : emptiest));
     phase.tasks.add(task);
-    phase.timer ??= setInterval(() => {
-      for (const run of phase.tasks) run();
-    }, this.tickMs);
+    phase.timer ??= this.#start(phase);
 
     return () => {
       phase.tasks.delete(task);
       if (phase.tasks.size > 0) return;
-      clearInterval(phase.timer);
+      clearTimeout(phase.timer);
       phase.timer = undefined;
     };
+  }
+
+  /** Each phase has its own place in the tick, however close together their first tasks came. */
+  #start(phase: Phase): NodeJS.Timeout {
+    const offsetMs = (this.#phases.indexOf(phase) * this.tickMs) / PHASES;
+    const untilNextMs = () => this.tickMs - ((performance.now() + this.tickMs - offsetMs) % this.tickMs);
+    const run = () => {
+      // A timer may fire a moment early, and must not then be due again at once.
+      const delayMs = untilNextMs();
+      phase.timer = setTimeout(run, delayMs < this.tickMs / PHASES / 2 ? delayMs + this.tickMs : delayMs);
+      for (const task of phase.tasks) task();
+    };
+    return setTimeout(run, untilNextMs());
   }
 }

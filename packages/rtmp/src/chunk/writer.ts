@@ -69,19 +69,27 @@ function writeMessage(output: Buffer, start: number, message: Message, chunkSize
   const id = chunkStreamOf(message);
   const time = message.timestampMs >>> 0;
   output[start] = id;
-  output.writeUIntBE(Math.min(time, extendedTime), start + 1, 3);
-  output.writeUIntBE(body.length, start + 4, 3);
+  writeUint24(output, start + 1, Math.min(time, extendedTime));
+  writeUint24(output, start + 4, body.length);
   output[start + 7] = message.type;
   output.writeUInt32LE(message.streamId, start + 8);
   let offset = start + fullHeaderBytes;
   for (let sent = 0; ; ) {
     // FFmpeg and GStreamer expect the extended time on every chunk, not just the first.
     if (time >= extendedTime) offset = output.writeUInt32BE(time, offset);
-    offset += body.copy(output, offset, sent, Math.min(sent + chunkSize, body.length));
+    const chunk = body.length <= chunkSize ? body : body.subarray(sent, sent + chunkSize);
+    output.set(chunk, offset);
+    offset += chunk.length;
     sent += chunkSize;
     if (sent >= body.length) return offset;
     output[offset++] = continuationFormat | id;
   }
+}
+
+function writeUint24(output: Buffer, at: number, value: number): void {
+  output[at] = value >> 16;
+  output[at + 1] = value >> 8;
+  output[at + 2] = value;
 }
 
 function chunkStreamOf({ type, streamId }: Message): number {

@@ -3,6 +3,9 @@ import { type Batch, withHeader } from '@headwater/stream';
 import { DataCleaner } from './data-message.ts';
 import { PendingFrames } from './pending-frames.ts';
 
+/** A batch that has yet to be given its publisher's epoch. */
+export type Unranked = Omit<Batch, 'epoch'>;
+
 /** Turns a publisher's messages into batches. */
 export interface Intake {
   /** The headers in force, if the intake keeps them. */
@@ -22,14 +25,14 @@ const EARLY_FLUSH = { bytes: 1024 * 1024, frames: 4096 };
 export class EncoderIntake implements Intake {
   readonly #publishId: string;
   readonly #data: DataCleaner;
-  readonly #onBatch: (batch: Batch) => void;
+  readonly #onBatch: (batch: Unranked) => void;
   readonly #cleaner = new FrameCleaner();
   #headers: readonly Frame[] = [];
   readonly #pending = new PendingFrames();
   #bytes = 0;
   #sequence = 0;
 
-  constructor(publishId: string, amfDepth: number, onBatch: (batch: Batch) => void) {
+  constructor(publishId: string, amfDepth: number, onBatch: (batch: Unranked) => void) {
     this.#publishId = publishId;
     this.#data = new DataCleaner(amfDepth);
     this.#onBatch = onBatch;
@@ -54,7 +57,7 @@ export class EncoderIntake implements Intake {
   flush(): void {
     if (this.#pending.list.length === 0) return;
     const frames = this.#pending.take();
-    const batch = { publishId: this.#publishId, epoch: 0, sequence: this.#sequence, headers: this.#headers, frames };
+    const batch = { publishId: this.#publishId, sequence: this.#sequence, headers: this.#headers, frames };
     this.#bytes = 0;
     this.#sequence += frames.length;
     for (const frame of frames) if (frame.header) this.#headers = withHeader(this.#headers, frame);

@@ -1,11 +1,11 @@
 import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
-import type { Batch, Feed, Ticker } from '@headwater/stream';
+import type { Feed, Ticker } from '@headwater/stream';
 import { type FrameListener, listenToFrames } from '../frames/frame-listener.ts';
 import { FrameStream } from '../frames/frame-stream.ts';
 import type { Limits } from '../limits.ts';
 import { BatchReader } from '../link/batch-codec.ts';
 import { toError } from '../refusal.ts';
-import { EncoderIntake, type Intake } from './intake.ts';
+import { EncoderIntake, type Intake, type Unranked } from './intake.ts';
 import { Session, type SessionRequest } from './session.ts';
 
 /** What a publisher needs from its server. */
@@ -24,7 +24,7 @@ interface Tap {
   needsHeaders: boolean;
 }
 
-function fill(tap: Tap, { headers, frames }: Batch): void {
+function fill(tap: Tap, { headers, frames }: Unranked): void {
   const list = tap.needsHeaders ? [...headers, ...frames] : frames;
   tap.needsHeaders = false;
   tap.frames.add(tap.wanted ? list.filter(tap.wanted) : list);
@@ -148,7 +148,7 @@ export class Publisher extends Session {
   start(gather?: () => void): void {
     if (this.closed) return;
     const { limits, ticker, batchBytes } = this.#host;
-    const onBatch = (batch: Batch) => this.#deliver(batch);
+    const onBatch = (batch: Unranked) => this.#deliver(batch);
     this.#lastBatchMs = performance.now();
     this.#intake = this.link
       ? new BatchReader(batchBytes, onBatch)
@@ -196,7 +196,7 @@ export class Publisher extends Session {
     this.#feed = undefined;
   }
 
-  #deliver(batch: Batch): void {
+  #deliver(batch: Unranked): void {
     const { publishId, sequence, headers, frames } = batch;
     if (this.#taps) for (const tap of this.#taps) fill(tap, batch);
     if (frames.length > 0) this.#lastBatchMs = performance.now();
