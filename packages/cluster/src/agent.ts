@@ -97,7 +97,8 @@ export class Agent {
 
   async #run(ledger: Ledger | undefined): Promise<void> {
     while (!this.#stopped) {
-      let delayMs = HEARTBEAT_MS;
+      // Nodes whose answers were held up together would otherwise beat together for ever after.
+      let delayMs = HEARTBEAT_MS * (1 - Math.random() / 10);
       try {
         await this.#beat(ledger);
         this.#trouble.recovered();

@@ -3,7 +3,7 @@ import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
 import { Directory } from './directory/directory.ts';
-import { addressOf, createRoster } from './directory/roster.ts';
+import { addressOf, Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { startSweeper } from './directory/sweeper.ts';
 import { repeat } from './repeat.ts';
@@ -37,7 +37,7 @@ const START_SOURCES_MS = 500;
 
 /** The half of control that nodes talk to. */
 export function startCoordinator({ bus, stores, regions, clusterSecret, log }: CoordinatorOptions): Coordinator {
-  const roster = createRoster(stores.directory);
+  const roster = new Roster(stores.directory);
   const directory = new Directory(bus, stores.directory, roster);
   const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
   const keys = new Keys(configuration, clusterSecret);
@@ -76,7 +76,16 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
 
   const loops = [
     startSweeper(bus, stores.directory, directory, log),
-    repeat(START_SOURCES_MS, log, () => sources.startPermanentSources()),
+    repeat(
+      () => roster.pauseMs,
+      log,
+      () => roster.refresh(),
+    ),
+    repeat(
+      () => START_SOURCES_MS,
+      log,
+      () => sources.startPermanentSources(),
+    ),
   ];
   return {
     directory,

@@ -1,14 +1,14 @@
 import { Alarm, type Log, messageOf } from '@headwater/cluster';
 
 /** Runs `task` again and again, with a pause between. Returns the function that stops it. */
-export function repeat(pauseMs: number, log: Log, task: () => Promise<void>): () => Promise<void> {
+export function repeat(pauseMs: () => number, log: Log, task: () => Promise<void>): () => Promise<void> {
   const alarm = new Alarm();
   let stopped = false;
   const running = (async () => {
     while (!stopped) {
       // These fail when NATS or Redis does, and the connections report that themselves.
       await task().catch((error) => log.debug({}, `a periodic task failed: ${messageOf(error)}`));
-      await alarm.sleep(pauseMs);
+      await alarm.sleep(pauseMs());
     }
   })();
   return () => {

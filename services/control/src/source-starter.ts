@@ -1,7 +1,7 @@
 import { type Bus, messages, type Source } from '@headwater/cluster';
 import type { Configuration } from './configuration/configuration.ts';
 import { rendezvous } from './directory/rendezvous.ts';
-import { isOpen, type Roster } from './directory/roster.ts';
+import type { Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 
 /**
@@ -26,7 +26,7 @@ export class SourceStarter {
     const { sources } = await this.#configuration.recentPolicy();
     const startIfUnclaimed = async (source: Source) => {
       const { claim, recovering } = await this.#store.lookup(source.path);
-      if (!claim && !recovering) await this.#start(source);
+      if (!claim && !recovering) this.#start(source);
     };
     await Promise.all(sources.filter(({ onDemand }) => !onDemand).map(startIfUnclaimed));
   }
@@ -34,14 +34,11 @@ export class SourceStarter {
   /** Someone is waiting for a path that nobody publishes. */
   async wanted(path: string): Promise<void> {
     const source = (await this.#configuration.recentPolicy()).sources.find((candidate) => candidate.path === path);
-    if (source) await this.#start(source);
+    if (source) this.#start(source);
   }
 
-  async #start({ id, path }: Source): Promise<void> {
-    const origin = rendezvous(
-      path,
-      (await this.#roster.get()).filter((node) => isOpen(node, 'origin')),
-    );
+  #start({ id, path }: Source): void {
+    const origin = rendezvous(path, [...this.#roster.open('origin').values()].flat());
     if (origin) messages.startSource.send(this.#bus, { id }, { node: origin.id }).catch(() => undefined);
   }
 }

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { type Bus, CALL_TIMEOUT_MS, type Claim, messages, type ReplyOf, type RequestOf } from '@headwater/cluster';
 import { rendezvous } from './rendezvous.ts';
-import { addressOf, isOpen, type Roster } from './roster.ts';
+import { addressOf, type Roster } from './roster.ts';
 import type { DirectoryStore, Removed } from './store.ts';
 import { judgeOwner } from './takeover.ts';
 
@@ -72,9 +72,11 @@ export class Directory extends EventEmitter<DirectoryEvents> {
       return {};
     }
     const location = { epoch: claim.epoch, origin: addressOf(owner) };
-    const edges = (await this.#roster.get()).filter(
-      (edge) => edge.region === region && isOpen(edge, 'edge') && !avoid.includes(edge.id),
-    );
+    const edges =
+      this.#roster
+        .open('edge')
+        .get(region)
+        ?.filter(({ id }) => !avoid.includes(id)) ?? [];
     const puller = rendezvous(path, edges);
     return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };
   }

@@ -51,7 +51,16 @@ export class RedisDirectoryStore implements DirectoryStore {
   }
 
   async nodes(): Promise<NodeStatus[]> {
-    return (await this.#redis.use((client) => client.hvals('headwater:nodes'))).map((json) => JSON.parse(json));
+    // In small pieces, so that a large cluster's list holds up neither Redis nor the requests behind it.
+    const nodes = new Map<string, NodeStatus>();
+    let cursor = '0';
+    do {
+      const [next, fields] = await this.#redis.use((client) => client.hscan('headwater:nodes', cursor, 'COUNT', 50));
+      for (let at = 0; at < fields.length; at += 2)
+        nodes.set(fields[at] as string, JSON.parse(fields[at + 1] as string));
+      cursor = next;
+    } while (cursor !== '0');
+    return [...nodes.values()];
   }
 
   async claim({

@@ -1,22 +1,61 @@
-import type { NodeStatus } from '@headwater/cluster';
-import { Cached } from '../cached.ts';
+import type { NodeAddress, NodeStatus } from '@headwater/cluster';
 import type { DirectoryStore } from './store.ts';
 
-const MAX_AGE_MS = 250;
+export type Role = 'origin' | 'edge';
+/** By region. No list is empty. */
+export type OpenNodes = ReadonlyMap<string, readonly NodeStatus[]>;
 
-/** The live nodes, read from the store at most a few times a second however many requests want them. */
-export type Roster = Cached<readonly NodeStatus[]>;
+const SHORTEST_PAUSE_MS = 250;
 
-export function createRoster(store: Pick<DirectoryStore, 'nodes'>): Roster {
-  return new Cached(MAX_AGE_MS, () => store.nodes());
+/**
+ * The nodes that are taking new clients. It is read from the store in the background, so that no request waits for
+ * that, and routing goes on from the last list while the store is down.
+ */
+export class Roster {
+  readonly #store: Pick<DirectoryStore, 'nodes'>;
+  #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
+  #size = 0;
+  #refreshing: Promise<void> | undefined;
+
+  constructor(store: Pick<DirectoryStore, 'nodes'>) {
+    this.#store = store;
+  }
+
+  /** How long to wait between refreshes: a millisecond for each node, so that their cost does not grow. */
+  get pauseMs(): number {
+    return Math.max(SHORTEST_PAUSE_MS, this.#size);
+  }
+
+  open(role: Role): OpenNodes {
+    return this.#open[role];
+  }
+
+  refresh(): Promise<void> {
+    this.#refreshing ??= this.#read().finally(() => {
+      this.#refreshing = undefined;
+    });
+    return this.#refreshing;
+  }
+
+  async #read(): Promise<void> {
+    const nodes = await this.#store.nodes();
+    this.#size = nodes.length;
+    this.#open = { origin: openByRegion(nodes, 'origin'), edge: openByRegion(nodes, 'edge') };
+  }
 }
 
-export function addressOf({ id, host, port, tls, httpPort, rtmpUrl, httpUrl }: NodeStatus) {
+function openByRegion(nodes: readonly NodeStatus[], role: Role): OpenNodes {
+  const regions = new Map<string, NodeStatus[]>();
+  for (const node of nodes) {
+    const hasRole = node.role === role || node.role === 'both';
+    if (!hasRole || node.state !== 'ready' || node.load.connections >= node.load.maxConnections) continue;
+    const neighbours = regions.get(node.region) ?? [];
+    regions.set(node.region, neighbours);
+    neighbours.push(node);
+  }
+  return regions;
+}
+
+export function addressOf({ id, host, port, tls, httpPort, rtmpUrl, httpUrl }: NodeStatus): NodeAddress {
   return { id, host, port, tls, httpPort, rtmpUrl, httpUrl };
-}
-
-/** Whether the node has the role, and is taking new clients. */
-export function isOpen(node: NodeStatus, role: 'origin' | 'edge'): boolean {
-  const hasRole = node.role === role || node.role === 'both';
-  return hasRole && node.state === 'ready' && node.load.connections < node.load.maxConnections;
 }

@@ -21,9 +21,13 @@ export function startSweeper(bus: Bus, store: DirectoryStore, directory: Directo
 
   // Nodes may take longer than we did to find NATS again, and would seem to be gone.
   bus.onReconnect(() => void recover().catch(() => undefined));
-  return repeat(SWEEP_MS, log, async () => {
-    await bus.roundTrip(ROUND_TRIP_MS);
-    if (owesRecovery) await recover();
-    await directory.sweep();
-  });
+  return repeat(
+    () => SWEEP_MS,
+    log,
+    async () => {
+      await bus.roundTrip(ROUND_TRIP_MS);
+      if (owesRecovery) await recover();
+      await directory.sweep();
+    },
+  );
 }

@@ -6,6 +6,8 @@ const REMEMBER_MS = 1000;
 const ASK_TIMEOUT_MS = 100;
 /** Holding the stream only settles near ties, so only those who could win anyway are asked. */
 const MAX_ASKED = 8;
+/** Streams are asked about at this pace, or a few at once. Past it a replica routes by load alone. */
+const PACE = { everyMs: 50, burst: 5 };
 
 /** Finds out which nodes already carry a stream. Heartbeats do not say, so that their size does not grow with streams. */
 export class Holders {
@@ -13,6 +15,7 @@ export class Holders {
   readonly #store: Pick<DirectoryStore, 'lookup'>;
   /** Oldest first. */
   readonly #recent = new Map<string, { atMs: number; holders: Promise<ReadonlySet<string>> }>();
+  #bookedUntilMs = 0;
 
   constructor(bus: Bus, store: Pick<DirectoryStore, 'lookup'>) {
     this.#bus = bus;
@@ -26,14 +29,22 @@ export class Holders {
       this.#recent.delete(key);
     }
     const key = `${nodes[0]?.region} ${path}`;
+    if (!this.#recent.has(key) && !this.#mayAsk(nowMs)) return Promise.resolve(new Set());
     const entry = this.#recent.get(key) ?? { atMs: nowMs, holders: this.#ask(nodes, path) };
     this.#recent.set(key, entry);
     return entry.holders;
   }
 
+  #mayAsk(nowMs: number): boolean {
+    if (this.#bookedUntilMs - nowMs >= PACE.everyMs * PACE.burst) return false;
+    this.#bookedUntilMs = Math.max(this.#bookedUntilMs, nowMs) + PACE.everyMs;
+    return true;
+  }
+
   async #ask(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
     // Routing is public: a made-up path must not set every edge to work.
-    if (!(await this.#store.lookup(path)).claim) return new Set();
+    const found = await this.#store.lookup(path).catch(() => undefined);
+    if (!found?.claim) return new Set();
     const usageOf = ({ load }: NodeStatus) => load.connections / load.maxConnections;
     const emptiest = nodes.toSorted((a, b) => usageOf(a) - usageOf(b)).slice(0, MAX_ASKED);
     const { replies } = await askNodes(

@@ -1,11 +1,11 @@
 import type { NodeStatus } from '@headwater/cluster';
-import { isOpen, type Roster } from '../directory/roster.ts';
+import type { Role, Roster } from '../directory/roster.ts';
 import { Balancer } from './balancer.ts';
 import type { Holders } from './holders.ts';
 import type { Place, Regions } from './regions.ts';
 
 export interface Wish {
-  readonly role: 'origin' | 'edge';
+  readonly role: Role;
   readonly from: Place;
   /** Nodes that already carry this stream are preferred. */
   readonly path?: string | undefined;
@@ -25,17 +25,25 @@ export class Router {
     this.#holders = holders;
   }
 
-  async choose({ role, from, path, avoid = [] }: Wish): Promise<NodeStatus | undefined> {
-    const isCandidate = (node: NodeStatus) => isOpen(node, role) && !avoid.includes(node.id);
-    let open = (await this.#roster.get()).filter(isCandidate);
+  async choose(wish: Wish): Promise<NodeStatus | undefined> {
+    let nearest = this.#nearest(wish);
     // Before turning anyone away, make sure that no node has become ready in the last moment.
-    if (open.length === 0) open = (await this.#roster.refresh()).filter(isCandidate);
-
-    const regions = [...new Set(open.map(({ region }) => region))];
-    const distances = new Map(regions.map((region) => [region, this.regions.distance(from, region)]));
-    const shortest = Math.min(...distances.values());
-    const nearest = open.filter(({ region }) => distances.get(region) === shortest);
+    if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(wish));
+    const { path } = wish;
     const holders = path !== undefined && nearest.length > 1 ? await this.#holders.among(nearest, path) : undefined;
     return this.#balancer.pick(nearest, holders);
+  }
+
+  #nearest({ role, from, avoid = [] }: Wish): readonly NodeStatus[] {
+    let nearest: readonly NodeStatus[] = [];
+    let shortest = Number.POSITIVE_INFINITY;
+    for (const [region, all] of this.#roster.open(role)) {
+      const distance = this.regions.distance(from, region);
+      const nodes = avoid.length === 0 ? all : all.filter(({ id }) => !avoid.includes(id));
+      if (distance > shortest || nodes.length === 0) continue;
+      nearest = distance < shortest ? nodes : nearest.concat(nodes);
+      shortest = distance;
+    }
+    return nearest;
   }
 }
