@@ -17,10 +17,13 @@ const rowOf = (name, result) => ({
   'Frames lost': result.framesLost,
 });
 
-async function medianOfThree(measure) {
-  const runs = [await measure(), await measure(), await measure()];
-  expect(runs.map(({ clean }) => clean)).toEqual([true, true, true]);
-  return runs.sort((a, b) => a.serverCpuPercent - b.serverCpuPercent)[1];
+/** They take turns, so that a drift in the machine's speed falls on both. Gives the median run of each. */
+async function compare(...measures) {
+  const runs = measures.map(() => []);
+  for (let round = 0; round < 5; round++)
+    for (const [index, measure] of measures.entries()) runs[index].push(await measure());
+  expect(runs.flat().filter(({ clean }) => !clean)).toEqual([]);
+  return runs.map((own) => own.sort((a, b) => a.serverCpuPercent - b.serverCpuPercent)[2]);
 }
 
 /** A path on which `last` is not the region's puller, so that its frames pass through two nodes first. */
@@ -38,16 +41,17 @@ async function pathThroughRegion(cluster, last) {
 
 test('an edge behind an origin and a regional edge costs about what serve does', async () => {
   const flags = '-v 1000 -d 10';
-  const alone = await medianOfThree(() => onServe(flags));
-  const chained = await medianOfThree(() =>
-    withCleanup(async () => {
-      const cluster = await startCluster({ edges: 2 });
-      const [edge, regional] = cluster.edges;
-      const path = await pathThroughRegion(cluster, edge);
-      for (const { pid } of [regional, ...cluster.origins, ...cluster.controls, cluster.redis, cluster.nats])
-        await pin(pid, CORES.rest);
-      return runLoad(cluster.origins[0].url(path), edge.pid, `${flags} --play-url ${edge.url(path)}`);
-    }),
+  const [alone, chained] = await compare(
+    () => onServe(flags),
+    () =>
+      withCleanup(async () => {
+        const cluster = await startCluster({ edges: 2 });
+        const [edge, regional] = cluster.edges;
+        const path = await pathThroughRegion(cluster, edge);
+        for (const { pid } of [regional, ...cluster.origins, ...cluster.controls, cluster.redis, cluster.nats])
+          await pin(pid, CORES.rest);
+        return runLoad(cluster.origins[0].url(path), edge.pid, `${flags} --play-url ${edge.url(path)}`);
+      }),
   );
   printTable([rowOf('serve, 1,000 viewers', alone), rowOf('edge at the end of the chain, 1,000 viewers', chained)]);
   expect(chained.serverCpuPercent).toBeLessThanOrEqual(1.1 * alone.serverCpuPercent);

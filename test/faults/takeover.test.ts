@@ -89,6 +89,19 @@ test('refuse: an encoder replaces its own dead connection', async () => {
   await stage.expectNothingLeft();
 });
 
+test('refuse: an encoder that leaves and comes straight back is not taken for a second one', async () => {
+  let publisher = await stage.publish(stage.origins[0], 'first', 'refuse/quick');
+  const viewers = await stage.watch(stage.edges, 'refuse/quick');
+  for (const node of [stage.origins[0], stage.origins[1], stage.edges[0], stage.origins[0]]) {
+    publisher.close();
+    publisher = await stage.publish(node, `after${viewers[0].frames.length}`, 'refuse/quick');
+    await waitFor('its frames', () => publisher.sent() > 10);
+    expect(publisher.isConnected()).toBe(true);
+  }
+  expect(viewers.flatMap((viewer) => viewer.flaws())).toEqual([]);
+  await stage.expectNothingLeft();
+});
+
 test('100 races of two publishers on two origins each have exactly one winner', async () => {
   for (let round = 0; round < 10; round++) {
     const races = Array.from({ length: 10 }, (_, index) => `refuse/race-${round}-${index}`).map(async (path) => {

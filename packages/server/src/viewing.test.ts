@@ -158,6 +158,15 @@ describe('publishers', () => {
     await waitFor('the frames', () => viewer.frames.length === 8);
   });
 
+  test('one that leaves and comes straight back is not taken for a second one', async () => {
+    const { port } = await startServer({ tickMs: 400 });
+    const [first, viewer] = [await barePublisher(port), await bareViewer(port)];
+    first.send(programme(0, 3));
+    await waitFor('a tick, after which its socket is read by ticks alone', () => viewer.frames.length === 8);
+    first.client.socket.end();
+    expect((await barePublisher(port)).client.closed).toBe(false);
+  });
+
   test('GoPro losing power: an admitted publisher takes over, and the old one cannot take it down', async () => {
     const { server, port } = await startServer({ onPublish: () => ({ replace: true }) });
     const [dead, viewer] = [await barePublisher(port), await bareViewer(port)];

@@ -1,7 +1,7 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
 import { LimitError } from '@headwater/media';
 import { type Feed, Stream, type StreamOptions, Ticker } from '@headwater/stream';
-import { onAbort } from '../deadline.ts';
+import { onAbort, within } from '../deadline.ts';
 import type { Limits } from '../limits.ts';
 import { checkPath } from '../path.ts';
 import { Refusal, toError } from '../refusal.ts';
@@ -86,7 +86,12 @@ export class Hub implements PublisherHost, ViewerHost {
 
   /** Runs the hook. Resolves to undefined, with the publisher closed, if it is refused. Never rejects. */
   admitPublisher(publisher: Publisher, hook = this.#options.onPublish): Promise<PublishDecision | undefined> {
-    return this.#admit(publisher, hook, (decision, path) => {
+    const decide = async () => {
+      const decision = (await runHook(hook, publisher)) ?? {};
+      if (!decision.standby && !decision.replace) await this.#awaitLeaving(decision.path ?? publisher.path);
+      return decision;
+    };
+    return this.#admit(publisher, decide, (decision, path) => {
       if (!decision.standby && !decision.replace && this.#livePublishers.has(path)) {
         throw new Refusal('the stream is already being published', { reason: 'taken' });
       }
@@ -158,6 +163,14 @@ export class Hub implements PublisherHost, ViewerHost {
     } catch (error) {
       session.close(toError(error));
     }
+  }
+
+  /** A publisher's socket is read once a tick, so one that has just left, and may be the one now asking, is still here. */
+  async #awaitLeaving(path: string): Promise<void> {
+    const holder = this.publisherOf(path);
+    if (!holder) return;
+    const left = new Promise((resolve) => holder.onClose(resolve));
+    await within(left, 2.5 * this.ticker.tickMs, 'end').catch(() => undefined);
   }
 
   #register<S extends Publisher | Viewer>(session: S): S {

@@ -3,6 +3,8 @@ import { type Bus, BusError, type Claim, messages, YIELD_AFTER_MS } from '@headw
 const PROBE_TIMEOUT_MS = 400;
 /** A publisher that has been quiet for this long may be dying, so the newcomer waits to see instead of being refused. */
 const SUSPECT_AFTER_MS = 1000;
+/** A publisher's socket is read once a tick, so one that has just left, and may be the newcomer, seems well for this long. */
+const NOTICE_LEAVING_MS = 250;
 /** An owner that is only moving to another NATS server is absent for less than this. */
 const GONE_AFTER_MS = 400;
 
@@ -12,7 +14,7 @@ export async function judgeOwner(bus: Bus, claim: Claim, waitedMs: number): Prom
   try {
     const { silentMs } = await messages.probe.send(bus, { path, publishId }, { node, timeoutMs: PROBE_TIMEOUT_MS });
     if (silentMs === undefined || silentMs >= YIELD_AFTER_MS) return 'yields';
-    return silentMs < SUSPECT_AFTER_MS ? 'held' : 'wait';
+    return silentMs < SUSPECT_AFTER_MS && waitedMs >= NOTICE_LEAVING_MS ? 'held' : 'wait';
   } catch (error) {
     // One that hangs keeps its claim until its heartbeats are overdue.
     const isAbsent = error instanceof BusError && error.reason === 'nobody';
