@@ -169,7 +169,7 @@ test('a list says so when a node does not answer', async () => {
   const frozen = cluster.edges[1];
   frozen.signal('SIGSTOP');
   const [sessions, streams, kick] = await Promise.all([
-    cluster.api.get('/v1/sessions'),
+    cluster.api.get('/v1/sessions?path=live/partial'),
     cluster.api.get('/v1/streams'),
     cluster.api.request('DELETE', '/v1/sessions/unknown'),
   ]);

@@ -19,7 +19,7 @@ let nginx: TestNginx;
 beforeAll(async () => {
   [cluster, nginx] = await Promise.all([
     startCluster({ origins: 2, controls: 2, variables: { LINGER_MS: 300 } }),
-    startNginx(),
+    startNginx({ applications: 'application live { live on; } application told { live on; publish_notify on; }' }),
   ]);
 });
 
@@ -40,21 +40,20 @@ test('a restream arrives intact at nginx-rtmp, beside targets that are dead or n
   defer(() => mute.close());
   const clip = await makeClip({ seconds: 3 });
   const file = join(temporaryFolder(), 'played.flv');
-  const player = startProcess('rtmpdump', ['-q', '-v', '-r', `${nginx.url}/live/intact`, '-o', file]);
+  const player = startProcess('rtmpdump', ['-q', '-v', '-r', `${nginx.url}/told/intact`, '-o', file]);
   await waitFor('the player', () => playsAtNginx('intact'));
   const dead = await add('restreams', {
     path: 'live/out',
     url: `rtmp://ann:url-password@127.0.0.1:${await freePort()}/app/target-key?psk=query-key`,
   });
   await add('restreams', { path: 'live/out', url: `rtmp://127.0.0.1:${mute.address().port}/app/mute` });
-  await add('restreams', { path: 'live/out', url: `${nginx.url}/live/intact` });
+  await add('restreams', { path: 'live/out', url: `${nginx.url}/told/intact` });
 
   const publisher = publishWithFfmpeg(clip, cluster.edges[0].url('live/out'));
   const failed = await dead.until('a retry', ({ failures, state }) => failures >= 2 && state === 'failed');
   expect(failed).toMatchObject({ lastError: expect.stringMatching(/refused/i), retryAt: expect.any(String) });
   expect((await publisher.exited).code).toBe(0);
-  await waitFor('nginx to see the end', () => nginx.output().includes('deleteStream'));
-  await player.stop();
+  await player.exited;
   expect(await frameHashes(file)).toEqual(await frameHashes(clip));
   expect((await cluster.api.request('GET', '/v1/restreams')).text + cluster.logs()).not.toMatch(
     /url-password|target-key|query-key/,

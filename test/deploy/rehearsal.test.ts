@@ -95,6 +95,7 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
       await waitFor('routes to both other NATS servers', async () => (await routes()) >= 2);
     }
 
+    const oldRedis = cluster.podsOf('redis');
     const [origins, controls, ...servers] = await Promise.all(
       ['origin', 'control', 'nats', 'redis'].map((name) => cluster.roll(`headwater-${name}`)),
     );
@@ -102,7 +103,7 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     expect(servers.flat().map(({ signal }) => signal)).toEqual(Array(9).fill(null));
     await show.expectWhole();
     expect(await keyPaths(cluster)).toEqual(['live/direct', 'live/show']);
-    const redisLogs = cluster.podsOf('redis').map((pod) => pod.output());
+    const redisLogs = [...oldRedis, ...cluster.podsOf('redis')].map((pod) => pod.output());
     expect(redisLogs.join()).toContain('user requested FAILOVER');
 
     expect(await cluster.roll('headwater-edge')).toEqual([CLEAN, CLEAN]);

@@ -23,6 +23,8 @@ export class Push {
   readonly #shunned = new Shunned();
   #terms: Terms;
   #accepted: Accepted | undefined;
+  /** Why the last origin that was tried did not take the publish. */
+  #failure: unknown;
 
   constructor(node: NodeContext, publisher: Publisher, terms: Terms) {
     this.#node = node;
@@ -110,7 +112,7 @@ export class Push {
     if (!node) {
       // One that has failed us is better than none.
       this.#shunned.clear();
-      throw new Error('no origin is ready');
+      throw this.#failure ?? new Error('no origin is ready');
     }
 
     this.#terms = { ...this.#terms, attempt: this.#terms.attempt + 1 };
@@ -121,11 +123,14 @@ export class Push {
     const abandon = () => link.close();
     signal.addEventListener('abort', abandon);
     try {
-      return { link, origin: node.id, epoch: await link.offer() };
+      const epoch = await link.offer();
+      this.#failure = undefined;
+      return { link, origin: node.id, epoch };
     } catch (error) {
       link.close();
       if (isTaken(error)) throw new Refusal('the stream is already being published', { reason: 'taken', cause: error });
       this.#shunned.add(node.id);
+      this.#failure = error;
       throw error;
     } finally {
       signal.removeEventListener('abort', abandon);
