@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { get, Agent as HttpAgent } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent, messages, NatsBus, NodePolicy } from '@headwater/cluster';
 import { expect, test } from 'vitest';
+import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startCluster } from '../kit/cluster.ts';
 import { waitFor } from '../kit/wait.ts';
@@ -15,11 +15,6 @@ const log = { debug() {}, info() {}, warn() {}, error() {} };
 
 const anyOf = (count: number) => Math.floor(Math.random() * count);
 const anyPath = () => `live/show-${anyOf(STREAMS)}`;
-const cpuTicksOf = (pid) =>
-  readFileSync(`/proc/${pid}/stat`, 'utf8')
-    .split(' ')
-    .slice(13, 15)
-    .reduce((sum, ticks) => sum + Number(ticks), 0);
 
 /** The real agent with a made-up ledger: it beats, reports its claims and takes the policy as a node does. */
 function simulateNode(bus, index) {
@@ -122,10 +117,10 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
       }),
   };
 
-  const idleFrom = [control, redis].map(({ pid }) => cpuTicksOf(pid));
+  const idleFrom = [control, redis].map(({ pid }) => usageOf(pid).cpuMs);
   await sleep(5000);
   const [controlPercent, redisPercent] = [control, redis].map(
-    ({ pid }, index) => (cpuTicksOf(pid) - idleFrom[index]) / 5,
+    ({ pid }, index) => (100 * (usageOf(pid).cpuMs - idleFrom[index])) / 5000,
   );
   const rows = [];
   for (const [name, ask] of Object.entries(requests)) {

@@ -1,14 +1,15 @@
 /** The server's CPU for HTTP-FLV viewers against its CPU for as many RTMP viewers. Linux only; run it on an idle machine. */
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startServe } from '../kit/headwater.ts';
 import { FPS, publishNumbered } from '../kit/numbered.ts';
 import { openRtmp } from '../kit/rtmp-peer.ts';
 import { waitFor } from '../kit/wait.ts';
+import { percentile } from './rig.ts';
 
 const VIEWERS = Number(process.env.HEADWATER_TEST_VIEWERS ?? 1000);
 const SECONDS = Number(process.env.HEADWATER_TEST_SECONDS ?? 10);
@@ -16,7 +17,6 @@ const ROUNDS = 3;
 const WARM_UP_MS = 3000;
 const BITS_PER_SECOND = 2_500_000;
 const MAX_RATIO = 1.2;
-const CLOCK_TICKS_PER_SECOND = 100;
 
 /** Both kinds of viewer throw their bytes away unread, so that the load on the machine is the same. */
 const JOIN = {
@@ -34,11 +34,7 @@ const JOIN = {
   },
 };
 
-/** User and system time of all threads. */
-function cpuSeconds(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
-  return (Number(fields[11]) + Number(fields[12])) / CLOCK_TICKS_PER_SECOND;
-}
+const cpuSeconds = (pid) => usageOf(pid).cpuMs / 1000;
 
 /** The share of one core that the server uses while every viewer gets the whole stream. */
 async function measure(node, protocol) {
@@ -71,7 +67,7 @@ test(`HTTP-FLV costs at most ${MAX_RATIO} times the CPU of RTMP`, { timeout: 600
     }
   }
 
-  const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+  const median = (values) => percentile(values, 0.5);
   const percent = (share) => `${(share * 100).toFixed(1)}%`;
   const ratio = median(shares.flv) / median(shares.rtmp);
   const lines = Object.entries(shares).map(

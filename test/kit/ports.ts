@@ -18,8 +18,8 @@ export async function freePort(): Promise<number> {
 }
 
 /** Whether a loopback port accepts connections. */
-export async function isListening(port: number): Promise<boolean> {
-  const socket = connect(port, '127.0.0.1');
+export async function isListening(port: number, host = '127.0.0.1'): Promise<boolean> {
+  const socket = connect(port, host);
   const connected = await succeeds(once(socket, 'connect'));
   socket.destroy();
   return connected;

@@ -39,15 +39,3 @@ export async function openService({ spec }, address, pods) {
     defer(() => void server.close());
   }
 }
-
-export async function accepts(host, port) {
-  const socket = connect(port, host);
-  try {
-    await once(socket, 'connect');
-    return true;
-  } catch {
-    return false;
-  } finally {
-    socket.destroy();
-  }
-}

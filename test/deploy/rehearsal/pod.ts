@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer } from '../../kit/cleanup.ts';
+import { isListening } from '../../kit/ports.ts';
 import { run, startProcess } from '../../kit/process.ts';
 import { prepareContainer } from './container.ts';
-import { accepts, portOf } from './network.ts';
+import { portOf } from './network.ts';
 
 /** A kubelet probes less often, but finds the same. */
 const PROBE_MS = 400;
@@ -39,7 +40,7 @@ export class Pod {
         if (container.spec[probe]) await this.#until(`its ${probe}`, () => this.#probe(container, probe));
       }
       for (const { containerPort } of container.spec.ports ?? [])
-        await this.#until(`port ${containerPort}`, () => accepts(this.address, containerPort));
+        await this.#until(`port ${containerPort}`, () => isListening(containerPort, this.address));
     }
     this.#isReady = true;
   }
@@ -89,7 +90,7 @@ export class Pod {
     const { httpGet, tcpSocket, exec } = spec[probe];
     if (exec) return (await run(...inside(exec.command))).code === 0;
     const port = portOf([spec], (httpGet ?? tcpSocket).port);
-    if (tcpSocket) return accepts(this.address, port);
+    if (tcpSocket) return isListening(port, this.address);
     const response = await fetch(`http://${this.address}:${port}${httpGet.path}`, {
       headers: { connection: 'close' },
     }).catch(() => undefined);
