@@ -1,4 +1,4 @@
-import { type Frame, restoreFrame } from '@headwater/media';
+import { type Frame, kept, restoreFrame } from '@headwater/media';
 import {
   decodeMark,
   isMedia,
@@ -39,7 +39,7 @@ export class Segmenter {
   /** Copies what it keeps. */
   add(frame: Frame): void {
     if (isSegmentMark(frame)) this.#takeMark(decodeMark(frame));
-    else if (isMedia(frame)) this.#takeMedia({ ...frame, data: Buffer.from(frame.data) });
+    else if (isMedia(frame)) this.#takeMedia(kept(frame));
     else this.#takeHeader(frame);
   }
 
@@ -51,7 +51,7 @@ export class Segmenter {
 
   #takeHeader(frame: Frame): void {
     if (frame.header !== 'config' || frame.track !== 0) return;
-    this.#configs.set(frame.kind, { ...frame, data: Buffer.from(frame.data) });
+    this.#configs.set(frame.kind, kept(frame));
     if (frame.kind === 'audio') this.#cutter?.stopAudio();
   }
 

@@ -1,4 +1,4 @@
-import { createFrame } from '@headwater/media';
+import { createFrame, kept } from '@headwater/media';
 import { Packager, SegmentMarker } from './index.ts';
 
 export const WALL_MS = Date.UTC(2026, 5, 1);
@@ -52,7 +52,7 @@ export function marked(frames, { counters = ZERO, finish = true, ...options } = 
 /** Writes part of a publish as a stream would, and then overwrites the data, which is only lent. */
 export function feed(packager, frames, { publishId = 'a', from = 0, to = frames.length } = {}) {
   const headers = frames.slice(0, from).filter((frame) => frame.header);
-  const lent = frames.slice(from, to).map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
+  const lent = frames.slice(from, to).map(kept);
   packager.write({ publishId, sequence: from, headers, frames: lent });
   for (const frame of lent) frame.data.fill(0xee);
   return packager;

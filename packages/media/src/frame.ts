@@ -32,5 +32,23 @@ export interface Frame {
 
 /** The same frame at another time. */
 export function retime(frame: Frame, timestampMs: number): Frame {
-  return timestampMs === frame.timestampMs ? frame : { ...frame, timestampMs };
+  return timestampMs === frame.timestampMs ? frame : copyOf(frame, timestampMs, frame.data);
+}
+
+/** The same frame with data that outlives the call which lent it. */
+export function kept(frame: Frame): Frame {
+  return copyOf(frame, frame.timestampMs, Buffer.from(frame.data));
+}
+
+/** The same for a frame that may be held for long, which in Node's buffer pool would keep a whole slab alive. */
+export function keptApart(frame: Frame): Frame {
+  const data = Buffer.allocUnsafeSlow(frame.data.length);
+  data.set(frame.data);
+  return copyOf(frame, frame.timestampMs, data);
+}
+
+/** A spread would give the copy another hidden class than `TagReader.toFrame` does, which slows every reader of frames. */
+function copyOf(frame: Frame, timestampMs: number, data: Buffer): Frame {
+  const { kind, track, codec, compositionMs, header, keyframe, payloadOffset } = frame;
+  return { kind, track, codec, timestampMs, compositionMs, header, keyframe, data, payloadOffset };
 }

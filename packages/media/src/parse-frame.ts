@@ -42,7 +42,7 @@ export class TagReader {
     return this.payloadOffset < data.length || (this.payloadOffset === data.length && this.#mayBeEmpty());
   }
 
-  /** Every frame is made here, so that all share one hidden class. */
+  /** Frames are made here and copied in frame.ts, with their fields in one order, so that all share a hidden class. */
   toFrame(kind: FrameKind, timestampMs: number, data: Buffer): Frame {
     return {
       kind,

@@ -45,7 +45,9 @@ export class Tape {
     for (let start = 0; start < bytes.length; ) {
       const end = start + PREFIX_BYTES + bytes.readUInt32LE(start + 1);
       const kind = KINDS[bytes.readUInt8(start)] as FrameKind;
-      frames.push(restoreFrame(kind, bytes.readDoubleLE(start + 5), bytes.subarray(start + PREFIX_BYTES, end)));
+      // Rounding changes no value. It yields a small integer, where a boxed double would make V8 box every frame's time.
+      const timestampMs = Math.round(bytes.readDoubleLE(start + 5));
+      frames.push(restoreFrame(kind, timestampMs, bytes.subarray(start + PREFIX_BYTES, end)));
       start = end;
     }
     return frames;

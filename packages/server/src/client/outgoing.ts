@@ -1,8 +1,7 @@
-import { type Frame, retime } from '@headwater/media';
+import { type Frame, keptApart, retime } from '@headwater/media';
 import { encodeAmf0 } from '@headwater/rtmp';
 import { withHeader } from '@headwater/stream';
 import { toChunks } from '../rtmp/format.ts';
-import { withOwnData } from '../sessions/pending-frames.ts';
 import { SocketOutput } from '../sockets/output.ts';
 import type { Channel } from './channel.ts';
 import type { EndListener, RtmpClient } from './client.ts';
@@ -107,9 +106,9 @@ export class Outgoing implements Channel {
     for (const frame of frames) {
       this.#hasKeyframes ||= frame.keyframe;
       hasMetadata ||= frame.header === 'metadata';
-      if (frame.header) this.remember(withOwnData(frame));
+      if (frame.header) this.remember(keptApart(frame));
       if (this.#place) continue;
-      this.#held.push(withOwnData(frame));
+      this.#held.push(keptApart(frame));
       this.#heldBytes += frame.data.length;
     }
     if (!this.#place) return;

@@ -1,4 +1,4 @@
-import { type Frame, flvTagsSize, writeFlvTags } from '@headwater/media';
+import { type Frame, flvTagsSize, kept, writeFlvTags } from '@headwater/media';
 import type { Format } from '@headwater/stream';
 import type { SharedBytes } from '../sockets/shared-bytes.ts';
 import { type Framing, framed } from './framing.ts';
@@ -26,10 +26,7 @@ export class FlvChunk {
 
   /** A copy that is valid for ever, and shared by all who ask. */
   keep(): FlvChunk {
-    this.#kept ??= new FlvChunk(
-      this.frames.map((frame) => ({ ...frame, data: Buffer.from(frame.data) })),
-      this.#framing,
-    );
+    this.#kept ??= new FlvChunk(this.frames.map(kept), this.#framing);
     return this.#kept;
   }
 

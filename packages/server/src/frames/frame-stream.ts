@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream';
-import { type Frame, LimitError } from '@headwater/media';
-import { withOwnData } from '../sessions/pending-frames.ts';
+import { type Frame, keptApart, LimitError } from '@headwater/media';
 
 interface FrameStreamOptions {
   /** A larger backlog ends the stream with a `LimitError`. */
@@ -47,7 +46,7 @@ export class FrameStream extends Readable implements AsyncIterable<Frame> {
   add(frames: readonly Frame[]): void {
     if (this.#outcome || this.destroyed) return;
     for (const frame of frames) {
-      this.#incoming.push(withOwnData(frame));
+      this.#incoming.push(keptApart(frame));
       this.#backlogBytes += frame.data.length + FRAME_OVERHEAD_BYTES;
     }
     const { maxBytes = Number.POSITIVE_INFINITY } = this.#options;
