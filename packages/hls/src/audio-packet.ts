@@ -42,12 +42,8 @@ export function statedSamples({ codec, data, payloadOffset: at }: Frame): number
   return codec === 'ac3' ? AC3_SAMPLES : 0;
 }
 
-/** Whether two frames fit one track. MP3 and AC-3 have no header, so they can change their format in any frame. */
-export function isSameFormat(one: Frame, other: Frame): boolean {
-  return one.codec === other.codec && formatBits(one) === formatBits(other);
-}
-
-function formatBits({ codec, data, payloadOffset: at }: Frame): number {
+/** MP3 and AC-3 have no header, so they can change their format in any frame. 0 for other codecs. */
+export function formatBits({ codec, data, payloadOffset: at }: Frame): number {
   if (codec === 'ac3') return ((data[at + 4] ?? 0) >> 6) | ((data[at + 6] ?? 0) & 0xe0);
   if (codec !== 'mp3') return 0;
   const isMono = (data[at + 3] ?? 0) >> 6 === 3;

@@ -1,9 +1,8 @@
 import { type Frame, payloadOf } from '@headwater/media';
 import { AudioClock } from './audio-clock.ts';
-import { isSameFormat } from './audio-packet.ts';
 import type { Mark } from './mark.ts';
 import type { Run, Sample } from './mp4/fragment.ts';
-import { type Track, VIDEO_TICKS_PER_MS } from './track.ts';
+import { fitsTrack, type Track, VIDEO_TICKS_PER_MS } from './track.ts';
 
 /** The samples of one part. */
 export interface Cut {
@@ -51,7 +50,7 @@ export class PartCutter {
   /** Keeps the frame's data. */
   add(frame: Frame): void {
     const track = frame.kind === 'video' ? this.#video : this.#audio;
-    if (!track || !isSameFormat(track.probe, frame)) return;
+    if (!track || !fitsTrack(frame, track)) return;
     if (this.#audio && !this.#isAudioStale) this.#addSilence(this.#audio, frame);
     if (frame.kind === 'video') this.#addPicture(frame);
     else if (!this.#isAudioStale) this.#addPacket(track, frame);

@@ -1,6 +1,5 @@
 import type { Frame } from '@headwater/media';
-import { isSameFormat } from './audio-packet.ts';
-import { buildTrack, isCarried, type Track } from './track.ts';
+import { buildTrack, fitsTrack, isCarried, type Track } from './track.ts';
 
 /** Follows the default video or audio track of a publish: whether it can be carried now, and as what. */
 export class TrackWatcher {
@@ -42,7 +41,7 @@ export class TrackWatcher {
     this.lastMs = frame.timestampMs;
     this.silentMs = 0;
     this.#hasFrames = true;
-    if (this.track && !isSameFormat(this.track.probe, frame)) this.track = undefined;
+    if (this.track && !fitsTrack(frame, this.track)) this.track = undefined;
     if ((!this.track || this.#isHeaderNew) && (frame.keyframe || frame.kind === 'audio')) {
       this.track = buildTrack(frame, this.#header);
       this.#isHeaderNew = false;

@@ -6,7 +6,7 @@ import {
   restoreFrame,
   type TrackDescription,
 } from '@headwater/media';
-import { aacPacketSamples, type Silence, silenceOf } from './audio-packet.ts';
+import { aacPacketSamples, formatBits, type Silence, silenceOf } from './audio-packet.ts';
 import { sampleEntry } from './mp4/sample-entry.ts';
 
 export const VIDEO_TICKS_PER_MS = 90;
@@ -19,6 +19,8 @@ const NOTHING = Buffer.alloc(0);
 /** A track that MP4 can carry. */
 export interface Track {
   readonly id: number;
+  readonly codec: Codec;
+  readonly formatBits: number;
   readonly format: TrackDescription;
   /** Ticks a second. For audio it is the sample rate. */
   readonly timescale: number;
@@ -32,6 +34,10 @@ export interface Track {
 }
 
 export const isCarried = (codec: Codec): boolean => CARRIED.includes(codec);
+
+export function fitsTrack(frame: Frame, track: Track): boolean {
+  return frame.codec === track.codec && formatBits(frame) === track.formatBits;
+}
 
 /** Undefined if the codec cannot be carried, or needs a header that is missing or unreadable. */
 export function buildTrack(frame: Frame, header: Frame | undefined): Track | undefined {
@@ -50,6 +56,8 @@ export function buildTrack(frame: Frame, header: Frame | undefined): Track | und
   if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
   return {
     id: kind === 'video' ? 1 : 2,
+    codec,
+    formatBits: formatBits(probe),
     format,
     timescale,
     sampleEntry: entry,

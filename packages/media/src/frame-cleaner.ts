@@ -12,15 +12,17 @@ const MAX_TRACKS_PER_KIND = 16;
 /** The header of an HEVC video parameter set. Its type is unassigned in H.264. */
 const HEVC_VPS_HEADER = 0x4001;
 
+const tag = new TagReader();
+
 /**
  * Turns whatever an encoder sends into clean frames: one track each, in the form that the most players read, with
  * true key flags, 4-byte NAL lengths, no repeated headers and a steady time. Use one for each publish.
  */
 export class FrameCleaner {
-  readonly #tag = new TagReader();
   readonly #timeline = new Timeline();
-  readonly #audioTracks = new Map<number, TrackCleaner>();
-  readonly #videoTracks = new Map<number, TrackCleaner>();
+  /** By track id. */
+  readonly #audioTracks: TrackCleaner[] = [];
+  readonly #videoTracks: TrackCleaner[] = [];
   /** What the tags with H.264's legacy codec id really hold, once that is known. */
   #legacyCodec: 'h264' | 'hevc' | undefined = undefined;
 
@@ -29,7 +31,6 @@ export class FrameCleaner {
    * and a well-formed one becomes the frame's data, so the caller must not reuse it.
    */
   clean(kind: FrameKind, wireTimestampMs: number, body: Buffer, out: Frame[]): void {
-    const tag = this.#tag;
     const isReadable = tag.read(kind, body);
     if (kind === 'data') {
       if (isReadable) out.push(tag.toFrame(kind, this.#timeline.nowMs, body));
@@ -47,18 +48,18 @@ export class FrameCleaner {
 
   #pass(kind: MediaKind, wireMs: number, data: Buffer, out: Frame[]): void {
     const tracks = kind === 'video' ? this.#videoTracks : this.#audioTracks;
-    const id = this.#tag.track;
-    let track = tracks.get(id);
+    const id = tag.track;
+    let track = tracks[id];
     if (!track) {
-      if (tracks.size >= MAX_TRACKS_PER_KIND) return;
+      if (Object.keys(tracks).length >= MAX_TRACKS_PER_KIND) return;
       track = new TrackCleaner(kind, id, this.#timeline);
-      tracks.set(id, track);
+      tracks[id] = track;
     }
-    track.clean(this.#tag, wireMs, data, out);
+    track.clean(tag, wireMs, data, out);
   }
 
   #isDisguisedHevc(body: Buffer): boolean {
-    const { header, payloadOffset } = this.#tag;
+    const { header, payloadOffset } = tag;
     if (header === 'config') {
       const record = body.subarray(payloadOffset);
       if (readAvcConfig(record)) this.#legacyCodec = 'h264';

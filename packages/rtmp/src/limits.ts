@@ -25,8 +25,12 @@ export const defaultRtmpLimits: RtmpLimits = Object.freeze({
   streamsPerConnection: 8,
 });
 
+const NAMES = Object.keys(defaultRtmpLimits) as (keyof RtmpLimits)[];
+
 /** Fills in defaults, also where a key is present but undefined: that must not switch a limit off. */
-export function withDefaultLimits(limits: Partial<RtmpLimits> = {}): RtmpLimits {
+export function withDefaultLimits(limits: Partial<RtmpLimits> = defaultRtmpLimits): RtmpLimits {
+  // A server's connections all share its one object.
+  if (NAMES.every((name) => limits[name] !== undefined)) return limits as RtmpLimits;
   const given = Object.entries(limits).filter(([, value]) => value !== undefined);
   return { ...defaultRtmpLimits, ...Object.fromEntries(given) };
 }

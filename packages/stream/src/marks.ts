@@ -20,21 +20,28 @@ export interface Marker {
 /** Runs a marker over a feed's batches, and renumbers them. */
 export class Marking {
   readonly #marker: Marker;
-  #last: Omit<Batch, 'frames' | 'headers'> | undefined;
+  #publishId: string | undefined;
+  #epoch = 0;
+  #sequence = 0;
 
   constructor(marker: Marker) {
     this.#marker = marker;
   }
 
-  apply(batch: Batch): Batch {
-    const { publishId, epoch, headers } = batch;
-    const sequence = this.#last?.sequence ?? batch.sequence;
-    const frames = this.#marker.mark(batch.frames);
-    this.#last = { publishId, epoch, sequence: sequence + frames.length };
-    return { publishId, epoch, sequence, headers, frames };
+  apply({ publishId, epoch, sequence, headers, frames }: Batch): Batch {
+    if (this.#publishId === undefined) this.#sequence = sequence;
+    this.#publishId = publishId;
+    this.#epoch = epoch;
+    return this.#number(publishId, headers, this.#marker.mark(frames));
   }
 
   finish(): Batch | undefined {
-    return this.#last && { ...this.#last, headers: [], frames: this.#marker.finish() };
+    return this.#publishId === undefined ? undefined : this.#number(this.#publishId, [], this.#marker.finish());
+  }
+
+  #number(publishId: string, headers: readonly Frame[], frames: readonly Frame[]): Batch {
+    const sequence = this.#sequence;
+    this.#sequence += frames.length;
+    return { publishId, epoch: this.#epoch, sequence, headers, frames };
   }
 }

@@ -1,7 +1,7 @@
 import { type Frame, retime } from '@headwater/media';
 import { isMark } from './marks.ts';
 
-/** Turns frames into what one kind of viewer receives. Viewers whose formats have the same key share the result. */
+/** Turns frames into what one kind of viewer receives. Formats with the same key must do the same, on any stream. */
 export interface Format<Chunk> {
   readonly key: string;
   /** The frames' data is lent until the chunk has been written: a format whose chunks outlive that must copy it. */
@@ -49,6 +49,7 @@ const TRACK_BITS = 28;
 
 /** One format with one selection of tracks. It serializes a delivery once for all viewers in the same state. */
 export class Rendition<Chunk> {
+  readonly key: string;
   readonly #format: Format<Chunk>;
   readonly #selection: Selection;
   readonly #takesDefaultAudio: boolean;
@@ -58,6 +59,7 @@ export class Rendition<Chunk> {
   #delivery: Delivery | undefined;
 
   constructor(format: Format<Chunk>, selection: Selection) {
+    this.key = `${format.key} ${selection.audio} ${selection.video}`;
     this.#format = format;
     this.#selection = selection;
     this.#takesDefaultAudio = includes(selection.audio, 0);

@@ -8,6 +8,7 @@ import { type Excerpt, History, type HistoryOptions } from './history.ts';
 import { type Marker, Marking } from './marks.ts';
 import { Meter } from './meter.ts';
 import type { Delivery, Format, Selection } from './rendition.ts';
+import { Renditions } from './renditions.ts';
 import { type Output, Subscription, type WatchListener } from './subscription.ts';
 import { Timeline } from './timeline.ts';
 
@@ -49,7 +50,7 @@ const SLACK = { seconds: 2, minBytes: 512 * 1024, maxBytes: 16 * 1024 * 1024 };
 export class Stream extends EventEmitter<StreamEvents> {
   readonly path: string;
   readonly #options: StreamOptions;
-  readonly #audience = new Audience();
+  readonly #audience: Audience;
   readonly #followers = new Followers();
   readonly #selfServed = new Set<Watch['counts']>();
   #history: History;
@@ -66,8 +67,9 @@ export class Stream extends EventEmitter<StreamEvents> {
   #join: { readonly gop: Excerpt; readonly delivery: Delivery } | undefined;
   #graceTimer: NodeJS.Timeout | undefined;
 
-  constructor(path: string, options: StreamOptions) {
+  constructor(path: string, options: StreamOptions, renditions = new Renditions()) {
     super();
+    this.#audience = new Audience(renditions);
     this.path = path;
     this.#options = options;
     this.#history = new History(options);

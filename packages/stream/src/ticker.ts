@@ -1,7 +1,11 @@
 const PHASES = 10;
 
+export interface Task {
+  tick(): void;
+}
+
 interface Phase {
-  readonly tasks: Set<() => void>;
+  readonly tasks: Set<Task>;
   timer: NodeJS.Timeout | undefined;
 }
 
@@ -15,7 +19,7 @@ export class Ticker {
   }
 
   /** Returns the function that stops the task. No timer runs without a task. */
-  add(task: () => void): () => void {
+  add(task: Task): () => void {
     const phase = this.#phases.reduce((emptiest, next) => (next.tasks.size < emptiest.tasks.size ? next : emptiest));
     phase.tasks.add(task);
     phase.timer ??= this.#start(phase);
@@ -36,7 +40,7 @@ export class Ticker {
       // A timer may fire a moment early, and must not then be due again at once.
       const delayMs = untilNextMs();
       phase.timer = setTimeout(run, delayMs < this.tickMs / PHASES / 2 ? delayMs + this.tickMs : delayMs);
-      for (const task of phase.tasks) task();
+      for (const task of phase.tasks) task.tick();
     };
     return setTimeout(run, untilNextMs());
   }

@@ -11,6 +11,8 @@ export class StreamTable {
   /** Undefined for a stream that is open but idle. */
   readonly #uses = new Map<number, StreamUse | undefined>();
   #everSeveral = false;
+  /** Saves a look-up for each frame. */
+  #latestPublish: number | undefined;
 
   constructor(limit: number) {
     this.#limit = limit;
@@ -40,16 +42,19 @@ export class StreamTable {
 
   assign(id: number, use: StreamUse): void {
     this.#uses.set(id, use);
+    if (use.role === 'publish') this.#latestPublish = id;
   }
 
   /** Makes the stream idle, and returns what it was used for. */
   release(id: number): StreamUse | undefined {
     const use = this.#uses.get(id);
     if (use) this.#uses.set(id, undefined);
+    if (id === this.#latestPublish) this.#latestPublish = undefined;
     return use;
   }
 
   delete(id: number): void {
+    this.release(id);
     this.#uses.delete(id);
   }
 
@@ -66,7 +71,7 @@ export class StreamTable {
 
   /** Media on a wrong id, such as the 0 that a type-1 first header implies, goes to the client's only stream. */
   publishFor(id: number): number | undefined {
-    if (this.#uses.get(id)?.role === 'publish') return id;
+    if (id === this.#latestPublish || this.#uses.get(id)?.role === 'publish') return id;
     // With a second stream about, now or earlier, stray media could be that one's.
     return this.#everSeveral ? undefined : this.publishing[0];
   }

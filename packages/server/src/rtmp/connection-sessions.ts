@@ -43,7 +43,7 @@ export class ConnectionSessions {
     if (!(await hub.admitPublisher(publisher)) || publisher.closed) return;
     rtmp.acceptPublish(streamId, publisher.link ? { epoch: publisher.epoch } : {});
     watchdog.setInUse(true);
-    publisher.start(() => input.gather());
+    publisher.start(input);
     publisher.onClose(() => input.release());
   }
 

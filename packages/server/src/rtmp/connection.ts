@@ -7,7 +7,7 @@ import { type Hook, runHook } from '../sessions/hooks.ts';
 import type { Hub } from '../sessions/hub.ts';
 import type { Connection, Peer } from '../sessions/session.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
-import { Input } from '../sockets/input.ts';
+import { Input, type InputListener } from '../sockets/input.ts';
 import { Calls, type Commands } from './calls.ts';
 import { ConnectionSessions } from './connection-sessions.ts';
 import { statusFor } from './status.ts';
@@ -49,7 +49,7 @@ export interface ConnectionHost {
 const HOLD_BYTES = 256 * 1024;
 
 /** The server's side of one RTMP connection: ties a socket to the protocol, and its requests to the hub. */
-export class RtmpConnection implements Connection {
+export class RtmpConnection implements Connection, InputListener {
   readonly address: string;
   readonly protocol: string;
   readonly state: Record<string, unknown> = {};
@@ -82,11 +82,7 @@ export class RtmpConnection implements Connection {
       skipHandshake,
       commandsPerRead: limits.commandsPerSecond,
     });
-    const input = new Input(socket, {
-      bytes: (bytes) => this.#closed || this.#dispatch(rtmp.receive(bytes, true)),
-      // An acknowledgement that reaches a fast sender after its last write resets the connection and loses the tail.
-      caughtUp: () => this.#closed || rtmp.acknowledge(),
-    });
+    const input = new Input(socket, this);
     this.#watchdog = watchdog;
     this.#rtmp = rtmp;
     this.#input = input;
@@ -126,6 +122,15 @@ export class RtmpConnection implements Connection {
 
   async ping(): Promise<number> {
     return this.#callsOnceConnected().ping();
+  }
+
+  receive(bytes: Buffer): void {
+    if (!this.#closed) this.#dispatch(this.#rtmp.receive(bytes, true));
+  }
+
+  /** An acknowledgement that reaches a fast sender after its last write resets the connection and loses the tail. */
+  caughtUp(): void {
+    if (!this.#closed) this.#rtmp.acknowledge();
   }
 
   checkTime(nowMs: number): void {

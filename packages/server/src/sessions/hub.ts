@@ -1,6 +1,6 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
 import { LimitError } from '@headwater/media';
-import { type Feed, Stream, type StreamOptions, Ticker } from '@headwater/stream';
+import { type Feed, Renditions, Stream, type StreamOptions, Ticker } from '@headwater/stream';
 import { onAbort, within } from '../deadline.ts';
 import type { Limits } from '../limits.ts';
 import { checkPath } from '../path.ts';
@@ -49,6 +49,7 @@ export class Hub implements PublisherHost, ViewerHost {
   readonly #options: HubOptions;
   readonly #events: Pick<EventEmitter<HubEvents>, 'emit'>;
   readonly #livePublishers = new Map<string, Publisher>();
+  readonly #renditions = new Renditions();
   readonly #closing = new AbortController();
 
   constructor(options: HubOptions, events: Pick<EventEmitter<HubEvents>, 'emit'>) {
@@ -122,7 +123,7 @@ export class Hub implements PublisherHost, ViewerHost {
   openStream(path: string): Stream {
     const existing = this.streams.get(path);
     if (existing) return existing;
-    const stream = new Stream(path, this.#options.stream);
+    const stream = new Stream(path, this.#options.stream, this.#renditions);
     this.streams.set(path, stream);
     stream.once('idle', () => this.streams.delete(path));
     stream.on('offline', () => this.#options.offline(path));

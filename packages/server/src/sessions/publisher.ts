@@ -5,6 +5,7 @@ import { FrameStream } from '../frames/frame-stream.ts';
 import type { Limits } from '../limits.ts';
 import { BatchReader } from '../link/batch-codec.ts';
 import { toError } from '../refusal.ts';
+import type { Input } from '../sockets/input.ts';
 import { EncoderIntake, type Intake, type Unranked } from './intake.ts';
 import { Session, type SessionRequest } from './session.ts';
 
@@ -34,6 +35,7 @@ function fill(tap: Tap, { headers, frames }: Unranked): void {
 export class Publisher extends Session {
   readonly role = 'publisher';
   readonly #host: PublisherHost;
+  #input: Pick<Input, 'gather'> | undefined;
   #intake: Intake | undefined;
   #feed: Feed | undefined;
   #stopTick: (() => void) | undefined;
@@ -144,8 +146,8 @@ export class Publisher extends Session {
     if (this.closed) this.leaveStream();
   }
 
-  /** @internal Starts the tick. `gather` is called at the start of each, to write whatever input is waiting. */
-  start(gather?: () => void): void {
+  /** @internal Starts the tick. At the start of each, `input` gets to write whatever is waiting. */
+  start(input?: Pick<Input, 'gather'>): void {
     if (this.closed) return;
     const { limits, ticker, batchBytes } = this.#host;
     const onBatch = (batch: Unranked) => this.#deliver(batch);
@@ -155,16 +157,20 @@ export class Publisher extends Session {
       : new EncoderIntake(this.id, limits.amfDepth, onBatch);
     if (this.link || ticker.tickMs === 0) return;
     this.#waitsForTick = true;
-    this.#stopTick = ticker.add(() => {
-      try {
-        this.#waitsForTick = false;
-        gather?.();
-        this.#waitsForTick = true;
-        this.#intake?.flush();
-      } catch (error) {
-        this.close(toError(error));
-      }
-    });
+    this.#input = input;
+    this.#stopTick = ticker.add(this);
+  }
+
+  /** @internal */
+  tick(): void {
+    try {
+      this.#waitsForTick = false;
+      this.#input?.gather();
+      this.#waitsForTick = true;
+      this.#intake?.flush();
+    } catch (error) {
+      this.close(toError(error));
+    }
   }
 
   /** @internal Takes one FLV tag body, which must stay unchanged until `endOfInput`. Throws if it passes a limit. */

@@ -54,14 +54,17 @@ function parseTracks(parameter: string, text: string): Selection[Kind] {
 
 /** `format` for viewers who made `choice`. Frames that need no change cost nothing. */
 export function adaptFormat<Chunk>(format: Format<Chunk>, choice: TrackChoice): Format<Chunk> {
-  const { promoted, multitrack, enhanced } = choice;
-  const mayChange = (frame: Frame) =>
-    frame.header !== undefined || (frame.kind !== 'data' && promoted[frame.kind] !== 0);
+  const { selection, promoted, multitrack, enhanced } = choice;
+  const promotes = promoted.audio !== 0 || promoted.video !== 0;
   return {
-    key: `${format.key} ${promoted.audio} ${promoted.video} ${multitrack} ${enhanced}`,
+    key: `${format.key} ${selection.audio} ${selection.video} ${promoted.audio} ${promoted.video} ${multitrack} ${enhanced}`,
     encode: (frames) =>
-      format.encode(frames.some(mayChange) ? frames.flatMap((frame) => adapt(frame, choice)) : frames),
+      format.encode(promotes || frames.some(isHeader) ? frames.flatMap((frame) => adapt(frame, choice)) : frames),
   };
+}
+
+function isHeader(frame: Frame): boolean {
+  return frame.header !== undefined;
 }
 
 function adapt(frame: Frame, choice: TrackChoice): Frame[] {

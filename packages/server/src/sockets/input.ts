@@ -9,7 +9,7 @@ const BUSY_DELAY_MS = 4;
 
 export interface InputListener {
   /** `bytes` is only valid during the call. */
-  bytes(bytes: Buffer): void;
+  receive(bytes: Buffer): void;
   /** Nothing more seems to be waiting. */
   caughtUp(): void;
 }
@@ -24,7 +24,7 @@ export class Input {
     this.#listener = listener;
     this.#direct = DirectReader.for(socket);
     socket.on('data', (bytes: Buffer) => {
-      listener.bytes(bytes);
+      listener.receive(bytes);
       if (bytes.length < BUSY_BYTES) listener.caughtUp();
     });
   }
@@ -39,7 +39,7 @@ export class Input {
         this.gather();
       }, BUSY_DELAY_MS);
     }
-    if (length > 0) this.#listener.bytes(readBuffer.subarray(0, length));
+    if (length > 0) this.#listener.receive(readBuffer.subarray(0, length));
     if (length < BUSY_BYTES) this.#listener.caughtUp();
   }
 

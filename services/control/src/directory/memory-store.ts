@@ -70,7 +70,7 @@ export class MemoryDirectoryStore implements DirectoryStore {
       return { outcome: 'held', claim: current };
     }
     this.#lastEpoch = Math.max(this.#lastEpoch + 1, highestEpoch + 1, Date.now() * 1000);
-    const claim = { ...wanted, epoch: this.#lastEpoch };
+    const claim = { epoch: this.#lastEpoch, ...wanted };
     this.#put(claim);
     return { outcome: 'granted', claim };
   }
