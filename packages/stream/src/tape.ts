@@ -8,6 +8,7 @@ const PREFIX_BYTES = 13;
 
 const sparePages: Buffer[] = [];
 const prefix = Buffer.alloc(PREFIX_BYTES);
+const prefixView = new DataView(prefix.buffer, prefix.byteOffset);
 
 /**
  * A queue of frames, packed into pages that are used again. Frames that were kept as objects would outlive the young
@@ -26,9 +27,9 @@ export class Tape {
   }
 
   append({ kind, timestampMs, data }: Frame): void {
-    prefix[0] = KINDS.indexOf(kind);
-    prefix.writeUInt32LE(data.length, 1);
-    prefix.writeDoubleLE(timestampMs, 5);
+    prefixView.setUint8(0, KINDS.indexOf(kind));
+    prefixView.setUint32(1, data.length, true);
+    prefixView.setFloat64(5, timestampMs, true);
     this.#write(prefix);
     this.#write(data);
   }
@@ -60,12 +61,13 @@ export class Tape {
   }
 
   #write(bytes: Buffer): void {
-    for (let written = 0; written < bytes.length; ) {
+    const { length } = bytes;
+    for (let written = 0; written < length; ) {
       const position = this.#endOffset % PAGE_BYTES;
       if (position === 0) this.#pages.push(sparePages.pop() ?? Buffer.allocUnsafeSlow(PAGE_BYTES));
-      const count = Math.min(bytes.length - written, PAGE_BYTES - position);
+      const count = Math.min(length - written, PAGE_BYTES - position);
       const page = this.#pages[this.#pages.length - 1] as Buffer;
-      page.set(count === bytes.length ? bytes : bytes.subarray(written, written + count), position);
+      page.set(count === length ? bytes : bytes.subarray(written, written + count), position);
       written += count;
       this.#endOffset += count;
     }

@@ -1,4 +1,4 @@
-/** Everything that leans on Node's undocumented socket handle. Each function falls back where that is not there. */
+/** Everything that leans on the undocumented parts of Node's sockets. Each falls back where they are not as expected. */
 import { readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Duplex, Writable } from 'node:stream';
@@ -12,40 +12,56 @@ interface Handle {
   readStop(): number;
 }
 
-function handleOf(socket: Duplex | Writable): Handle | undefined {
-  return (socket as { _handle?: Handle | null })._handle ?? undefined;
+/** Readers and writers hold on to these, since V8 keeps a socket's own properties in a hash table, which is slow. */
+interface Internals {
+  readonly _handle: Handle;
+  readonly _readableState: { readonly length: number; readonly destroyed: boolean; readonly flowing: boolean | null };
+  readonly _writableState: { readonly length: number; readonly destroyed: boolean; readonly ending: boolean };
 }
 
 /** What is left of the write in progress, or 0 if unknown. Unlike `writableLength` it moves during a long write. */
 export function unsentBytes(socket: Duplex | Writable): number {
-  return handleOf(socket)?.writeQueueSize ?? 0;
+  return (socket as Partial<Internals>)._handle?.writeQueueSize ?? 0;
 }
 
-/** False for TLS, tunnels and Windows, and if Node's handle is not as expected. */
-function hasDescriptor(socket: Duplex): boolean {
-  const handle = handleOf(socket);
-  if (!(socket instanceof Socket) || 'encrypted' in socket || process.platform === 'win32' || !handle) return false;
-  return handle.fd >= 0 && typeof handle.readStop === 'function' && typeof handle.readStart === 'function';
+/** Undefined for TLS, tunnels and Windows. */
+function internalsOf(socket: Duplex): Internals | undefined {
+  if (!(socket instanceof Socket) || 'encrypted' in socket || process.platform === 'win32') return undefined;
+  const { _handle, _readableState, _writableState } = socket as Partial<Internals>;
+  if (!_handle || !_readableState || !_writableState) return undefined;
+  const isAsExpected =
+    _handle.fd >= 0 &&
+    [_handle.readStop, _handle.readStart].every((method) => typeof method === 'function') &&
+    [_readableState.length, _writableState.length].every(Number.isInteger) &&
+    [_readableState.destroyed, _writableState.destroyed, _writableState.ending].every((flag) => flag === false) &&
+    _readableState.flowing === socket.readableFlowing;
+  return isAsExpected ? { _handle, _readableState, _writableState } : undefined;
 }
 
 /** Writes to a socket without the request object and the callbacks that Node makes for every write. */
 export class DirectWriter {
-  readonly #socket: Duplex;
+  readonly #state: Internals['_writableState'];
   readonly #fd: number;
 
   static for(socket: Duplex): DirectWriter | undefined {
-    return hasDescriptor(socket) ? new DirectWriter(socket) : undefined;
+    const internals = internalsOf(socket);
+    return internals && new DirectWriter(internals);
   }
 
-  private constructor(socket: Duplex) {
-    this.#socket = socket;
-    this.#fd = (handleOf(socket) as Handle).fd;
+  private constructor({ _handle, _writableState }: Internals) {
+    this.#state = _writableState;
+    this.#fd = _handle.fd;
+  }
+
+  /** The socket's `writableLength`. */
+  get queuedBytes(): number {
+    return this.#state.length;
   }
 
   /** Returns how much the kernel took. The rest is for `socket.write`, which also reports any error. */
   write(bytes: SharedBytes): number {
     // Queued bytes must go first; and once the socket is destroyed, its descriptor may be someone else's.
-    if (this.#socket.writableLength > 0 || !this.#socket.writable) return 0;
+    if (this.#state.length > 0 || this.#state.ending || this.#state.destroyed) return 0;
     try {
       return writeSync(this.#fd, bytes.borrow(), 0, bytes.length);
     } catch {
@@ -57,40 +73,47 @@ export class DirectWriter {
 /** Reads a socket when asked to, in place of the event that Node raises for every packet. */
 export class DirectReader {
   readonly #socket: Duplex;
+  readonly #handle: Handle;
+  readonly #state: Internals['_readableState'];
   readonly #fd: number;
   #stopped = false;
 
   static for(socket: Duplex): DirectReader | undefined {
-    return hasDescriptor(socket) ? new DirectReader(socket) : undefined;
+    const internals = internalsOf(socket);
+    return internals && new DirectReader(socket, internals);
   }
 
-  private constructor(socket: Duplex) {
+  private constructor(socket: Duplex, { _handle, _readableState }: Internals) {
     this.#socket = socket;
-    this.#fd = (handleOf(socket) as Handle).fd;
+    this.#handle = _handle;
+    this.#state = _readableState;
+    this.#fd = _handle.fd;
   }
 
   /** Returns the number of bytes read. The end of the input and errors arrive as the socket's usual events. */
   read(into: Buffer): number {
-    const socket = this.#socket;
-    const handle = handleOf(socket);
+    const state = this.#state;
     // What Node has already read must come first.
-    if (!handle?.reading || socket.destroyed || socket.readableLength > 0 || socket.isPaused()) return 0;
-    // `handle.reading` stays true, which keeps Node from starting to read again.
-    if (!this.#stopped) handle.readStop();
-    this.#stopped = true;
+    if (state.destroyed || state.length > 0 || state.flowing === false) return 0;
+    if (!this.#stopped) {
+      if (!this.#handle.reading) return 0;
+      // `reading` stays true, which keeps Node from starting to read again.
+      this.#handle.readStop();
+      this.#stopped = true;
+    }
     try {
       const bytes = readSync(this.#fd, into, 0, into.length, null);
       if (bytes === 0) this.release();
       return bytes;
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') socket.destroy(error as Error);
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.#socket.destroy(error as Error);
       return 0;
     }
   }
 
   /** Gives reading back to Node until the next `read`. */
   release(): void {
-    if (this.#stopped) handleOf(this.#socket)?.readStart();
+    if (this.#stopped && !this.#state.destroyed) this.#handle.readStart();
     this.#stopped = false;
   }
 }

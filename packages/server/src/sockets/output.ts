@@ -13,7 +13,7 @@ export class SocketOutput {
   }
 
   get backlogBytes(): number {
-    return this.#socket.writableLength;
+    return this.#direct?.queuedBytes ?? this.#socket.writableLength;
   }
 
   /** What the kernel does not take at once waits in the socket's queue. */
