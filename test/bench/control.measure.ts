@@ -1,53 +1,47 @@
 import { get, Agent as HttpAgent } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent, messages, NatsBus, NodePolicy } from '@headwater/cluster';
+import { fileURLToPath } from 'node:url';
+import { messages, NatsBus } from '@headwater/cluster';
+import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startCluster } from '../kit/cluster.ts';
+import { temporaryFolder } from '../kit/folders.ts';
+import { startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
 import { CORES, percentile, pin, printTable } from './rig.ts';
 
-const [ORIGINS, EDGES, REGIONS, STREAMS] = [200, 800, 10, 100_000];
+const FLEET = { origins: 200, edges: 800, regions: 10, streams: 100_000 };
 const STEADY_PER_SECOND = 500;
 const SECONDS = 10;
 const log = { debug() {}, info() {}, warn() {}, error() {} };
 
 const anyOf = (count: number) => Math.floor(Math.random() * count);
-const anyPath = () => `live/show-${anyOf(STREAMS)}`;
+const anyPath = () => `live/show-${anyOf(FLEET.streams)}`;
 
-/** The real agent with a made-up ledger: it beats, reports its claims and takes the policy as a node does. */
-function simulateNode(bus, index) {
-  const role = index < ORIGINS ? 'origin' : 'edge';
-  const id = `${role}-${index}`;
-  const owned = role === 'origin' ? STREAMS / ORIGINS : 0;
-  const claims = Array.from({ length: owned }, (_, offset) => {
-    const number = index * owned + offset;
-    return { path: `live/show-${number}`, node: id, epoch: number + 1, publishId: `publish-${number}`, attempt: 0 };
+/**
+ * Real nodes have machines of their own. These get a process that gives way to NATS, Redis and the asker, or the
+ * garbage collections of a thousand nodes would be timed as control's. Returns the function that counts their heartbeats.
+ */
+async function startFleet(natsUrl: string) {
+  const outfile = join(temporaryFolder(), 'fleet.cjs');
+  buildSync({
+    entryPoints: [fileURLToPath(new URL('fleet.ts', import.meta.url))],
+    bundle: true,
+    platform: 'node',
+    outfile,
   });
-  const load = {
-    connections: anyOf(5000),
-    maxConnections: 10_000,
-    publishers: 0,
-    viewers: 0,
-    links: 0,
-    inBitsPerSecond: 0,
-    outBitsPerSecond: 0,
-    cpu: 0.3,
+  const command = [process.execPath, outfile, natsUrl, JSON.stringify(FLEET)];
+  const fleet = startProcess('taskset', ['--cpu-list', CORES.rest, 'chrt', '--idle', '0', ...command]);
+  await waitFor('the nodes to register', () => fleet.output().includes('registered'), 120_000);
+  const counts = () => fleet.output().match(/(?<=^heartbeats )\d+$/gm) ?? [];
+  return async () => {
+    const { length } = counts();
+    fleet.signal('SIGUSR2');
+    return Number(await waitFor('a count of heartbeats', () => counts()[length]));
   };
-  const address = {
-    id,
-    host: '127.0.0.1',
-    port: 1,
-    httpPort: 1,
-    rtmpUrl: `rtmp://${id}.example`,
-    httpUrl: `https://${id}.example`,
-  };
-  const status = { ...address, role, region: `region-${index % REGIONS}`, startedAtMs: Date.now(), load };
-  messages.describeStreams.serve(bus, () => ({ streams: [] }), id);
-  const agent = new Agent({ bus, log, policy: new NodePolicy(bus, id), status: () => status });
-  agent.start({ list: () => claims, learn() {} });
-  return agent;
 }
 
 /** Requests go out on schedule whether or not earlier ones were answered, so a stall counts against all that it delays. */
@@ -78,16 +72,15 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
   const [control] = controls;
   await pin(control.pid, CORES.server);
   for (const pid of [process.pid, nats.pid, redis.pid]) await pin(pid, CORES.rest);
-  const bus = new NatsBus({ urls: [nats.url], name: 'simulated nodes' }, log);
+  const countHeartbeats = await startFleet(nats.url);
+  const bus = new NatsBus({ urls: [nats.url], name: 'asker' }, log);
+  defer(() => bus.close());
   await waitFor('NATS', () => bus.connected);
-  const agents = [];
-  defer(() => Promise.all(agents.map((agent) => agent.stop())).then(() => bus.close()));
-  for (let index = 0; index < ORIGINS + EDGES; index++) {
-    agents.push(simulateNode(bus, index));
-    await sleep(index < ORIGINS ? 50 : 2);
-  }
-  await Promise.all(agents.map(({ registered }) => registered));
-  await waitFor('every claim', async () => (await redis.command('HLEN', 'headwater:claims')) === STREAMS, 120_000);
+  await waitFor(
+    'every claim',
+    async () => (await redis.command('HLEN', 'headwater:claims')) === FLEET.streams,
+    120_000,
+  );
 
   const http = new HttpAgent({ keepAlive: true });
   const requests = {
@@ -95,7 +88,7 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
       const request = {
         path: anyPath(),
         node: 'asker',
-        region: `region-${anyOf(REGIONS)}`,
+        region: `region-${anyOf(FLEET.regions)}`,
         highestEpoch: 0,
         avoid: [],
       };
@@ -104,7 +97,7 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
     route: () =>
       new Promise((resolve, reject) => {
         get(
-          `${api.baseUrl()}/v1/route?path=${anyPath()}&region=region-${anyOf(REGIONS)}`,
+          `${api.baseUrl()}/v1/route?path=${anyPath()}&region=region-${anyOf(FLEET.regions)}`,
           { agent: http },
           (response) => {
             response
@@ -125,7 +118,10 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
   const rows = [];
   for (const [name, ask] of Object.entries(requests)) {
     const highest = await highestRate(ask);
+    const heartbeatsBefore = await countHeartbeats();
     const ms = await atSteadyRate(ask);
+    const heartbeatsPerSecond = ((await countHeartbeats()) - heartbeatsBefore) / SECONDS;
+    expect(heartbeatsPerSecond, 'the nodes keep up their load').toBeGreaterThanOrEqual(FLEET.origins + FLEET.edges);
     rows.push({
       Request: name,
       'p50, ms': percentile(ms, 0.5).toFixed(1),
