@@ -27,8 +27,8 @@ export function nameOf({ kind, header, keyframe, timestampMs, track }): string {
   return `${letter}${header ? '' : timestampMs}${track ? `/${track}` : ''}`;
 }
 
-export function createStream(options = {}) {
-  const stream = new Stream('live/show', { ...OPTIONS, ...options });
+export function createStream(options = {}, renditions?) {
+  const stream = new Stream('live/show', { ...OPTIONS, ...options }, renditions);
   let encodings = 0;
   const format = {
     key: 'names',
