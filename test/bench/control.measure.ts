@@ -5,13 +5,12 @@ import { fileURLToPath } from 'node:url';
 import { messages, NatsBus } from '@headwater/cluster';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startCluster } from '../kit/cluster.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
-import { CORES, percentile, pin, printTable } from './rig.ts';
+import { CORES, cpuPercentOver, percentile, pin, printTable } from './rig.ts';
 
 const FLEET = { origins: 200, edges: 800, regions: 10, streams: 100_000 };
 const STEADY_PER_SECOND = 500;
@@ -110,11 +109,7 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
       }),
   };
 
-  const idleFrom = [control, redis].map(({ pid }) => usageOf(pid).cpuMs);
-  await sleep(5000);
-  const [controlPercent, redisPercent] = [control, redis].map(
-    ({ pid }, index) => (100 * (usageOf(pid).cpuMs - idleFrom[index])) / 5000,
-  );
+  const [controlPercent, redisPercent] = await cpuPercentOver([control.pid, redis.pid], 5000);
   const rows = [];
   for (const [name, ask] of Object.entries(requests)) {
     const highest = await highestRate(ask);

@@ -3,13 +3,12 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { defer } from '../kit/cleanup.ts';
 import { startServe } from '../kit/headwater.ts';
 import { FPS, publishNumbered } from '../kit/numbered.ts';
 import { openRtmp } from '../kit/rtmp-peer.ts';
 import { waitFor } from '../kit/wait.ts';
-import { percentile } from './rig.ts';
+import { cpuPercentOver, percentile } from './rig.ts';
 
 const VIEWERS = Number(process.env.HEADWATER_TEST_VIEWERS ?? 1000);
 const SECONDS = Number(process.env.HEADWATER_TEST_SECONDS ?? 10);
@@ -34,9 +33,7 @@ const JOIN = {
   },
 };
 
-const cpuSeconds = (pid) => usageOf(pid).cpuMs / 1000;
-
-/** The share of one core that the server uses while every viewer gets the whole stream. */
+/** The percent of one core that the server uses while every viewer gets the whole stream. */
 async function measure(node, protocol) {
   const sockets = [];
   while (sockets.length < VIEWERS) {
@@ -45,16 +42,15 @@ async function measure(node, protocol) {
   }
   await sleep(WARM_UP_MS);
   const dropped = await node.metric('headwater_dropped_frames_total');
-  const [bytesBefore, cpuBefore, startMs] = [sockets.map((s) => s.bytesRead), cpuSeconds(node.pid), performance.now()];
-  await sleep(SECONDS * 1000);
-  const [cpu, seconds] = [cpuSeconds(node.pid) - cpuBefore, (performance.now() - startMs) / 1000];
+  const bytesBefore = sockets.map(({ bytesRead }) => bytesRead);
+  const [cpuPercent] = await cpuPercentOver([node.pid], SECONDS * 1000);
 
   const leastBytes = Math.min(...sockets.map((socket, index) => socket.bytesRead - bytesBefore[index]));
-  expect((leastBytes * 8) / seconds, `the slowest ${protocol} viewer's bitrate`).toBeGreaterThan(0.9 * BITS_PER_SECOND);
+  expect((leastBytes * 8) / SECONDS, `the slowest ${protocol} viewer's bitrate`).toBeGreaterThan(0.9 * BITS_PER_SECOND);
   expect(await node.metric('headwater_dropped_frames_total')).toBe(dropped);
   for (const socket of sockets) socket.destroy();
   await waitFor('the viewers to leave', async () => (await node.api.get('/v1/streams/live/show')).viewers === 0);
-  return cpu / seconds;
+  return cpuPercent;
 }
 
 test(`HTTP-FLV costs at most ${MAX_RATIO} times the CPU of RTMP`, { timeout: 600_000 }, async () => {
@@ -68,7 +64,7 @@ test(`HTTP-FLV costs at most ${MAX_RATIO} times the CPU of RTMP`, { timeout: 600
   }
 
   const median = (values) => percentile(values, 0.5);
-  const percent = (share) => `${(share * 100).toFixed(1)}%`;
+  const percent = (share) => `${share}%`;
   const ratio = median(shares.flv) / median(shares.rtmp);
   const lines = Object.entries(shares).map(
     ([protocol, values]) => `${protocol}: ${percent(median(values))} of a core (${values.map(percent).join(', ')})`,

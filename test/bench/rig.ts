@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { usageOf } from '../../packages/cli/src/load/process-usage.ts';
 import { COMMAND } from '../kit/headwater.ts';
 import { run, runOrThrow } from '../kit/process.ts';
 
@@ -6,6 +8,13 @@ export const CORES = { server: '0', rest: '1' };
 
 export async function pin(pid: number, core: string): Promise<void> {
   await runOrThrow('taskset', ['--all-tasks', '--pid', '--cpu-list', core, String(pid)]);
+}
+
+/** Waits, and gives each process's CPU over that time, in percent of one core. */
+export async function cpuPercentOver(pids: readonly number[], ms: number): Promise<number[]> {
+  const beforeMs = pids.map((pid) => usageOf(pid).cpuMs);
+  await sleep(ms);
+  return pids.map((pid, index) => Math.round((1000 * (usageOf(pid).cpuMs - beforeMs[index])) / ms) / 10);
 }
 
 /** Runs `headwater load` against a server, and gives its result. `clean` is false if anything was lost. */
