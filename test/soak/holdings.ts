@@ -5,7 +5,7 @@ import { waitFor } from '../kit/wait.ts';
 export const PROBE_OPTIONS = `--expose-gc --import=${new URL('probe.js', import.meta.url)}`;
 
 export type Holdings = Record<
-  'heapBytes' | 'bufferBytes' | 'residentBytes' | 'descriptors' | 'timers' | 'cpuMs',
+  'heapBytes' | 'dataBytes' | 'bufferBytes' | 'residentBytes' | 'descriptors' | 'timers' | 'cpuMs',
   number
 >;
 

@@ -1,6 +1,7 @@
 // Loaded into each member with `--import`. On SIGUSR2 it collects garbage, and prints what the process still holds.
 import { createHook } from 'node:async_hooks';
 import { readdirSync } from 'node:fs';
+import { getHeapCodeStatistics } from 'node:v8';
 
 // `process.getActiveResourcesInfo` leaves out timers that are unref'd, and those can leak as well as any.
 const timers = new Set();
@@ -21,8 +22,10 @@ process.on('SIGUSR2', () => {
     globalThis.gc();
     const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
     const { user, system } = process.cpuUsage();
+    const code = getHeapCodeStatistics();
     const holdings = {
       heapBytes: heapUsed,
+      dataBytes: heapUsed - code.code_and_metadata_size - code.bytecode_and_metadata_size,
       bufferBytes: arrayBuffers,
       residentBytes: rss,
       descriptors: readdirSync('/proc/self/fd').length,

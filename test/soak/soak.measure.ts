@@ -7,15 +7,25 @@ import { holdingsOf, PROBE_OPTIONS } from './holdings.ts';
 
 const MIB = 2 ** 20;
 const SOAK_MS = Number(process.env.HEADWATER_TEST_SOAK_MINUTES ?? 20) * 60_000;
-/** The same load, so that the baseline has the compiled code, pools and metric labels that any load brings. */
-const WARM_UP_MS = Math.max(30_000, SOAK_MS / 10);
+/**
+ * The same load, so that the baseline has the compiled code, pools and metric labels that any load brings. V8 takes
+ * hundreds of shows to optimise the functions that run once for each.
+ */
+const WARM_UP_MS = Math.max(30_000, SOAK_MS / 4);
 /** Outlasts what is kept on purpose after a show: the grace for its viewers, a pull's linger, and its HLS window. */
 const REST_MS = 45_000;
-/** Over the baseline. The compiler goes on optimising, and the allocator keeps pages that it has once needed. */
-const ALLOWED = { heapBytes: 3 * MIB, bufferBytes: MIB, residentBytes: 32 * MIB, descriptors: 0, timers: 0 };
+/** Over the baseline. Data is the heap without its code. The allocator keeps pages that it has once needed. */
+const ALLOWED = {
+  heapBytes: 3 * MIB,
+  dataBytes: MIB,
+  bufferBytes: MIB,
+  residentBytes: 32 * MIB,
+  descriptors: 0,
+  timers: 0,
+};
 
 test('after churn on every output, the cluster holds what it held before', {
-  timeout: 1.1 * SOAK_MS + 600_000,
+  timeout: WARM_UP_MS + SOAK_MS + 600_000,
 }, async () => {
   vi.stubEnv('NODE_OPTIONS', PROBE_OPTIONS);
   const cluster = await startCluster({ origins: 2, edges: 2 }).finally(() => vi.unstubAllEnvs());
