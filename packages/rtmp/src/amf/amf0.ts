@@ -24,7 +24,7 @@ const Marker = {
   amf3: 17,
 } as const;
 
-const maxShortStringBytes = 0xffff;
+const MAX_SHORT_STRING_BYTES = 0xffff;
 
 /** Decodes every value in `bytes`. Throws `ProtocolError` or `LimitError`. */
 export function decodeAmf0(bytes: Uint8Array, maxDepth = defaultRtmpLimits.amfDepth): AmfValue[] {
@@ -142,7 +142,7 @@ function writeValue(output: GrowingBuffer, value: AmfValue): void {
 
 function writeString(output: GrowingBuffer, value: string): void {
   const length = Buffer.byteLength(value);
-  if (length > maxShortStringBytes) output.uint(Marker.longString).uint(length, 4);
+  if (length > MAX_SHORT_STRING_BYTES) output.uint(Marker.longString).uint(length, 4);
   else output.uint(Marker.string).uint(length, 2);
   output.text(value);
 }
@@ -158,8 +158,8 @@ function writeObject(output: GrowingBuffer, object: AmfObject): void {
   else output.uint(Marker.object);
   for (const [key, value] of entries) {
     const length = Buffer.byteLength(key);
-    if (length > maxShortStringBytes) {
-      throw new ProtocolError(`a key of ${length} bytes is over the ${maxShortStringBytes} that AMF0 can carry`);
+    if (length > MAX_SHORT_STRING_BYTES) {
+      throw new ProtocolError(`a key of ${length} bytes is over the ${MAX_SHORT_STRING_BYTES} that AMF0 can carry`);
     }
     writeValue(output.uint(length, 2).text(key), value);
   }

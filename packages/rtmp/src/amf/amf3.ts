@@ -26,11 +26,11 @@ const Marker = {
 } as const;
 
 /** The header of an inline value of length 0: the empty string, which also ends a list of pairs. */
-const inlineEmpty = 1;
-const inlineDynamicTraits = 0b1011;
+const INLINE_EMPTY = 1;
+const INLINE_DYNAMIC_TRAITS = 0b1011;
 
 /** Externalizable classes write what they like. These are known to write exactly one value. */
-const wrapperClass = /^flex\.messaging\.io\.(ArrayCollection|ArrayList|ObjectProxy)$/;
+const WRAPPER_CLASS = /^flex\.messaging\.io\.(ArrayCollection|ArrayList|ObjectProxy)$/;
 
 interface Traits {
   readonly externalizable: boolean;
@@ -123,7 +123,7 @@ export class Amf3Decoder {
 
   #string(): string {
     const header = this.#u29();
-    if (header === inlineEmpty) return '';
+    if (header === INLINE_EMPTY) return '';
     if ((header & 1) === 0) return this.#strings.resolve(header >> 1);
     return this.#strings.define(() => this.#input.text(header >> 1));
   }
@@ -150,7 +150,7 @@ export class Amf3Decoder {
   #readTraits(flags: number): Traits {
     const className = this.#string();
     const externalizable = (flags & 2) !== 0;
-    if (externalizable && !wrapperClass.test(className)) {
+    if (externalizable && !WRAPPER_CLASS.test(className)) {
       throw new ProtocolError(`AMF3 class ${JSON.stringify(className.slice(0, 80))} has an encoding of its own`);
     }
     const members = times(externalizable ? 0 : flags >> 3, () => this.#string());
@@ -193,11 +193,11 @@ function writeValue(output: GrowingBuffer, value: AmfValue): void {
   else if (typeof value === 'boolean') output.uint(value ? Marker.true : Marker.false);
   else if (typeof value === 'number') writeNumber(output, value);
   else if (typeof value === 'string') writeString(output.uint(Marker.string), value);
-  else if (value instanceof Date) output.uint(Marker.date).uint(inlineEmpty).double(value.getTime());
+  else if (value instanceof Date) output.uint(Marker.date).uint(INLINE_EMPTY).double(value.getTime());
   else if (value instanceof Uint8Array) writeLength(output.uint(Marker.byteArray), value.length).append(value);
   else if (Array.isArray(value)) writeArray(output, value);
-  else if (isEcmaArray(value)) writePairs(output.uint(Marker.array).uint(inlineEmpty), value);
-  else writePairs(output.uint(Marker.object).uint(inlineDynamicTraits).uint(inlineEmpty), value);
+  else if (isEcmaArray(value)) writePairs(output.uint(Marker.array).uint(INLINE_EMPTY), value);
+  else writePairs(output.uint(Marker.object).uint(INLINE_DYNAMIC_TRAITS).uint(INLINE_EMPTY), value);
 }
 
 function writeNumber(output: GrowingBuffer, value: number): void {
@@ -226,7 +226,7 @@ function writeString(output: GrowingBuffer, value: string): GrowingBuffer {
 }
 
 function writeArray(output: GrowingBuffer, elements: AmfValue[]): void {
-  writeLength(output.uint(Marker.array), elements.length).uint(inlineEmpty);
+  writeLength(output.uint(Marker.array), elements.length).uint(INLINE_EMPTY);
   for (const element of elements) writeValue(output, element);
 }
 
@@ -234,5 +234,5 @@ function writePairs(output: GrowingBuffer, object: AmfObject): void {
   for (const [key, value] of Object.entries(object)) {
     if (key !== '') writeValue(writeString(output, key), value);
   }
-  output.uint(inlineEmpty);
+  output.uint(INLINE_EMPTY);
 }

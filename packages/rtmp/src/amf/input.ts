@@ -2,10 +2,10 @@ import { LimitError, ProtocolError } from '@headwater/media';
 import { overLimit } from '../limits.ts';
 
 /** References may stand for this many bytes, or for a multiple of the input if that is more. */
-const minExpansionBytes = 1024;
-const expansionFactor = 16;
+const MIN_EXPANSION_BYTES = 1024;
+const EXPANSION_FACTOR = 16;
 /** Beyond this they may only double the input: writing out megabytes of values would stall other connections. */
-const largeExpansionBytes = 256 * 1024;
+const LARGE_EXPANSION_BYTES = 256 * 1024;
 
 /** A cursor over AMF bytes, which also bounds the depth and the size of what they expand to. */
 export class AmfInput {
@@ -86,7 +86,7 @@ export class AmfInput {
     this.#reach(this.#depth + levels);
     this.#referencedBytes += bytes;
     const { length } = this.#bytes;
-    const max = Math.max(minExpansionBytes, length, Math.min(length * expansionFactor, largeExpansionBytes));
+    const max = Math.max(MIN_EXPANSION_BYTES, length, Math.min(length * EXPANSION_FACTOR, LARGE_EXPANSION_BYTES));
     if (this.#referencedBytes > max) {
       throw new LimitError(`AMF references expand to ${this.#referencedBytes} bytes, over the limit of ${max}`);
     }

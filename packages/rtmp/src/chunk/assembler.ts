@@ -1,11 +1,11 @@
 import { overLimit } from '../limits.ts';
 
 /** The most that one shared block holds, however large the read. */
-const maxBlockBytes = 256 * 1024;
+const MAX_BLOCK_BYTES = 256 * 1024;
 /** The most that a connection may have set aside for bytes that it has only announced. */
-const maxCreditBytes = 1024 * 1024;
+const MAX_CREDIT_BYTES = 1024 * 1024;
 
-const noBytes = Buffer.alloc(0);
+const NO_BYTES = Buffer.alloc(0);
 /** The first block of every read that lends its bodies. */
 const lentBlock = Buffer.allocUnsafeSlow(1024 * 1024);
 
@@ -16,7 +16,7 @@ export class PartialBody {
   filled = 0;
   capacity = 0;
   /** The body is at `start` in here. */
-  memory: Buffer = noBytes;
+  memory: Buffer = NO_BYTES;
   start = 0;
   shared = false;
 }
@@ -31,7 +31,7 @@ export class PartialBody {
  */
 export class BodyAssembler {
   readonly #maxUnfinishedBytes: number;
-  #block: Buffer = noBytes;
+  #block: Buffer = NO_BYTES;
   #blockUsed = 0;
   #unfinishedInBlocks = 0;
   #unfinishedBytes = 0;
@@ -44,11 +44,11 @@ export class BodyAssembler {
 
   /** Makes room for a body that is expected to end within the `unreadBytes` left of this read. */
   placeInBlock(body: PartialBody, unreadBytes: number, lend: boolean): void {
-    if (lend && this.#block === noBytes) this.#block = lentBlock;
+    if (lend && this.#block === NO_BYTES) this.#block = lentBlock;
     if (this.#blockUsed + body.length > this.#block.length) {
       // Interleaved messages can each claim the same unread bytes, so only one at a time may open a block.
       if (this.#unfinishedInBlocks > 0) return;
-      this.#block = Buffer.allocUnsafeSlow(Math.max(body.length, Math.min(unreadBytes, maxBlockBytes)));
+      this.#block = Buffer.allocUnsafeSlow(Math.max(body.length, Math.min(unreadBytes, MAX_BLOCK_BYTES)));
       this.#blockUsed = 0;
     }
     body.memory = this.#block;
@@ -68,7 +68,8 @@ export class BodyAssembler {
       throw overLimit(`${waiting} bytes of unfinished messages`, this.#maxUnfinishedBytes, 'unfinishedBytes');
     }
     if (filled > body.capacity) {
-      const creditBytes = Math.min(this.#finishedBytes, maxCreditBytes) - (this.#reservedBytes - this.#unfinishedBytes);
+      const creditBytes =
+        Math.min(this.#finishedBytes, MAX_CREDIT_BYTES) - (this.#reservedBytes - this.#unfinishedBytes);
       this.#move(body, Math.min(body.length, filled + Math.max(filled, creditBytes)));
     }
     source.copy(body.memory, body.start + body.filled, start, start + count);
@@ -87,14 +88,14 @@ export class BodyAssembler {
     if (body.shared) this.#unfinishedInBlocks--;
     this.#unfinishedBytes -= body.filled;
     this.#reservedBytes -= body.capacity;
-    body.memory = noBytes;
+    body.memory = NO_BYTES;
     body.shared = false;
     body.filled = body.capacity = body.start = 0;
   }
 
   /** Lets go of this read's block. Bodies that were expected to end in it, but did not, move out. */
   endRead(bodies: ReadonlyMap<number, PartialBody>): void {
-    this.#block = noBytes;
+    this.#block = NO_BYTES;
     this.#blockUsed = 0;
     if (this.#unfinishedInBlocks === 0) return;
     for (const body of bodies.values()) if (body.shared) this.#move(body, body.filled);

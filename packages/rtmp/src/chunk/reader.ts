@@ -2,12 +2,12 @@ import { ProtocolError } from '@headwater/media';
 import { overLimit, type RtmpLimits, withDefaultLimits } from '../limits.ts';
 import { isCommand, type Message, MessageType, nameOfType } from '../message/message.ts';
 import { BodyAssembler, PartialBody } from './assembler.ts';
-import { extendedTime, initialChunkSize } from './format.ts';
+import { EXTENDED_TIME, INITIAL_CHUNK_SIZE } from './format.ts';
 
 /** Three bytes of chunk stream id, eleven of type-0 header and four of extended time. */
-const maxHeaderBytes = 18;
+const MAX_HEADER_BYTES = 18;
 /** In place of an offset or a size: more bytes are needed to tell. */
-const incomplete = -1;
+const INCOMPLETE = -1;
 
 /** What later headers on a chunk stream may leave out, and the message in progress on it. */
 class ChunkStream extends PartialBody {
@@ -28,12 +28,12 @@ export class ChunkReader {
   readonly #limits: RtmpLimits;
   readonly #assembler: BodyAssembler;
   readonly #streams = new Map<number, ChunkStream>();
-  #chunkSize = initialChunkSize;
+  #chunkSize = INITIAL_CHUNK_SIZE;
   /** The chunk stream whose payload comes next; undefined when a header does. */
   #current: ChunkStream | undefined;
   #chunkBytesLeft = 0;
   /** The start of a header that the last read cut short. */
-  readonly #carry = Buffer.alloc(maxHeaderBytes);
+  readonly #carry = Buffer.alloc(MAX_HEADER_BYTES);
   #carryBytes = 0;
   #peerOmitsExtendedTime = false;
   #stopped = false;
@@ -67,7 +67,7 @@ export class ChunkReader {
       } else {
         if (offset === input.length) break;
         const payloadStart = this.#readHeader(input, offset, input.length);
-        if (payloadStart === incomplete) {
+        if (payloadStart === INCOMPLETE) {
           this.#carryBytes = input.copy(this.#carry, 0, offset);
           break;
         }
@@ -83,7 +83,7 @@ export class ChunkReader {
     const carried = this.#carryBytes;
     this.#carryBytes += bytes.copy(this.#carry, carried);
     const headerBytes = this.#readHeader(this.#carry, 0, this.#carryBytes);
-    if (headerBytes === incomplete) return bytes.subarray(bytes.length);
+    if (headerBytes === INCOMPLETE) return bytes.subarray(bytes.length);
     this.#carryBytes = 0;
     if (headerBytes >= carried) return bytes.subarray(headerBytes - carried);
     // Rare: what began like a repeated extended time turned out to be payload.
@@ -98,14 +98,14 @@ export class ChunkReader {
     let offset = start + 1;
     if (id < 2) {
       const idBytes = id + 1;
-      if (offset + idBytes > end) return incomplete;
+      if (offset + idBytes > end) return INCOMPLETE;
       id = 64 + bytes.readUIntLE(offset, idBytes);
       offset += idBytes;
     }
     const stream = this.#streams.get(id) ?? this.#open(id, format);
     const payloadStart =
       format === 3 ? this.#readBareHeader(stream, bytes, offset, end) : readFields(stream, format, bytes, offset, end);
-    if (payloadStart === incomplete) return incomplete;
+    if (payloadStart === INCOMPLETE) return INCOMPLETE;
     if (stream.filled === 0) this.#checkLength(stream);
     this.#current = stream;
     this.#chunkBytesLeft = Math.min(this.#chunkSize, stream.length - stream.filled);
@@ -131,7 +131,7 @@ export class ChunkReader {
     if (stream.extended) {
       // FFmpeg gives each new message its own extended delta, so that one cannot be known by its value.
       timeBytes = startsMessage && !this.#peerOmitsExtendedTime ? 4 : this.#peekTime(stream, bytes, offset, end);
-      if (timeBytes === incomplete || offset + timeBytes > end) return incomplete;
+      if (timeBytes === INCOMPLETE || offset + timeBytes > end) return INCOMPLETE;
       if (timeBytes > 0) stream.timeField = bytes.readUInt32BE(offset);
       else if (startsMessage) return offset; // librtmp's way to say "at the same time".
     }
@@ -144,7 +144,7 @@ export class ChunkReader {
     // To wait for four bytes would hold back the end of this message until the next one comes.
     if (this.#peerOmitsExtendedTime && stream.length - stream.filled < 4) return 0;
     for (let index = 0; index < 4; index++) {
-      if (offset + index === end) return incomplete;
+      if (offset + index === end) return INCOMPLETE;
       if (bytes[offset + index] !== ((stream.timeField >>> (24 - 8 * index)) & 0xff)) {
         this.#peerOmitsExtendedTime = true;
         return 0;
@@ -202,10 +202,10 @@ export class ChunkReader {
 /** Reads the fields of a header of type 0, 1 or 2 into `stream`, and returns where they end. */
 function readFields(stream: ChunkStream, format: number, bytes: Buffer, offset: number, end: number): number {
   const fieldsEnd = offset + 11 - 4 * format;
-  if (fieldsEnd > end) return incomplete;
+  if (fieldsEnd > end) return INCOMPLETE;
   const shortTime = bytes.readUIntBE(offset, 3);
-  const extended = shortTime === extendedTime;
-  if (extended && fieldsEnd + 4 > end) return incomplete;
+  const extended = shortTime === EXTENDED_TIME;
+  if (extended && fieldsEnd + 4 > end) return INCOMPLETE;
   const length = format < 2 ? bytes.readUIntBE(offset + 3, 3) : stream.length;
   const type = format < 2 ? bytes.readUInt8(offset + 6) : stream.type;
   stream.extended = extended;

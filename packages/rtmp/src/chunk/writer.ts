@@ -1,14 +1,14 @@
 import type { Frame } from '@headwater/media';
 import { type Message, MessageType } from '../message/message.ts';
-import { extendedTime, maxMessageBytes } from './format.ts';
+import { EXTENDED_TIME, MAX_MESSAGE_BYTES } from './format.ts';
 
 /** Larix needs control on chunk stream 2 and the connection's replies on 3. */
 const ChunkStreamId = { control: 2, connection: 3, data: 4, stream: 5, audio: 6, video: 7 } as const;
 
 type Sendable = Pick<Frame, 'kind' | 'timestampMs' | 'data'>;
 
-const fullHeaderBytes = 12;
-const continuationFormat = 3 << 6;
+const FULL_HEADER_BYTES = 12;
+const CONTINUATION_FORMAT = 3 << 6;
 
 /**
  * Serializes frames into one buffer. Every message starts with a type-0 header, so the bytes are valid for any
@@ -50,18 +50,18 @@ export function encodeMessage(message: Message, chunkSize: number): Buffer {
 }
 
 export function checkChunkSize(chunkSize: number): void {
-  if (!Number.isInteger(chunkSize) || chunkSize < 1 || chunkSize > maxMessageBytes) {
-    throw new RangeError(`chunk size must be a whole number from 1 to ${maxMessageBytes}, not ${chunkSize}`);
+  if (!Number.isInteger(chunkSize) || chunkSize < 1 || chunkSize > MAX_MESSAGE_BYTES) {
+    throw new RangeError(`chunk size must be a whole number from 1 to ${MAX_MESSAGE_BYTES}, not ${chunkSize}`);
   }
 }
 
 function encodedBytes(bodyBytes: number, timestampMs: number, chunkSize: number): number {
-  if (bodyBytes > maxMessageBytes) {
-    throw new RangeError(`a message of ${bodyBytes} bytes is over the ${maxMessageBytes} that RTMP can carry`);
+  if (bodyBytes > MAX_MESSAGE_BYTES) {
+    throw new RangeError(`a message of ${bodyBytes} bytes is over the ${MAX_MESSAGE_BYTES} that RTMP can carry`);
   }
   const chunks = Math.max(1, Math.ceil(bodyBytes / chunkSize));
-  const extensionBytes = timestampMs >>> 0 >= extendedTime ? 4 : 0;
-  return fullHeaderBytes + bodyBytes + (chunks - 1) + chunks * extensionBytes;
+  const extensionBytes = timestampMs >>> 0 >= EXTENDED_TIME ? 4 : 0;
+  return FULL_HEADER_BYTES + bodyBytes + (chunks - 1) + chunks * extensionBytes;
 }
 
 function writeMessage(output: Buffer, start: number, message: Message, chunkSize: number): number {
@@ -69,20 +69,20 @@ function writeMessage(output: Buffer, start: number, message: Message, chunkSize
   const id = chunkStreamOf(message);
   const time = message.timestampMs >>> 0;
   output[start] = id;
-  writeUint24(output, start + 1, Math.min(time, extendedTime));
+  writeUint24(output, start + 1, Math.min(time, EXTENDED_TIME));
   writeUint24(output, start + 4, body.length);
   output[start + 7] = message.type;
   output.writeUInt32LE(message.streamId, start + 8);
-  let offset = start + fullHeaderBytes;
+  let offset = start + FULL_HEADER_BYTES;
   for (let sent = 0; ; ) {
     // FFmpeg and GStreamer expect the extended time on every chunk, not just the first.
-    if (time >= extendedTime) offset = output.writeUInt32BE(time, offset);
+    if (time >= EXTENDED_TIME) offset = output.writeUInt32BE(time, offset);
     const chunk = body.length <= chunkSize ? body : body.subarray(sent, sent + chunkSize);
     output.set(chunk, offset);
     offset += chunk.length;
     sent += chunkSize;
     if (sent >= body.length) return offset;
-    output[offset++] = continuationFormat | id;
+    output[offset++] = CONTINUATION_FORMAT | id;
   }
 }
 

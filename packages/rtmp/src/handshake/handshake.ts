@@ -1,13 +1,13 @@
 import { ProtocolError } from '@headwater/media';
-import { findDigest, packetBytes, plainGreeting, signedGreeting, signedReply } from './digest.ts';
+import { findDigest, PACKET_BYTES, plainGreeting, signedGreeting, signedReply } from './digest.ts';
 
-const rtmpVersion = 3;
-const greetingEnd = 1 + packetBytes;
-const handshakeEnd = greetingEnd + packetBytes;
+const RTMP_VERSION = 3;
+const GREETING_END = 1 + PACKET_BYTES;
+const HANDSHAKE_END = GREETING_END + PACKET_BYTES;
 
 /** C0 and C1. */
 export function clientGreeting(style: 'plain' | 'digest'): Buffer {
-  return Buffer.concat([Buffer.of(rtmpVersion), style === 'digest' ? signedGreeting('client', 8) : plainGreeting()]);
+  return Buffer.concat([Buffer.of(RTMP_VERSION), style === 'digest' ? signedGreeting('client', 8) : plainGreeting()]);
 }
 
 /** S0, S1 and S2, as one buffer because Wirecast fails if they come apart. */
@@ -16,7 +16,7 @@ export function answerClientGreeting(c1: Buffer): Buffer {
   const packets = digest
     ? [signedGreeting('server', digest.layout), signedReply('server', digest)]
     : [plainGreeting(), c1];
-  return Buffer.concat([Buffer.of(rtmpVersion), ...packets]);
+  return Buffer.concat([Buffer.of(RTMP_VERSION), ...packets]);
 }
 
 /** C2: signed if both sides gave a digest, and otherwise an echo. */
@@ -31,7 +31,7 @@ export function answerServerGreeting(s1: Buffer, style: 'plain' | 'digest'): Buf
  */
 export class HandshakeReader {
   readonly #onGreeting: (packet: Buffer) => void;
-  readonly #greeting = Buffer.alloc(greetingEnd);
+  readonly #greeting = Buffer.alloc(GREETING_END);
   #received = 0;
 
   /** `onGreeting` is given C1 or S1, to keep. */
@@ -44,16 +44,16 @@ export class HandshakeReader {
     const before = this.#received;
     if (before === 0 && bytes.length > 0) checkVersion(bytes.readUInt8(0));
     this.#received += bytes.length;
-    if (before < greetingEnd) {
+    if (before < GREETING_END) {
       bytes.copy(this.#greeting, before);
-      if (this.#received >= greetingEnd) this.#onGreeting(this.#greeting.subarray(1));
+      if (this.#received >= GREETING_END) this.#onGreeting(this.#greeting.subarray(1));
     }
-    return this.#received >= handshakeEnd ? bytes.subarray(handshakeEnd - before) : undefined;
+    return this.#received >= HANDSHAKE_END ? bytes.subarray(HANDSHAKE_END - before) : undefined;
   }
 }
 
 function checkVersion(version: number): void {
-  if (version === rtmpVersion) return;
+  if (version === RTMP_VERSION) return;
   throw new ProtocolError(`not an RTMP handshake: the first byte is ${version}, not 3${guessProtocol(version)}`);
 }
 

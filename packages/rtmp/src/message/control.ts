@@ -18,7 +18,7 @@ export type Control =
   | { readonly kind: 'setChunkSize' | 'acknowledgement' | 'windowSize' | 'peerBandwidth'; readonly bytes: number }
   | { readonly kind: 'userControl'; readonly type: number; readonly data: Buffer };
 
-const dynamicBandwidthLimit = 2;
+const DYNAMIC_BANDWIDTH_LIMIT = 2;
 
 /** Big-endian 32-bit words. Counters and clocks outgrow them, so each is taken modulo 2^32. */
 export function words(...values: number[]): Buffer {
@@ -41,14 +41,14 @@ export function decodeControl({ type, body }: Message): Control | undefined {
   if (type === MessageType.userControl && body.length >= 2) {
     return { kind: 'userControl', type: body.readUInt16BE(0), data: body.subarray(2) };
   }
-  const kind = countKinds.find((name) => MessageType[name] === type);
+  const kind = COUNT_KINDS.find((name) => MessageType[name] === type);
   return kind && body.length >= 4 ? { kind, bytes: body.readUInt32BE(0) } : undefined;
 }
 
-const countKinds = ['acknowledgement', 'setChunkSize', 'windowSize', 'peerBandwidth'] as const;
+const COUNT_KINDS = ['acknowledgement', 'setChunkSize', 'windowSize', 'peerBandwidth'] as const;
 
 function controlBody(control: Control): Buffer {
   if (control.kind === 'userControl') return Buffer.concat([words(control.type).subarray(2), control.data]);
   const count = words(control.bytes);
-  return control.kind === 'peerBandwidth' ? Buffer.concat([count, Buffer.of(dynamicBandwidthLimit)]) : count;
+  return control.kind === 'peerBandwidth' ? Buffer.concat([count, Buffer.of(DYNAMIC_BANDWIDTH_LIMIT)]) : count;
 }

@@ -19,9 +19,9 @@ interface MediaSink {
   push(event: MediaEvent): unknown;
 }
 
-const tagHeaderBytes = 11;
-const tagTrailerBytes = 4;
-const amf3Marker = 0x11;
+const TAG_HEADER_BYTES = 11;
+const TAG_TRAILER_BYTES = 4;
+const AMF3_MARKER = 0x11;
 
 export function isMedia(type: number): boolean {
   return frameKindOf(type) !== undefined || type === MessageType.aggregate;
@@ -57,20 +57,20 @@ function frameKindOf(type: number): FrameKind | undefined {
 /** A last part that is cut short is dropped, and so is an aggregate within an aggregate. */
 function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number, events: MediaSink): void {
   let shiftMs: number | undefined;
-  for (let offset = 0; offset + tagHeaderBytes <= bytes.length; ) {
+  for (let offset = 0; offset + TAG_HEADER_BYTES <= bytes.length; ) {
     const type = bytes.readUInt8(offset);
-    const end = offset + tagHeaderBytes + bytes.readUIntBE(offset + 1, 3);
+    const end = offset + TAG_HEADER_BYTES + bytes.readUIntBE(offset + 1, 3);
     if (end > bytes.length) break;
     const partMs = bytes.readUIntBE(offset + 4, 3) + bytes.readUInt8(offset + 7) * 2 ** 24;
     shiftMs ??= timestampMs - partMs;
     const frameKind = frameKindOf(type);
     if (frameKind) {
-      const part = bytes.subarray(offset + tagHeaderBytes, end);
+      const part = bytes.subarray(offset + TAG_HEADER_BYTES, end);
       // Embedded AMF3 is left as it is: an aggregate could hold megabytes of it.
       const body = type === MessageType.dataAmf3 ? withoutSelector(part) : part;
       events.push({ kind: 'media', streamId, frameKind, timestampMs: (partMs + shiftMs) >>> 0, body });
     }
-    offset = end + tagTrailerBytes;
+    offset = end + TAG_TRAILER_BYTES;
   }
 }
 
@@ -80,7 +80,7 @@ function splitAggregate(bytes: Buffer, streamId: number, timestampMs: number, ev
  */
 function asAmf0(body: Buffer, limits: RtmpLimits): Buffer | undefined {
   const bytes = withoutSelector(body);
-  if (bytes.length > limits.setupMessageBytes || !bytes.includes(amf3Marker)) return bytes;
+  if (bytes.length > limits.setupMessageBytes || !bytes.includes(AMF3_MARKER)) return bytes;
   try {
     const values = decodeAmf0(bytes, limits.amfDepth);
     if (!values.includes('onMetaData')) return encodeAmf0List(values);

@@ -1,11 +1,11 @@
-import { initialChunkSize } from '../chunk/format.ts';
+import { INITIAL_CHUNK_SIZE } from '../chunk/format.ts';
 import { encodeMessage } from '../chunk/writer.ts';
 import { type Message, MessageType } from '../message/message.ts';
 
 /** Chunks outgoing messages, and hands those that belong together to the transport in one piece. */
 export class Outbox {
   readonly #send: (bytes: Buffer) => void;
-  #chunkSize = initialChunkSize;
+  #chunkSize = INITIAL_CHUNK_SIZE;
   #queue: Buffer[] = [];
   #corked = false;
 

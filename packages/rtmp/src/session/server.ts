@@ -14,10 +14,10 @@ export interface ServerSessionOptions extends SessionOptions {
   readonly skipHandshake?: boolean;
 }
 
-const maxHeldBytes = 4 * 1024 * 1024;
-const windowBytes = 5_000_000;
-const liveOrRecorded = -2000;
-const needsConnection = new Set(['createStream', 'publish', 'play']);
+const MAX_HELD_BYTES = 4 * 1024 * 1024;
+const WINDOW_BYTES = 5_000_000;
+const LIVE_OR_RECORDED = -2000;
+const NEEDS_CONNECTION = new Set(['createStream', 'publish', 'play']);
 
 /** The server's side of one connection: bytes in, events out. */
 export class ServerSession extends Session<ServerEvent> {
@@ -67,8 +67,8 @@ export class ServerSession extends Session<ServerEvent> {
     this.#takeRequest('connect');
     this.maySend = true;
     this.outbox.send(
-      this.announceWindow(windowBytes),
-      encodeControl({ kind: 'peerBandwidth', bytes: windowBytes }),
+      this.announceWindow(WINDOW_BYTES),
+      encodeControl({ kind: 'peerBandwidth', bytes: WINDOW_BYTES }),
       encodeControl({ kind: 'setChunkSize', bytes: this.chunkSize }),
       resultMessage(this.#connectTransactionId, true, [
         // Some encoders look for a Flash Media Server version here.
@@ -142,8 +142,8 @@ export class ServerSession extends Session<ServerEvent> {
     const unparsed = this.#held ? chunks : this.reader.read(chunks, lend);
     if (!unparsed) return;
     const total = this.heldBytes + unparsed.length;
-    if (total > maxHeldBytes) {
-      throw new LimitError(`${total} bytes sent before a request was answered is over the limit of ${maxHeldBytes}`);
+    if (total > MAX_HELD_BYTES) {
+      throw new LimitError(`${total} bytes sent before a request was answered is over the limit of ${MAX_HELD_BYTES}`);
     }
     this.#held = (this.#held ?? new GrowingBuffer()).append(unparsed);
   }
@@ -152,7 +152,7 @@ export class ServerSession extends Session<ServerEvent> {
     const { name, transactionId, streamId, args } = command;
     if (name === 'connect') this.#onConnect(command);
     else if (!this.maySend) {
-      if (needsConnection.has(name)) throw new ProtocolError(`${name} came before connect`);
+      if (NEEDS_CONNECTION.has(name)) throw new ProtocolError(`${name} came before connect`);
     } else if (name === 'createStream') {
       this.outbox.send(resultMessage(transactionId, true, [null, this.#streams.create()]));
     } else if (name === 'publish' || name === 'play') this.#onStart(name, command);
@@ -210,7 +210,7 @@ export class ServerSession extends Session<ServerEvent> {
     if (given === false || (wasInUse && typeof given !== 'string')) return;
     this.#streams.open(streamId);
     const name = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
-    const startMs = typeof start === 'number' && Number.isFinite(start) ? start : liveOrRecorded;
+    const startMs = typeof start === 'number' && Number.isFinite(start) ? start : LIVE_OR_RECORDED;
     this.#ask(kind === 'play' ? { kind, streamId, name, startMs } : { kind, streamId, name });
   }
 

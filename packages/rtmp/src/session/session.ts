@@ -27,10 +27,10 @@ export interface CallOptions {
   readonly streamId?: number;
 }
 
-const defaultChunkSize = 60_000;
-const defaultCommandsPerRead = 1000;
+const DEFAULT_CHUNK_SIZE = 60_000;
+const DEFAULT_COMMANDS_PER_READ = 1000;
 /** Assumed until the peer names its window. */
-const defaultWindowBytes = 2_500_000;
+const DEFAULT_WINDOW_BYTES = 2_500_000;
 
 /** What the client's and the server's side have in common: framing, flow control, pings, calls and failure. */
 export abstract class Session<Event> {
@@ -51,15 +51,15 @@ export abstract class Session<Event> {
   #bytesAcknowledged = 0;
   #commandsReceived = 0;
   #commandsBeforeRead = 0;
-  #peerWindowBytes = defaultWindowBytes;
+  #peerWindowBytes = DEFAULT_WINDOW_BYTES;
   #ownWindowBytes = 0;
   #lastTransactionId = 0;
 
   constructor(options: SessionOptions) {
-    this.chunkSize = options.chunkSize ?? defaultChunkSize;
+    this.chunkSize = options.chunkSize ?? DEFAULT_CHUNK_SIZE;
     checkChunkSize(this.chunkSize);
     this.limits = withDefaultLimits(options.limits);
-    this.#commandsPerRead = options.commandsPerRead ?? defaultCommandsPerRead;
+    this.#commandsPerRead = options.commandsPerRead ?? DEFAULT_COMMANDS_PER_READ;
     this.outbox = new Outbox((bytes) => options.send(bytes));
     this.reader = new ChunkReader((message) => this.#onMessage(message), this.limits);
   }

@@ -4,7 +4,7 @@ import {
   findDigest,
   hmac,
   type Layout,
-  packetBytes,
+  PACKET_BYTES,
   plainGreeting,
   type Side,
   signedGreeting,
@@ -12,9 +12,9 @@ import {
 } from '../handshake/digest.ts';
 import { Rc4 } from './rc4.ts';
 
-const keyBytes = 128;
+const KEY_BYTES = 128;
 /** Oakley group 2, whose generator is 2. */
-const prime = BigInt(
+const PRIME = BigInt(
   '0xFFFFFFFFFFFFFFFFC90FDAA22168C234C4C6628B80DC1CD129024E088A67CC74' +
     '020BBEA63B139B22514A08798E3404DDEF9519B3CD3A431B302B0A6DF25F1437' +
     '4FE1356D6D51C245E485B576625E7EC6F44C42E9A637ED6B0BFF5CB6F406B7ED' +
@@ -36,7 +36,7 @@ export interface RtmpeAgreement extends RtmpeCiphers {
 /** One side of the type 6 handshake: a Diffie-Hellman exchange hidden in the packets of the digest handshake. */
 export class RtmpeHandshake {
   static readonly type = 6;
-  static readonly packetBytes = packetBytes;
+  static readonly packetBytes = PACKET_BYTES;
 
   readonly #side: Side;
   readonly #exponent: bigint;
@@ -61,7 +61,7 @@ export class RtmpeHandshake {
     if (!digest) throw new ProtocolError('the RTMPE handshake has no valid digest');
     const peerKey = keyIn(packet, digest.layout);
     const base = toNumber(peerKey);
-    if (base < 2n || base > prime - 2n) throw new ProtocolError('the RTMPE handshake has a key that is out of range');
+    if (base < 2n || base > PRIME - 2n) throw new ProtocolError('the RTMPE handshake has a key that is out of range');
     const secret = power(base, this.#exponent);
     return {
       reply: signedReply(this.#side, digest),
@@ -75,20 +75,20 @@ export class RtmpeHandshake {
 function keyIn(packet: Buffer, layout: Layout): Buffer {
   const [locator, start] = layout === 8 ? [1532, 772] : [768, 8];
   const offset = start + (packet.subarray(locator, locator + 4).reduce((sum, byte) => sum + byte, 0) % 632);
-  return packet.subarray(offset, offset + keyBytes);
+  return packet.subarray(offset, offset + KEY_BYTES);
 }
 
 function cipherFor(secret: Buffer, publicKey: Buffer): Rc4 {
   const cipher = new Rc4(hmac(secret, publicKey).subarray(0, 16));
-  cipher.apply(Buffer.alloc(packetBytes));
+  cipher.apply(Buffer.alloc(PACKET_BYTES));
   return cipher;
 }
 
 /** Node's own Diffie-Hellman tests this group's prime for every key, a cost that any stranger could make us pay. */
 function power(base: bigint, exponent: bigint): Buffer {
   let result = 1n;
-  for (const bit of exponent.toString(2)) result = (result * result * (bit === '1' ? base : 1n)) % prime;
-  return Buffer.from(result.toString(16).padStart(keyBytes * 2, '0'), 'hex');
+  for (const bit of exponent.toString(2)) result = (result * result * (bit === '1' ? base : 1n)) % PRIME;
+  return Buffer.from(result.toString(16).padStart(KEY_BYTES * 2, '0'), 'hex');
 }
 
 function toNumber(bytes: Buffer): bigint {

@@ -1,6 +1,6 @@
 import { ProtocolError } from '@headwater/media';
 
-const delta = 0x9e3779b9;
+const DELTA = 0x9e3779b9;
 
 /** Deciphers a Wowza SecureToken, which is XXTEA in hexadecimal. Padding stays, as servers expect it back. */
 export function decryptSecureToken(token: string, key: string): string {
@@ -13,7 +13,7 @@ export function decryptSecureToken(token: string, key: string): string {
   const word = (index: number) => block.readInt32LE(((index + count) % count) * 4);
 
   for (let round = 6 + Math.floor(52 / count); round > 0; round--) {
-    const sum = Math.imul(round, delta);
+    const sum = Math.imul(round, DELTA);
     for (let index = count - 1; index >= 0; index--) {
       const before = word(index - 1);
       const after = word(index + 1);

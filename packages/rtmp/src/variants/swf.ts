@@ -1,9 +1,9 @@
 import { inflateSync } from 'node:zlib';
 import { ProtocolError } from '@headwater/media';
-import { hmac, keys } from '../handshake/digest.ts';
+import { hmac, KEYS } from '../handshake/digest.ts';
 import { words } from '../message/control.ts';
 
-const headerBytes = 8;
+const HEADER_BYTES = 8;
 
 /** What SWF verification proves knowledge of. Both fields are of the uncompressed file. */
 export interface SwfDigest {
@@ -15,10 +15,10 @@ export interface SwfDigest {
 export function digestSwf(file: Buffer, maxBytes: number): SwfDigest {
   const signature = file.toString('latin1', 0, 3);
   if (signature === 'ZWS') throw new ProtocolError('a SWF file compressed with LZMA is not supported');
-  const inflated = () => inflateSync(file.subarray(headerBytes), { maxOutputLength: maxBytes });
+  const inflated = () => inflateSync(file.subarray(HEADER_BYTES), { maxOutputLength: maxBytes });
   const plain =
-    signature === 'CWS' ? Buffer.concat([Buffer.from('F'), file.subarray(1, headerBytes), inflated()]) : file;
-  return { sizeBytes: plain.length, hash: hmac(keys.client, plain) };
+    signature === 'CWS' ? Buffer.concat([Buffer.from('F'), file.subarray(1, HEADER_BYTES), inflated()]) : file;
+  return { sizeBytes: plain.length, hash: hmac(KEYS.client, plain) };
 }
 
 /** The data of the user control event that answers a server's request for verification. */
