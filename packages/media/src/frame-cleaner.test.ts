@@ -102,6 +102,15 @@ describe('headers', () => {
     expect(dataOf(frames)).toEqual([hex('af 00 1408'), raw, raw]);
     expect(frames.map((frame) => frame.timestampMs)).toEqual([0, 0, 64]);
   });
+
+  test("ADTS that changes its format gives a new header, but never overrules the encoder's own", () => {
+    const adtsMono8k = bytes('fff1 6c', adtsMono16k.subarray(3));
+    const packets = [adtsMono16k, adtsMono16k, adtsMono8k, adtsMono8k].map((adts) => bytes('af 01', adts));
+    const headersOf = (frames) => dataOf(frames.filter((frame) => frame.header));
+    expect(headersOf(cleanAudio(...packets))).toEqual([hex('af 00 1408'), hex('af 00 1588')]);
+    const heAac = hex('af 00 2b920800');
+    expect(headersOf(cleanAudio(heAac, ...packets))).toEqual([heAac]);
+  });
 });
 
 describe('key flags', () => {

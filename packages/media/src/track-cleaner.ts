@@ -22,6 +22,7 @@ export class TrackCleaner {
   readonly #headers = new Map<HeaderType, Buffer>();
   #codec: Codec = 'other';
   #mender: NalMender | undefined = undefined;
+  #hasEncoderConfig = false;
 
   constructor(kind: MediaKind, track: number, timeline: Timeline) {
     this.#kind = kind;
@@ -42,11 +43,13 @@ export class TrackCleaner {
   #switchTo(codec: Codec): void {
     if (this.#codec !== 'other') this.#headers.clear();
     this.#codec = codec;
+    this.#hasEncoderConfig = false;
     this.#mender = codec === 'h264' || codec === 'hevc' ? new NalMender(codec) : undefined;
   }
 
   #cleanHeader(tag: TagReader, header: HeaderType, data: Buffer, out: Frame[]): void {
     if (data.length > MAX_HEADER_BYTES) return;
+    if (header === 'config') this.#hasEncoderConfig = true;
     const sent = data.subarray(tag.payloadOffset);
     const payload = header === 'config' && this.#mender ? this.#mender.mendConfig(sent) : sent;
     if (!payload || !this.#isNewHeader(header, payload)) return;
@@ -83,7 +86,7 @@ export class TrackCleaner {
       const elapsedMs = Math.round((count * AAC_FRAME_SAMPLES * 1000) / adts.sampleRate);
       const timestampMs = this.#timeline.place(this.#clock, wireMs + elapsedMs);
       // The encoder's own config may say more than ADTS can, such as that the stream is HE-AAC.
-      if (!this.#headers.has('config')) this.#announce(adts.config, timestampMs, out);
+      if (!this.#hasEncoderConfig) this.#announce(adts.config, timestampMs, out);
       out.push(tag.toFrame('audio', timestampMs, Buffer.concat([prefix, adts.payload])));
       at += adts.sizeBytes;
     }
