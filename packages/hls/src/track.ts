@@ -1,4 +1,5 @@
 import {
+  bareConfig,
   type Codec,
   describeTrack,
   type Frame,
@@ -49,7 +50,8 @@ export function buildTrack(frame: Frame, header: Frame | undefined): Track | und
   const format = describe(probe, config);
   if (!format) return undefined;
 
-  const setup = describesItself ? payloadOf(probe) : config ? payloadOf(config) : NOTHING;
+  const setupFrame = describesItself ? probe : config;
+  const setup = setupFrame ? bareConfig(codec, payloadOf(setupFrame)) : NOTHING;
   const timescale = kind === 'video' ? VIDEO_TICKS_PER_MS * 1000 : format.sampleRate;
   const packetSamples = codec === 'aac' ? aacPacketSamples(format.codecString, setup) : 0;
   const entry = sampleEntry(format, setup);
@@ -72,5 +74,6 @@ function describe(probe: Frame, config: Frame | undefined): TrackDescription | u
   const fromFrame = probe.header ? undefined : describeTrack(probe);
   if (fromConfig) return { ...fromFrame, ...fromConfig };
   if (probe.codec !== 'opus') return fromFrame;
+  // Opus may come without a header, and is then stereo.
   return { kind: 'audio', track: 0, codec: 'opus', codecString: 'opus', sampleRate: 48000, channels: 2 };
 }

@@ -1,6 +1,9 @@
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At, uint16At, uint24At } from './bytes.ts';
 
+/** In each frame that ADTS carries, at the rate that its header states. */
+export const ADTS_FRAME_SAMPLES = 1024;
+
 const SAMPLE_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 /** By channel configuration. Configuration 0 leaves the layout to the stream. */
 const CHANNEL_COUNTS = [0, 1, 2, 3, 4, 5, 6, 8, 0, 0, 0, 7, 8, 24, 8];

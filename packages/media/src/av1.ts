@@ -2,7 +2,6 @@ import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At } from './bytes.ts';
 
 const SEQUENCE_HEADER = 1;
-const MPEG2_DESCRIPTOR_TAG = 0x80;
 
 export interface Av1Format {
   readonly profile: number;
@@ -13,9 +12,8 @@ export interface Av1Format {
   readonly size: { width: number; height: number } | undefined;
 }
 
-/** Reads av1C, or the MPEG-2 descriptor that wraps its first four bytes. */
-export function parseAv1Config(payload: Buffer): Av1Format | undefined {
-  const record = payload[0] === MPEG2_DESCRIPTOR_TAG ? payload.subarray(2) : payload;
+/** Reads av1C. */
+export function parseAv1Config(record: Buffer): Av1Format | undefined {
   if (record[0] !== 0x81 || record.length < 4) return undefined;
   const flags = uint8At(record, 2);
   return {

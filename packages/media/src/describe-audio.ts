@@ -1,4 +1,5 @@
 import { parseAacConfig } from './aac.ts';
+import { bareConfig, FLAC_STREAM_INFO_BYTES } from './bare-config.ts';
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At, uint16At, uint24At } from './bytes.ts';
 import type { Frame } from './frame.ts';
@@ -11,7 +12,6 @@ interface AudioFormat {
   readonly channels?: number;
 }
 
-const FLAC_STREAM_INFO_BYTES = 34;
 const MPEG1_SAMPLE_RATES = [44100, 48000, 32000];
 const AC3_SYNC = 0x0b77;
 const AC3_SAMPLE_RATES = [48000, 44100, 32000];
@@ -57,12 +57,7 @@ function describeAac(config: Buffer): AudioFormat | undefined {
 }
 
 function describeFlac(config: Buffer): AudioFormat | undefined {
-  // FFmpeg sends STREAMINFO alone. The specification puts a marker before it, and a file adds a block header too.
-  const markerBytes = config.toString('latin1', 0, 4) === 'fLaC' ? 4 : 0;
-  const hasBlockHeader =
-    config.length >= markerBytes + 4 + FLAC_STREAM_INFO_BYTES &&
-    uint24At(config, markerBytes + 1) === FLAC_STREAM_INFO_BYTES;
-  const info = config.subarray(markerBytes + (hasBlockHeader ? 4 : 0));
+  const info = bareConfig('flac', config);
   if (info.length < FLAC_STREAM_INFO_BYTES) return undefined;
   const format = uint24At(info, 10);
   return known('flac', format >> 4, ((format >> 1) & 7) + 1);

@@ -1,5 +1,6 @@
 import { parseAv1Config } from './av1.ts';
 import { parseAvcSps, readAvcConfig } from './avc.ts';
+import { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
 import { readBits } from './bit-reader.ts';
 import { uint8At } from './bytes.ts';
 import type { Frame } from './frame.ts';
@@ -34,15 +35,16 @@ export function describeVideo(frame: Frame): VideoFormat | undefined {
   const payload = payloadOf(frame);
   if (frame.codec === 'vp8') return describeVp8(frame.keyframe ? payload : undefined);
   if (frame.header !== 'config') return frame.codec === 'vp9' ? describeVp9Keyframe(payload) : undefined;
+  const record = bareConfig(frame.codec, payload);
   switch (frame.codec) {
     case 'h264':
-      return describeAvc(payload);
+      return describeAvc(record);
     case 'hevc':
-      return describeHevc(payload);
+      return describeHevc(record);
     case 'av1':
-      return describeAv1(payload);
+      return describeAv1(record);
     case 'vp9':
-      return describeVp9Config(payload);
+      return describeVp9Config(record);
     default:
       return undefined;
   }
@@ -88,10 +90,8 @@ function describeAv1(record: Buffer): VideoFormat | undefined {
   return withSize(`av01.${profile}.${twoDigits(level)}${highTier ? 'H' : 'M'}.${twoDigits(bitDepth)}`, size);
 }
 
-function describeVp9Config(payload: Buffer): VideoFormat | undefined {
-  // FFmpeg puts the version and flags of the MP4 box before the 8-byte record.
-  const record = payload.length >= 12 ? payload.subarray(4) : payload;
-  if (record.length < 8) return undefined;
+function describeVp9Config(record: Buffer): VideoFormat | undefined {
+  if (record.length < VP9_RECORD_BYTES) return undefined;
   return { codecString: vp9CodecString(uint8At(record, 0), uint8At(record, 1), uint8At(record, 2) >> 4) };
 }
 

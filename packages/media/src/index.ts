@@ -1,5 +1,6 @@
-export { type AdtsFrame, parseAdts } from './aac.ts';
+export { ADTS_FRAME_SAMPLES, type AdtsFrame, parseAdts } from './aac.ts';
 export { buildAvcConfig } from './avc.ts';
+export { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';
 export * from './errors.ts';
@@ -15,6 +16,6 @@ export {
 export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
 export { buildHevcConfig } from './hevc.ts';
-export { joinNalUnits, nalUnitsOf, splitAnnexB } from './nal.ts';
+export { joinNalUnits, MAX_NAL_UNITS, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';
 export { asDefaultTrack, splitTag } from './split-tag.ts';

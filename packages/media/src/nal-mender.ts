@@ -5,6 +5,7 @@ import {
   AvcNal,
   HevcNal,
   joinNalUnits,
+  MAX_NAL_UNITS,
   type NalCodec,
   nalType,
   splitAnnexB,
@@ -14,8 +15,6 @@ import {
 } from './nal.ts';
 import { isParameterSet, ParameterSets } from './parameter-sets.ts';
 
-/** Above the slice count of any real picture; it bounds the work that a crafted one can cause. */
-const MAX_UNITS = 4096;
 const MAX_SETS_PER_PICTURE = 64;
 const SEI_RECOVERY_POINT = 6;
 
@@ -50,7 +49,7 @@ export class NalMender {
     const isAnnexB = startsWithStartCode(payload);
     const record = isAnnexB ? undefined : this.#codec === 'h264' ? readAvcConfig(payload) : readHevcConfig(payload);
     if (!isAnnexB && !record) return this.#encoderConfig ? undefined : payload;
-    this.#sets.reset(record?.units ?? splitAnnexB(payload, MAX_UNITS));
+    this.#sets.reset(record?.units ?? splitAnnexB(payload, MAX_NAL_UNITS));
     this.#configIsDue = true;
     // A repeat counts only if the next picture does not overrule it, or a wrong header would come back every GOP.
     if (this.#encoderConfig?.equals(payload)) return undefined;
@@ -79,9 +78,9 @@ export class NalMender {
   repair(payload: Buffer): Buffer | undefined {
     const units: Buffer[] = [];
     for (const unit of this.#findUnits(payload)) {
-      if (units.length >= MAX_UNITS) break;
+      if (units.length >= MAX_NAL_UNITS) break;
       if (this.#classify(unit, 0) & SLICE) units.push(unit);
-      else units.push(...splitGluedUnit(unit, MAX_UNITS));
+      else units.push(...splitGluedUnit(unit, MAX_NAL_UNITS));
     }
     const repaired = joinNalUnits(units.filter((unit) => this.#classify(unit, 0) !== MALFORMED));
     this.#survey(repaired, 0);
@@ -112,13 +111,13 @@ export class NalMender {
 
   /** Lengths come first, because a length from 256 to 511 looks like a start code. */
   #findUnits(payload: Buffer): Buffer[] {
-    const declared = splitByLengths(payload, this.#lengthBytes, MAX_UNITS);
+    const declared = splitByLengths(payload, this.#lengthBytes, MAX_NAL_UNITS);
     if (declared.exact && this.#lengthBytes === 4) return declared.units;
     if (this.#lengthBytes !== 4) {
-      const wide = splitByLengths(payload, 4, MAX_UNITS);
+      const wide = splitByLengths(payload, 4, MAX_NAL_UNITS);
       if (wide.exact) return wide.units;
     }
-    return !declared.exact && startsWithStartCode(payload) ? splitAnnexB(payload, MAX_UNITS) : declared.units;
+    return !declared.exact && startsWithStartCode(payload) ? splitAnnexB(payload, MAX_NAL_UNITS) : declared.units;
   }
 
   #survey(data: Buffer, offset: number): void {

@@ -7,6 +7,9 @@ export type NalCodec = 'h264' | 'hevc';
 export const AvcNal = { slice: 1, idr: 5, sei: 6, sps: 7, pps: 8, delimiter: 9 } as const;
 export const HevcNal = { firstIrap: 16, lastIrap: 23, vps: 32, sps: 33, pps: 34, delimiter: 35, sei: 39 } as const;
 
+/** Above the slice count of any real picture; it bounds the work that a crafted one can cause. */
+export const MAX_NAL_UNITS = 4096;
+
 const START_CODE = Buffer.of(0, 0, 1);
 
 export function nalType(codec: NalCodec, data: Uint8Array, at = 0): number {

@@ -1,4 +1,4 @@
-import { hasAdtsSync, parseAdts } from './aac.ts';
+import { ADTS_FRAME_SAMPLES, hasAdtsSync, parseAdts } from './aac.ts';
 import { uint8At } from './bytes.ts';
 import { createFrame } from './create-frame.ts';
 import type { Codec, Frame, HeaderType } from './frame.ts';
@@ -10,7 +10,6 @@ import { type Timeline, TrackClock } from './timeline.ts';
 /** Headers are kept for as long as the publish lasts, and real ones are a few kilobytes at most. */
 const MAX_HEADER_BYTES = 128 * 1024;
 const MAX_ADTS_FRAMES = 64;
-const AAC_FRAME_SAMPLES = 1024;
 
 /** Cleans the frames of one track. */
 export class TrackCleaner {
@@ -83,7 +82,7 @@ export class TrackCleaner {
     for (let count = 0; count < MAX_ADTS_FRAMES; count++) {
       const adts = parseAdts(data, at);
       if (!adts) return;
-      const elapsedMs = Math.round((count * AAC_FRAME_SAMPLES * 1000) / adts.sampleRate);
+      const elapsedMs = Math.round((count * ADTS_FRAME_SAMPLES * 1000) / adts.sampleRate);
       const timestampMs = this.#timeline.place(this.#clock, wireMs + elapsedMs);
       // The encoder's own config may say more than ADTS can, such as that the stream is HE-AAC.
       if (!this.#hasEncoderConfig) this.#announce(adts.config, timestampMs, out);

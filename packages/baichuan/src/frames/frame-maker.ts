@@ -1,11 +1,9 @@
-import { createFrame, type Frame, parseAdts } from '@headwater/media';
+import { ADTS_FRAME_SAMPLES, createFrame, type Frame, parseAdts } from '@headwater/media';
 import type { BaichuanPacket, VideoPacket } from '../packets/packet.ts';
 import { decodeAdpcm } from '../sound/adpcm.ts';
 import { SAMPLES_PER_MS, type SoundEncoder } from '../sound/encoder.ts';
 import { MediaClock } from './media-clock.ts';
 import { VideoTrack } from './video-track.ts';
-
-const AAC_FRAME_SAMPLES = 1024;
 
 /** Turns the packets of one camera stream into frames, on a time that starts at 0. */
 export class FrameMaker {
@@ -50,7 +48,7 @@ export class FrameMaker {
     let at = 0;
     for (let adts = parseAdts(bytes); adts; adts = parseAdts(bytes, at)) {
       at += adts.sizeBytes;
-      const startMs = this.#clock.placeSound((1000 * AAC_FRAME_SAMPLES) / adts.sampleRate);
+      const startMs = this.#clock.placeSound((1000 * ADTS_FRAME_SAMPLES) / adts.sampleRate);
       if (startMs === undefined) continue;
       const common = { kind: 'audio', codec: 'aac', timestampMs: Math.round(startMs) } as const;
       if (!this.#aacConfig?.equals(adts.config)) {

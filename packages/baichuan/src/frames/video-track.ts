@@ -1,8 +1,13 @@
-import { buildAvcConfig, buildHevcConfig, createFrame, type Frame, joinNalUnits, splitAnnexB } from '@headwater/media';
+import {
+  buildAvcConfig,
+  buildHevcConfig,
+  createFrame,
+  type Frame,
+  joinNalUnits,
+  MAX_NAL_UNITS,
+  splitAnnexB,
+} from '@headwater/media';
 import type { VideoPacket } from '../packets/packet.ts';
-
-/** Above the slice count of any real picture; it bounds the work that a crafted one can cause. */
-const MAX_UNITS = 4096;
 
 interface Format {
   readonly codec: VideoPacket['codec'];
@@ -16,7 +21,7 @@ export class VideoTrack {
 
   /** Gives nothing for a picture that a decoder could not use. */
   convert({ keyframe, payload }: VideoPacket, timestampMs: number): Frame[] {
-    const units = splitAnnexB(payload, MAX_UNITS);
+    const units = splitAnnexB(payload, MAX_NAL_UNITS);
     if (units.length === 0) this.#isDecodable = false;
     else if (keyframe) this.#isDecodable = true;
     const previous = this.#format;

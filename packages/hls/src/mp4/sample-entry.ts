@@ -1,15 +1,13 @@
-import type { TrackDescription } from '@headwater/media';
-import { ascii, box, fullBox, uint16, uint32, zeros } from './box.ts';
+import { type TrackDescription, VP9_RECORD_BYTES } from '@headwater/media';
+import { box, fullBox, uint16, uint32, zeros } from './box.ts';
 
 const DPI_72 = 72 << 16;
 const ObjectType = { aac: 0x40, mp3: 0x6b, lowRateMp3: 0x69 } as const;
-const AV1_DESCRIPTOR_TAG = 0x80;
 const OPUS_HEAD_BYTES = 19;
-const FLAC_STREAM_INFO_BYTES = 34;
 
 /**
- * The box that tells a decoder how to read a track; undefined if MP4 cannot carry it. `setup` is the payload of the
- * track's header or, for a codec without one, the first bytes of a frame.
+ * The box that tells a decoder how to read a track; undefined if MP4 cannot carry it. `setup` is the `bareConfig` of
+ * the track's header or, for a codec without one, the first bytes of a frame.
  */
 export function sampleEntry(format: TrackDescription, setup: Buffer): Buffer | undefined {
   switch (format.codec) {
@@ -18,7 +16,7 @@ export function sampleEntry(format: TrackDescription, setup: Buffer): Buffer | u
     case 'hevc':
       return visualEntry('hvc1', format, box('hvcC', setup));
     case 'av1':
-      return visualEntry('av01', format, box('av1C', setup[0] === AV1_DESCRIPTOR_TAG ? setup.subarray(2) : setup));
+      return visualEntry('av01', format, box('av1C', setup));
     case 'vp9':
       return visualEntry('vp09', format, vpcC(format, setup));
     case 'aac':
@@ -54,8 +52,7 @@ function audioEntry(type: string, { channels = 2, sampleRate = 0 }: TrackDescrip
 }
 
 function vpcC({ codecString }: TrackDescription, setup: Buffer): Buffer {
-  // FFmpeg sends the version and flags of the box too.
-  if (setup.length >= 8) return fullBox('vpcC', 1, 0, setup.length >= 12 ? setup.subarray(4) : setup);
+  if (setup.length >= VP9_RECORD_BYTES) return fullBox('vpcC', 1, 0, setup);
   const [, profile = 0, level = 0, bitDepth = 8] = codecString.split('.').map(Number);
   // 4:2:0, with unspecified colours.
   return fullBox('vpcC', 1, 0, Buffer.of(profile, level, (bitDepth << 4) | 2, 2, 2, 2, 0, 0));
@@ -79,13 +76,9 @@ function dOps(head: Buffer): Buffer {
   return box('dOps', Buffer.of(0, head.readUInt8(9)), ...fields, head.subarray(18));
 }
 
-/** STREAMINFO may come with the file's marker and a block header before it. */
-function dfLa(setup: Buffer): Buffer {
-  const blocks = setup.subarray(0, 4).equals(ascii('fLaC')) ? setup.subarray(4) : setup;
-  const hasBlockHeader =
-    blocks.length >= 4 + FLAC_STREAM_INFO_BYTES && blocks.readUIntBE(1, 3) === FLAC_STREAM_INFO_BYTES;
-  const info = blocks.subarray(hasBlockHeader ? 4 : 0).subarray(0, FLAC_STREAM_INFO_BYTES);
-  return fullBox('dfLa', 0, 0, Buffer.of(0x80, 0, 0, FLAC_STREAM_INFO_BYTES), info);
+/** STREAMINFO, as the last and only metadata block. */
+function dfLa(streamInfo: Buffer): Buffer {
+  return fullBox('dfLa', 0, 0, Buffer.of(0x80, 0, 0, streamInfo.length), streamInfo);
 }
 
 /** ETSI TS 102 366, F.4. */

@@ -3,6 +3,7 @@ import { createHmac, randomBytes } from 'node:crypto';
 /** The size of each of C1, C2, S1 and S2. */
 export const PACKET_BYTES = 1536;
 const DIGEST_BYTES = 32;
+const DIGEST_PLACES = 728;
 
 export type Side = 'client' | 'server';
 
@@ -54,9 +55,13 @@ export function signedReply(side: Side, peer: Digest): Buffer {
   return Buffer.concat([noise, hmac(key, noise)]);
 }
 
+/** Digests and keys are hidden in the noise: the sum of the four bytes at `locatorAt` picks one of so many places. */
+export function hiddenOffset(packet: Buffer, locatorAt: number, places: number): number {
+  return packet.subarray(locatorAt, locatorAt + 4).reduce((sum, byte) => sum + byte, 0) % places;
+}
+
 function digestOffset(packet: Buffer, layout: Layout): number {
-  const sum = packet.subarray(layout, layout + 4).reduce((total, byte) => total + byte, 0);
-  return layout + 4 + (sum % 728);
+  return layout + 4 + hiddenOffset(packet, layout, DIGEST_PLACES);
 }
 
 function digestAround(packet: Buffer, offset: number, side: Side): Buffer {

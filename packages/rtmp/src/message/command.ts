@@ -20,6 +20,9 @@ export interface StatusInfo extends AmfObject {
   description: string;
 }
 
+/** The start time of a `play` that takes the live stream or else a recording, which is the default. */
+export const LIVE_OR_RECORDED = -2000;
+
 /** Always AMF0, which every peer reads. */
 export function encodeCommand({ name, transactionId, streamId, args }: Command): Message {
   return { type: MessageType.command, streamId, timestampMs: 0, body: encodeAmf0List([name, transactionId, ...args]) };

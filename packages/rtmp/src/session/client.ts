@@ -1,6 +1,6 @@
 import { type AmfObject, type AmfValue, isAmfObject } from '../amf/value.ts';
 import { answerServerGreeting, clientGreeting, HandshakeReader } from '../handshake/handshake.ts';
-import type { Command, StatusInfo } from '../message/command.ts';
+import { type Command, LIVE_OR_RECORDED, type StatusInfo } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';
 import type { ClientEvent } from './events.ts';
 import { Session, type SessionOptions } from './session.ts';
@@ -62,7 +62,7 @@ export class ClientSession extends Session<ClientEvent> {
   }
 
   /** `startMs` is -2000 for "live or else recorded", -1000 for "live only", or a position in a recording. */
-  play(streamId: number, name: string, startMs = -2000, durationMs?: number): void {
+  play(streamId: number, name: string, startMs = LIVE_OR_RECORDED, durationMs?: number): void {
     this.call('play', [null, name, startMs, ...(durationMs === undefined ? [] : [durationMs])], { streamId });
   }
 

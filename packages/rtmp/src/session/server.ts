@@ -2,7 +2,7 @@ import { LimitError, ProtocolError } from '@headwater/media';
 import { type AmfObject, type AmfValue, isAmfObject } from '../amf/value.ts';
 import { GrowingBuffer } from '../growing-buffer.ts';
 import { answerClientGreeting, HandshakeReader } from '../handshake/handshake.ts';
-import { type Command, resultMessage, type StatusInfo, statusMessage } from '../message/command.ts';
+import { type Command, LIVE_OR_RECORDED, resultMessage, type StatusInfo, statusMessage } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';
 import { Capability, capabilitiesOf, enhancedSupport } from './capabilities.ts';
 import type { ServerEvent, ServerRequest } from './events.ts';
@@ -16,7 +16,6 @@ export interface ServerSessionOptions extends SessionOptions {
 
 const MAX_HELD_BYTES = 4 * 1024 * 1024;
 const WINDOW_BYTES = 5_000_000;
-const LIVE_OR_RECORDED = -2000;
 const NEEDS_CONNECTION = new Set(['createStream', 'publish', 'play']);
 
 /** The server's side of one connection: bytes in, events out. */

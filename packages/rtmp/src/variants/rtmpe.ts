@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { ProtocolError } from '@headwater/media';
 import {
   findDigest,
+  hiddenOffset,
   hmac,
   type Layout,
   PACKET_BYTES,
@@ -13,6 +14,7 @@ import {
 import { Rc4 } from './rc4.ts';
 
 const KEY_BYTES = 128;
+const KEY_PLACES = 632;
 /** Oakley group 2, whose generator is 2. */
 const PRIME = BigInt(
   '0xFFFFFFFFFFFFFFFFC90FDAA22168C234C4C6628B80DC1CD129024E088A67CC74' +
@@ -72,9 +74,10 @@ export class RtmpeHandshake {
   }
 }
 
+/** The public key lies in the half of the packet that the digest leaves free. */
 function keyIn(packet: Buffer, layout: Layout): Buffer {
-  const [locator, start] = layout === 8 ? [1532, 772] : [768, 8];
-  const offset = start + (packet.subarray(locator, locator + 4).reduce((sum, byte) => sum + byte, 0) % 632);
+  const [locatorAt, start] = layout === 8 ? [1532, 772] : [768, 8];
+  const offset = start + hiddenOffset(packet, locatorAt, KEY_PLACES);
   return packet.subarray(offset, offset + KEY_BYTES);
 }
 
