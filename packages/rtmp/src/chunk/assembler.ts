@@ -18,6 +18,7 @@ export class PartialBody {
   /** The body is at `start` in here. */
   memory: Buffer = NO_BYTES;
   start = 0;
+  /** Whether `memory` is a block that holds other bodies too. */
   shared = false;
 }
 

@@ -176,9 +176,11 @@ export class ChunkReader {
       return offset + count;
     }
     if (count > 0) {
+      // Each later chunk has a header of at least one byte. A body that is under way already has its memory.
       const laterHeaders = stream.filled === 0 ? Math.floor((stream.length - 1) / this.#chunkSize) : Infinity;
       const endsInThisRead = stream.length + laterHeaders <= unread;
-      // A request stops the read, and would open a new block for the same bytes each time that it goes on.
+      // A lending read's block is for audio and video alone, since other bodies must last. A request stops the read,
+      // and would open a new block for the same bytes each time that it goes on.
       const mayShare = isLent === this.#lends && !isCommand(stream.type);
       if (endsInThisRead && mayShare) this.#assembler.placeInBlock(stream, unread, isLent);
       this.#assembler.append(stream, bytes, offset, count);
@@ -190,8 +192,9 @@ export class ChunkReader {
   }
 
   #deliver({ type, streamId, timestampMs }: ChunkStream, body: Buffer): void {
-    if (type === MessageType.setChunkSize) this.#chunkSize = readChunkSize(body);
-    else if (type === MessageType.abort && body.length >= 4) {
+    if (type === MessageType.setChunkSize) {
+      this.#chunkSize = readChunkSize(body);
+    } else if (type === MessageType.abort && body.length >= 4) {
       const aborted = this.#streams.get(body.readUInt32BE(0));
       if (aborted) this.#assembler.discard(aborted);
     }

@@ -17,7 +17,7 @@ test.each(['plain', 'digest'])('a %s client connects, publishes, calls and is as
   client.publish(1, 'show');
   up.push(encodeFrames([{ kind: 'video', timestampMs: 7, data: filler(700) }], 1, client.chunkSize));
   expect(atServer()).toMatchObject([{ args: ['extra'] }, { name: 'show' }, { timestampMs: 7, body: filler(700) }]);
-  expect([server.supportsReconnect, server.supportsMultitrack]).toEqual([true, false]);
+  expect(server.supportsReconnect).toBe(true);
   expect(atClient().flatMap((event) => event.transactionId ?? [])).toEqual(transactionIds);
 
   const transactionId = server.call('add', [null, 1, 2], { expectResult: true });

@@ -86,6 +86,7 @@ export class ClientSession extends Session<ClientEvent> {
     return this.#live;
   }
 
+  /** A client takes media on any stream, and is live from the first of it. */
   protected mediaStreamFor(streamId: number): number {
     this.#live = true;
     return streamId;

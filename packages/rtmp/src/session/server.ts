@@ -46,10 +46,6 @@ export class ServerSession extends Session<ServerEvent> {
     return (this.#capabilities & Capability.reconnect) !== 0;
   }
 
-  get supportsMultitrack(): boolean {
-    return (this.#capabilities & Capability.multitrack) !== 0;
-  }
-
   /** Parses the input held since the last request. Does nothing while that request is unanswered. */
   resume(): ServerEvent[] {
     const held = this.#held;
@@ -149,22 +145,42 @@ export class ServerSession extends Session<ServerEvent> {
 
   protected onCommand(command: Command): void {
     const { name, transactionId, streamId, args } = command;
-    if (name === 'connect') this.#onConnect(command);
-    else if (!this.maySend) {
+    if (name !== 'connect' && !this.maySend) {
       if (NEEDS_CONNECTION.has(name)) throw new ProtocolError(`${name} came before connect`);
-    } else if (name === 'createStream') {
-      this.outbox.send(resultMessage(transactionId, true, [null, this.#streams.create()]));
-    } else if (name === 'publish' || name === 'play') this.#onStart(name, command);
-    else if (name === 'pause' || name === 'pauseRaw') this.#onPause(streamId, args[1]);
-    else if (name === 'receiveAudio') this.#onReceive(streamId, 'audio', args[1]);
-    else if (name === 'receiveVideo') this.#onReceive(streamId, 'video', args[1]);
-    else if (name === 'closeStream') this.#close(streamId);
-    else if (name === 'deleteStream') this.#onDeleteStream(command);
-    else this.#onAnnouncement(command);
+      return;
+    }
+    switch (name) {
+      case 'connect':
+        this.#onConnect(command);
+        break;
+      case 'createStream':
+        this.outbox.send(resultMessage(transactionId, true, [null, this.#streams.create()]));
+        break;
+      case 'publish':
+      case 'play':
+        this.#onStart(name, command);
+        break;
+      case 'pause':
+      case 'pauseRaw':
+        this.#onPause(streamId, args[1]);
+        break;
+      case 'receiveAudio':
+      case 'receiveVideo':
+        this.#onReceive(streamId, name === 'receiveAudio' ? 'audio' : 'video', args[1]);
+        break;
+      case 'closeStream':
+        this.#close(streamId);
+        break;
+      case 'deleteStream':
+        this.#onDeleteStream(command);
+        break;
+      default:
+        this.#onOtherCall(command);
+    }
   }
 
-  /** Calls from the days of Flash Media Server. They ask for little, but some devices stall without an answer. */
-  #onAnnouncement(command: Command): void {
+  /** Answers the calls of Flash Media Server's days, since some devices stall otherwise. Reports any other. */
+  #onOtherCall(command: Command): void {
     const { transactionId, args } = command;
     const name = typeof args[1] === 'string' ? args[1] : '';
     switch (command.name) {

@@ -58,13 +58,13 @@ export class StreamTable {
     this.#uses.delete(id);
   }
 
-  get publishing(): number[] {
+  get #publishing(): number[] {
     return [...this.#uses.keys()].filter((id) => this.#uses.get(id)?.role === 'publish');
   }
 
   /** Clients do not always repeat the query when they name a stream again. */
   findPublished(name: string): number | undefined {
-    const ids = this.publishing;
+    const ids = this.#publishing;
     const nameOf = (id: number) => this.#uses.get(id)?.name ?? '';
     return ids.find((id) => nameOf(id) === name) ?? ids.find((id) => withoutQuery(nameOf(id)) === withoutQuery(name));
   }
@@ -73,7 +73,7 @@ export class StreamTable {
   publishFor(id: number): number | undefined {
     if (id === this.#latestPublish || this.#uses.get(id)?.role === 'publish') return id;
     // With a second stream about, now or earlier, stray media could be that one's.
-    return this.#everSeveral ? undefined : this.publishing[0];
+    return this.#everSeveral ? undefined : this.#publishing[0];
   }
 }
 
