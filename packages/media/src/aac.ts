@@ -68,7 +68,8 @@ export function parseAacConfig(config: Buffer): AacFormat | undefined {
 
 /** HE-AAC may be announced behind a plain config, where old decoders do not look. */
 function readTrailingExtensions(reader: BitReader, format: AacFormat): void {
-  if (reader.bitsLeft < 24 || reader.bits(3) & 3) return;
+  // The flags for a core coder and for an extension would each put further fields in between.
+  if (reader.bitsLeft < 24 || reader.bits(3) & 0b011) return;
   if (reader.bits(11) !== SBR_SYNC || reader.bits(5) !== ObjectType.sbr || !reader.flag()) return;
   format.objectType = ObjectType.sbr;
   format.sampleRate = readSampleRate(reader);

@@ -33,8 +33,8 @@ function readSize(reader: BitReader): Av1Format['size'] {
   reader.skip(hasExtension ? 9 : 1);
   for (let more = hasSize; more; reader.skip(7)) more = reader.flag();
   reader.skip(4); // profile, still_picture
-  if (reader.flag())
-    reader.skip(5); // a reduced header has a level alone
+  const hasLevelAlone = reader.flag(); // reduced_still_picture_header
+  if (hasLevelAlone) reader.skip(5);
   else skipOperatingPoints(reader);
   const widthBits = reader.bits(4) + 1;
   const heightBits = reader.bits(4) + 1;

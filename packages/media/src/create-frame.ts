@@ -87,10 +87,11 @@ function packetTag(kind: MediaKind, init: FrameInit): Buffer {
   const frameType = init.keyframe ? FrameType.key : FrameType.inter;
   const packet = { kind, frameType, packetType: Packet.coded, fourCc, track };
   if (!hasCompositionTime(codec)) return writeTag(packet, payload);
-  if (Math.abs(compositionMs + 0.5) > 2 ** 23) {
+  const wholeMs = Math.round(compositionMs);
+  if (wholeMs < -(2 ** 23) || wholeMs >= 2 ** 23) {
     throw new RangeError(`a composition time of ${compositionMs} ms does not fit in 24 bits`);
   }
   const composition = Buffer.allocUnsafe(3);
-  composition.writeIntBE(Math.round(compositionMs), 0, 3);
+  composition.writeIntBE(wholeMs, 0, 3);
   return writeTag(packet, composition, payload);
 }

@@ -20,9 +20,9 @@ export interface TrackDescription {
  * Describes a track from its `config` header, or from any frame of a codec that has none (MP3, AC-3, G.711, PCM).
  * The header of VP8 and VP9 holds no size; their keyframes do. Undefined if the frame does not tell. Never throws.
  */
-export function describeTrack(header: Frame): TrackDescription | undefined {
-  const { kind, track, codec } = header;
-  if (kind === 'data' || (header.header !== undefined && header.header !== 'config')) return undefined;
-  const format = kind === 'video' ? describeVideo(header) : describeAudio(header);
+export function describeTrack(frame: Frame): TrackDescription | undefined {
+  const { kind, track, codec, header } = frame;
+  if (kind === 'data' || (header !== undefined && header !== 'config')) return undefined;
+  const format = kind === 'video' ? describeVideo(frame) : describeAudio(frame);
   return format && { kind, track, codec, ...format };
 }

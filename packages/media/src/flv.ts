@@ -129,9 +129,11 @@ export class FlvReader {
     const part = this.#part;
     this.#part = Buffer.alloc(0);
     this.#filledBytes = 0;
-    if (this.#state === 'fileHeader') this.#readFileHeader(part);
-    else if (this.#state === 'tagHeader') this.#readTagHeader(part);
-    else {
+    if (this.#state === 'fileHeader') {
+      this.#readFileHeader(part);
+    } else if (this.#state === 'tagHeader') {
+      this.#readTagHeader(part);
+    } else {
       if (this.#kind) tags.push({ kind: this.#kind, timestampMs: this.#timestampMs, data: part });
       // Muxers often get the trailing size wrong, so it is not checked.
       this.#expectTagAfter(TRAILER_BYTES);

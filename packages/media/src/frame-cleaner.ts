@@ -73,6 +73,7 @@ export class FrameCleaner {
   }
 }
 
+/** Whether `writeTag` would put this tag in a form that more players read. */
 function hasPlainerForm({ form, track, codec, header }: TagReader): boolean {
   if (form === 'oneTrack') return track === 0;
   return form === 'enhanced' && (codec === 'h264' || codec === 'aac') && (header === undefined || header === 'config');

@@ -6,8 +6,8 @@ export type FrameKind = 'audio' | 'video' | 'data';
  */
 export type HeaderType = 'config' | 'channels' | 'color' | 'metadata';
 
-export type VideoCodec = 'h264' | 'hevc' | 'av1' | 'vp8' | 'vp9' | 'vvc';
-export type AudioCodec = 'aac' | 'opus' | 'flac' | 'mp3' | 'ac3' | 'eac3' | 'alaw' | 'ulaw' | 'pcm';
+type VideoCodec = 'h264' | 'hevc' | 'av1' | 'vp8' | 'vp9' | 'vvc';
+type AudioCodec = 'aac' | 'opus' | 'flac' | 'mp3' | 'ac3' | 'eac3' | 'alaw' | 'ulaw' | 'pcm';
 export type Codec = VideoCodec | AudioCodec | 'other';
 
 /** One picture, one audio packet, one header or one data message of one track. Never changed once made. */
@@ -40,7 +40,7 @@ export function kept(frame: Frame): Frame {
   return copyOf(frame, frame.timestampMs, Buffer.from(frame.data));
 }
 
-/** The same for a frame that may be held for long, which in Node's buffer pool would keep a whole slab alive. */
+/** `kept` for a frame that may be held for long, which in Node's buffer pool would keep a whole slab alive. */
 export function keptApart(frame: Frame): Frame {
   const data = Buffer.allocUnsafeSlow(frame.data.length);
   data.set(frame.data);

@@ -18,7 +18,7 @@ import { isParameterSet, ParameterSets } from './parameter-sets.ts';
 const MAX_SETS_PER_PICTURE = 64;
 const SEI_RECOVERY_POINT = 6;
 
-/** What a payload holds, as bits. */
+// What a payload holds, as bits.
 const SLICE = 1;
 const RANDOM_ACCESS = 2;
 /** An intra slice or a recovery point: how open-GOP and intra-refresh streams mark where to start. */
@@ -47,7 +47,9 @@ export class NalMender {
   mendConfig(payload: Buffer): Buffer | undefined {
     this.#sets.earn(payload.length);
     const isAnnexB = startsWithStartCode(payload);
-    const record = isAnnexB ? undefined : this.#codec === 'h264' ? readAvcConfig(payload) : readHevcConfig(payload);
+    const readConfig = this.#codec === 'h264' ? readAvcConfig : readHevcConfig;
+    const record = isAnnexB ? undefined : readConfig(payload);
+    // A header that cannot be read is passed on, unless it would replace one that could.
     if (!isAnnexB && !record) return this.#encoderConfig ? undefined : payload;
     this.#sets.reset(record?.units ?? splitAnnexB(payload, MAX_NAL_UNITS));
     this.#configIsDue = true;

@@ -18,6 +18,7 @@ export function nalType(codec: NalCodec, data: Uint8Array, at = 0): number {
 
 /** The NAL units of an H.264, HEVC or VVC picture, as views of its data. Any other frame has none. */
 export function nalUnitsOf(frame: Frame): Buffer[] {
+  // In FLV the codecs that have a composition time are just those that have NAL units.
   if (frame.header !== undefined || !hasCompositionTime(frame.codec)) return [];
   return splitByLengths(frame.data.subarray(frame.payloadOffset), 4).units;
 }

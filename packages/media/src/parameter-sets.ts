@@ -37,7 +37,7 @@ export class ParameterSets {
     }
   }
 
-  /** Takes in the set in `data` from `start` to `end`. One that is already held costs no allocation. */
+  /** Takes in the set in `data` from `start` to `paddedEnd`. One that is already held costs no allocation. */
   learn(data: Buffer, start: number, paddedEnd: number): void {
     const end = endWithoutPadding(data, start, paddedEnd);
     if (end - start > MAX_SET_BYTES) return;

@@ -15,7 +15,7 @@ import {
 
 const ON_META_DATA = Buffer.from('\x02\x00\x0aonMetaData', 'latin1');
 
-/** The fields at the front of the tag last read. It is reused, so that reading a tag allocates nothing. */
+/** The fields at the front of the tag last read. It is reused, so that reading audio or video allocates nothing. */
 export class TagReader {
   track = 0;
   codec: Codec = 'other';
@@ -156,6 +156,7 @@ export function parseFrame(kind: FrameKind, timestampMs: number, data: Buffer): 
  * comes back as an opaque frame, because it still has a position to fill.
  */
 export function restoreFrame(kind: FrameKind, timestampMs: number, data: Buffer): Frame {
+  // Reading an empty tag clears the fields that the failed read had set.
   if (!reader.read(kind, data)) reader.read('data', Buffer.alloc(0));
   return reader.toFrame(kind, timestampMs, data);
 }

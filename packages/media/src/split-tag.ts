@@ -28,6 +28,7 @@ export function splitTag(kind: MediaKind, body: Buffer): Buffer[] {
   let packetType = first & 0x0f;
   let at = 1;
   while (packetType === Packet.modEx) {
+    // A block states its size less one: in one byte or, if that is 255, in the two that follow.
     const shortSize = uint8At(body, at) + 1;
     at += shortSize === 256 ? 3 + uint16At(body, at + 1) + 1 : 1 + shortSize;
     if (at >= body.length) return [];

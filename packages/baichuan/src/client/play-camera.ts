@@ -84,7 +84,7 @@ class CameraConnection {
         if (event.kind === 'media') this.#deliver(event.bytes);
         else if (event.kind === 'loggedIn') this.#start();
         else if (event.kind === 'stopped') this.#socket.destroy();
-        else this.#retry = setTimeout(() => this.#session.startPreview(), WAKING_PAUSE_MS);
+        else if (event.kind === 'notReady') this.#retryPreview();
       }
     } catch (error) {
       if (this.#isEnding) this.#socket.destroy();
@@ -98,6 +98,10 @@ class CameraConnection {
     this.#deadline = this.#failAfter(silenceTimeoutMs, 'sent no usable media');
     this.#keepalive = setInterval(() => this.#session.keepAlive(), keepaliveMs);
     this.#session.startPreview();
+  }
+
+  #retryPreview(): void {
+    this.#retry = setTimeout(() => this.#session.startPreview(), WAKING_PAUSE_MS);
   }
 
   #deliver(bytes: Buffer): void {

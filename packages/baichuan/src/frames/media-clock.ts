@@ -22,13 +22,17 @@ export class MediaClock {
   #pictureMs = 0;
   #stepMs = 40;
   #soundEndMs: number | undefined;
+  /** How much sound is still to be left out. */
   #surplusMs = 0;
   #window = { endMs: 0, leastLeadMs: 0, mostLeadMs: 0 };
 
   placePicture(timestampUs: number): number {
-    if (this.#wireUs === undefined) this.#fellAtMs = this.#soundEndMs ?? 0;
-    // A signed 32-bit difference undoes the wrap.
-    else this.#advance(((timestampUs - this.#wireUs) | 0) / 1000);
+    if (this.#wireUs === undefined) {
+      this.#fellAtMs = this.#soundEndMs ?? 0;
+    } else {
+      // A signed 32-bit difference undoes the wrap.
+      this.#advance(((timestampUs - this.#wireUs) | 0) / 1000);
+    }
     this.#wireUs = timestampUs;
     this.#pictureMs = Math.max(this.#pictureMs, this.#fellAtMs);
     this.#alignSound();

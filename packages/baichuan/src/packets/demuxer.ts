@@ -78,7 +78,8 @@ export class BaichuanDemuxer {
     const isAllHere = bytes.length >= sizeBytes;
     if (!isAllHere && !hasEnded) return undefined;
     const next = isAllHere ? layoutAt(bytes, sizeBytes) : undefined;
-    if (next === 'undecided' ? hasEnded : next) return sizeBytes;
+    const isFollowedByHeader = next === 'undecided' ? hasEnded : next !== undefined;
+    if (isFollowedByHeader) return sizeBytes;
 
     const end = Math.min(sizeBytes, bytes.length);
     const inner = findHeader(bytes, Math.max(1, this.#searchedBytes), end);

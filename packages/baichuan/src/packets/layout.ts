@@ -84,7 +84,8 @@ function readLayout(kind: Layout['kind'], bytes: Buffer, at: number): Layout | u
 
 function padded(kind: Layout['kind'], payloadStart: number, payloadBytes: number): Layout {
   const payloadEnd = payloadStart + payloadBytes;
-  return { kind, payloadStart, payloadEnd, sizeBytes: payloadEnd + (-payloadBytes & 7) };
+  const paddingBytes = (8 - (payloadBytes % 8)) % 8;
+  return { kind, payloadStart, payloadEnd, sizeBytes: payloadEnd + paddingBytes };
 }
 
 function readInfo(bytes: Buffer): InfoPacket {
