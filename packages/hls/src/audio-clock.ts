@@ -22,7 +22,7 @@ const MAX_SILENT_PACKETS = 1024;
 export class AudioClock {
   /** Where the next packet belongs, in samples. NaN before the first. */
   position: number;
-  /** Where the last packet was placed, its length, and whether a gap came before it. */
+  /** Where the last packet was placed and its length, both in samples, and whether a gap came before it. */
   start = 0;
   samples = 0;
   followsGap = false;
@@ -39,8 +39,10 @@ export class AudioClock {
   pad({ silence, timescale }: Track, { kind, timestampMs }: Frame): number {
     if (!this.isPadding || !silence) return 0;
     this.isPadding = kind === 'video';
-    const until = Math.max(Math.round(((timestampMs - (this.isPadding ? SILENCE_LAG_MS : 0)) * timescale) / 1000), 0);
-    if (!(until - this.position <= MAX_SILENT_PACKETS * silence.samples)) this.position = until;
+    const untilMs = this.isPadding ? timestampMs - SILENCE_LAG_MS : timestampMs;
+    const until = Math.max(Math.round((untilMs * timescale) / 1000), 0);
+    const isTooFar = until - this.position > MAX_SILENT_PACKETS * silence.samples;
+    if (isTooFar || Number.isNaN(this.position)) this.position = until;
     const count = Math.max(Math.round((until - this.position) / silence.samples), 0);
     this.start = this.position;
     this.position += count * silence.samples;

@@ -24,7 +24,7 @@ export interface Mark extends Counters {
   readonly baseSeconds: number;
   readonly targetDurationMs: number;
   readonly partMs: number;
-  /** The state of the `AudioClock`. */
+  /** With `isPadding`, the state of the `AudioClock`. In samples, or NaN before the first packet. */
   readonly audioPosition: number;
   readonly isPadding: boolean;
   readonly isDiscontinuous: boolean;
@@ -49,6 +49,7 @@ const NUMBERS = [
   'audioPosition',
   'baseSeconds',
 ] as const;
+type NumberName = (typeof NUMBERS)[number];
 /** After the name: version, flags, and the length of each probe. */
 const NUMBERS_AT = NAME.length + 4;
 const PROBES_AT = NUMBERS_AT + NUMBERS.length * 8;
@@ -80,17 +81,17 @@ export function decodeMark({ data }: Frame): Mark | undefined {
   const audioAt = PROBES_AT + videoBytes;
   if (version !== VERSION || data.length < audioAt + audioBytes) return undefined;
   const entries = NUMBERS.map((name, index) => [name, data.readDoubleBE(NUMBERS_AT + index * 8)] as const);
-  const isSound = entries.every(
-    ([name, value]) =>
-      (Number.isInteger(value) && value >= 0 && value <= (name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS)) ||
-      (name === 'audioPosition' && Number.isNaN(value)),
-  );
-  if (!isSound) return undefined;
+  if (!entries.every(([name, value]) => isInRange(name, value))) return undefined;
   return {
-    ...(Object.fromEntries(entries) as Record<(typeof NUMBERS)[number], number>),
+    ...(Object.fromEntries(entries) as Record<NumberName, number>),
     isDiscontinuous: (flags & 1) === 1,
     isPadding: (flags & 2) === 2,
     videoProbe: Buffer.from(data.subarray(PROBES_AT, audioAt)),
     audioProbe: Buffer.from(data.subarray(audioAt, audioAt + audioBytes)),
   };
+}
+
+function isInRange(name: NumberName, value: number): boolean {
+  if (name === 'audioPosition' && Number.isNaN(value)) return true;
+  return Number.isInteger(value) && value >= 0 && value <= (name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS);
 }

@@ -114,6 +114,7 @@ describe('the marker', () => {
 
   test('refuses lengths that do not fit together', () => {
     expect(() => new SegmentMarker(ZERO, { segmentMs: 6000 })).toThrow(/target duration \(4 s\)/);
+    expect(() => new SegmentMarker(ZERO, { partMs: 0 })).toThrow('partMs must be at least 1');
   });
 });
 

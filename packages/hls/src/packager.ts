@@ -45,6 +45,7 @@ export class Packager {
   #segmenter: Segmenter | undefined;
   #publishId: string | undefined;
   #prefix = '';
+  /** That of the next frame expected. A replay may bring earlier ones again. */
   #sequence = 0;
   #open: Segment | undefined;
   /** Closes the segment that the last publish left open. */
@@ -62,7 +63,7 @@ export class Packager {
 
   /** Whether there is a playlist: one whole segment is enough. */
   get isPlayable(): boolean {
-    return this.#window.listed[0]?.name !== undefined;
+    return this.#window.listed[0]?.isClosed === true;
   }
 
   /** Why the frames that are arriving give no segments, in words for the viewer. */
@@ -113,7 +114,7 @@ export class Packager {
 
   mediaPlaylist(uriOf: UriOf = (name) => name): string | undefined {
     const [first, ...rest] = this.#window.listed;
-    if (first?.name === undefined) return undefined;
+    if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist({ segments: [first, ...rest], hint, isEnded: this.#state === 'ended' }, uriOf);
   }
@@ -127,9 +128,9 @@ export class Packager {
     if (mediaSequence > newest.mediaSequence + MAX_SEGMENTS_AHEAD) return 'tooFar';
     const segment = this.#window.listed.find((each) => each.mediaSequence === mediaSequence);
     if (!segment) return mediaSequence < last.mediaSequence ? 'ready' : 'pending';
-    if (part === undefined) return segment.name === undefined ? 'pending' : 'ready';
+    if (part === undefined) return segment.isClosed ? 'ready' : 'pending';
     // A part beyond the end of a segment stands for the first part of the next.
-    if (segment.name !== undefined && part >= segment.parts.length) return this.reloadState(mediaSequence + 1, 0);
+    if (segment.isClosed && part >= segment.parts.length) return this.reloadState(mediaSequence + 1, 0);
     return part < segment.parts.length ? 'ready' : 'pending';
   }
 
@@ -139,16 +140,23 @@ export class Packager {
       const chunks = name.startsWith(segment.prefix) && segment.bytesOf(name);
       if (chunks) return { state: 'ready', chunks, contentType: `${segment.formats[0]?.kind}/mp4` };
     }
-    if (this.#state === 'ended') return { state: 'gone' };
-    if (this.#publishId === undefined) return { state: 'pending' };
+    return { state: this.#stateOfMissing(name) };
+  }
+
+  #stateOfMissing(name: string): 'pending' | 'gone' | 'unknown' {
+    if (this.#state === 'ended') return 'gone';
+    if (this.#publishId === undefined) return 'pending';
     if (!name.startsWith(this.#prefix)) {
-      return { state: this.#window.held.some(({ prefix }) => name.startsWith(prefix)) ? 'gone' : 'unknown' };
+      const isOfEarlierPublish = this.#window.held.some(({ prefix }) => name.startsWith(prefix));
+      return isOfEarlierPublish ? 'gone' : 'unknown';
     }
     const newest = this.#window.held.at(-1);
-    if (newest?.prefix !== this.#prefix) return { state: 'pending' };
-    const ahead = Number(MEDIA_NAME.exec(name.slice(this.#prefix.length))?.[1]) - newest.mark.mediaSequence;
-    if (Number.isNaN(ahead) || ahead > MAX_SEGMENTS_AHEAD) return { state: 'unknown' };
-    return { state: ahead > 0 || (ahead === 0 && this.#open) ? 'pending' : 'gone' };
+    if (newest?.prefix !== this.#prefix) return 'pending';
+    const match = MEDIA_NAME.exec(name.slice(this.#prefix.length));
+    if (!match) return 'unknown';
+    const segmentsAhead = Number(match[1]) - newest.mark.mediaSequence;
+    if (segmentsAhead > MAX_SEGMENTS_AHEAD) return 'unknown';
+    return segmentsAhead > 0 || (segmentsAhead === 0 && this.#open) ? 'pending' : 'gone';
   }
 
   #restart({ publishId, sequence, headers }: PackagerBatch): Segmenter {

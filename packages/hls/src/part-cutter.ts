@@ -31,8 +31,8 @@ export class PartCutter {
   #shownTicks = 0;
   #needsKeyframe: boolean;
   #packets: Sample[] = [];
-  #packetsStart = 0;
-  #packetsEnd = 0;
+  #packetsStartTicks = 0;
+  #packetsEndTicks = 0;
   #isAudioStale = false;
   /** How much sound has come since the last picture. */
   #soundAloneMs = 0;
@@ -69,7 +69,7 @@ export class PartCutter {
 
   /** Ends with the frames that have come, when nothing will tell where the segment ends. */
   breakOff(): void {
-    const soundEndMs = this.#audio ? (this.#packetsEnd * 1000) / this.#audio.timescale : 0;
+    const soundEndMs = this.#audio ? (this.#packetsEndTicks * 1000) / this.#audio.timescale : 0;
     this.finish(Math.round(this.#shown ? this.#shownTicks / VIDEO_TICKS_PER_MS + DEFAULT_PICTURE_MS : soundEndMs));
   }
 
@@ -112,12 +112,12 @@ export class PartCutter {
     for (let index = 0; index < count; index++) this.#append(data, this.#clock.start + index * samples, samples, false);
   }
 
-  #append(data: Buffer, start: number, samples: number, followsGap: boolean): void {
+  #append(data: Buffer, startTicks: number, samples: number, followsGap: boolean): void {
     const previous = this.#packets.at(-1);
-    if (!previous) this.#packetsStart = start;
+    if (!previous) this.#packetsStartTicks = startTicks;
     // A run has no holes, so the packet before a gap is made to span it.
-    else if (followsGap) previous.durationTicks += Math.max(start - this.#packetsEnd, 0);
-    this.#packetsEnd = (previous && !followsGap ? this.#packetsEnd : start) + samples;
+    if (previous && followsGap) previous.durationTicks += Math.max(startTicks - this.#packetsEndTicks, 0);
+    this.#packetsEndTicks = (previous && !followsGap ? this.#packetsEndTicks : startTicks) + samples;
     this.#packets.push({ data, isSync: true, compositionTicks: 0, durationTicks: samples });
   }
 
@@ -132,7 +132,7 @@ export class PartCutter {
       runs.push({ track: this.#video, startTicks: this.#picturesStartTicks, samples: this.#pictures });
     }
     if (this.#audio && this.#packets.length > 0) {
-      runs.push({ track: this.#audio, startTicks: this.#packetsStart, samples: this.#packets });
+      runs.push({ track: this.#audio, startTicks: this.#packetsStartTicks, samples: this.#packets });
     }
     if (runs.length === 0) return;
     const isIndependent = !this.#video || this.#pictures[0]?.isSync === true;

@@ -25,7 +25,7 @@ const escaped = (uri: string) => uri.replace(/["\r\n]/g, encodeURIComponent);
 
 export function multivariantPlaylist(segments: readonly Segment[], mediaUri: string): string {
   const formats = segments.at(-1)?.formats ?? [];
-  const closed = segments.filter((segment) => segment.name !== undefined);
+  const closed = segments.filter((segment) => segment.isClosed);
   const bitsPerSecond = (some: readonly Segment[]) => {
     const bytes = some.reduce((sum, segment) => sum + segment.sizeBytes - segment.init.length, 0);
     return Math.ceil((bytes * 8000) / some.reduce((sum, segment) => sum + segment.durationMs, 0));
@@ -65,12 +65,7 @@ export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, u
     if (isMarked(segment)) lines.push('#EXT-X-DISCONTINUITY');
     if (segment === first || isMarked(segment)) lines.push(`#EXT-X-MAP:URI="${uri(segment.initName)}"`);
     lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs).toISOString()}`);
-    for (const part of remainingMs < PART_SPAN * partMs && !isEnded ? segment.parts : []) {
-      // One picture may outlast a part. Strict players refuse a playlist that says so, and all go by the media's times.
-      const duration = seconds(Math.min(part.durationMs, partMs));
-      const flags = `${part.isIndependent ? ',INDEPENDENT=YES' : ''}${segment.isStub ? ',GAP=YES' : ''}`;
-      lines.push(`#EXT-X-PART:DURATION=${duration},URI="${uri(part.name)}"${flags}`);
-    }
+    if (!isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
     if (segment.name === undefined) continue;
     // hls.js stalls for good after a segment so short that one of its tracks ends before the other begins.
     if (segment.isStub) lines.push('#EXT-X-GAP');
@@ -79,4 +74,13 @@ export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, u
   if (hint) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
+}
+
+function partLines({ parts, isStub }: Segment, partMs: number, uri: UriOf): string[] {
+  return parts.map(({ name, durationMs, isIndependent }) => {
+    // One picture may outlast a part. Strict players refuse a playlist that says so, and all go by the media's times.
+    const duration = seconds(Math.min(durationMs, partMs));
+    const flags = `${isIndependent ? ',INDEPENDENT=YES' : ''}${isStub ? ',GAP=YES' : ''}`;
+    return `#EXT-X-PART:DURATION=${duration},URI="${uri(name)}"${flags}`;
+  });
 }

@@ -78,10 +78,12 @@ export class SegmentMarker {
     this.#targetDurationMs = targetDurationSeconds * 1000;
     const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs, baseSeconds };
     for (const [name, value] of Object.entries(wholeNumbers)) {
-      if (!Number.isSafeInteger(value) || value < 0)
+      if (!Number.isSafeInteger(value) || value < 0) {
         throw new RangeError(`${name} must be a whole number, not ${value}`);
+      }
     }
-    if (partMs === 0 || partMs > segmentMs || segmentMs > this.#targetDurationMs) {
+    if (partMs === 0) throw new RangeError('partMs must be at least 1');
+    if (partMs > segmentMs || segmentMs > this.#targetDurationMs) {
       throw new RangeError(
         `a part (${partMs} ms) must fit in a segment (${segmentMs} ms), and that in the target duration (${targetDurationSeconds} s)`,
       );
@@ -135,6 +137,7 @@ export class SegmentMarker {
   #take(frame: Frame, wallClockMs: number): Mark | undefined {
     if (frame.kind === 'data' || frame.track !== 0) return undefined;
     const own = frame.kind === 'video' ? this.#video : this.#audio;
+    const other = frame.kind === 'video' ? this.#audio : this.#video;
     const before = own.track;
     if (frame.header === 'config') own.takeHeader(frame);
     else if (!frame.header) own.takeFrame(frame);
@@ -144,10 +147,7 @@ export class SegmentMarker {
       if (before && !this.#isOpen) this.#frames = 0;
     }
     if (frame.header) return undefined;
-    (own === this.#video ? this.#audio : this.#video).wait(
-      Math.min(own.stepMs, MAX_STEP_MS),
-      this.#video.track !== undefined,
-    );
+    other.wait(Math.min(own.stepMs, MAX_STEP_MS), this.#video.track !== undefined);
 
     const mark = this.#isOpen ? this.#continue(frame, wallClockMs) : this.#gather(frame, before, wallClockMs);
     if (this.#clock.isPadding && own.track && this.#audio.track) this.#clock.pad(this.#audio.track, frame);
@@ -157,6 +157,7 @@ export class SegmentMarker {
     return mark;
   }
 
+  /** While no segment is open: counts frames from where one can start, until its tracks are known. */
   #gather(frame: Frame, trackBefore: Track | undefined, wallClockMs: number): Mark | undefined {
     const video = this.#video.track;
     const audio = this.#audio.track;
@@ -170,9 +171,8 @@ export class SegmentMarker {
       this.#clock.position = Number.NaN;
     }
     this.#count(frame);
-    const patienceMs = (video ? this.#audio : this.#video).isAnnounced
-      ? PATIENCE_MS.announced
-      : PATIENCE_MS.unannounced;
+    const awaited = video ? this.#audio : this.#video;
+    const patienceMs = awaited.isAnnounced ? PATIENCE_MS.announced : PATIENCE_MS.unannounced;
     const isOverdue = frame.timestampMs - this.#startMs >= Math.min(patienceMs, this.#targetDurationMs / 2);
     const isFull = this.#frames === MAX_FRAMES_BACK || this.#bytes >= MAX_SEGMENT_BYTES / 2;
     return (video && audio) || isOverdue || isFull ? this.#open(frame.timestampMs, wallClockMs) : undefined;
@@ -180,7 +180,7 @@ export class SegmentMarker {
 
   #open(nowMs: number, wallClockMs: number): Mark {
     this.#dateOffsetMs = wallClockMs - nowMs;
-    return this.#describe(this.#startMs, this.#frames, true, Number.NaN);
+    return this.#nextMark(this.#startMs, this.#frames, true, Number.NaN);
   }
 
   #continue(frame: Frame, wallClockMs: number): Mark | undefined {
@@ -216,17 +216,22 @@ export class SegmentMarker {
   #cut(previousEndMs: number, startMs: number, framesBack: number, wallClockMs: number): Mark {
     // After a pause that no segment can span, players are told to close the gap.
     const isDiscontinuous = this.#haveTracksChanged || previousEndMs !== startMs;
-    const behindMs = wallClockMs - startMs - this.#dateOffsetMs;
-    const slewMs = Math.max(startMs - this.#startMs, 0) * DATE.slew;
-    this.#dateOffsetMs += behindMs > DATE.maxBehindMs ? behindMs : Math.min(Math.max(behindMs, -slewMs), slewMs);
+    this.#easeDate(startMs, wallClockMs);
     this.#clock.isPadding ||= this.#audio.silentMs > PAD_AFTER_MS;
     this.#clock.isPadding &&= this.#audio.track?.silence !== undefined;
     if (isDiscontinuous && this.#clock.isPadding) this.#clock.position = Number.NaN;
     this.#begin(startMs);
-    return this.#describe(previousEndMs, framesBack, isDiscontinuous, this.#clock.position);
+    return this.#nextMark(previousEndMs, framesBack, isDiscontinuous, this.#clock.position);
   }
 
-  #describe(previousEndMs: number, framesBack: number, isDiscontinuous: boolean, audioPosition: number): Mark {
+  #easeDate(nextStartMs: number, wallClockMs: number): void {
+    const behindMs = wallClockMs - nextStartMs - this.#dateOffsetMs;
+    const slewMs = Math.max(nextStartMs - this.#startMs, 0) * DATE.slew;
+    this.#dateOffsetMs += behindMs > DATE.maxBehindMs ? behindMs : Math.min(Math.max(behindMs, -slewMs), slewMs);
+  }
+
+  /** Opens a segment with the tracks as they are now, if there are any, and spends its numbers. */
+  #nextMark(previousEndMs: number, framesBack: number, isDiscontinuous: boolean, audioPosition: number): Mark {
     this.#openVideo = this.#video.track;
     this.#openAudio = this.#audio.track;
     if (this.#isOpen && isDiscontinuous) this.#nextDiscontinuity++;

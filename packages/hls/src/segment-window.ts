@@ -27,7 +27,7 @@ export class SegmentWindow {
   add(segment: Segment): void {
     const last = this.#newest.at(-1);
     const follows =
-      last?.name !== undefined &&
+      last?.isClosed &&
       segment.mediaSequence === last.mediaSequence + 1 &&
       segment.discontinuitySequence === last.discontinuitySequence + Number(segment.mark.isDiscontinuous);
     if (!follows) this.startAnew();
@@ -42,7 +42,7 @@ export class SegmentWindow {
 
   /** Call it when a segment has grown or closed. */
   update(): void {
-    if (this.#newest[0]?.name !== undefined) this.#listed = this.#newest;
+    if (this.#newest[0]?.isClosed) this.#listed = this.#newest;
     // A live playlist must last three target durations.
     const windowMs = Math.max(this.#windowMs, 3 * (this.held.at(-1)?.mark.targetDurationMs ?? 0));
     while (durationWithoutFirstMs(this.#listed) >= windowMs) this.#listed.shift();
@@ -61,5 +61,5 @@ export class SegmentWindow {
 
 /** Counts closed segments alone, so that nodes slide their playlists at the same frames. */
 function durationWithoutFirstMs(segments: readonly Segment[]): number {
-  return segments.reduce((sum, { name, durationMs }, index) => (index > 0 && name ? sum + durationMs : sum), 0);
+  return segments.reduce((sum, { isClosed, durationMs }, index) => (index > 0 && isClosed ? sum + durationMs : sum), 0);
 }

@@ -50,9 +50,13 @@ export class Segment implements Counters {
     this.sizeBytes = this.init.length;
   }
 
+  get isClosed(): boolean {
+    return this.name !== undefined;
+  }
+
   /** Closed before its first part was full, as at the end of a publish. */
   get isStub(): boolean {
-    return this.name !== undefined && this.parts.length === 1 && this.durationMs < this.mark.partMs;
+    return this.isClosed && this.parts.length === 1 && this.durationMs < this.mark.partMs;
   }
 
   get nextPartName(): string {
@@ -60,10 +64,10 @@ export class Segment implements Counters {
   }
 
   add({ runs, durationMs, isIndependent }: Cut): void {
-    const sequence = (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + this.parts.length + 1;
+    const fragmentNumber = (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + this.parts.length + 1;
     const { baseSeconds } = this.mark;
     const placed = runs.map((run) => ({ ...run, startTicks: run.startTicks + baseSeconds * run.track.timescale }));
-    const bytes = fragment(sequence, placed);
+    const bytes = fragment(fragmentNumber, placed);
     this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent });
     this.durationMs += durationMs;
     this.sizeBytes += bytes.length;

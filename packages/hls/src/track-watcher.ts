@@ -48,7 +48,7 @@ export class TrackWatcher {
     }
   }
 
-  /** The other track has moved on by `stepMs`. */
+  /** The other track has moved on by `stepMs`. Past its limit this one is dropped, unless silence can stand in. */
   wait(stepMs: number, canBePadded: boolean): void {
     this.silentMs += stepMs;
     if (this.silentMs > this.#maxSilentMs && !(canBePadded && this.track?.silence)) this.track = undefined;
