@@ -37,6 +37,10 @@ export class ConnectionSessions {
     return this.#sessions.size;
   }
 
+  get hasWaitingViewer(): boolean {
+    return [...this.#sessions.values()].some((session) => session instanceof Viewer && !session.admitted);
+  }
+
   async publish(streamId: number, name: string): Promise<void> {
     const { hub, rtmp, input, watchdog } = this.#parts;
     const publisher = this.#adopt(streamId, hub.createPublisher(this.#request(name)));

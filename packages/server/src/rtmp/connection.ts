@@ -87,8 +87,10 @@ export class RtmpConnection implements Connection, InputListener {
     this.#rtmp = rtmp;
     this.#input = input;
     this.#sessions = new ConnectionSessions({ hub, connection: this, socket, rtmp, input, watchdog });
+    // `close` ends our side. Until then the socket counts against the limits, even if the client has ended its own.
+    socket.allowHalfOpen = true;
     socket.on('error', (error) => this.close(isPeerGone(error) ? undefined : error));
-    socket.on('end', () => this.close());
+    socket.on('end', () => this.#closeIfInputIsOver());
     socket.on('close', () => this.close());
     if (hooks.onConnection) {
       socket.pause();
@@ -152,6 +154,10 @@ export class RtmpConnection implements Connection, InputListener {
     hangUp(this.#socket);
     if (isUnreported) this.#host.failed(error, { address: this.address, protocol: this.protocol });
     if (this.#phase === 'connected') this.#host.disconnected(this, error);
+  }
+
+  get #isLink(): boolean {
+    return this.properties[LINK_PROPERTY] === true;
   }
 
   /** Made on first use, since most connections never need it. */
@@ -223,9 +229,20 @@ export class RtmpConnection implements Connection, InputListener {
         if (this.#closed) return;
         this.#socket.resume();
         this.#dispatch(this.#rtmp.resume());
+        this.#closeIfInputIsOver();
       },
       (error) => this.close(toError(error)),
     );
+  }
+
+  /**
+   * A short publish can arrive whole, with the end of the input, while a hook is still deciding, and is then kept for
+   * the answer. Viewers have no frames to lose, and links send none before they are accepted.
+   */
+  #closeIfInputIsOver(): void {
+    if (!this.#socket.readableEnded) return;
+    const mayHoldFrames = this.#rtmp.heldBytes > 0 && !this.#isLink && !this.#sessions.hasWaitingViewer;
+    if (!mayHoldFrames) this.close();
   }
 
   async #connect(properties: AmfObject, args: readonly AmfValue[]): Promise<void> {
@@ -237,7 +254,7 @@ export class RtmpConnection implements Connection, InputListener {
     this.#phase = 'connected';
     this.#rtmp.acceptConnect();
     // From here on, since a link's request may wait on its hook for longer than a link may be silent.
-    if (properties[LINK_PROPERTY] === true && !this.#closed) this.#socket.once('close', keepAlive(this.#rtmp, this));
+    if (this.#isLink && !this.#closed) this.#socket.once('close', keepAlive(this.#rtmp, this));
     this.#host.connected(this);
   }
 
