@@ -1,6 +1,7 @@
 import { messages, type RequestOf, type SessionReport } from '@headwater/cluster';
-import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import type { Publisher, Viewer } from '@headwater/server';
 import type { NodeContext } from './context.ts';
+import { kickRefusal } from './kick.ts';
 import { reportStreams } from './stream-report.ts';
 
 export interface CommandTargets {
@@ -57,6 +58,6 @@ function kick({ server }: NodeContext, target: RequestOf<typeof messages.kick>):
   const session =
     target.path === undefined ? server.sessions.get(target.session ?? '') : server.publisherOf(target.path);
   if (!isClient(session)) return false;
-  session.close(new Refusal('disconnected by an operator'));
+  session.close(kickRefusal());
   return true;
 }

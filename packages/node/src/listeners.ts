@@ -8,12 +8,16 @@ import {
   type SettingKey,
   StartError,
 } from '@headwater/runtime';
-import { CertificateSource, type Peer, RtmpeAcceptor, RtmpsAcceptor, TunnelHandler } from '@headwater/server';
+import {
+  CertificateSource,
+  type Peer,
+  RtmpeAcceptor,
+  RtmpsAcceptor,
+  TunnelHandler,
+  tcpOptions,
+} from '@headwater/server';
 import { originUrl, reachableHost } from './addresses.ts';
 import type { NodeContext } from './context.ts';
-
-/** Keepalive finds clients that vanished while nothing was being sent to them. */
-const TCP_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 };
 
 interface SocketAcceptor {
   accept(socket: Socket, peer: Peer): void;
@@ -69,7 +73,7 @@ async function openPort(
   setting: SettingKey,
 ): Promise<number> {
   const { settings, log } = node;
-  const listener = createServer(TCP_OPTIONS, (socket) => {
+  const listener = createServer(tcpOptions, (socket) => {
     acceptor.accept(socket, { address: plainAddress(socket.remoteAddress ?? 'unknown'), protocol: 'rtmp' });
   });
   acceptProxyProtocol(listener, settings, log);

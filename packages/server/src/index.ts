@@ -26,4 +26,6 @@ export type { PublishOptions, SessionOptions } from './sessions/own-sessions.ts'
 export { Publisher } from './sessions/publisher.ts';
 export type { Connection, Peer } from './sessions/session.ts';
 export { Viewer } from './sessions/viewer.ts';
+export { hangUp } from './sockets/hang-up.ts';
+export { tcpOptions } from './sockets/tcp-options.ts';
 export * from './transports/index.ts';

@@ -18,6 +18,7 @@ import { admitOwnPublisher, type PublishOptions, playFrames, type SessionOptions
 import { Publisher } from './sessions/publisher.ts';
 import type { Connection, Peer } from './sessions/session.ts';
 import type { Viewer } from './sessions/viewer.ts';
+import { tcpOptions } from './sockets/tcp-options.ts';
 
 export interface ServerOptions extends ConnectionHooks, SessionHooks {
   /** Called like a listener of `publisher.onFrame`, for every publisher. It costs a copy of each frame. */
@@ -56,8 +57,6 @@ export interface ServerEvents extends HubEvents {
 }
 
 const CHECK_MS = 250;
-/** Finds clients that vanished while nothing was being sent to them. */
-const TCP_KEEPALIVE_MS = 30_000;
 
 /** An RTMP server. It logs nothing and shares nothing with other servers in the process. */
 export class Server extends EventEmitter<ServerEvents> {
@@ -134,8 +133,7 @@ export class Server extends EventEmitter<ServerEvents> {
 
   /** A `net.Server` that hands its connections to this server and closes with it, for callers who bind it themselves. */
   createListener(): Listener {
-    const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: TCP_KEEPALIVE_MS };
-    const listener = createListener(options, (socket: Socket) => {
+    const listener = createListener(tcpOptions, (socket: Socket) => {
       this.accept(socket, { address: socket.remoteAddress ?? 'unknown', protocol: 'rtmp' });
     });
     // A failed accept, as when descriptors run out, must not end the process.

@@ -4,6 +4,8 @@ import { AddressList, isLoopback, type Settings } from '@headwater/runtime';
 /** An app's policy, with the node's settings filled in for whatever it leaves out. */
 export interface AppRules extends Required<Pick<AppPolicy, 'publishAuth' | 'playAuth' | 'takeover'>> {
   readonly webhooks: Webhooks;
+  /** Whether some addresses may not play. */
+  readonly limitsViewerAddresses: boolean;
   admits(role: 'publisher' | 'viewer', address: string): boolean;
 }
 
@@ -26,6 +28,7 @@ function rulesOf(app: AppPolicy, settings: Settings): AppRules {
     playAuth: app.playAuth ?? settings.playAuth,
     takeover: app.takeover ?? settings.takeover,
     webhooks: app.webhooks ?? {},
+    limitsViewerAddresses: Boolean(app.playAllow || app.playDeny?.length),
     admits: (role, address) => byRole[role](address),
   };
 }

@@ -2,7 +2,6 @@ import type { ServerResponse } from 'node:http';
 import { LimitError } from '@headwater/media';
 import { Counter } from '@headwater/runtime';
 import { checkPath, Refusal, toError } from '@headwater/server';
-import { appOf } from '../access/app-rules.ts';
 import type { NodeContext } from '../context.ts';
 import { answerError, answerText } from '../http/answers.ts';
 import type { HttpRequest } from '../http/http-port.ts';
@@ -122,11 +121,9 @@ export class Endpoint {
 
   /** What a request for a file must show. A shared cache checks none of it, so it may hold only what is open to all. */
   #guardsOf(path: string): { token: boolean; pass: boolean; isPublic: boolean } {
-    const { playAuth, webhooks } = this.#node.access.rulesFor(path);
-    const appId = appOf(path);
-    const app = this.#node.policy.current?.apps.find(({ id }) => id === appId);
+    const { playAuth, webhooks, limitsViewerAddresses } = this.#node.access.rulesFor(path);
     const [token, pass] = [playAuth === 'token', webhooks.onPlay !== undefined];
-    return { token, pass, isPublic: !token && !pass && !app?.playAllow && !app?.playDeny?.length };
+    return { token, pass, isPublic: !token && !pass && !limitsViewerAddresses };
   }
 
   #send(response: ServerResponse, content: Content): number {

@@ -2,6 +2,7 @@ import { messages } from '@headwater/cluster';
 import { Refusal, type Viewer } from '@headwater/server';
 import type { NodeContext } from '../context.ts';
 import type { HttpRequest } from '../http/http-port.ts';
+import { kickRefusal } from '../kick.ts';
 import { passOf } from './addresses.ts';
 import { type Pass, Passes } from './passes.ts';
 import { clientOf, Visit } from './visit.ts';
@@ -39,7 +40,7 @@ export class Viewers {
   /** The stream that a request's pass is for. Its viewer gets a session here if it has none. */
   async resume(request: HttpRequest, askedPath: string): Promise<{ path: string; visit?: Visit }> {
     const pass = this.#passes.read(passOf(request), askedPath);
-    if (this.#kickedIds.has(pass.id)) throw new Refusal('disconnected by an operator');
+    if (this.#kickedIds.has(pass.id)) throw kickRefusal();
     const known = this.#byId.get(pass.id);
     if (!known && this.#node.draining && this.#vouches(pass)) return { path: pass.path };
 
@@ -80,6 +81,6 @@ export class Viewers {
       if (this.#kickedIds.size <= MAX_REMEMBERED_KICKS) break;
       this.#kickedIds.delete(oldest);
     }
-    this.#byId.get(id)?.session.close(new Refusal('disconnected by an operator'));
+    this.#byId.get(id)?.session.close(kickRefusal());
   }
 }

@@ -8,12 +8,9 @@ import {
   listen,
   type Settings,
 } from '@headwater/runtime';
-import { Refusal, type Server, toError } from '@headwater/server';
+import { Refusal, type Server, tcpOptions, toError } from '@headwater/server';
 import { answerError, answerText } from './answers.ts';
 import { WebSocketOnlyRequest } from './upgrades.ts';
-
-/** Finds viewers that vanished while they waited for a publisher. */
-const TCP_KEEPALIVE = { keepAlive: true, keepAliveInitialDelay: 30_000 };
 
 /** A request, with what every handler needs of it. */
 export interface HttpRequest {
@@ -46,7 +43,7 @@ export class HttpPort {
     const timeouts = { headersTimeout: setupMs, requestTimeout: 3 * setupMs, connectionsCheckingInterval: 1000 };
     // Balancers keep idle connections for a minute, and must be the ones to close them.
     this.#http = createServer(
-      { ...timeouts, ...TCP_KEEPALIVE, keepAliveTimeout: 65_000, IncomingMessage: WebSocketOnlyRequest },
+      { ...timeouts, ...tcpOptions, keepAliveTimeout: 65_000, IncomingMessage: WebSocketOnlyRequest },
       (raw, response) => void this.#answer(raw, response),
     );
     this.#http.on('upgrade', (raw, socket, head) => this.#upgrade(raw, socket, head));

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
-import { type FrameKind, LimitError } from '@headwater/media';
+import type { FrameKind } from '@headwater/media';
 import {
   type AmfObject,
   type AmfValue,
@@ -12,6 +12,7 @@ import {
 import { toError } from '../refusal.ts';
 import { StatusError } from '../rtmp/status-error.ts';
 import { hangUp } from '../sockets/hang-up.ts';
+import { UnreadReplies } from '../sockets/unread-replies.ts';
 
 export type MediaListener = (kind: FrameKind, timestampMs: number, body: Buffer) => void;
 
@@ -42,8 +43,6 @@ interface Waiter {
 }
 
 const END_CODES = ['NetStream.Play.Stop', 'NetStream.Play.Complete', 'NetStream.Play.UnpublishNotify'];
-/** Enough for any flash of replies, while a server that asks and never reads cannot fill our memory. */
-const UNREAD_REPLY_BYTES = 1024 * 1024;
 /** How long a player says that its buffer is. Servers of recordings send this far ahead. */
 const BUFFER_MS = 3000;
 
@@ -51,11 +50,11 @@ const BUFFER_MS = 3000;
 export class RtmpClient extends EventEmitter<ClientEvents> {
   readonly #socket: Duplex;
   readonly #rtmp: ClientSession;
+  readonly #replies: UnreadReplies;
   readonly #waiters = new Set<Waiter>();
   readonly #mediaListeners = new Map<number, MediaListener>();
   readonly #endListeners = new Map<number, EndListener>();
   #serverProperties: AmfObject = {};
-  #unreadReplyBytes = 0;
   #lastPlayedId = 0;
   #connected = false;
   #closedBy: Error | undefined;
@@ -63,6 +62,7 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   constructor(socket: Duplex, options: ClientOptions = {}) {
     super();
     this.#socket = socket;
+    this.#replies = new UnreadReplies(socket);
     this.#rtmp = new ClientSession({ ...options, send: (bytes) => this.#send(bytes) });
     socket.on('data', (bytes: Buffer) => this.receive(bytes));
     socket.on('error', (error) => this.close(error));
@@ -165,9 +165,9 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   }
 
   #send(bytes: Buffer): void {
-    this.#unreadReplyBytes = this.#socket.writableLength === 0 ? 0 : this.#unreadReplyBytes + bytes.length;
-    if (this.#unreadReplyBytes <= UNREAD_REPLY_BYTES) this.write(bytes);
-    else this.close(new LimitError(`the server left more than ${UNREAD_REPLY_BYTES} bytes of commands unread`));
+    const error = this.#replies.check(bytes.length);
+    if (error) this.close(error);
+    else this.write(bytes);
   }
 
   #handle(event: ClientEvent): void {

@@ -1,3 +1,2 @@
-export { hangUp } from '../sockets/hang-up.ts';
 export { FlvSender, type FlvSenderOptions } from './sender.ts';
 export { promisedTracks } from './track-flags.ts';

@@ -1,5 +1,6 @@
 import { connect, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
+import { Capability } from '@headwater/rtmp';
 import type { Batch, Stream } from '@headwater/stream';
 import { RtmpClient } from '../client/client.ts';
 import type { Hub } from '../sessions/hub.ts';
@@ -16,9 +17,6 @@ export interface LinkTarget {
   /** Present if the port speaks TLS. The certificate is verified. */
   readonly tls?: Pick<ConnectionOptions, 'ca' | 'servername'> | undefined;
 }
-
-/** Enhanced RTMP's `capsEx`: reconnect and multitrack. */
-const CAPABILITIES = 0b11;
 
 /** A connection to another Headwater server that carries one stream's frames with their positions, either way. */
 export class Link {
@@ -100,7 +98,7 @@ export class Link {
     return this.#client.connect({
       app: '',
       tcUrl: `rtmp://${host}:${port}`,
-      capsEx: CAPABILITIES,
+      capsEx: Capability.reconnect | Capability.multitrack,
       [LINK_PROPERTY]: true,
     });
   }

@@ -2,24 +2,22 @@ import type { Duplex } from 'node:stream';
 import { LimitError } from '@headwater/media';
 import type { Limits } from '../limits.ts';
 import { StallWatch } from '../sockets/stall.ts';
-
-const UNREAD_REPLY_BYTES = 1024 * 1024;
+import { UnreadReplies } from '../sockets/unread-replies.ts';
 
 /** The limits on how an RTMP connection behaves over time. Each check returns the error to close with, if any. */
 export class Watchdog {
-  readonly #socket: Duplex;
   readonly #limits: Limits;
   readonly #stall: StallWatch;
+  readonly #replies: UnreadReplies;
   #unusedSinceMs: number | undefined = performance.now();
   #secondStartMs = 0;
   #commandsBefore = 0;
   #commands = 0;
-  #unreadReplyBytes = 0;
 
   constructor(socket: Duplex, limits: Limits) {
-    this.#socket = socket;
     this.#limits = limits;
     this.#stall = new StallWatch(socket, limits.viewerStallMs);
+    this.#replies = new UnreadReplies(socket);
   }
 
   /** Says whether the connection has an admitted publisher or viewer. Without one, the set-up clock runs. */
@@ -49,12 +47,8 @@ export class Watchdog {
     return new LimitError(`${count} commands in a second is over the limit of ${max} (limits.commandsPerSecond)`);
   }
 
-  /** Call it before writing a reply: a client that asks and never reads must not fill our memory. */
+  /** Call it before writing a reply. */
   checkReply(bytes: number): LimitError | undefined {
-    this.#unreadReplyBytes = this.#socket.writableLength === 0 ? 0 : this.#unreadReplyBytes + bytes;
-    if (this.#unreadReplyBytes <= UNREAD_REPLY_BYTES) return undefined;
-    return new LimitError(
-      `${this.#unreadReplyBytes} bytes of unread replies is over the ${UNREAD_REPLY_BYTES}-byte limit`,
-    );
+    return this.#replies.check(bytes);
   }
 }

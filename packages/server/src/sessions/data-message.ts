@@ -1,5 +1,5 @@
 import { type Frame, type FrameKind, LimitError, ProtocolError } from '@headwater/media';
-import { type AmfObject, type AmfValue, decodeAmf0, ecmaArray, encodeAmf0 } from '@headwater/rtmp';
+import { type AmfObject, type AmfValue, decodeAmf0, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
 
 /** Decoding costs far more than relaying, so larger data messages are dropped unread. */
 const MAX_BYTES = 256 * 1024;
@@ -46,7 +46,7 @@ export function cleanDataMessage(body: Buffer, amfDepth: number): Buffer | undef
   if (Buffer.byteLength(name) > MAX_NAME_BYTES) return undefined;
   if (name !== 'onMetaData') return encode([name, ...args]);
 
-  const metadata = args.find(isObject);
+  const metadata = args.find(isAmfObject);
   if (!metadata) return undefined;
   const entries = playableEntries(metadata).filter(([key]) => !FILE_KEYS.has(key));
   return encode([name, ecmaArray(Object.fromEntries(entries))]);
@@ -54,7 +54,7 @@ export function cleanDataMessage(body: Buffer, amfDepth: number): Buffer | undef
 
 /** The values of an `onMetaData` frame. Undefined for any other frame. */
 export function metadataOf(frame: Frame): AmfObject | undefined {
-  return frame.header === 'metadata' ? valuesOf(frame).find(isObject) : undefined;
+  return frame.header === 'metadata' ? valuesOf(frame).find(isAmfObject) : undefined;
 }
 
 /** The name and the arguments of a data frame. Empty for any other frame. */
@@ -86,17 +86,11 @@ function encode(values: readonly AmfValue[]): Buffer | undefined {
 function playableEntries(object: AmfObject): [string, AmfValue][] {
   return Object.entries(object).flatMap(([key, value]): [string, AmfValue][] => {
     if (key === '' || Buffer.byteLength(key) > MAX_KEY_BYTES) return [];
-    if (isObject(value)) return [[key, Object.fromEntries(playableEntries(value))]];
+    if (isAmfObject(value)) return [[key, Object.fromEntries(playableEntries(value))]];
     return isPlain(value) || (Array.isArray(value) && value.every(isPlain)) ? [[key, value]] : [];
   });
 }
 
 function isPlain(value: AmfValue): boolean {
   return typeof value === 'number' || typeof value === 'boolean' || typeof value === 'string';
-}
-
-function isObject(value: AmfValue): value is AmfObject {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || prototype === Object.prototype;
 }
