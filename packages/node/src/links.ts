@@ -22,14 +22,14 @@ export class Links {
   readonly #server: Server;
   readonly #tickets: Tickets;
   readonly #tls: LinkTarget['tls'];
-  readonly #opened: Counter;
-  readonly #open = new Set<Link>();
-  readonly #ofClosed = { received: 0, sent: 0 };
+  readonly #openedCounter: Counter;
+  readonly #openLinks = new Set<Link>();
+  readonly #closedLinkBytes = { received: 0, sent: 0 };
 
   constructor({ id: nodeId, server, settings, clusterSecret, metrics }: LinksContext) {
     this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
     const help = 'Links that this node has opened. It rises with every move and every retry.';
-    this.#opened = new Counter({
+    this.#openedCounter = new Counter({
       name: 'headwater_links_opened_total',
       help,
       labelNames: ['kind'],
@@ -41,17 +41,20 @@ export class Links {
 
   open({ id, host, port, tls }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
     const name = `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request, to: id })}`;
-    this.#opened.inc({ kind: request.push ? 'push' : 'pull' });
+    this.#openedCounter.inc({ kind: request.push ? 'push' : 'pull' });
     const link = new Link(this.#server, { host, port, name, tls: tls ? this.#tls : undefined });
-    this.#open.add(link);
-    void link.closed.then(() => this.#open.delete(link) && addBytes(this.#ofClosed, link));
+    this.#openLinks.add(link);
+    void link.closed.then(() => {
+      this.#openLinks.delete(link);
+      addBytes(this.#closedLinkBytes, link);
+    });
     return link;
   }
 
   /** Of all the links that this node has opened. */
   bytes(): { received: number; sent: number } {
-    const bytes = { ...this.#ofClosed };
-    for (const link of this.#open) addBytes(bytes, link);
+    const bytes = { ...this.#closedLinkBytes };
+    for (const link of this.#openLinks) addBytes(bytes, link);
     return bytes;
   }
 

@@ -5,7 +5,7 @@ import { isRoutineForLink } from './links.ts';
 
 type Session = Publisher | Viewer;
 
-const MAX_LOGGED_PATH = 600;
+const MAX_LOGGED_PATH_CHARACTERS = 600;
 
 function nameOf(session: Session): string {
   if (!session.link) return session.role;
@@ -21,7 +21,7 @@ export function reportSessions(context: NodeContext): void {
     const hasWebhook = () =>
       policy.current?.apps.some((app) => path.startsWith(`${app.id}/`) && app.webhooks?.onPublish);
     const shown = !admitted && role === 'publisher' && hasWebhook() ? path.replace(/\/.*/s, '/***') : path;
-    return { session: id, path: hideSecrets(shown).slice(0, MAX_LOGGED_PATH), address, protocol };
+    return { session: id, path: hideSecrets(shown).slice(0, MAX_LOGGED_PATH_CHARACTERS), address, protocol };
   }
 
   function started(session: Session): void {

@@ -1,6 +1,7 @@
 import { Packager } from '@headwater/hls';
 import type { Settings } from '@headwater/runtime';
 import type { Stream } from '@headwater/server';
+import type { Batch } from '@headwater/stream';
 
 /** One stream's HLS on this node: a packager that follows the stream, and the requests that wait for it. */
 export class Packaging {
@@ -73,7 +74,7 @@ export class Packaging {
     return new Packager({ windowMs, maxBytes: windowBytes, changed: () => this.#wake() });
   }
 
-  #write(batch: Parameters<Packager['write']>[0]): void {
+  #write(batch: Batch): void {
     // Whoever comes for the next show must not be given the end of the last.
     if (this.#state === 'ended') this.#packager = this.#createPackager();
     this.#state = 'fed';

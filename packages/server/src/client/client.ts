@@ -19,13 +19,13 @@ export type MediaListener = (kind: FrameKind, timestampMs: number, body: Buffer)
 /** The server has ended one stream. A stream that has this listener can fail without ending the connection. */
 export type EndListener = (error: Error | undefined) => void;
 
-export interface ClientOptions {
+export interface RtmpClientOptions {
   readonly limits?: Partial<RtmpLimits>;
   readonly chunkSize?: number;
   readonly handshake?: 'plain' | 'digest' | 'skip';
 }
 
-export interface ClientEvents {
+export interface RtmpClientEvents {
   /** The server asks to be left for `url`, or to be connected to again. */
   reconnectRequest: [url: string | undefined];
   /** The server ended a played stream. */
@@ -47,7 +47,7 @@ const END_CODES = ['NetStream.Play.Stop', 'NetStream.Play.Complete', 'NetStream.
 const BUFFER_MS = 3000;
 
 /** The client's side of one RTMP connection, over any transport. */
-export class RtmpClient extends EventEmitter<ClientEvents> {
+export class RtmpClient extends EventEmitter<RtmpClientEvents> {
   readonly #socket: Duplex;
   readonly #rtmp: ClientSession;
   readonly #replies: UnreadReplies;
@@ -59,7 +59,7 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   #connected = false;
   #closedBy: Error | undefined;
 
-  constructor(socket: Duplex, options: ClientOptions = {}) {
+  constructor(socket: Duplex, options: RtmpClientOptions = {}) {
     super();
     this.#socket = socket;
     this.#replies = new UnreadReplies(socket);
@@ -215,9 +215,10 @@ export class RtmpClient extends EventEmitter<ClientEvents> {
   #start(streamId: number, code: string, onEnd: EndListener | undefined): Promise<AmfObject> {
     return new Promise((resolve, reject) => {
       if (onEnd) this.#endListeners.set(streamId, (error) => reject(error ?? new Error('the stream has ended')));
-      const refusable = this.#endListeners.get(streamId);
+      const onRefusal = this.#endListeners.get(streamId);
       this.#waitFor((event) => {
-        if (this.#endListeners.get(streamId) !== refusable) return false;
+        // The stream was refused or given up. Any value but undefined ends the wait.
+        if (this.#endListeners.get(streamId) !== onRefusal) return false;
         // Some servers send every status on stream 0.
         const isOurs = event.kind === 'status' && (event.streamId === streamId || event.streamId === 0);
         if (!isOurs || event.info.code !== code) return undefined;

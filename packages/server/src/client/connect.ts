@@ -73,12 +73,12 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
 
   /** What the server said about itself, such as `fmsVer` and `capsEx`. */
   get serverProperties(): AmfObject {
-    return this.#link.rtmp.serverProperties;
+    return this.#connection.rtmp.serverProperties;
   }
 
   /** On the present connection, the handshake included. */
   get bytesReceived(): number {
-    return this.#link.rtmp.bytesReceived;
+    return this.#connection.rtmp.bytesReceived;
   }
 
   /** @internal The stream's name in the URL. */
@@ -121,15 +121,15 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
   }
 
   call(name: string, ...args: AmfValue[]): Promise<AmfValue> {
-    return this.#link.calls.call(name, ...args);
+    return this.#connection.calls.call(name, ...args);
   }
 
   notify(name: string, ...args: AmfValue[]): void {
-    this.#link.calls.notify(name, ...args);
+    this.#connection.calls.notify(name, ...args);
   }
 
   ping(): Promise<number> {
-    return this.#link.calls.ping();
+    return this.#connection.calls.ping();
   }
 
   /** Ends every stream, and resolves when the connection has closed. May be called twice. */
@@ -154,7 +154,7 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
     if (this.#moving) throw new Error('the client is moving to another server; try again after its reconnect event');
     this.#channels.add(channel);
     try {
-      await within(channel.start(this.#link.rtmp), this.#timeoutMs, 'answer from the server');
+      await within(channel.start(this.#connection.rtmp), this.#timeoutMs, 'answer from the server');
     } catch (error) {
       channel.close();
       throw withoutSecrets(toError(error), this.#url, channel.name);
@@ -167,7 +167,7 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
     return error && withoutSecrets(error, this.#url, channel.name);
   }
 
-  get #link(): { readonly rtmp: RtmpClient; readonly calls: Calls } {
+  get #connection(): { readonly rtmp: RtmpClient; readonly calls: Calls } {
     if (!this.#current) throw new Error('the client is not connected yet');
     return this.#current;
   }
@@ -225,34 +225,36 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
   async #move(tcUrl: string | undefined): Promise<void> {
     const url = redirect(this.#url, tcUrl);
     if (!url || this.#moving || this.closed) return;
-    const old = this.#link.rtmp;
+    const old = this.#connection.rtmp;
     this.#moving = true;
     try {
       await this.#connect(url);
       let opened = Promise.resolve();
       const connection = async () => {
-        opened = opened.then(() => (this.#link.rtmp.closed ? this.#connect(url) : undefined));
+        opened = opened.then(() => (this.#connection.rtmp.closed ? this.#connect(url) : undefined));
         await opened;
-        return this.#link.rtmp;
+        return this.#connection.rtmp;
       };
       const moves = Promise.all([...this.#channels].map((channel) => moveChannel(channel, connection)));
       await within(moves, 2 * this.#timeoutMs, 'move to the new server');
     } catch (error) {
-      if (old.closed || this.#link.rtmp !== old) this.#end(toError(error));
+      if (old.closed || this.#connection.rtmp !== old) this.#end(toError(error));
       return;
     } finally {
       this.#moving = false;
-      if (this.#link.rtmp !== old) old.close();
+      if (this.#connection.rtmp !== old) old.close();
     }
-    if (this.#link.rtmp.closed) this.#end(new Error('the server closed the connection'));
+    if (this.#connection.rtmp.closed) this.#end(new Error('the server closed the connection'));
     else this.emit('reconnect', url.origin);
   }
 
   #setCongested(frames: FrameStream, congested: boolean): void {
     if (congested) {
       this.#congested.add(frames);
-      this.#link.rtmp.socket.pause();
-    } else if (this.#congested.delete(frames) && this.#congested.size === 0) this.#link.rtmp.socket.resume();
+      this.#connection.rtmp.socket.pause();
+    } else if (this.#congested.delete(frames) && this.#congested.size === 0) {
+      this.#connection.rtmp.socket.resume();
+    }
   }
 
   #end(cause: Error | undefined): void {

@@ -12,7 +12,7 @@ export interface RtmpUrl extends DialTarget {
 }
 
 const SHAPE = /^([a-z]+):\/\/([^/?]+)\/?([^?]*)(\?.*)?$/i;
-const MAX_REMOTE_TEXT = 300;
+const MAX_REMOTE_CHARACTERS = 300;
 
 /** The path and query are kept as typed, since keys are compared byte for byte. An error never repeats the URL. */
 export function parseUrl(url: string): RtmpUrl {
@@ -66,7 +66,7 @@ export function withoutSecrets(error: Error, url: RtmpUrl, name = url.name): Err
     secrets
       .reduce((rest, secret) => rest.replace(patternOf(secret), '…'), text)
       .replace(/\p{Cc}/gu, ' ')
-      .slice(0, MAX_REMOTE_TEXT);
+      .slice(0, MAX_REMOTE_CHARACTERS);
   const code = /^Net(Stream|Connection)(\.[A-Za-z]+){1,2}$/.test(error.code) ? error.code : hide(error.code);
   return new StatusError({ code, description: hide(error.description) });
 }

@@ -49,7 +49,7 @@ export class Calls implements Callable {
   readonly #results = new Map<number, Pending>();
   readonly #pongs = new Map<number, Pending>();
   readonly #closed = new AbortController();
-  #lastPing = 0;
+  #lastPingId = 0;
 
   constructor(wire: Wire, timeoutMs: number) {
     this.#wire = wire;
@@ -69,8 +69,8 @@ export class Calls implements Callable {
 
   async ping(): Promise<number> {
     const sentMs = performance.now();
-    const pong = this.#await(this.#pongs, ++this.#lastPing, 'reply to a ping');
-    this.#wire.ping(this.#lastPing);
+    const pong = this.#await(this.#pongs, ++this.#lastPingId, 'reply to a ping');
+    this.#wire.ping(this.#lastPingId);
     await pong;
     return performance.now() - sentMs;
   }

@@ -57,6 +57,7 @@ export class Hub implements PublisherHost, ViewerHost {
     this.#events = events;
     this.limits = options.limits;
     this.ticker = new Ticker(options.tickMs);
+    // A link that resumes is sent a whole window or GOP as one batch.
     this.batchBytes = 2 * (Math.max(options.stream.windowBytes, options.limits.gopBytes) + options.limits.messageBytes);
     setMaxListeners(0, this.closing);
   }
@@ -149,16 +150,16 @@ export class Hub implements PublisherHost, ViewerHost {
       if (this.#livePublishers.get(path) === publisher) this.#livePublishers.delete(path);
     });
     previous?.close(replaced);
-    this.#announce(publisher, () => this.#events.emit('live', publisher));
+    this.#emitAbout(publisher, () => this.#events.emit('live', publisher));
     return { feed, epoch };
   }
 
   firstFrame(viewer: Viewer): void {
-    this.#announce(viewer, () => this.#events.emit('firstFrame', viewer));
+    this.#emitAbout(viewer, () => this.#events.emit('firstFrame', viewer));
   }
 
   /** A listener that throws costs the session that it was told of, and no other. */
-  #announce(session: Publisher | Viewer, emit: () => void): void {
+  #emitAbout(session: Publisher | Viewer, emit: () => void): void {
     try {
       emit();
     } catch (error) {
@@ -177,7 +178,7 @@ export class Hub implements PublisherHost, ViewerHost {
   #register<S extends Publisher | Viewer>(session: S): S {
     this.sessions.set(session.id, session);
     session.onClose(() => this.sessions.delete(session.id));
-    this.#announce(session, () => this.#events.emit('session', session));
+    this.#emitAbout(session, () => this.#events.emit('session', session));
     if (this.closing.aborted) session.close(this.closing.reason);
     return session;
   }

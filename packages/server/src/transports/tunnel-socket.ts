@@ -31,11 +31,11 @@ export class TunnelSocket extends Duplex {
     return chunks;
   }
 
-  /** Resolves once there is something to take or the writer has ended, and otherwise after `ms`. */
-  async waitForOutput(ms: number): Promise<void> {
+  /** Resolves once there is something to take or the writer has ended, and otherwise after `maxMs`. */
+  async waitForOutput(maxMs: number): Promise<void> {
     if (this.#output || !this.writable) return;
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, ms);
+      const timer = setTimeout(resolve, maxMs);
       this.#onOutput = () => {
         clearTimeout(timer);
         resolve();
