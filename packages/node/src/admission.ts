@@ -63,8 +63,9 @@ export class Admission {
   #pull({ path, pull }: Ticket): PlayDecision {
     if (!pull) throw new Refusal('the link ticket is not for a pull');
     if (!this.#node.server.publisherOf(path)) {
-      if (this.#node.role === 'origin')
+      if (this.#node.role === 'origin') {
         throw new Refusal('this origin does not own the stream', { reason: 'unavailable' });
+      }
       this.#refuseIfDraining();
     }
     return { path, link: pull };

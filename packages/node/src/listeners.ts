@@ -88,8 +88,9 @@ async function openPort(
 async function openCertificates({ settings, log }: NodeContext): Promise<CertificateSource> {
   const certFiles = requireSetting(settings, 'tls.certFile', 'TLS needs a certificate');
   const keyFiles = requireSetting(settings, 'tls.keyFile', "TLS needs the certificate's key");
-  if (certFiles.length !== keyFiles.length)
+  if (certFiles.length !== keyFiles.length) {
     throw new StartError('tls.certFile and tls.keyFile must name as many files as each other');
+  }
   const pairs = certFiles.map((certFile, index) => ({ certFile, keyFile: keyFiles[index] ?? '' }));
   const certificates = await CertificateSource.open(pairs).catch((cause) => {
     throw new StartError(`cannot use tls.certFile and tls.keyFile: ${cause.message}`, { cause });

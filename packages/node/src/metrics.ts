@@ -66,10 +66,9 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
     registers,
   });
   server.on('clientError', (error) => failures.inc({ role: 'none', cause: causeOf(error) }));
-  server.on('session', (session) =>
-    session.onClose(
-      (error) =>
-        error && !isRoutineForLink(session, error) && failures.inc({ role: session.role, cause: causeOf(error) }),
-    ),
-  );
+  server.on('session', (session) => {
+    session.onClose((error) => {
+      if (error && !isRoutineForLink(session, error)) failures.inc({ role: session.role, cause: causeOf(error) });
+    });
+  });
 }

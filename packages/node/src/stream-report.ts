@@ -1,21 +1,31 @@
 import type { StreamReport } from '@headwater/cluster';
-import { describeTrack, type TrackDescription } from '@headwater/media';
+import { describeTrack, type Frame, type TrackDescription } from '@headwater/media';
 import type { Server, Stream } from '@headwater/server';
+
+/** Sorts video before audio, and then by track id. */
+function keyOf({ kind, track }: Frame): string {
+  return `${kind === 'video' ? 0 : 1} ${track}`;
+}
+
+function firstOfEachTrack(frames: readonly Frame[]): Frame[] {
+  const firsts = new Map<string, Frame>();
+  for (const frame of frames) {
+    if (frame.kind !== 'data' && !frame.header && !firsts.has(keyOf(frame))) firsts.set(keyOf(frame), frame);
+  }
+  return [...firsts.values()];
+}
 
 /** Tracks are found from the frames, since metadata is only a hint. */
 function tracksOf(stream: Stream): TrackDescription[] {
   const tracks = new Map<string, TrackDescription>();
   const configs = stream.headers.filter((header) => header.header === 'config');
-  const seen = new Set<string>();
-  const firstFrames = stream.recentFrames().filter(({ kind, track, header }) => {
-    return !header && !seen.has(kind + track) && seen.add(kind + track);
-  });
   // Some codecs have no header, and VP9's holds no size; where both speak, the header is right.
-  for (const frame of [...firstFrames, ...configs]) {
+  for (const frame of [...firstOfEachTrack(stream.recentFrames()), ...configs]) {
     const track = describeTrack(frame);
-    const key = `${frame.kind === 'video' ? 0 : 1} ${frame.track}`;
-    const known = Object.entries(track ?? {}).filter(([, value]) => value !== undefined);
-    if (track) tracks.set(key, { ...(tracks.get(key) ?? track), ...Object.fromEntries(known) });
+    if (!track) continue;
+    const key = keyOf(frame);
+    const known = Object.entries(track).filter(([, value]) => value !== undefined);
+    tracks.set(key, { ...(tracks.get(key) ?? track), ...Object.fromEntries(known) });
   }
   return [...tracks].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).map(([, track]) => track);
 }

@@ -102,8 +102,9 @@ export class Access {
   }
 
   #checkAddress({ role, address }: Pick<Applicant, 'role' | 'address'>, path: string): void {
-    if (!this.rulesFor(path).admits(role, address))
+    if (!this.rulesFor(path).admits(role, address)) {
       throw new Refusal(`the address ${address} may not ${HOOKS[role].event} here`);
+    }
   }
 
   #endOnRevocation(publisher: Publisher, keyId: string): void {
@@ -115,14 +116,16 @@ export class Access {
 
   #closeRevoked(publishers: readonly (readonly [Publisher, string])[]): void {
     const revoked = new Set(this.#require().policy.revokedKeys.map(({ id }) => id));
-    for (const [publisher, id] of publishers)
+    for (const [publisher, id] of publishers) {
       if (revoked.has(id)) publisher.close(new Refusal('the publish key has been revoked'));
+    }
   }
 
   async #askWebhook(client: Applicant, asked: string): Promise<string> {
     // Paths are shown in lists and logs.
-    if (hideSecrets(asked) !== asked)
+    if (hideSecrets(asked) !== asked) {
       throw new Refusal('the stream path holds a key or a token', { reason: 'invalid' });
+    }
     const { webhooks } = this.rulesFor(asked);
     const { admit, done, event } = HOOKS[client.role];
     const call = { node: this.#node.id, path: asked, client };

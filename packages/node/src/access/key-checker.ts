@@ -43,8 +43,9 @@ export class KeyChecker {
   /** The key that the publisher's connection logged in with, if it did. */
   async loginOf(publisher: Publisher): Promise<ProvenKey | undefined> {
     const id = this.logins.userOf(publisher);
-    const key = id === undefined ? undefined : await this.#verifierOf(id);
-    return id === undefined || !key ? undefined : { id, path: key.path };
+    if (id === undefined) return undefined;
+    const key = await this.#verifierOf(id);
+    return key && { id, path: key.path };
   }
 
   async #verifierOf(id: string) {

@@ -17,6 +17,12 @@ const FILE_AGE = 'max-age=3600, immutable';
 const PLAYLIST_AGE = { blocking: 'max-age=6', plain: 'max-age=1' };
 const NOT_LIVE = 'the stream is not live';
 
+function whyUnplayable({ packager, isLive }: Packaging): { status: number; reason: string } {
+  if (!isLive) return { status: 404, reason: NOT_LIVE };
+  if (packager.problem) return { status: 415, reason: packager.problem };
+  return { status: 503, reason: 'the stream has no whole segment yet; try again' };
+}
+
 /** Answers HLS requests. */
 export class Endpoint {
   readonly #node: NodeContext;
@@ -62,9 +68,9 @@ export class Endpoint {
     const { visit, pass } = await this.#viewers.enter(request, askedPath);
     const { session } = visit;
     const canStart = ({ packager, hasEnded }: Packaging) => packager.isPlayable && !hasEnded;
-    const problemOf = ({ packager, isLive }: Packaging) => (isLive ? packager.problem : undefined);
+    const hasProblem = ({ packager, isLive }: Packaging) => isLive && packager.problem !== undefined;
     const packaging = await this.#packagings
-      .when(session.path, response, (each) => canStart(each) || problemOf(each) !== undefined)
+      .when(session.path, response, (each) => canStart(each) || hasProblem(each))
       .catch((error) => {
         session.close(toError(error));
         throw error;
@@ -76,10 +82,9 @@ export class Endpoint {
       // It names one viewer.
       return void this.#send(response, playlistContent(text, 'no-store'));
     }
-    const problem = problemOf(packaging);
-    const reason = problem ?? (packaging.isLive ? 'the stream has no whole segment yet; try again' : NOT_LIVE);
+    const { status, reason } = whyUnplayable(packaging);
     session.close(response.destroyed ? undefined : new Refusal(reason, { reason: 'unavailable' }));
-    answerText(response, problem ? 415 : packaging.isLive ? 503 : 404, reason);
+    answerText(response, status, reason);
   }
 
   async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {

@@ -137,8 +137,9 @@ export class HttpPort {
   }
 
   #addCorsHeaders({ headers: { origin }, method }: IncomingMessage, response: ServerResponse): void {
-    if (this.allowsOrigin('*')) response.setHeader('access-control-allow-origin', '*');
-    else {
+    if (this.allowsOrigin('*')) {
+      response.setHeader('access-control-allow-origin', '*');
+    } else {
       response.setHeader('vary', 'origin');
       if (origin && this.allowsOrigin(origin)) response.setHeader('access-control-allow-origin', origin);
     }

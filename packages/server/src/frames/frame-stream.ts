@@ -50,8 +50,9 @@ export class FrameStream extends Readable implements AsyncIterable<Frame> {
       this.#backlogBytes += frame.data.length + FRAME_OVERHEAD_BYTES;
     }
     const { maxBytes = Number.POSITIVE_INFINITY } = this.#options;
-    if (this.#backlogBytes <= maxBytes) this.#schedule();
-    else {
+    if (this.#backlogBytes <= maxBytes) {
+      this.#schedule();
+    } else {
       const behind = `a reader of frames is ${this.#backlogBytes} bytes behind`;
       this.destroy(new LimitError(`${behind}, over the ${maxBytes}-byte limit (limits.consumerBytes)`));
     }
@@ -93,7 +94,9 @@ export class FrameStream extends Readable implements AsyncIterable<Frame> {
       this.#wanted = false;
       this.#backlogBytes -= frame.data.length + FRAME_OVERHEAD_BYTES;
       this.push(frame);
-    } else if (this.#outcome?.error) this.destroy(this.#outcome.error);
+      return;
+    }
+    if (this.#outcome?.error) this.destroy(this.#outcome.error);
     else if (this.#outcome) this.push(null);
     else this.#options.onEmpty?.();
   }

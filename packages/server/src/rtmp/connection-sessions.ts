@@ -120,9 +120,10 @@ export class ConnectionSessions {
   #tellEnd(streamId: number, session: Publisher | Viewer, error: Error | undefined): void {
     const { connection, rtmp } = this.#parts;
     if (!error && connection.closed) return;
-    if (!error && session instanceof Viewer) rtmp.endPlay(streamId);
-    // A bare close makes an encoder connect again; but one whose connection lives on has to be told.
-    else if (error || this.#sessions.size > 0) {
+    if (!error && session instanceof Viewer) {
+      rtmp.endPlay(streamId);
+    } else if (error || this.#sessions.size > 0) {
+      // A bare close makes an encoder connect again; but one whose connection lives on has to be told.
       const cause = error ?? new Refusal('the server ended the stream', { reason: 'unavailable' });
       const { code, description } = statusFor(session.role, cause);
       rtmp.refuse(streamId, code, description);

@@ -12,8 +12,9 @@ export class PendingFrames {
   /** Copies whatever is still lent. */
   keep(): void {
     const { list } = this;
-    for (; this.#keptCount < list.length; this.#keptCount++)
+    for (; this.#keptCount < list.length; this.#keptCount++) {
       list[this.#keptCount] = kept(list[this.#keptCount] as Frame);
+    }
   }
 
   /** Empties the list. Headers come with memory of their own, since they are held for as long as they are in force. */

@@ -33,7 +33,11 @@ export function chooseTracks(query: URLSearchParams, properties: Readonly<Record
   const audio = parseTracks('audioTrack', query.get('audioTrack') ?? fallback);
   const video = parseTracks('videoTrack', query.get('videoTrack') ?? fallback);
   const multitrack = declared || [audio, video].some((tracks) => tracks === 'all' || tracks.length > 1);
-  const promote = (tracks: Selection[Kind]) => (!declared && tracks !== 'all' && tracks.length === 1 && tracks[0]) || 0;
+  // A client that knows nothing of multitrack reads only track 0, so the one track that it picks is sent as that.
+  const promote = (tracks: Selection[Kind]) => {
+    const picksOne = !declared && tracks !== 'all' && tracks.length === 1;
+    return picksOne ? (tracks[0] ?? 0) : 0;
+  };
   return {
     selection: { audio, video },
     promoted: { audio: promote(audio), video: promote(video) },

@@ -64,8 +64,8 @@ export class TunnelHandler {
     if (!route) return false;
     const [path, command = '', id = ''] = route;
     const tunnel = this.#tunnels.get(id);
-    if (path === '/open/1')
-      this.#open(response, { ...peer, protocol: 'encrypted' in request.socket ? 'rtmpts' : 'rtmpt' });
+    const protocol = 'encrypted' in request.socket ? 'rtmpts' : 'rtmpt';
+    if (path === '/open/1') this.#open(response, { ...peer, protocol });
     else if (tunnel) this.#enqueue(tunnel, command, request, response);
     else refuse(response, 404, 'no such tunnel: it has closed or expired, or another process holds it');
     return true;
