@@ -31,8 +31,9 @@ export async function playCameraSource(
     }
     if (waiting.push(frame) === 1) publish().catch((error) => done.abort(error));
     waitingBytes += frame.data.length;
-    if (waitingBytes > MAX_WAITING_BYTES)
+    if (waitingBytes > MAX_WAITING_BYTES) {
       done.abort(new Error(`over ${MAX_WAITING_BYTES} bytes came before the path was claimed`));
+    }
   }
 
   const stop = () => done.abort(signal.reason);

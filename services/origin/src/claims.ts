@@ -77,8 +77,9 @@ export class Claims implements Ingest, Ledger {
     for (;;) {
       signal.throwIfAborted();
       const request: RequestOf<typeof messages.claim> = { ...terms, node: this.#nodeId };
-      if (rival)
+      if (rival) {
         request.rival = { epoch: rival.epoch, waitedMs: Math.round(performance.now() - rival.sinceMs), replace };
+      }
       const reply = await messages.claim.send(this.#bus, request).catch((cause) => {
         if (performance.now() - answeredMs < UNREACHABLE_MS) return undefined;
         throw new Refusal(`the cluster cannot take a new publish now: ${messageOf(cause)}`, {

@@ -12,8 +12,9 @@ test('a ticket is good for its receiver alone, under the same secret, for a minu
   expect(origin.check(signed)).toMatchObject({ from: 'edge', path: 'live/show', pull: 'gop' });
   expect(() => new Tickets('other', 'secret').check(signed)).toThrow('is for the node origin');
   expect(() => new Tickets('origin', 'another').check(signed)).toThrow('not signed with the cluster secret');
-  for (const damaged of ['', signed.split('.')[0], `x${signed}`])
+  for (const damaged of ['', signed.split('.')[0], `x${signed}`]) {
     expect(() => origin.check(damaged)).toThrow('not signed');
+  }
   expect(hideSecrets(`link?t=${signed}`)).toBe('link?t=***');
   vi.advanceTimersByTime(60_001);
   expect(() => origin.check(signed)).toThrow('expired');
@@ -27,6 +28,7 @@ test('sealed text opens only with the same secret', () => {
 });
 
 test('a name that only resembles a token is left alone, however long', () => {
-  for (const name of ['live/HoneyJar-Live-Show.tonight', 'eyJ'.repeat(1_000_000)])
+  for (const name of ['live/HoneyJar-Live-Show.tonight', 'eyJ'.repeat(1_000_000)]) {
     expect(hideSecrets(name) === name).toBe(true);
+  }
 });

@@ -25,8 +25,9 @@ export function messageReader<Schema extends TSchema>(
   const validator = Compile(schema as TSchema);
   return (payload) => {
     const { version, body, error } = parse(name, payload);
-    if (version !== VERSION)
+    if (version !== VERSION) {
       throw new RemoteError(`${name} has version ${Number(version)}; this release speaks ${VERSION}`);
+    }
     if (typeof error === 'string') throw new RemoteError(error);
     if (validator.Check(body)) return body as Static<Schema>;
     const [first] = validator.Errors(body);

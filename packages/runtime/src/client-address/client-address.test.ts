@@ -16,8 +16,9 @@ const HEADERS = [
 ];
 
 test.each(HEADERS)('PROXY header %# is read once it is whole, and no further', (header, address) => {
-  for (let length = 0; length < header.length; length++)
+  for (let length = 0; length < header.length; length++) {
     expect(parseProxyHeader(header.subarray(0, length)).kind).toBe('incomplete');
+  }
   expect(parseProxyHeader(Buffer.concat([header, Buffer.from('\x03\r\n')]))).toEqual({
     kind: 'header',
     bytes: header.length,

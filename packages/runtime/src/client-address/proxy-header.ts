@@ -32,8 +32,9 @@ function parseV1(bytes: Buffer): ProxyHeader {
   if (end < 0) return bytes.length < V1_MAX_BYTES ? { kind: 'incomplete' } : invalid(`is over ${V1_MAX_BYTES} bytes`);
   const [, family, address = '', ...rest] = bytes.toString('latin1', 0, end).split(' ');
   if (family === 'UNKNOWN') return { kind: 'header', bytes: end + 2, address: undefined };
-  if (family !== `TCP${isIP(address)}` || !isIP(address) || rest.length !== 3)
+  if (family !== `TCP${isIP(address)}` || !isIP(address) || rest.length !== 3) {
     return invalid('has no valid source address');
+  }
   return { kind: 'header', bytes: end + 2, address };
 }
 
@@ -45,8 +46,9 @@ function parseV2(bytes: Buffer): ProxyHeader {
   if (versionAndCommand !== 0x20 && versionAndCommand !== 0x21) return invalid('has an unknown version or command');
   if (length > V2_MAX_BYTES) return invalid(`of ${length} bytes is over the ${V2_MAX_BYTES}-byte limit`);
   if (bytes.length < length) return { kind: 'incomplete' };
-  if (versionAndCommand === 0x20 || (family !== 1 && family !== 2))
+  if (versionAndCommand === 0x20 || (family !== 1 && family !== 2)) {
     return { kind: 'header', bytes: length, address: undefined };
+  }
 
   const addresses = bytes.subarray(V2_FIXED_BYTES, length);
   if (addresses.length < (family === 1 ? 12 : 36)) return invalid('is too short for its addresses');

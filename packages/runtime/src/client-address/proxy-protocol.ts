@@ -39,8 +39,9 @@ function readHeader(socket: Socket, timeoutMs: number, pass: () => void, fail: (
 
     clearTimeout(timer);
     socket.off('data', onData).off('end', drop).pause();
-    if (header.kind === 'header' && header.address)
+    if (header.kind === 'header' && header.address) {
       Object.defineProperty(socket, 'remoteAddress', { value: header.address });
+    }
     const rest = received.subarray(header.kind === 'header' ? header.bytes : 0);
     if (rest.length > 0) socket.unshift(rest);
     pass();

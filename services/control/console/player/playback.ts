@@ -60,8 +60,9 @@ async function findAddress({ connection: { client, canWrite }, path, format }: P
     client.request<Route>('GET', withQuery('v1/route', { path })),
     canWrite ? client.makePlayToken(path, TOKEN_SECONDS) : undefined,
   ]);
-  if (location.protocol === 'https:' && urls[format].startsWith('http:'))
+  if (location.protocol === 'https:' && urls[format].startsWith('http:')) {
     throw new Error(`a page on HTTPS cannot play from ${node}, whose publicHttpUrl is plain HTTP`);
+  }
   return { node, url: withQuery(urls[format], { token }) };
 }
 

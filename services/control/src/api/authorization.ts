@@ -17,8 +17,9 @@ function matches(given: string, token: string | undefined): boolean {
 export function authorize(request: FastifyRequest, tokens: ApiTokens): void {
   if (request.is404 || request.routeOptions.schema?.security?.length === 0) return;
   const given = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  if (given === undefined)
+  if (given === undefined) {
     throw new Problem(401, 'send the API token as "Authorization: Bearer TOKEN"', 'authorization');
+  }
   const [isAdmin, isReader] = [matches(given, tokens.admin), matches(given, tokens.readOnly)];
   if (!isAdmin && !isReader) throw new Problem(401, 'the API token is not valid', 'authorization');
   if (!isAdmin && request.method !== 'GET') throw new Problem(403, 'this API token can only read', 'authorization');

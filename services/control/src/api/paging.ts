@@ -28,8 +28,9 @@ export const GatheredPage = <Item extends TSchema>(item: Item) =>
 /** Fetch one more than `limit`, so that `pageOf` can tell whether another page follows. */
 export function boundsOf({ limit = DEFAULT_LIMIT, cursor }: PageQuery): { after: string | undefined; limit: number } {
   const after = cursor === undefined ? undefined : Buffer.from(cursor, 'base64url').toString();
-  if (after !== undefined && toCursor(after) !== cursor)
+  if (after !== undefined && toCursor(after) !== cursor) {
     throw invalidField('cursor', 'is not one that this API gave out');
+  }
   return { after, limit };
 }
 

@@ -38,8 +38,9 @@ export function problemFor(error: unknown, bodyLimitBytes: number): Problem | un
   if (error instanceof Problem) return error;
   if (error instanceof Unavailable) return new Problem(503, error.message);
   const { statusCode = 500, code, message } = error as FastifyError;
-  if (statusCode === 413)
+  if (statusCode === 413) {
     return new Problem(413, `body is over the ${bodyLimitBytes}-byte limit (limits.apiBodyBytes)`, 'body');
+  }
   if (statusCode === 415) return new Problem(415, 'content-type must be application/json', 'content-type');
   if (code === 'FST_ERR_BAD_URL') return invalidField('path', 'is not valid percent-encoded UTF-8');
   if (code?.startsWith('FST_ERR_CTP')) return invalidField('body', 'is not valid JSON');

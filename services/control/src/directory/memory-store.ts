@@ -61,8 +61,9 @@ export class MemoryDirectoryStore implements DirectoryStore {
   async claim({ highestEpoch, resuming, displace, ...wanted }: ClaimAttempt): Promise<ClaimResult> {
     const current = this.#entries.get(wanted.path)?.claim;
     if (current?.publishId === wanted.publishId) {
-      if (wanted.attempt === current.attempt && wanted.node === current.node)
+      if (wanted.attempt === current.attempt && wanted.node === current.node) {
         return { outcome: 'granted', claim: current };
+      }
       if (wanted.attempt <= current.attempt) return { outcome: 'held', claim: current };
     } else if (this.#isRecovering() && (current || !resuming)) {
       return { outcome: 'recovering' };

@@ -56,8 +56,9 @@ export class RedisDirectoryStore implements DirectoryStore {
     let cursor = '0';
     do {
       const [next, fields] = await this.#redis.use((client) => client.hscan('headwater:nodes', cursor, 'COUNT', 50));
-      for (let at = 0; at < fields.length; at += 2)
+      for (let at = 0; at < fields.length; at += 2) {
         nodes.set(fields[at] as string, JSON.parse(fields[at + 1] as string));
+      }
       cursor = next;
     } while (cursor !== '0');
     return [...nodes.values()];

@@ -41,8 +41,9 @@ export class Scanner {
             const parsed = parseName(name);
             if (!parsed) continue;
             unseen.delete(parsed.id);
-            if (!catalog.get(parsed.id))
+            if (!catalog.get(parsed.id)) {
               await attempt(join(root, folder.name, name), () => this.#adopt(path, name, parsed));
+            }
           }
         });
       }

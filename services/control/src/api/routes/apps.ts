@@ -32,8 +32,9 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
       const kept = keepsTheRest ? before : undefined;
       record = { ...kept, ...given, id };
       if (given.recording) record.recording = { ...kept?.recording, ...given.recording };
-      if (given.webhooks)
+      if (given.webhooks) {
         record.webhooks = { secret: before?.webhooks?.secret ?? madeSecret, ...kept?.webhooks, ...given.webhooks };
+      }
       return [{ collection: 'apps', id, record }];
     });
     const view = viewOf(record);
@@ -96,8 +97,9 @@ function check(policy: AppPolicy): void {
     const url = policy.webhooks?.[hook];
     if (url === undefined) continue;
     requireUrl(url, ['http', 'https'], `webhooks.${hook}`);
-    if (url.includes('***'))
+    if (url.includes('***')) {
       throw invalidField(`webhooks.${hook}`, 'is a URL as this API shows it; send it with its hidden part');
+    }
   }
 }
 

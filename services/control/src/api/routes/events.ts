@@ -31,8 +31,9 @@ export function addEventRoutes(api: Api, { bus }: ApiContext): void {
     '/v1/events',
     { schema: { summary: 'Follow what happens, as server-sent events', querystring, response } },
     async ({ query }, reply) => {
-      if (listeners.size >= MAX_LISTENERS)
+      if (listeners.size >= MAX_LISTENERS) {
         throw new Problem(503, `this replica already has ${MAX_LISTENERS} event listeners`);
+      }
       // A response that is queued behind another is never told when the connection closes.
       if (!reply.raw.socket) throw new Problem(400, 'an event stream cannot be pipelined behind another request');
       const types = query.types?.split(',');

@@ -70,8 +70,9 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
       checkRelayUrl(body.url, 'sources');
       const record: Source = { ...recordOf(body), onDemand: body.onDemand ?? false };
       await configuration.update(({ sources }) => {
-        if (sources.some((other) => other.path === record.path))
+        if (sources.some((other) => other.path === record.path)) {
           throw new Problem(409, 'this path already has a source', 'path');
+        }
         return [{ collection: 'sources', id: record.id, record }];
       });
       return reply.code(201).send(await describeOne(context, record));

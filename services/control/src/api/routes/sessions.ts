@@ -39,8 +39,9 @@ export function addSessionRoutes(api: Api, context: ApiContext): void {
     '/v1/sessions/:id',
     { schema: { summary: 'Disconnect a publisher or a viewer', params: ById, response: NoContent } },
     async ({ params }, reply) => {
-      if (!(await kick(context, { session: params.id })))
+      if (!(await kick(context, { session: params.id }))) {
         throw new Problem(404, 'there is no session with this id', 'id');
+      }
       return reply.code(204).send(null);
     },
   );

@@ -59,10 +59,8 @@ export function addStreamRoutes(api: Api, context: ApiContext): void {
     { schema: { summary: 'Describe a live stream', params: ByPath, response } },
     async ({ params }) => {
       const { claim, recovering } = await directory.lookup(requirePath(params.path, settings));
-      if (!claim)
-        throw recovering
-          ? new Problem(503, 'the directory is being rebuilt')
-          : new Problem(404, 'nobody publishes this path', 'path');
+      if (!claim && recovering) throw new Problem(503, 'the directory is being rebuilt');
+      if (!claim) throw new Problem(404, 'nobody publishes this path', 'path');
       const { items, unreachable } = await describe(context, [claim]);
       return { ...(items[0] as Static<typeof Stream>), unreachable };
     },
@@ -72,8 +70,9 @@ export function addStreamRoutes(api: Api, context: ApiContext): void {
     '/v1/streams/*',
     { schema: { summary: "Disconnect a stream's publisher", params: ByPath, response: NoContent } },
     async ({ params }, reply) => {
-      if (!(await kick(context, { path: requirePath(params.path, settings) })))
+      if (!(await kick(context, { path: requirePath(params.path, settings) }))) {
         throw new Problem(404, 'nobody publishes this path', 'path');
+      }
       return reply.code(204).send(null);
     },
   );
