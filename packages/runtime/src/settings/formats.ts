@@ -60,6 +60,24 @@ export function url(...schemes: string[]): Format<string> {
   );
 }
 
+/** The URL of a server that we log in to, whose user and password will be percent-decoded. */
+export function loginUrl(...schemes: string[]): Format<string> {
+  const plain = url(...schemes);
+  return textWhere(
+    `${plain.expected}, with any % / ? # @ or comma in its credentials percent-encoded`,
+    (text) => plain.parse(text) !== undefined && hasDecodableCredentials(new URL(text)),
+  );
+}
+
+function hasDecodableCredentials({ username, password }: URL): boolean {
+  try {
+    decodeURIComponent(`${username}:${password}`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function secretOfLength(minLength: number): Format<string> {
   return textWhere(`at least ${minLength} characters long`, (text) => text.length >= minLength);
 }

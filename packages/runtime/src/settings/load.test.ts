@@ -54,6 +54,10 @@ test('lists are separated by commas, or are lists in a file', () => {
   expect(settings.redis.sentinels).toEqual(['a:1', '[::1]:2']);
 });
 
+test('a password that is percent-encoded stays as it was written', () => {
+  expect(load({ env: { HEADWATER_REDIS_URL: 'redis://:50%25off@a' } }).redisUrl).toBe('redis://:50%25off@a');
+});
+
 test('text in a file is not read as a number', () => {
   expect(load({ content: 'nodeId: 007\napiToken: 12e3' })).toMatchObject({ nodeId: '007', apiToken: '12e3' });
 });
@@ -76,6 +80,8 @@ describe('mistakes', () => {
     [{ env: { HEADWATER_TICK_MS: '12abc' } }, /^HEADWATER_TICK_MS in the environment must be a whole .* not "12abc"$/],
     [{ env: { HEADWATER_NODE_ID: 'a.b\nc' } }, 'letters, digits'],
     [{ env: { HEADWATER_HOST: 'localhost:1935' } }, 'no scheme or port'],
+    [{ env: { HEADWATER_NATS_URL: 'nats://u:50%off@a' } }, /^HEADWATER_NATS_URL .* percent-encoded$/],
+    [{ env: { HEADWATER_REDIS_URL: 'redis://:50%off@a' } }, /^HEADWATER_REDIS_URL .* percent-encoded$/],
     [{ flags: { '--rtmp-port': '65536' } }, '--rtmp-port on the command line must be'],
     [{ flags: { '--tick': '1' } }, 'did you mean --tick-ms?'],
     [{ content: '\nlimits:\n  gop_ms: 1' }, /limits.gop_ms in .*yaml, line 3; did you mean limits.gopMs\?/],

@@ -1,9 +1,9 @@
-import { line, listOf, url } from '../formats.ts';
+import { line, listOf, loginUrl } from '../formats.ts';
 import { optional, secret } from '../setting.ts';
 
 export const nats = {
   natsUrl: secret(
-    listOf(url('nats', 'tls')),
+    listOf(loginUrl('nats', 'tls')),
     'NATS servers, as comma-separated nats:// or tls:// URLs, which may carry credentials. Required in a cluster.',
   ),
   nats: {

@@ -1,9 +1,9 @@
-import { hostAndPort, line, listOf, url } from '../formats.ts';
+import { hostAndPort, line, listOf, loginUrl } from '../formats.ts';
 import { optional, secret } from '../setting.ts';
 
 export const redis = {
   redisUrl: secret(
-    url('redis', 'rediss'),
+    loginUrl('redis', 'rediss'),
     'Redis server of control, as a redis:// or rediss:// URL, which may carry credentials.',
   ),
   redis: {
