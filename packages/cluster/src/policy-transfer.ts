@@ -26,7 +26,7 @@ export async function fetchPolicy(bus: Bus, node?: string): Promise<Policy> {
     version ??= page.version;
     if (page.version !== version) throw new Error('the policy changed while it was being read');
     text += page.text;
-    if (page.last || page.text === '') break;
+    if (page.last || page.text === '') return readPolicy(text);
   }
-  return readPolicy(text);
+  throw new Error(`the policy is over the limit of ${MAX_CHARACTERS} characters`);
 }

@@ -16,16 +16,17 @@ export function seal(clusterSecret: string, text: string): string {
   return Buffer.concat([iv, cipher.getAuthTag(), encrypted]).toString('base64url');
 }
 
-/** Throws if the text was sealed with another secret. */
+/** Throws if the text is damaged, or was sealed with another secret. */
 export function unseal(clusterSecret: string, sealed: string): string {
   const bytes = Buffer.from(sealed, 'base64url');
-  const decipher = createDecipheriv(
-    'aes-256-gcm',
-    deriveKey(clusterSecret, 'sealed text'),
-    bytes.subarray(0, IV_BYTES),
-  );
-  decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
-  return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]).toString();
+  const key = deriveKey(clusterSecret, 'sealed text');
+  try {
+    const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, IV_BYTES), { authTagLength: TAG_BYTES });
+    decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
+    return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()]).toString();
+  } catch (cause) {
+    throw new Error('sealed data is damaged, or was sealed with another clusterSecret', { cause });
+  }
 }
 
 /** Shows whether two members have the same secret, and nothing else about it. */

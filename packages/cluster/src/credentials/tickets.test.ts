@@ -24,7 +24,7 @@ test('sealed text opens only with the same secret', () => {
   const sealed = seal('secret', 'verifier');
   expect(Buffer.from(sealed, 'base64url').includes('verifier')).toBe(false);
   expect(unseal('secret', sealed)).toBe('verifier');
-  expect(() => unseal('another', sealed)).toThrow();
+  expect(() => unseal('another', sealed)).toThrow('another clusterSecret');
 });
 
 test('a name that only resembles a token is left alone, however long', () => {
