@@ -9,12 +9,15 @@ export { deriveKey, fingerprintOf, seal, unseal } from './credentials/cluster-se
 export { hideSecrets, holdsOwnSecret } from './credentials/hide-secrets.ts';
 export { PlayTokens } from './credentials/play-tokens.ts';
 export * from './credentials/publish-keys.ts';
+export { isSameSecret } from './credentials/same-secret.ts';
 export { type Ticket, Tickets } from './credentials/tickets.ts';
+export { Lanes } from './lanes.ts';
 export { type Log, messageOf, Trouble } from './log.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export * as messages from './messages/index.ts';
 export {
   AppPolicy,
+  appOf,
   isOlderLineage,
   lineageOf,
   type Policy,

@@ -1,4 +1,5 @@
 import type { Bus, Call, NodeStatus } from '@headwater/cluster';
+import type { DirectoryStore } from './directory/store.ts';
 
 const ASK_TIMEOUT_MS = 1000;
 
@@ -26,4 +27,9 @@ export async function askNodes<Request, Reply>(
   answers.replies.sort((a, b) => a.node.id.localeCompare(b.node.id));
   answers.unreachable.sort();
   return answers;
+}
+
+/** Every node that may own streams, also those that are full or draining. */
+export async function originsIn(directory: Pick<DirectoryStore, 'nodes'>): Promise<NodeStatus[]> {
+  return (await directory.nodes()).filter(({ role }) => role !== 'edge');
 }

@@ -1,8 +1,9 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import { type Static, Type } from 'typebox';
 import { Count, Identifier, Path } from '../messages/shapes.ts';
 import { encodeMessage, messageReader } from '../messages/wire.ts';
 import { deriveKey } from './cluster-secret.ts';
+import { isSameSecret } from './same-secret.ts';
 
 const Ticket = Type.Object({
   from: Identifier,
@@ -50,8 +51,7 @@ export class Tickets {
   /** Throws an error that says what is wrong with it. */
   check(signed: string): Ticket {
     const [payload = '', signature = ''] = signed.split('.');
-    const [given, expected] = [Buffer.from(signature, 'base64url'), this.#mac(payload)];
-    if (given.length !== expected.length || !timingSafeEqual(given, expected)) {
+    if (!isSameSecret(Buffer.from(signature, 'base64url'), this.#mac(payload))) {
       throw new Error('the link ticket was not signed with the cluster secret');
     }
     const ticket = readTicket(Buffer.from(payload, 'base64url').toString());

@@ -45,6 +45,10 @@ export const AppPolicy = Type.Object({
 });
 export type AppPolicy = Static<typeof AppPolicy>;
 
+export function appOf(path: string): string {
+  return path.split('/', 1)[0] ?? '';
+}
+
 export const Restream = Type.Object({ id: Identifier, path: Path, url: Type.String(), createdAt: Type.String() });
 export type Restream = Static<typeof Restream>;
 

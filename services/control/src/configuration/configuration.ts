@@ -4,6 +4,7 @@ import {
   type Bus,
   fetchPolicy,
   isOlderLineage,
+  Lanes,
   type Log,
   lineageOf,
   messages,
@@ -34,9 +35,9 @@ export class Configuration {
   readonly #directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>;
   readonly #log: Log;
   readonly #state: Cached<{ version: number; isSettled: boolean }>;
+  readonly #updates = new Lanes(1);
   #policy: Policy | undefined;
   #restoring: Promise<void> | undefined;
-  #lastUpdate: Promise<unknown> = Promise.resolve();
 
   constructor(
     bus: Bus,
@@ -88,16 +89,14 @@ export class Configuration {
 
   /** Writes what `decide` makes of the present policy. Resolves once every node that answers has the result. */
   async update(decide: (policy: Policy) => readonly Change[] | Promise<readonly Change[]>): Promise<void> {
-    const updating = this.#lastUpdate.then(async () => {
+    const version = await this.#updates.run(async () => {
       for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
         const policy = await this.policy();
-        const version = await this.store.write([...firstChanges(policy), ...(await decide(policy))], policy.version);
-        if (version !== undefined) return version;
+        const written = await this.store.write([...firstChanges(policy), ...(await decide(policy))], policy.version);
+        if (written !== undefined) return written;
       }
       throw new Unavailable('too many changes are being made at once');
     });
-    this.#lastUpdate = updating.catch(() => undefined);
-    const version = await updating;
     announce(this.#bus, { type: 'configuration.changed' });
     // A node that misses this learns of it with its next heartbeat.
     await askNodes(this.#bus, await this.#directory.nodes().catch(() => []), messages.syncPolicy, { version });

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { Lanes } from '@headwater/cluster';
 import { StartError, writeFileAtomically } from '@headwater/runtime';
 import { Unavailable } from '../unavailable.ts';
 import {
@@ -25,8 +26,8 @@ const EMPTY: Content = { format: FORMAT, version: 0, collections: {} };
 /** The configuration of `headwater serve`: one JSON file, rewritten whole. A change counts once it is on disk. */
 export class FileConfigurationStore implements ConfigurationStore {
   readonly #file: string | undefined;
+  readonly #writes = new Lanes(1);
   #content: Content;
-  #lastWrite: Promise<unknown> = Promise.resolve();
 
   /** Throws a `StartError` for a file that it cannot use, rather than start with every stream unprotected. */
   static async open(file: string): Promise<FileConfigurationStore> {
@@ -97,14 +98,12 @@ export class FileConfigurationStore implements ConfigurationStore {
   }
 
   #change(change: (content: Content) => Content | undefined): Promise<Content | undefined> {
-    const writing = this.#lastWrite.then(async () => {
+    return this.#writes.run(async () => {
       const next = change(this.#content);
       if (next && this.#file) await this.#save(this.#file, next);
       this.#content = next ?? this.#content;
       return next;
     });
-    this.#lastWrite = writing.catch(() => undefined);
-    return writing;
   }
 
   async #save(file: string, content: Content): Promise<void> {

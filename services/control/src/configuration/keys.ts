@@ -1,5 +1,5 @@
-import { randomBytes, timingSafeEqual } from 'node:crypto';
-import { createPublishKey, hashKey, seal } from '@headwater/cluster';
+import { randomBytes } from 'node:crypto';
+import { createPublishKey, hashKey, isSameSecret, seal } from '@headwater/cluster';
 import { adobeVerifier } from '@headwater/server';
 import type { Configuration } from './configuration.ts';
 import type { Change } from './store.ts';
@@ -55,8 +55,7 @@ export class Keys {
   /** The path that the key is for, if the hash is right. */
   async pathOf(id: string, hash: string): Promise<string | undefined> {
     const record = await this.get(id);
-    const [given, expected] = [Buffer.from(hash), Buffer.from(record?.hash ?? '')];
-    return given.length === expected.length && timingSafeEqual(given, expected) ? record?.path : undefined;
+    return record && isSameSecret(hash, record.hash) ? record.path : undefined;
   }
 
   /** Nodes end the key's publish when they get the new policy. */

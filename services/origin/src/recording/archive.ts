@@ -1,8 +1,8 @@
 import { type FileHandle, mkdir, open, readdir, readFile, rm, rmdir, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
+import { Lanes } from '@headwater/cluster';
 import { writeFileAtomically } from '@headwater/runtime';
 import { Catalog, type Entry } from './catalog.ts';
-import { Lanes } from './lanes.ts';
 import { encodeLabel, folderNameOf, LABEL_FILE, VERSION_FOLDER } from './layout.ts';
 
 export interface ArchiveOptions {

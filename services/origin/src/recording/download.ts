@@ -1,8 +1,8 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { type Log, messageOf } from '@headwater/cluster';
+import { isSameSecret, type Log, messageOf } from '@headwater/cluster';
 import { answerText } from '@headwater/node';
 import { type Archive, isMissing } from './archive.ts';
 
@@ -78,8 +78,7 @@ export class Downloads {
 
   #isValid(id: string, ticket: string): boolean {
     const expiresAtMs = Number.parseInt(ticket, 10);
-    const [given, expected] = [Buffer.from(ticket), Buffer.from(this.#sign(id, expiresAtMs))];
-    return given.length === expected.length && timingSafeEqual(given, expected) && expiresAtMs >= Date.now();
+    return isSameSecret(ticket, this.#sign(id, expiresAtMs)) && expiresAtMs >= Date.now();
   }
 }
 

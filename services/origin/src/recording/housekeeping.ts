@@ -1,4 +1,4 @@
-import { Alarm, type Log, messageOf, type NodePolicy } from '@headwater/cluster';
+import { Alarm, appOf, type Log, messageOf, type NodePolicy } from '@headwater/cluster';
 import type { Archive } from './archive.ts';
 import { Scanner } from './scan.ts';
 
@@ -57,7 +57,7 @@ export class Housekeeping {
     for (const entry of this.#archive.catalog.all()) {
       // An operator who corrects a mistaken retention saves whatever is left.
       if (this.#policy.current !== policy || this.#isStopped) break;
-      const retainMs = retention.get(entry.path.split('/', 1)[0] ?? '');
+      const retainMs = retention.get(appOf(entry.path));
       if (!entry.isFinished || !retainMs || entry.startedAtMs + entry.durationMs + retainMs > nowMs) continue;
       await this.#archive.remove(entry).catch((error) => {
         failure = error;

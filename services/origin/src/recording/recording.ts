@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DEFAULT_ROTATE_SECONDS, type RecordingPolicy } from '@headwater/cluster';
+import { appOf, DEFAULT_ROTATE_SECONDS, type RecordingPolicy } from '@headwater/cluster';
 import type { Frame } from '@headwater/media';
 import type { NodeContext } from '@headwater/node';
 import { Counter, observe } from '@headwater/runtime';
@@ -26,7 +26,7 @@ export function startRecording(node: NodeContext): void {
   /** Also those that have stopped, and still wait for the disk. */
   const unended = new Set<Recorder>();
   let byApp = new Map<string, RecordingPolicy | undefined>();
-  const policyOf = (path: string) => byApp.get(path.split('/', 1)[0] ?? '');
+  const policyOf = (path: string) => byApp.get(appOf(path));
   const failures = () => [...unended].flatMap(({ status }) => status.failure ?? []);
   const failureCount = new Counter({
     name: 'headwater_recording_failures_total',

@@ -1,8 +1,7 @@
-import { messageOf } from '@headwater/cluster';
+import { Lanes, messageOf } from '@headwater/cluster';
 import type { RecordingFragment } from '@headwater/hls';
 import type { Archive } from './archive.ts';
 import type { Entry } from './catalog.ts';
-import { Lanes } from './lanes.ts';
 import { RecordingFile } from './recording-file.ts';
 
 export interface SpoolListener {

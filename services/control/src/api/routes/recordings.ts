@@ -10,7 +10,7 @@ import {
 } from '@headwater/cluster';
 import type { FastifyReply } from 'fastify';
 import { Type } from 'typebox';
-import { askNodes } from '../../ask-nodes.ts';
+import { askNodes, originsIn } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { NoContent, StreamPath } from '../fields.ts';
 import { boundsOf, GatheredPage, pageOf, pageParameters } from '../paging.ts';
@@ -36,7 +36,7 @@ export function addRecordingRoutes(api: Api, context: ApiContext): void {
     { schema: { summary: 'List recorded files, newest first', querystring, response: { 200: RecordingsPage } } },
     async ({ query }) => {
       const { after: before, limit } = boundsOf(query);
-      const origins = (await originsOf(context)).filter(({ id }) => (query.node ?? id) === id);
+      const origins = (await originsIn(context.directory)).filter(({ id }) => (query.node ?? id) === id);
       const request = { path: query.path, before, limit: limit + 1 };
       const { replies, unreachable } = await askNodes(context.bus, origins, recordingMessages.list, request);
       // Origins that share a folder report the same files.
@@ -83,15 +83,9 @@ interface Holder {
   readonly ticket: string;
 }
 
-async function originsOf({ directory }: ApiContext): Promise<NodeStatus[]> {
-  return (await directory.nodes()).filter(({ role }) => role !== 'edge');
-}
-
 /** An id names no node, because a disk may outlive the node id that wrote to it. */
-async function locate(context: ApiContext, id: string): Promise<[Holder, ...Holder[]]> {
-  const { replies, unreachable } = await askNodes(context.bus, await originsOf(context), recordingMessages.find, {
-    id,
-  });
+async function locate({ bus, directory }: ApiContext, id: string): Promise<[Holder, ...Holder[]]> {
+  const { replies, unreachable } = await askNodes(bus, await originsIn(directory), recordingMessages.find, { id });
   const [first, ...rest] = replies.flatMap(({ node, reply }) => (reply.found ? { node, ...reply.found } : []));
   if (first) return [first, ...rest];
   if (unreachable.length > 0) throw new Problem(503, `it may be on ${unreachable.join(', ')}, which did not answer`);

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { messages, RelayReport, type Restream, type Source } from '@headwater/cluster';
 import { Type } from 'typebox';
-import { askNodes } from '../../ask-nodes.ts';
+import { askNodes, originsIn } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ById, NoContent, requirePath, StreamPath } from '../fields.ts';
 import { GatheredPage, pageById, pageParameters } from '../paging.ts';
@@ -128,7 +128,7 @@ function viewOf(record: Restream, reports: readonly RelayReport[]) {
 }
 
 async function askOrigins({ bus, directory }: ApiContext, records: readonly Restream[]) {
-  const origins = records.length > 0 ? (await directory.nodes()).filter(({ role }) => role !== 'edge') : [];
+  const origins = records.length > 0 ? await originsIn(directory) : [];
   const { replies, unreachable } = await askNodes(bus, origins, messages.describeRelays, {
     ids: records.map(({ id }) => id),
   });
