@@ -29,5 +29,5 @@ export * from './messages/recordings.ts';
 export * from './messages/reports.ts';
 export * from './messages/shapes.ts';
 export { NodePolicy } from './node-policy.ts';
-export { fetchPolicy, pageOf } from './policy-transfer.ts';
+export { fetchPolicy, policyPageOf } from './policy-transfer.ts';
 export * from './timing.ts';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Bus } from './bus/bus.ts';
 import { isOlderLineage, lineageOf, type Policy, policyPage, syncPolicy } from './messages/policy.ts';
-import { fetchPolicy, pageOf } from './policy-transfer.ts';
+import { fetchPolicy, policyPageOf } from './policy-transfer.ts';
 
 /** A node's copy of the policy. It only ever moves to a newer one, so lost or stale data cannot unprotect a stream. */
 export class NodePolicy extends EventEmitter<{ change: [policy: Policy] }> {
@@ -14,7 +14,7 @@ export class NodePolicy extends EventEmitter<{ change: [policy: Policy] }> {
     this.#bus = bus;
     syncPolicy.serve(bus, ({ version }) => this.sync(version).then(() => ({})), nodeId);
     // Control restores its configuration from here if the store loses it.
-    policyPage.serve(bus, ({ offset }) => pageOf(this.#require(), offset), nodeId);
+    policyPage.serve(bus, ({ offset }) => policyPageOf(this.#require(), offset), nodeId);
   }
 
   /** Undefined until the first has arrived. Until then the node must admit nobody. */

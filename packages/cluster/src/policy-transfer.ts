@@ -10,7 +10,7 @@ const MAX_CHARACTERS = 256 * 1024 * 1024;
 const readPolicy = messageReader('the policy', Policy);
 const encoded = new WeakMap<Policy, string>();
 
-export function pageOf(policy: Policy, offset: number): ReplyOf<typeof policyPage> {
+export function policyPageOf(policy: Policy, offset: number): ReplyOf<typeof policyPage> {
   const text = encoded.get(policy) ?? encodeMessage(policy);
   encoded.set(policy, text);
   const end = offset + PAGE_CHARACTERS;

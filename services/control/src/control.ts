@@ -20,7 +20,8 @@ export async function startControl(options: ControlOptions): Promise<RunningApi>
   const { bus, stores, settings, clusterSecret, log, metrics } = options;
   const coordinator = startCoordinator({ bus, stores, clusterSecret, log, regions: await Regions.load(settings) });
   addControlMetrics(metrics, stores, coordinator);
-  const context = { ...coordinator, bus, directory: stores.directory, settings, clusterSecret, log };
+  const { configuration, keys, router } = coordinator;
+  const context = { configuration, keys, router, bus, directory: stores.directory, settings, clusterSecret, log };
   const api = await startApi(context, { admin: options.apiToken, readOnly: settings.apiReadToken }, metrics);
   return { port: api.port, close: async () => void (await Promise.all([api.close(), coordinator.stop()])) };
 }

@@ -1,4 +1,4 @@
-import { announce, type Bus, fingerprintOf, type Log, messages, pageOf } from '@headwater/cluster';
+import { announce, type Bus, fingerprintOf, type Log, messages, policyPageOf } from '@headwater/cluster';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
@@ -7,7 +7,7 @@ import { addressOf, Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { startSweeper } from './directory/sweeper.ts';
 import { repeat } from './repeat.ts';
-import { Holders } from './routing/holders.ts';
+import { Carriers } from './routing/carriers.ts';
 import type { Regions } from './routing/regions.ts';
 import { Router } from './routing/router.ts';
 import { SourceStarter } from './source-starter.ts';
@@ -41,7 +41,7 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   const directory = new Directory(bus, stores.directory, roster);
   const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
   const keys = new Keys(configuration, clusterSecret);
-  const router = new Router(roster, regions, new Holders(bus, stores.directory));
+  const router = new Router(roster, regions, new Carriers(bus, stores.directory));
   const sources = new SourceStarter(bus, stores.directory, roster, configuration);
 
   const fingerprint = fingerprintOf(clusterSecret);
@@ -66,7 +66,7 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
     const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid });
     return { node: node && addressOf(node) };
   });
-  messages.policyPage.serve(bus, async ({ offset }) => pageOf(await configuration.policy(), offset));
+  messages.policyPage.serve(bus, async ({ offset }) => policyPageOf(await configuration.policy(), offset));
   messages.checkKey.serve(bus, async ({ id, hash }) => ({ path: await keys.pathOf(id, hash) }));
   messages.keyVerifier.serve(bus, async ({ id }) => {
     const key = await keys.get(id);

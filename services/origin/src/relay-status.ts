@@ -1,4 +1,12 @@
-import { announce, Backoff, hideSecrets, messageOf, type RelayReport, type Restream } from '@headwater/cluster';
+import {
+  announce,
+  Backoff,
+  hideSecrets,
+  messageOf,
+  type RelayReport,
+  type Restream,
+  type Source,
+} from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
 
 const FIRST_RETRY_MS = 500;
@@ -10,7 +18,7 @@ const HEALTHY_AFTER_MS = 10_000;
 export class RelayStatus {
   readonly kind: 'restream' | 'source';
   readonly #node: NodeContext;
-  readonly #relay: Restream;
+  readonly #relay: Restream | Source;
   readonly #backoff = new Backoff(FIRST_RETRY_MS, LONGEST_RETRY_MS);
   #state: RelayReport['state'] = 'idle';
   #sinceMs = Date.now();
@@ -18,7 +26,7 @@ export class RelayStatus {
   #lastError: string | undefined;
   #retryAtMs = 0;
 
-  constructor(node: NodeContext, kind: 'restream' | 'source', relay: Restream) {
+  constructor(node: NodeContext, kind: 'restream' | 'source', relay: Restream | Source) {
     this.#node = node;
     this.kind = kind;
     this.#relay = relay;

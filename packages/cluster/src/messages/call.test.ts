@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { LocalBus } from '../bus/local-bus.ts';
-import { fetchPolicy, pageOf } from '../policy-transfer.ts';
+import { fetchPolicy, policyPageOf } from '../policy-transfer.ts';
 import { release } from './directory.ts';
 import { policyPage } from './policy.ts';
 
@@ -44,7 +44,7 @@ test('a policy larger than a NATS message arrives whole, in pages that fit one',
   const bus = new LocalBus();
   const sizes = [];
   policyPage.serve(bus, ({ offset }) => {
-    const page = pageOf(policy, offset);
+    const page = policyPageOf(policy, offset);
     sizes.push(Buffer.byteLength(JSON.stringify(page)));
     return page;
   });

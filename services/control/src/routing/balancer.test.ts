@@ -6,12 +6,12 @@ const node = (id, connections, maxConnections = 10_000, cpu = 0) => ({
   id,
   load: { connections, maxConnections, cpu },
 });
-const pick = (nodes, holders?) => new Balancer().pick(nodes, new Set(holders))?.id;
+const pick = (nodes, carriers?) => new Balancer().pick(nodes, new Set(carriers))?.id;
 
-test('the node with the most room wins; holding the stream settles a near tie; a busy core comes last', () => {
+test('the node with the most room wins; carrying the stream settles a near tie; a busy core comes last', () => {
   expect(pick([node('small', 50, 100), node('large', 500)])).toBe('large');
-  expect(pick([node('empty', 0), node('holder', 3)], ['holder'])).toBe('holder');
-  expect(pick([node('empty', 0), node('holder', 300)], ['holder'])).toBe('empty');
+  expect(pick([node('empty', 0), node('carrier', 3)], ['carrier'])).toBe('carrier');
+  expect(pick([node('empty', 0), node('carrier', 300)], ['carrier'])).toBe('empty');
   expect(pick([node('busy', 0, 10_000, 0.95), node('calm', 9000)])).toBe('calm');
 });
 

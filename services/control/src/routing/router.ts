@@ -1,7 +1,7 @@
 import type { NodeStatus } from '@headwater/cluster';
 import type { Role, Roster } from '../directory/roster.ts';
 import { Balancer } from './balancer.ts';
-import type { Holders } from './holders.ts';
+import type { Carriers } from './carriers.ts';
 import type { Place, Regions } from './regions.ts';
 
 export interface Wish {
@@ -16,13 +16,13 @@ export interface Wish {
 export class Router {
   readonly regions: Regions;
   readonly #roster: Roster;
-  readonly #holders: Holders;
+  readonly #carriers: Carriers;
   readonly #balancer = new Balancer();
 
-  constructor(roster: Roster, regions: Regions, holders: Holders) {
+  constructor(roster: Roster, regions: Regions, carriers: Carriers) {
     this.#roster = roster;
     this.regions = regions;
-    this.#holders = holders;
+    this.#carriers = carriers;
   }
 
   async choose(wish: Wish): Promise<NodeStatus | undefined> {
@@ -30,8 +30,8 @@ export class Router {
     // Before turning anyone away, make sure that no node has become ready in the last moment.
     if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(wish));
     const { path } = wish;
-    const holders = path !== undefined && nearest.length > 1 ? await this.#holders.among(nearest, path) : undefined;
-    return this.#balancer.pick(nearest, holders);
+    const carriers = path !== undefined && nearest.length > 1 ? await this.#carriers.among(nearest, path) : undefined;
+    return this.#balancer.pick(nearest, carriers);
   }
 
   #nearest({ role, from, avoid = [] }: Wish): readonly NodeStatus[] {

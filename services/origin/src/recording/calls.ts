@@ -10,7 +10,7 @@ import type { Archive } from './archive.ts';
 import type { Entry } from './catalog.ts';
 import { Downloads } from './download.ts';
 
-interface Sources {
+interface RecordingState {
   readonly archive: Archive;
   /** Until then this origin does not answer, so that a list without its files is known to be incomplete. */
   readonly loaded: Promise<void>;
@@ -23,7 +23,7 @@ const MAX_LISTED_FAILURES = 200;
 /** Answers what control asks about this origin's recordings. */
 export function serveRecordingCalls(
   { bus, http, id: node, log }: NodeContext,
-  { archive, loaded, failures }: Sources,
+  { archive, loaded, failures }: RecordingState,
 ): void {
   const { list, find, remove } = recordingMessages;
   const downloads = new Downloads(archive, log);

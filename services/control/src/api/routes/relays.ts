@@ -9,6 +9,8 @@ import { Problem } from '../problem.ts';
 import { checkRelayUrl, shownUrl } from '../relay-url.ts';
 import { Strict } from '../validation.ts';
 
+type RelayRecord = Restream | Source;
+
 const { node, state, since, failures, lastError, retryAt } = RelayReport.properties;
 const Relay = Type.Object({
   id: Type.String(),
@@ -86,7 +88,7 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
 function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams' | 'sources'): void {
   const { configuration } = context;
   const noun = collection.slice(0, -1);
-  const find = (records: readonly Restream[], id: string) => {
+  const find = (records: readonly RelayRecord[], id: string) => {
     const record = records.find((candidate) => candidate.id === id);
     if (!record) throw new Problem(404, `there is no ${noun} with this id`, 'id');
     return record;
@@ -97,7 +99,7 @@ function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams'
     `/v1/${collection}`,
     { schema: { summary: `List ${collection}`, querystring, response: { 200: GatheredPage(Relay) } } },
     async ({ query }) => {
-      const records: readonly Restream[] = (await configuration.policy())[collection];
+      const records: readonly RelayRecord[] = (await configuration.policy())[collection];
       const page = pageById(
         records.filter(({ path }) => (query.path ?? path) === path),
         query,
@@ -120,14 +122,14 @@ function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams'
   );
 }
 
-function viewOf(record: Restream, reports: readonly RelayReport[]) {
+function viewOf(record: RelayRecord, reports: readonly RelayReport[]) {
   // An origin remembers a relay that has since moved on, so one that is running outranks the most recent.
   const own = reports.filter(({ id }) => id === record.id).sort((a, b) => b.since.localeCompare(a.since));
   const report = own.find((candidate) => candidate.state === 'live') ?? own[0];
   return { ...record, url: shownUrl(record.url), ...(report ?? { state: 'idle' as const, failures: 0 }) };
 }
 
-async function askOrigins({ bus, directory }: ApiContext, records: readonly Restream[]) {
+async function askOrigins({ bus, directory }: ApiContext, records: readonly RelayRecord[]) {
   const origins = records.length > 0 ? await originsIn(directory) : [];
   const { replies, unreachable } = await askNodes(bus, origins, messages.describeRelays, {
     ids: records.map(({ id }) => id),
@@ -135,11 +137,11 @@ async function askOrigins({ bus, directory }: ApiContext, records: readonly Rest
   return { reports: replies.flatMap(({ reply }) => reply.relays), unreachable };
 }
 
-async function describe(context: ApiContext, records: readonly Restream[]) {
+async function describe(context: ApiContext, records: readonly RelayRecord[]) {
   const { reports, unreachable } = await askOrigins(context, records);
   return { items: records.map((record) => viewOf(record, reports)), unreachable };
 }
 
-async function describeOne(context: ApiContext, record: Restream) {
+async function describeOne(context: ApiContext, record: RelayRecord) {
   return viewOf(record, (await askOrigins(context, [record])).reports);
 }

@@ -4,17 +4,17 @@ import type { DirectoryStore } from '../directory/store.ts';
 
 const REMEMBER_MS = 1000;
 const ASK_TIMEOUT_MS = 100;
-/** Holding the stream only settles near ties, so only those who could win anyway are asked. */
+/** Carrying the stream only settles near ties, so only those who could win anyway are asked. */
 const MAX_ASKED = 8;
 /** Streams are asked about at this pace, or a few at once. Past it a replica routes by load alone. */
 const PACE = { everyMs: 50, burst: 5 };
 
 /** Finds out which nodes already carry a stream. Heartbeats do not say, so that their size does not grow with streams. */
-export class Holders {
+export class Carriers {
   readonly #bus: Bus;
   readonly #store: Pick<DirectoryStore, 'lookup'>;
   /** Oldest first. */
-  readonly #recent = new Map<string, { atMs: number; holders: Promise<ReadonlySet<string>> }>();
+  readonly #recent = new Map<string, { atMs: number; carriers: Promise<ReadonlySet<string>> }>();
   #bookedUntilMs = 0;
 
   constructor(bus: Bus, store: Pick<DirectoryStore, 'lookup'>) {
@@ -30,9 +30,9 @@ export class Holders {
     }
     const key = `${nodes[0]?.region} ${path}`;
     if (!this.#recent.has(key) && !this.#mayAsk(nowMs)) return Promise.resolve(new Set());
-    const entry = this.#recent.get(key) ?? { atMs: nowMs, holders: this.#ask(nodes, path) };
+    const entry = this.#recent.get(key) ?? { atMs: nowMs, carriers: this.#ask(nodes, path) };
     this.#recent.set(key, entry);
-    return entry.holders;
+    return entry.carriers;
   }
 
   #mayAsk(nowMs: number): boolean {
