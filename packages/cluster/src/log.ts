@@ -14,6 +14,9 @@ export function messageOf(error: unknown): string {
   return error.message || (error instanceof AggregateError ? messageOf(error.errors[0]) : error.name);
 }
 
+/** A cause may hold an id or an address that differs each time, and must not fill the log. */
+const MAX_LOGGED_CAUSES = 10;
+
 /** Logs something that is retried for ever: one line for each new cause, and one when it works again. */
 export class Trouble {
   readonly #log: Log;
@@ -34,7 +37,7 @@ export class Trouble {
   failed(error: unknown, { quietly = false } = {}): void {
     const cause = messageOf(error);
     this.#latest = `cannot use ${this.#subject}: ${cause}`;
-    if (quietly || this.#causes.has(cause) || this.#causes.size >= 10) return;
+    if (quietly || this.#causes.has(cause) || this.#causes.size >= MAX_LOGGED_CAUSES) return;
     this.#causes.add(cause);
     this.#log.warn({}, `${this.#latest}; retrying`);
   }

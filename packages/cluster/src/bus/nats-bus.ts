@@ -70,10 +70,7 @@ export class NatsBus implements Bus {
     try {
       return (await connection.request(subject, payload, { timeout: timeoutMs })).string();
     } catch (cause) {
-      const { code } = cause as NatsError;
-      const reason =
-        code === ErrorCode.NoResponders ? 'nobody' : code === ErrorCode.Timeout ? 'timeout' : 'disconnected';
-      throw new BusError(reason, subject, { cause });
+      throw new BusError(reasonOf(cause as NatsError), subject, { cause });
     }
   }
 
@@ -179,4 +176,9 @@ export class NatsBus implements Bus {
     if (this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
     this.#hasConnected = true;
   }
+}
+
+function reasonOf({ code }: NatsError): BusError['reason'] {
+  if (code === ErrorCode.NoResponders) return 'nobody';
+  return code === ErrorCode.Timeout ? 'timeout' : 'disconnected';
 }

@@ -11,6 +11,13 @@ const V1_MAX_BYTES = 107;
 const V2_SIGNATURE = Buffer.from('\r\n\r\n\0\r\nQUIT\n');
 const V2_FIXED_BYTES = 16;
 const V2_MAX_BYTES = 4096;
+/** The version in the high half of the byte, and the command in the low half. */
+const V2_LOCAL = 0x20;
+const V2_PROXY = 0x21;
+const V2_IPV4 = 1;
+const V2_IPV6 = 2;
+/** The source's address, the destination's, and their two ports. */
+const V2_ADDRESS_BYTES = { [V2_IPV4]: 12, [V2_IPV6]: 36 };
 
 /** Reads a PROXY protocol header, version 1 or 2, from the first bytes of a connection. */
 export function parseProxyHeader(bytes: Buffer): ProxyHeader {
@@ -43,19 +50,21 @@ function parseV2(bytes: Buffer): ProxyHeader {
   const versionAndCommand = bytes.readUInt8(12);
   const family = bytes.readUInt8(13) >> 4;
   const length = V2_FIXED_BYTES + bytes.readUInt16BE(14);
-  if (versionAndCommand !== 0x20 && versionAndCommand !== 0x21) return invalid('has an unknown version or command');
+  if (versionAndCommand !== V2_LOCAL && versionAndCommand !== V2_PROXY) {
+    return invalid('has an unknown version or command');
+  }
   if (length > V2_MAX_BYTES) return invalid(`of ${length} bytes is over the ${V2_MAX_BYTES}-byte limit`);
   if (bytes.length < length) return { kind: 'incomplete' };
-  if (versionAndCommand === 0x20 || (family !== 1 && family !== 2)) {
+  if (versionAndCommand === V2_LOCAL || (family !== V2_IPV4 && family !== V2_IPV6)) {
     return { kind: 'header', bytes: length, address: undefined };
   }
 
   const addresses = bytes.subarray(V2_FIXED_BYTES, length);
-  if (addresses.length < (family === 1 ? 12 : 36)) return invalid('is too short for its addresses');
+  if (addresses.length < V2_ADDRESS_BYTES[family]) return invalid('is too short for its addresses');
   return {
     kind: 'header',
     bytes: length,
-    address: family === 1 ? addresses.subarray(0, 4).join('.') : ipv6Of(addresses),
+    address: family === V2_IPV4 ? addresses.subarray(0, 4).join('.') : ipv6Of(addresses),
   };
 }
 

@@ -72,12 +72,9 @@ export class Directory extends EventEmitter<DirectoryEvents> {
       return {};
     }
     const location = { epoch: claim.epoch, origin: addressOf(owner) };
-    const edges =
-      this.#roster
-        .open('edge')
-        .get(region)
-        ?.filter(({ id }) => !avoid.includes(id)) ?? [];
-    const puller = rendezvous(path, edges);
+    const edges = this.#roster.open('edge').get(region) ?? [];
+    const usable = edges.filter(({ id }) => !avoid.includes(id));
+    const puller = rendezvous(path, usable);
     return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };
   }
 

@@ -37,27 +37,30 @@ export class Housekeeping {
         await this.#scanner.scan();
         scannedMs = performance.now();
       }
-      const retention = this.#retentionByApp();
-      if (retention.size > 0) await this.#expire();
-      await this.#alarm.sleep([...retention.values()].reduce((least, ms) => Math.min(least, ms / 2), SCAN_EVERY_MS));
+      const retainMsByApp = this.#retainMsByApp();
+      if (retainMsByApp.size > 0) await this.#expire(retainMsByApp);
+      // A short retention is checked more often, so that no file outlives it by more than half.
+      const shortestMs = [...retainMsByApp.values()].reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
+      await this.#alarm.sleep(Math.min(shortestMs / 2, SCAN_EVERY_MS));
     }
   }
 
   /** Empty until the node has a policy: nothing is deleted on a guess. */
-  #retentionByApp(): Map<string, number> {
+  #retainMsByApp(): Map<string, number> {
     const apps = this.#policy.current?.apps ?? [];
     return new Map(
       apps.flatMap(({ id, recording }) => (recording?.retainSeconds ? [[id, recording.retainSeconds * 1000]] : [])),
     );
   }
 
-  async #expire(): Promise<void> {
-    const [policy, retention, nowMs] = [this.#policy.current, this.#retentionByApp(), Date.now()];
+  async #expire(retainMsByApp: ReadonlyMap<string, number>): Promise<void> {
+    const policy = this.#policy.current;
+    const nowMs = Date.now();
     let failure: unknown;
     for (const entry of this.#archive.catalog.all()) {
       // An operator who corrects a mistaken retention saves whatever is left.
       if (this.#policy.current !== policy || this.#isStopped) break;
-      const retainMs = retention.get(appOf(entry.path));
+      const retainMs = retainMsByApp.get(appOf(entry.path));
       if (!entry.isFinished || !retainMs || entry.startedAtMs + entry.durationMs + retainMs > nowMs) continue;
       await this.#archive.remove(entry).catch((error) => {
         failure = error;

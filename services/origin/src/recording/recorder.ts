@@ -142,6 +142,7 @@ export class Recorder {
   #written({ startMs, durationMs }: RecordingFragment): void {
     this.status.working();
     if (this.#publishId === undefined) return;
+    // Another origin's file must start at a keyframe, unless the stream has only sound.
     const endMs = startMs + durationMs;
     const resumeMs = this.#keyframesMs.length === 0 ? endMs : this.#keyframesMs.findLast((ms) => ms <= endMs);
     if (resumeMs !== undefined) this.#parts.handover.note(this.#publishId, resumeMs);

@@ -32,20 +32,20 @@ export class Scanner {
         if (!this.#problems.has(place)) this.#log.warn({ place }, `cannot read a recording: ${messageOf(error)}`);
       });
 
+    const scanFolder = async (folderName: string) => {
+      const { path, names } = await this.#readFolder(folderName);
+      for (const name of names) {
+        const parsed = parseName(name);
+        if (!parsed) continue;
+        unseen.delete(parsed.id);
+        if (catalog.get(parsed.id)) continue;
+        await attempt(join(root, folderName, name), () => this.#adopt(path, name, parsed));
+      }
+    };
+
     await attempt(root, async () => {
       for (const folder of await disk.run(() => readdir(root, { withFileTypes: true }))) {
-        if (!folder.isDirectory()) continue;
-        await attempt(join(root, folder.name), async () => {
-          const { path, names } = await this.#readFolder(folder.name);
-          for (const name of names) {
-            const parsed = parseName(name);
-            if (!parsed) continue;
-            unseen.delete(parsed.id);
-            if (!catalog.get(parsed.id)) {
-              await attempt(join(root, folder.name, name), () => this.#adopt(path, name, parsed));
-            }
-          }
-        });
+        if (folder.isDirectory()) await attempt(join(root, folder.name), () => scanFolder(folder.name));
       }
     });
     for (const id of unseen) catalog.delete(id);
@@ -76,15 +76,23 @@ export class Scanner {
   async #mend(entry: Entry): Promise<void> {
     const { id, path } = entry;
     const unfinished = this.#archive.fileOf(entry);
-    const file = await open(unfinished, 'r+');
-    const whole = await measureWholeFragments(file)
-      .then((measured) => measured && file.truncate(measured.bytes).then(() => measured))
-      .finally(() => file.close());
+    const whole = await cutToWholeFragments(unfinished);
     if (!whole) return rm(unfinished);
     const mended = { ...entry, ...whole, name: finishedName(id, whole.durationMs) };
     await rename(unfinished, this.#archive.fileOf(mended));
     this.#archive.catalog.add(mended);
     this.#log.info({ path, id, cutBytes: entry.bytes - whole.bytes }, 'mended a recording that was left unfinished');
+  }
+}
+
+async function cutToWholeFragments(fileName: string): ReturnType<typeof measureWholeFragments> {
+  const file = await open(fileName, 'r+');
+  try {
+    const whole = await measureWholeFragments(file);
+    if (whole) await file.truncate(whole.bytes);
+    return whole;
+  } finally {
+    await file.close();
   }
 }
 

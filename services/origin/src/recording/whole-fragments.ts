@@ -64,21 +64,31 @@ function childOf(body: Buffer, type: string): Buffer {
   return child;
 }
 
+/** When the longest track of a fragment ends. The offsets hold for the box versions that the muxer writes. */
 function endMsOf(moov: Buffer, moof: Buffer): number {
-  const timescales = new Map(
-    childrenOf(moov, 'trak').map((trak) => [
-      childOf(trak, 'tkhd').readUInt32BE(12),
-      childOf(childOf(trak, 'mdia'), 'mdhd').readUInt32BE(12),
-    ]),
-  );
-  const ends = childrenOf(moof, 'traf').map((traf) => {
-    const timescale = timescales.get(childOf(traf, 'tfhd').readUInt32BE(4));
-    const trun = childOf(traf, 'trun');
-    const rowBytes = 4 * ROW_FIELDS.filter((flag) => trun.readUInt32BE(0) & flag).length;
-    let ticks = Number(childOf(traf, 'tfdt').readBigUInt64BE(4));
-    if (!timescale || rowBytes === 0) throw new Error('it is damaged: its last fragment has no time');
-    for (let row = 0; row < trun.readUInt32BE(4); row++) ticks += trun.readUInt32BE(12 + row * rowBytes);
-    return (ticks * 1000) / timescale;
+  const timescales = new Map<number, number>();
+  for (const trak of childrenOf(moov, 'trak')) {
+    const trackId = childOf(trak, 'tkhd').readUInt32BE(12);
+    const timescale = childOf(childOf(trak, 'mdia'), 'mdhd').readUInt32BE(12);
+    timescales.set(trackId, timescale);
+  }
+  const endsMs = childrenOf(moof, 'traf').map((traf) => {
+    const trackId = childOf(traf, 'tfhd').readUInt32BE(4);
+    const timescale = timescales.get(trackId);
+    if (!timescale) throw new Error(`it is damaged: track ${trackId} has no timescale`);
+    const startTicks = Number(childOf(traf, 'tfdt').readBigUInt64BE(4));
+    return ((startTicks + durationTicksOf(childOf(traf, 'trun'))) * 1000) / timescale;
   });
-  return Math.round(Math.max(0, ...ends));
+  return Math.round(Math.max(0, ...endsMs));
+}
+
+/** A `trun` has its flags, a count of samples and a data offset, and then a row for each sample. */
+function durationTicksOf(trun: Buffer): number {
+  const flags = trun.readUInt32BE(0);
+  const sampleCount = trun.readUInt32BE(4);
+  const rowBytes = 4 * ROW_FIELDS.filter((flag) => flags & flag).length;
+  if (rowBytes === 0) throw new Error('it is damaged: its last fragment has no time');
+  let ticks = 0;
+  for (let row = 0; row < sampleCount; row++) ticks += trun.readUInt32BE(12 + row * rowBytes);
+  return ticks;
 }

@@ -10,6 +10,7 @@ const MAX_LISTENERS = 100;
 const MAX_BACKLOG_BYTES = 1024 * 1024;
 /** Keeps proxies from closing a quiet stream. */
 const KEEPALIVE_MS = 15_000;
+const SUBSCRIBE_TIMEOUT_MS = 1000;
 
 const querystring = Strict({
   path: Type.Optional(StreamPath),
@@ -62,7 +63,7 @@ export function addEventRoutes(api: Api, { bus }: ApiContext): void {
         unsubscribe();
       });
       // The greeting promises that nothing after it is missed, so NATS must know of the subscription first.
-      await bus.roundTrip(1000).catch(() => undefined);
+      await bus.roundTrip(SUBSCRIBE_TIMEOUT_MS).catch(() => undefined);
       send(': listening\n\n');
     },
   );

@@ -100,10 +100,8 @@ function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams'
     { schema: { summary: `List ${collection}`, querystring, response: { 200: GatheredPage(Relay) } } },
     async ({ query }) => {
       const records: readonly RelayRecord[] = (await configuration.policy())[collection];
-      const page = pageById(
-        records.filter(({ path }) => (query.path ?? path) === path),
-        query,
-      );
+      const matching = records.filter(({ path }) => (query.path ?? path) === path);
+      const page = pageById(matching, query);
       return { ...page, ...(await describe(context, page.items)) };
     },
   );

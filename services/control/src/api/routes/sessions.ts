@@ -25,13 +25,8 @@ export function addSessionRoutes(api: Api, context: ApiContext): void {
       const nodes = (await context.directory.nodes()).filter(({ id }) => (query.node ?? id) === id);
       const request = { path, role, protocol, after, limit: limit + 1 };
       const { replies, unreachable } = await askNodes(context.bus, nodes, messages.listSessions, request);
-      return {
-        ...pageById(
-          replies.flatMap(({ reply }) => reply.sessions),
-          query,
-        ),
-        unreachable,
-      };
+      const sessions = replies.flatMap(({ reply }) => reply.sessions);
+      return { ...pageById(sessions, query), unreachable };
     },
   );
 
