@@ -26,7 +26,7 @@ export interface AgentOptions {
 /** Short, with a quick retry, so that one hung control replica does not cost a node three beats in a row. */
 const BEAT_TIMEOUT_MS = 600;
 const RETRY_MS = 150;
-/** Keeps a page of the longest paths under NATS's 1 MiB message limit. */
+/** Keeps a page under NATS's 1 MiB message limit, with paths of several times the default `limits.pathBytes`. */
 const CLAIMS_PER_PAGE = 200;
 
 /** Keeps control's picture of one node true: heartbeats, and a full report whenever the two disagree. */
@@ -39,7 +39,8 @@ export class Agent {
   #running: Promise<void> | undefined;
   #stopped = false;
   #draining = false;
-  #known = false;
+  /** Control lists the node from its first heartbeat, which comes before it has a policy and registers as ready. */
+  #isListed = false;
   #isRegistered = false;
   #onRegistered = () => {};
   #highestEpoch = 0;
@@ -88,7 +89,7 @@ export class Agent {
     this.#stopped = true;
     this.#alarm.wake();
     await this.#running;
-    if (!this.#known) return;
+    if (!this.#isListed) return;
     const { id, startedAtMs } = this.#options.status();
     await leave
       .send(this.#options.bus, { node: id, startedAtMs }, { timeoutMs: BEAT_TIMEOUT_MS })
@@ -126,7 +127,7 @@ export class Agent {
     };
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
-    this.#known = true;
+    this.#isListed = true;
     if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, ledger);
 
     if (node.state === 'ready' && !this.#isRegistered) {

@@ -1,4 +1,5 @@
 /** Times that nodes and control must agree on, which is why they are not settings. */
+
 export const HEARTBEAT_MS = 1000;
 /** A node that has not been heard for this long is dead. */
 export const DEAD_AFTER_MS = 3 * HEARTBEAT_MS;

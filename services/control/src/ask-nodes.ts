@@ -5,7 +5,7 @@ const ASK_TIMEOUT_MS = 1000;
 
 export interface Answers<Reply> {
   readonly replies: { readonly node: NodeStatus; readonly reply: Reply }[];
-  /** Ids of the nodes that gave no answer in time. */
+  /** Ids of the nodes that failed, or gave no answer in time. */
   readonly unreachable: string[];
 }
 

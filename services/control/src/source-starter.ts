@@ -21,7 +21,7 @@ export class SourceStarter {
     this.#configuration = configuration;
   }
 
-  /** Call it every second or so. */
+  /** One round of telling, for the sources that are not on demand. The caller repeats it. */
   async startPermanentSources(): Promise<void> {
     const { sources } = await this.#configuration.recentPolicy();
     const startIfUnclaimed = async (source: Source) => {

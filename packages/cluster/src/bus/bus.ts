@@ -32,6 +32,7 @@ export interface Bus {
   close(): Promise<void>;
 }
 
+/** Rejects with a `BusError` if `pending` has not settled in time. It does not cancel the work. */
 export async function withinTime<T>(pending: Promise<T>, subject: string, timeoutMs: number): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_, reject) => {

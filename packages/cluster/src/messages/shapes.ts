@@ -52,7 +52,10 @@ export const Claim = Type.Object({
 });
 export type Claim = Static<typeof Claim>;
 
-/** Stands for a node's claims in its heartbeat. No two claims have the same epoch, so the epochs say it all. */
+/**
+ * Stands for a node's claims in its heartbeat. No two claims have the same epoch, so a sum of epochs will do.
+ * Control's Redis scripts keep the same sum as claims come and go, and must change with this.
+ */
 export function digestOf(claims: Iterable<Pick<Claim, 'epoch'>>): number {
   let digest = 0;
   for (const { epoch } of claims) digest += (epoch % 2 ** 32) + 1;

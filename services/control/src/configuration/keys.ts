@@ -17,7 +17,7 @@ export interface KeyRecord {
 /** A node that has been out of touch for longer than this does not learn that a live publisher's key was revoked. */
 const REMEMBER_REVOKED_MS = 24 * 60 * 60 * 1000;
 
-/** Publish keys. Only their hashes are stored. */
+/** Publish keys. The store has a hash and a sealed verifier of each, never the key. */
 export class Keys {
   readonly #configuration: Configuration;
   readonly #clusterSecret: string;

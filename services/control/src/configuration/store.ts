@@ -18,7 +18,7 @@ export interface Change {
 
 export type PolicyRecords = Record<PolicyCollection, readonly StoredRecord[]>;
 
-/** What operators have configured. Each method is atomic, and each write raises the version. */
+/** What operators have configured. Each method is atomic, and each change of records raises the version. */
 export interface ConfigurationStore {
   /** The version is 0 until the first write. `lostAtMs` is set from a `restore` until `acknowledgeLoss`. */
   state(): Promise<{ version: number; lostAtMs?: number | undefined }>;

@@ -23,7 +23,7 @@ export interface Removed {
 }
 
 /**
- * Who is alive and who owns which path. Each method is atomic, and all use the store's own clock.
+ * Who is alive and who owns which path. Each method but `nodes` is atomic, and all use the store's own clock.
  *
  * The store is *recovering* for `RECOVERY_MS` after `startRecovery`, and after any sign of an outage: a gap between
  * sweeps, or no record of one. Meanwhile nobody is dead and only publishes that were already live get a claim.

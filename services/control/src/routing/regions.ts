@@ -6,7 +6,7 @@ interface Point {
   readonly longitude: number;
 }
 
-/** Where a client is: in a region, at a point, or nowhere known. */
+/** Where a client is, as far as is known: in a region, at a point, both or neither. */
 export interface Place {
   readonly region?: string | undefined;
   readonly point?: Point | undefined;
