@@ -1,4 +1,4 @@
-export { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
+export { AggregatorRegistry, Counter, Histogram, Registry } from 'prom-client';
 export { writeFileAtomically } from './atomic-file.ts';
 export { AddressList, isLoopback, parseRange, plainAddress } from './client-address/address-list.ts';
 export { clientAddressOf } from './client-address/forwarded-for.ts';

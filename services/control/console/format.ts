@@ -1,6 +1,6 @@
 import type { Track } from './api/types.ts';
 
-const CODEC_NAMES: Record<string, string> = { avc: 'H.264', h264: 'H.264', opus: 'Opus' };
+const CODEC_NAMES: Record<string, string> = { h264: 'H.264', opus: 'Opus' };
 const THREE_DIGITS = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
 
 function scaled(value: number, units: readonly string[]): string {

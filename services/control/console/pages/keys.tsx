@@ -2,12 +2,12 @@ import { useState } from 'preact/hooks';
 import { useConnection, useList } from '../api/hooks.ts';
 import type { Key } from '../api/types.ts';
 import { formatDate } from '../format.ts';
+import { EncoderSettings } from '../stream/encoder-settings.tsx';
 import { Action, Field } from '../ui/action.tsx';
 import { Card } from '../ui/card.tsx';
 import { Copyable } from '../ui/copyable.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { type Column, pathColumn, Table } from '../ui/table.tsx';
-import { EncoderSettings } from './first-stream.tsx';
 
 const COLUMNS: Column<Key>[] = [
   pathColumn,

@@ -3,7 +3,6 @@ import { escapePath } from '../api/client.ts';
 import { useConnection, useStreams } from '../api/hooks.ts';
 import type { Stream } from '../api/types.ts';
 import { formatAge, formatBitrate, formatCount, formatTrack } from '../format.ts';
-import { EncoderSettings } from '../pages/first-stream.tsx';
 import { Recordings } from '../pages/recordings.tsx';
 import { Relays } from '../pages/relays.tsx';
 import { Sessions } from '../pages/sessions.tsx';
@@ -15,6 +14,7 @@ import { Chart } from '../ui/chart.tsx';
 import { ListNotices } from '../ui/notice.tsx';
 import { Addresses } from './addresses.tsx';
 import { Delivery } from './delivery.tsx';
+import { EncoderSettings } from './encoder-settings.tsx';
 
 /** A path has no owner for a moment while its origin fails over, and the player should ride that out. */
 const LINGER_MS = 6000;

@@ -73,15 +73,7 @@ function ActionForm({ label, kind = 'danger', run, children, close }: ActionProp
   );
 }
 
-export function Field({
-  label,
-  ...input
-}: {
-  label: string;
-  name: string;
-  placeholder: string;
-  defaultValue?: string;
-}) {
+export function Field({ label, ...input }: { label: string; name: string; placeholder: string }) {
   return (
     <label class="field">
       {label}
