@@ -1,5 +1,5 @@
 import { Alarm, messages } from '@headwater/cluster';
-import { type Publisher, Refusal, type Viewer } from '@headwater/server';
+import { type Publisher, shuttingDown, type Viewer } from '@headwater/server';
 import type { NodeContext } from './context.ts';
 
 /** The time that links, and clients that take a reconnect request, get to move before anyone is closed. */
@@ -21,7 +21,7 @@ export async function drainSessions(node: NodeContext, deadlineMs: number): Prom
   await askToMove(node);
   await alarm.sleep(Math.min(MOVE_MS, deadlineMs / 2));
 
-  const farewell = new Refusal('this node is shutting down; connect again', { reason: 'unavailable' });
+  const farewell = shuttingDown();
   while (sessions.size > 0 && performance.now() < endMs) {
     // Viewers go first, since closing a publisher hurts every node's viewers. Links end with what they carry.
     const clients = [...sessions.values()].filter((session) => !session.link);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { finished } from 'node:stream/promises';
 import { describe, expect, test } from 'vitest';
-import { receive } from './index.ts';
+import { createServer, receive } from './index.ts';
 import * as kit from './sockets.fixture.ts';
 
 const { barePublisher, bareViewer, gather, MIB, openClient, programme, startServer, waitFor } = kit;
@@ -161,4 +161,8 @@ test('a port in use rejects, and a closed server starts nothing', async () => {
   for (const starting of [() => server.listen({ port: 0 }), () => server.publish('a'), () => server.play('a')]) {
     await expect(starting()).rejects.toThrow('the server is closed');
   }
+});
+
+test('a misspelt hook is an error, not an open server', () => {
+  expect(() => createServer({ onpublish: () => false })).toThrow(/^onpublish is not a hook.*onPublish/);
 });

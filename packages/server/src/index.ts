@@ -13,7 +13,7 @@ export { MessageSocket, type MessageSocketOptions } from './low-level/message-so
 export { decodePacket, encodePacket, type Packet, type PacketOf } from './low-level/packets.ts';
 export { checkPath } from './path.ts';
 export { type ReceiveOptions, receive } from './receive.ts';
-export { Refusal, type RefusalOptions, type RefusalReason, toError } from './refusal.ts';
+export { Refusal, type RefusalOptions, type RefusalReason, shuttingDown, toError } from './refusal.ts';
 export type { PullOptions, Relay, RelayOptions } from './relay.ts';
 export type { RouteHandler } from './routes.ts';
 export type { Commands, IncomingCall } from './rtmp/calls.ts';

@@ -25,3 +25,8 @@ export class Refusal extends Error {
 export function toError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error(String(thrown));
 }
+
+/** Ends a client without the end-of-stream status, which would keep it from coming back. */
+export function shuttingDown(): Refusal {
+  return new Refusal('this node is shutting down; connect again', { reason: 'unavailable' });
+}

@@ -57,6 +57,15 @@ export interface ServerEvents extends HubEvents {
 }
 
 const CHECK_MS = 250;
+const HOOKS: readonly (keyof ServerOptions)[] = [
+  'onConnection',
+  'onConnect',
+  'onFcPublish',
+  'onPublish',
+  'onPlay',
+  'onFrame',
+  'onMetadata',
+];
 
 /** An RTMP server. It logs nothing and shares nothing with other servers in the process. */
 export class Server extends EventEmitter<ServerEvents> {
@@ -74,6 +83,7 @@ export class Server extends EventEmitter<ServerEvents> {
     super();
     this.#options = options;
     const { onPlay, tickMs = 100, graceMs = 15_000, chunkSize, linkWindow, signal } = options;
+    checkHookNames(options);
     checkAmount('tickMs', tickMs);
     checkAmount('graceMs', graceMs);
     checkChunkSize(chunkSize);
@@ -252,6 +262,12 @@ export class Server extends EventEmitter<ServerEvents> {
     for (const connection of this.#connections.values()) connection.checkTime(nowMs);
     for (const session of this.sessions.values()) if (session instanceof Publisher) session.checkSilence();
   }
+}
+
+/** In plain JavaScript, a misspelt hook would leave the server open to all. */
+function checkHookNames(options: ServerOptions): void {
+  const unknown = Object.keys(options).find((name) => name.startsWith('on') && !HOOKS.some((hook) => hook === name));
+  if (unknown) throw new TypeError(`${unknown} is not a hook; the hooks are ${HOOKS.join(', ')}`);
 }
 
 /** Makes an RTMP server. Call its `listen`, or hand it connections with `accept`. */

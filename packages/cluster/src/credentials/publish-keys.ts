@@ -12,8 +12,13 @@ export function createPublishKey(): { id: string; key: string } {
   return { id, key: `${KEY_PREFIX}${id}_${randomBytes(16).toString('hex')}` };
 }
 
+export function isKeyId(text: string): boolean {
+  return /^[\da-f]{12}$/.test(text);
+}
+
 export function keyIdOf(key: string): string | undefined {
-  return /^hwk_([\da-f]{12})_[\da-f]{32}$/.exec(key)?.[1];
+  const id = /^hwk_(\w+)_[\da-f]{32}$/.exec(key)?.[1];
+  return id && isKeyId(id) ? id : undefined;
 }
 
 /** A key is too random to guess from its hash, so a slow hash would add nothing. */

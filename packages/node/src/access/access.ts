@@ -70,10 +70,11 @@ export class Access {
 
     this.#checkAddress(publisher, path);
     if (key && key.path !== path) throw new Refusal('the publish key is for another stream');
-    if (!key && this.rulesFor(path).publishAuth !== 'open') {
-      throw new Refusal(
-        given ? 'the publish key is not valid' : 'publishing here needs a key: add ?key=… to the stream name',
-      );
+    const { publishAuth } = this.rulesFor(path);
+    if (!key && publishAuth !== 'open') {
+      if (given) throw new Refusal('the publish key is not valid');
+      const orLogIn = publishAuth === 'password' ? ", or log in (authmod=adobe) with the key's id and the key" : '';
+      throw new Refusal(`publishing here needs a key: add ?key=… to the stream name${orLogIn}`);
     }
     if (key) this.#endOnRevocation(publisher, key.id);
     return this.#askWebhook(publisher, path);

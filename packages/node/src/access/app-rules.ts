@@ -1,4 +1,4 @@
-import type { AppPolicy, Policy, Webhooks } from '@headwater/cluster';
+import { type AppPolicy, appOf, type Policy, type Webhooks } from '@headwater/cluster';
 import { AddressList, isLoopback, type Settings } from '@headwater/runtime';
 
 /** An app's policy, with the node's settings filled in for whatever it leaves out. */
@@ -7,10 +7,6 @@ export interface AppRules extends Required<Pick<AppPolicy, 'publishAuth' | 'play
   /** Whether some addresses may not play. */
   readonly limitsViewerAddresses: boolean;
   admits(role: 'publisher' | 'viewer', address: string): boolean;
-}
-
-export function appOf(path: string): string {
-  return path.split('/', 1)[0] ?? '';
 }
 
 function addressRule(allow: readonly string[] | undefined, deny: readonly string[] | undefined) {

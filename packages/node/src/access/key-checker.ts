@@ -1,4 +1,4 @@
-import { type Bus, deriveKey, hashKey, keyIdOf, messageOf, messages, unseal } from '@headwater/cluster';
+import { type Bus, deriveKey, hashKey, isKeyId, keyIdOf, messageOf, messages, unseal } from '@headwater/cluster';
 import { AdobeAuthenticator, type Publisher, Refusal } from '@headwater/server';
 
 /** A publish key that has been proven, and the path that it is for. */
@@ -49,7 +49,7 @@ export class KeyChecker {
   }
 
   async #verifierOf(id: string) {
-    if (!/^[\da-f]{12}$/.test(id)) return undefined;
+    if (!isKeyId(id)) return undefined;
     return (await askControl(() => messages.keyVerifier.send(this.#bus, { id }))).key;
   }
 }

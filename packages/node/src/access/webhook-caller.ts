@@ -1,9 +1,8 @@
 import { type IncomingMessage, request as requestHttp } from 'node:http';
 import { request as requestHttps } from 'node:https';
-import { messageOf, type Webhooks } from '@headwater/cluster';
+import { appOf, messageOf, type Webhooks } from '@headwater/cluster';
 import type { Logger } from '@headwater/runtime';
 import { Refusal } from '@headwater/server';
-import { appOf } from './app-rules.ts';
 import { type WebhookCall, webhookRequest } from './webhook-request.ts';
 
 const DEFAULT_TIMEOUT_MS = 3000;

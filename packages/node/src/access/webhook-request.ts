@@ -1,7 +1,6 @@
 import { createHmac } from 'node:crypto';
-import { hideSecrets, holdsOwnSecret, type Webhooks } from '@headwater/cluster';
+import { appOf, hideSecrets, holdsOwnSecret, type Webhooks } from '@headwater/cluster';
 import type { Publisher, Viewer } from '@headwater/server';
-import { appOf } from './app-rules.ts';
 
 /** nginx-rtmp's names for them. */
 export type WebhookEvent = 'publish' | 'play' | 'publish_done' | 'play_done';

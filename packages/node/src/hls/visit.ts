@@ -1,5 +1,5 @@
 import { LimitError } from '@headwater/media';
-import { Refusal, type Viewer } from '@headwater/server';
+import { shuttingDown, type Viewer } from '@headwater/server';
 import type { NodeContext } from '../context.ts';
 import type { HttpRequest } from '../http/http-port.ts';
 import { ownQueryOf } from './addresses.ts';
@@ -62,6 +62,6 @@ export class Visit {
     });
     if (decision) return;
     const error = await new Promise<Error | undefined>((resolve) => this.session.onClose(resolve));
-    throw error ?? new Refusal('this node is shutting down; try again', { reason: 'unavailable' });
+    throw error ?? shuttingDown();
   }
 }

@@ -51,7 +51,7 @@ export function listOf<T>(item: Format<T>): Format<readonly T[]> {
 export function url(...schemes: string[]): Format<string> {
   const prefixes = schemes.map((scheme) => `${scheme}://`);
   return textWhere(
-    `a URL that starts with ${prefixes.join(' or ')}`,
+    `a URL that starts with ${prefixes.join(' or ')} and names a host`,
     (text) =>
       prefixes.some((prefix) => text.startsWith(prefix)) &&
       !/\s/.test(text) &&
@@ -68,6 +68,13 @@ export function loginUrl(...schemes: string[]): Format<string> {
     (text) => plain.parse(text) !== undefined && hasDecodableCredentials(new URL(text)),
   );
 }
+
+const redisLogin = loginUrl('redis', 'rediss');
+
+export const redisUrl = textWhere(
+  `${redisLogin.expected}; its path can only be a database number`,
+  (text) => redisLogin.parse(text) !== undefined && /^\/?\d*$/.test(new URL(text).pathname),
+);
 
 function hasDecodableCredentials({ username, password }: URL): boolean {
   try {

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { Refusal, toError } from '../refusal.ts';
+import { shuttingDown, toError } from '../refusal.ts';
 import type { Hub } from '../sessions/hub.ts';
 import type { SessionRequest } from '../sessions/session.ts';
 import type { Viewer } from '../sessions/viewer.ts';
@@ -29,7 +29,7 @@ export class FlvSender {
     hub.onClose(() => {
       clearInterval(timer);
       // Or the hub would close them with no error, which tells a player that the stream is over.
-      const farewell = new Refusal('this node is shutting down; connect again', { reason: 'unavailable' });
+      const farewell = shuttingDown();
       for (const viewer of this.#stalls.keys()) viewer.close(farewell);
     });
   }

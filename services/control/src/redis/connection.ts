@@ -11,12 +11,14 @@ const PREPARE_RETRY_MS = 1000;
 /** The connection to Redis. It connects in the background, and keeps trying for as long as it is open. */
 export class RedisConnection {
   readonly #client: Redis;
+  readonly #log: Log;
   readonly #trouble: Trouble;
   readonly #preparations: Preparation[] = [];
   #retryTimer: NodeJS.Timeout | undefined;
   #usable = false;
 
   constructor(target: RedisTarget, log: Log) {
+    this.#log = log;
     this.#trouble = new Trouble(log, describeTarget(target));
     this.#client = new Redis(clientOptions(target));
     this.#client.on('error', (error) => this.#trouble.failed(error));
@@ -63,7 +65,9 @@ export class RedisConnection {
 
   async #prepare(): Promise<void> {
     try {
-      const serverId = /run_id:(\w+)/.exec(await this.#client.info('server'))?.[1] ?? 'unknown';
+      const info = await this.#client.info();
+      this.#warnOfEviction(info);
+      const serverId = /run_id:(\w+)/.exec(info)?.[1] ?? 'unknown';
       for (const preparation of this.#preparations) await preparation(this.#client, serverId);
       this.#usable = true;
       this.#trouble.recovered();
@@ -71,5 +75,12 @@ export class RedisConnection {
       this.#trouble.failed(error);
       if (this.#client.status === 'ready') this.#retryTimer = setTimeout(() => void this.#prepare(), PREPARE_RETRY_MS);
     }
+  }
+
+  /** None of our keys expires, so the `volatile` policies leave them alone. */
+  #warnOfEviction(info: string): void {
+    const policy = /^maxmemory_policy:(allkeys\S*)/m.exec(info)?.[1];
+    if (!policy || /^maxmemory:0\b/m.test(info)) return;
+    this.#log.warn({ policy }, 'Redis may evict apps and keys when it is full: set maxmemory-policy to noeviction');
   }
 }

@@ -11,7 +11,10 @@ export const addresses = {
     port,
     'A port of its own for links between nodes. Worker n takes this port plus n, or any free port if it is unset or 0.',
   ),
-  advertiseHost: optional(host, 'How other nodes reach this node. Unset, it is host.'),
+  advertiseHost: optional(
+    host,
+    'How other nodes reach this node. Unset, it is host; or, if that is 0.0.0.0 or ::, the first IPv4 address that is not loopback.',
+  ),
   publicRtmpUrl: optional(
     url('rtmp', 'rtmps'),
     'How RTMP clients reach this node or its balancer. Unset, it is made from advertiseHost and the port.',

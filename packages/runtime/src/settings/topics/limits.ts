@@ -12,7 +12,8 @@ export const limits = {
     chunkStreams: setting(integer(1, 65_598), 256, 'Chunk streams on one connection.'),
     amfDepth: setting(integer(1, 1000), 32, 'Deepest nesting of an AMF value.'),
     streamsPerConnection: setting(integer(1, 65_536), 8, 'Message streams on one connection.'),
-    pathBytes: setting(bytes(1), 512, 'Longest stream path.'),
+    // An origin reports 200 paths in one NATS message, which holds 1 MiB.
+    pathBytes: setting(integer(1, 2048), 512, 'Longest stream path.'),
     apiBodyBytes: setting(bytes(1), 64 * KIB, 'Largest body of an API request.'),
     setupMs: setting(milliseconds(1), 10_000, 'Time from accepting a connection to its publish or play.'),
     publisherSilenceMs: setting(milliseconds(1), 10_000, 'How long a publisher may send nothing.'),

@@ -1,11 +1,8 @@
-import { hostAndPort, line, listOf, loginUrl } from '../formats.ts';
+import { hostAndPort, line, listOf, redisUrl } from '../formats.ts';
 import { optional, secret } from '../setting.ts';
 
 export const redis = {
-  redisUrl: secret(
-    loginUrl('redis', 'rediss'),
-    'Redis server of control, as a redis:// or rediss:// URL, which may carry credentials.',
-  ),
+  redisUrl: secret(redisUrl, 'Redis server of control, as a redis:// or rediss:// URL, which may carry credentials.'),
   redis: {
     sentinels: optional(listOf(hostAndPort), 'Redis Sentinels, as comma-separated host:port.'),
     sentinelName: optional(line, 'Name under which the Sentinels know the master.'),

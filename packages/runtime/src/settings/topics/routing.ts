@@ -15,5 +15,8 @@ export const routing = {
     listOf(regionCoordinates),
     'Where the regions are, as region=latitude/longitude. Gives the nearest region to a client or to another region.',
   ),
-  geoipFile: optional(line, 'A MaxMind city database (.mmdb), which places clients that regionRanges does not.'),
+  geoipFile: optional(
+    line,
+    'A MaxMind city database (.mmdb), which places clients that regionRanges does not. It needs regionCoordinates.',
+  ),
 };
