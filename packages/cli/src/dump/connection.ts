@@ -4,6 +4,7 @@ import { type Dialed, dial, toError } from '@headwater/server';
 import { Exit, Failure } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
+import { withTimeLimit } from './time-limit.ts';
 
 /** An event of the session, or the lack of one. `aborted` and `closed` repeat for ever. */
 export type Happening = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
@@ -31,14 +32,10 @@ export class Connection {
   /** Resolves once the handshake is over. */
   static async open(request: PlayRequest, log: Log, signal: AbortSignal): Promise<Connection> {
     const { target, socks, timeoutMs } = request;
-    const limit = timeoutMs > 0 ? AbortSignal.timeout(timeoutMs) : undefined;
-    // The listener also keeps the time limit from being collected, which `AbortSignal.any` does not.
-    limit?.addEventListener('abort', () => {});
-    const dialed = await dial(target, { socks, signal: limit ? AbortSignal.any([signal, limit]) : signal }).catch(
-      (error) => {
-        throw new Failure(toError(error).message, Exit.noConnection);
-      },
-    );
+    const dialing = dial(target, { socks, signal: timeoutMs > 0 ? withTimeLimit(signal, timeoutMs) : signal });
+    const dialed = await dialing.catch((error) => {
+      throw new Failure(toError(error).message, Exit.noConnection);
+    });
     const connection = new Connection(dialed, request, log, signal);
     const first = await connection.next();
     if (first.kind === 'ready') return connection;

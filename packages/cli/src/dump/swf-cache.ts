@@ -7,6 +7,7 @@ import { toError } from '@headwater/server';
 import type { Log } from './log.ts';
 import type { Options } from './options.ts';
 import type { PlayRequest } from './play-request.ts';
+import { withTimeLimit } from './time-limit.ts';
 
 const MAX_SWF_BYTES = 32 * 1024 * 1024;
 const MAX_ENTRIES = 1000;
@@ -66,7 +67,7 @@ async function fetchEntry(url: URL, cached: Entry | undefined, signal: AbortSign
     headers: cached?.date ? { 'If-Modified-Since': cached.date } : {},
     // A redirect could lead the gateway to a host that is not allowed.
     redirect: 'manual',
-    signal: AbortSignal.any([signal, AbortSignal.timeout(FETCH_MS)]),
+    signal: withTimeLimit(signal, FETCH_MS),
   });
   const ctim = new Date().toUTCString();
   if (response.status === 304 && cached) return { ...cached, ctim };
