@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import { ExitCode } from '../ctl/ctl-error.ts';
 import type { Terminal } from '../ctl/terminal.ts';
 
 type Options = Record<string, string | boolean | undefined>;
 type Action = (terminal: Terminal, args: string[], options: Options) => Promise<void>;
 
-const USAGE_EXIT_CODE = 2;
 const HELP = `
 The API is found by --api-url or HEADWATER_API_URL, and the token by HEADWATER_API_TOKEN.
 Beside a running "headwater serve", neither is needed.
@@ -179,7 +179,7 @@ export function addCtlCommands(program: Command): void {
     .option('--data-dir <folder>', 'where a local "headwater serve" keeps its token')
     .option('--config <file>', 'a file of settings')
     .configureHelp({ showGlobalOptions: true })
-    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : USAGE_EXIT_CODE))
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : ExitCode.usage))
     .addHelpText('after', HELP);
   addLiveCommands(ctl);
   addAccessCommands(ctl);

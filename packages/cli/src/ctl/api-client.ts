@@ -1,18 +1,7 @@
 import { originUrl, reachableHost } from '@headwater/node';
 import { isLoopback, loadSettings, redactUrl } from '@headwater/runtime';
 import { readLocalSecrets } from '../roles/local-secrets.ts';
-
-export const ExitCode = { refused: 1, usage: 2, unreachable: 3, unauthorized: 4, notFound: 5, incomplete: 6 } as const;
-
-export class CtlError extends Error {
-  override readonly name = 'CtlError';
-  readonly exitCode: number;
-
-  constructor(message: string, exitCode: number) {
-    super(message);
-    this.exitCode = exitCode;
-  }
-}
+import { CtlError, ExitCode } from './ctl-error.ts';
 
 export type Json = Record<string, unknown>;
 
@@ -63,17 +52,13 @@ export class ApiClient {
     return { items, unreachable: [...unreachable], failures };
   }
 
+  /** A successful answer, with its body unread and no time limit but `signal`. */
   async open(
     method: string,
     path: string,
     options: { query?: Json; body?: Json; signal?: AbortSignal },
   ): Promise<Response> {
-    const given = Object.entries(options.query ?? {}).filter(([, value]) => value !== undefined);
-    const search =
-      given.length > 0
-        ? `?${new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]))}`
-        : '';
-    const response = await fetch(this.#url + path + search, {
+    const response = await fetch(this.#url + path + queryString(options.query), {
       method,
       signal: options.signal,
       headers: { 'content-type': 'application/json', ...(this.#token && { authorization: `Bearer ${this.#token}` }) },
@@ -95,8 +80,16 @@ export class ApiClient {
   }
 }
 
+function queryString(query: Json = {}): string {
+  const parameters = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) {
+    if (value !== undefined) parameters.set(name, String(value));
+  }
+  return parameters.size > 0 ? `?${parameters}` : '';
+}
+
 function exitCodeOf(status: number): number {
-  if (status === 401 || status === 403) return ExitCode.unauthorized;
+  if (status === 403) return ExitCode.unauthorized;
   if (status === 404) return ExitCode.notFound;
   return status >= 500 ? ExitCode.unreachable : ExitCode.refused;
 }

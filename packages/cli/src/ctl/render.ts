@@ -6,15 +6,15 @@ export type Columns<Item = Json> = Record<string, (item: Item) => unknown>;
 /** Names and errors come from clients, who must not get to steer the operator's terminal. */
 export function plain(value: unknown): string {
   if (value === undefined || value === null || value === '') return '-';
-  const text = Array.isArray(value)
-    ? value.map(plain).join(', ')
-    : typeof value === 'object'
-      ? JSON.stringify(value)
-      : String(value);
-  return text.replace(
+  return textOf(value).replace(
     /[\p{Cc}\p{Bidi_Control}]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+function textOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(plain).join(', ');
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
 function align(rows: readonly (readonly string[])[]): string {
@@ -36,15 +36,18 @@ export function table<Item>(items: readonly Item[], columns: Columns<Item>): str
 
 /** One line for each field, with nested objects as dotted names. */
 export function fields(object: Json): string {
-  const flatten = (value: unknown, name: string): string[][] => {
-    const isNested =
-      typeof value === 'object' &&
-      value !== null &&
-      Object.values(value).some((inner) => !Array.isArray(value) || typeof inner === 'object');
-    if (!isNested) return [[name, plain(value)]];
-    return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name ? `${name}.${key}` : key));
-  };
   return align(flatten(object, ''));
+}
+
+function flatten(value: unknown, name: string): string[][] {
+  if (!isNested(value)) return [[name, plain(value)]];
+  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name ? `${name}.${key}` : key));
+}
+
+/** An empty object, or a list of simple values, fits on one line. */
+function isNested(value: unknown): value is object {
+  if (Array.isArray(value)) return value.some((item) => typeof item === 'object');
+  return typeof value === 'object' && value !== null && Object.keys(value).length > 0;
 }
 
 function scaled(value: number, units: readonly string[]): string {

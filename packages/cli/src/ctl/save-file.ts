@@ -2,7 +2,7 @@ import { open, rm } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '@headwater/cluster';
-import { CtlError, ExitCode } from './api-client.ts';
+import { CtlError, ExitCode } from './ctl-error.ts';
 
 /** Writes a response's body to a new file, or for `-` to stdout. It overwrites nothing, and leaves no half file. */
 export async function saveFile({ body }: Response, file: string): Promise<void> {

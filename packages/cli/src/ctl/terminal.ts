@@ -1,13 +1,14 @@
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
-import { ApiClient, CtlError, ExitCode, type Json } from './api-client.ts';
+import { ApiClient, type Json } from './api-client.ts';
 import { COLUMNS } from './columns.ts';
+import { CtlError, ExitCode } from './ctl-error.ts';
 import { type Columns, fields, plain, table } from './render.ts';
 import { saveFile } from './save-file.ts';
 
 /** Calls the API, and shows the answers to a person or, as JSON, to a script. */
 export class Terminal {
-  readonly api: ApiClient;
+  readonly #api: ApiClient;
   readonly #json: boolean;
 
   /** Runs `action`, and turns its failure into one line and an exit code. */
@@ -15,6 +16,7 @@ export class Terminal {
     { json, ...flags }: Record<string, string>,
     action: (terminal: Terminal) => Promise<void>,
   ): Promise<void> {
+    // A reader such as `head` may leave early.
     process.stdout.on('error', () => process.exit());
     try {
       await action(new Terminal(await ApiClient.fromFlags(flags), Boolean(json)));
@@ -26,12 +28,12 @@ export class Terminal {
   }
 
   private constructor(api: ApiClient, json: boolean) {
-    this.api = api;
+    this.#api = api;
     this.#json = json;
   }
 
   async list(name: keyof typeof COLUMNS, query: Json = {}): Promise<void> {
-    const list = await this.api.list(`/v1/${name}`, query);
+    const list = await this.#api.list(`/v1/${name}`, query);
     this.#print(list, () =>
       list.items.length > 0 ? table(list.items, COLUMNS[name] as unknown as Columns) : `No ${name}.`,
     );
@@ -49,7 +51,7 @@ export class Terminal {
     options: { query?: Json; body?: Json } = {},
     describe = fields,
   ): Promise<void> {
-    const answer = await this.api.call(method, path, options);
+    const answer = await this.#api.call(method, path, options);
     this.#print(answer, () => (Object.keys(answer).length > 0 ? describe(answer) : 'Done.'));
   }
 
@@ -70,18 +72,19 @@ export class Terminal {
   }
 
   async download(path: string, file: string): Promise<void> {
-    await saveFile(await this.api.open('GET', path, {}), file);
+    await saveFile(await this.#api.open('GET', path, {}), file);
     if (file !== '-') this.#print({ file }, () => `Saved ${plain(file)}.`);
   }
 
   async follow(query: Json): Promise<void> {
-    const { body } = await this.api.open('GET', '/v1/events', { query });
+    const { body } = await this.#api.open('GET', '/v1/events', { query });
     try {
       for await (const line of createInterface(Readable.fromWeb(body as never))) {
         if (!line.startsWith('data: ')) continue;
-        const { at, type, ...rest } = JSON.parse(line.slice(6));
+        const json = line.slice('data: '.length);
+        const { at, type, ...rest } = JSON.parse(json);
         const details = Object.entries(rest).map(([name, value]) => `${name}=${plain(value)}`);
-        console.log(this.#json ? line.slice(6) : [at, type, ...details].join('  '));
+        console.log(this.#json ? json : [at, type, ...details].join('  '));
       }
     } catch {
       // A broken connection is an end like any other.
