@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { ApiClient, type Json } from './api-client.ts';
+import { parseAssignments } from './assignments.ts';
 import { COLUMNS } from './columns.ts';
 import { CtlError, ExitCode } from './ctl-error.ts';
 import { type Columns, fields, plain, table } from './render.ts';
@@ -55,19 +56,8 @@ export class Terminal {
     this.#print(answer, () => (Object.keys(answer).length > 0 ? describe(answer) : 'Done.'));
   }
 
-  /** Sets fields written as `name=value`, where a dot nests and a name that ends in Allow or Deny takes a list. */
   async setApp(app: string, assignments: readonly string[], replace: boolean): Promise<void> {
-    const body: Json = Object.create(null);
-    for (const assignment of assignments) {
-      const [, group, name, text = ''] = /^(?:(\w+)\.)?(\w+)=(.*)$/s.exec(assignment) ?? [];
-      if (!name) throw new CtlError('write each field as name=value, such as playAuth=token', ExitCode.usage);
-      const value = /(Allow|Deny)$/.test(name)
-        ? text.split(',').filter(Boolean)
-        : /^(\d+|true|false)$/.test(text) && name !== 'secret'
-          ? JSON.parse(text)
-          : text;
-      Object.assign(body, group ? { [group]: { ...Object(body[group]), [name]: value } } : { [name]: value });
-    }
+    const body = parseAssignments(assignments);
     await this.show(replace ? 'PUT' : 'PATCH', `/v1/apps/${encodeURIComponent(app)}`, { body });
   }
 
