@@ -39,12 +39,12 @@ export class Download {
     const progress = this.#progress;
     let ending: Ending = { broken: false, reason: 'the file was already whole' };
     try {
-      if (progress.durationMs === 0 || progress.isShort) ending = await this.#play(output, signal);
+      if (progress.mayHaveMore) ending = await this.#play(output, signal);
     } finally {
       await this.#write(output, this.#encoder.flush());
       await output.close(this.#encoder.tracks);
     }
-    if (this.#splice && !this.#splice.joined && !ending.broken && (progress.durationMs === 0 || progress.isShort)) {
+    if (this.#splice && !this.#splice.joined && !ending.broken && progress.mayHaveMore) {
       throw this.#splice.failure();
     }
     progress.show({ final: true });

@@ -58,7 +58,7 @@ export function option(usage: string, help: string, read: Option['read']): Optio
 }
 
 /** Like C's `atof` it ignores what follows the number, but there must be one. */
-export function readNumber(text: string, max = 2 ** 31): number {
+function readNumber(text: string, max = 2 ** 31): number {
   const value = Number.parseFloat(text);
   if (!(value >= 0 && value <= max)) throw new Failure(`needs a number from 0 to ${max}, not "${text}"`);
   return value;
@@ -105,6 +105,7 @@ function readUrlWithOptions(text: string, before: Options): Options {
 
 /** Those that say what to play, which a request to the gateway may give too. */
 export const STREAM_OPTIONS: readonly Option[] = [
+  // Of several URLs the first wins, and later ones only fill in what it lacks.
   option('-r --rtmp url', 'rtmp[t][e|s]://[user:password@]host[:port][/app[/playpath]]', (url, before) => ({
     url: { ...splitUrl(url), ...before.url },
   })),

@@ -42,7 +42,8 @@ export class Playback {
   static async start(request: PlayRequest, options: PlaybackOptions): Promise<Playback> {
     const connection = await connectToApp(request, options.log, options.signal);
     try {
-      return new Playback(connection, await startStream(connection, request, request.startMs, true), request, options);
+      const streamId = await startStream(connection, request, request.startMs, { isFirst: true });
+      return new Playback(connection, streamId, request, options);
     } catch (error) {
       await connection.close();
       throw error;
@@ -145,7 +146,7 @@ export class Playback {
     const startMs = this.#request.startMs + this.#clock.elapsedMs;
     this.#connection.call('deleteStream', [this.#streamId]);
     try {
-      this.#streamId = await startStream(this.#connection, this.#request, startMs, false);
+      this.#streamId = await startStream(this.#connection, this.#request, startMs, { isFirst: false });
       this.#clock.expectReplay(startMs);
     } catch (error) {
       if (!(error instanceof Stalled)) throw error;

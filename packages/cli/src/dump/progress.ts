@@ -28,6 +28,10 @@ export class Progress {
     return this.percent !== undefined && this.percent < 99.9;
   }
 
+  get mayHaveMore(): boolean {
+    return this.durationMs === 0 || this.isShort;
+  }
+
   show({ final = false } = {}): void {
     const { percent } = this;
     if (this.#hashes) {

@@ -6,7 +6,10 @@ import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
 
 const ADOBE_CONNECTIONS = 3;
+/** As the start time of `play`. */
 const LIVE_ONLY = -1000;
+/** What librtmp announces for stream 0. */
+const CONNECTION_BUFFER_MS = 300;
 const NOT_FOUND = ['NetStream.Play.StreamNotFound', 'NetConnection.Connect.InvalidApp'];
 const FAILED = [...NOT_FOUND, 'NetStream.Failed', 'NetStream.Play.Failed'];
 const STARTED = ['NetStream.Play.Start', 'NetStream.Play.PublishNotify'];
@@ -23,7 +26,7 @@ export async function connectToApp(request: PlayRequest, log: Log, signal: Abort
       const { ok, args } = await resultOf(connection, id);
       if (ok) {
         answerSecureToken(connection, args, request.token);
-        connection.rtmp.setBufferLength(0, 300);
+        connection.rtmp.setBufferLength(0, CONNECTION_BUFFER_MS);
         return connection;
       }
       const info = args.findLast(isAmfObject) ?? {};
@@ -37,17 +40,17 @@ export async function connectToApp(request: PlayRequest, log: Log, signal: Abort
   }
 }
 
-/** Asks for a new stream, and returns its id once it plays from `startMs`. */
+/** Asks for a new stream, and returns its id once it plays from `startMs`. Only the first one subscribes. */
 export async function startStream(
   connection: Connection,
   request: PlayRequest,
   startMs: number,
-  first: boolean,
+  { isFirst }: { isFirst: boolean },
 ): Promise<number> {
   const { playpath, stopMs, jtv, subscribe } = request;
   const id = connection.call('createStream', []);
-  if (first && jtv) connection.call('NetStream.Authenticate.UsherToken', [jtv]);
-  if (first && subscribe) connection.call('FCSubscribe', [subscribe]);
+  if (isFirst && jtv) connection.call('NetStream.Authenticate.UsherToken', [jtv]);
+  if (isFirst && subscribe) connection.call('FCSubscribe', [subscribe]);
   const { ok, args } = await resultOf(connection, id);
   const streamId = args[1];
   if (!ok || typeof streamId !== 'number') throw refusal(args.findLast(isAmfObject) ?? {});
@@ -60,7 +63,7 @@ export async function startStream(
     const event = await nextOrThrow(connection);
     if (event.kind !== 'status') continue;
     if (STARTED.includes(event.info.code)) return streamId;
-    if (first && ENDED.includes(event.info.code))
+    if (isFirst && ENDED.includes(event.info.code))
       throw new NotFound(`the stream ended before it began (${event.info.code})`);
   }
 }

@@ -4,7 +4,10 @@ import { isCoded } from './tags.ts';
 /** Keeps one timeline over pauses and replays, after which a server sends some of the stream again. */
 export class StreamClock {
   readonly #lastMs = new Map<FrameKind, number>();
-  /** The kinds of which only repeats have come since the stream went on. */
+  /**
+   * The kinds of which only repeats have come since the stream went on. Data has no time to tell a repeat by, so it
+   * counts as one until the first new frame of any kind.
+   */
   #repeating = new Set<FrameKind>();
   #shiftMs = 0;
   /** Where a replay was asked to start, until its first frame shows how the server counts. */
@@ -23,6 +26,7 @@ export class StreamClock {
     return this.#positionMs + this.#shiftMs;
   }
 
+  /** Whether no new frame has come since the stream went on. */
   get catchingUp(): boolean {
     return this.#repeating.has('data');
   }
@@ -41,7 +45,9 @@ export class StreamClock {
   place(tag: FlvTag): FlvTag | undefined {
     if (this.#replayMs !== undefined) {
       if (!isCoded(tag)) return undefined;
-      this.#shiftMs = tag.timestampMs === 0 || tag.timestampMs < this.#replayMs / 4 ? this.elapsedMs : this.#shiftMs;
+      // A server that keeps the stream's times starts at an earlier keyframe, but hardly this much earlier.
+      const countsFromZero = tag.timestampMs === 0 || tag.timestampMs < this.#replayMs / 4;
+      if (countsFromZero) this.#shiftMs = this.elapsedMs;
       this.#positionMs = tag.timestampMs;
       this.#replayMs = undefined;
     }

@@ -10,6 +10,7 @@ interface Place {
 
 /** The hosts that a request may make the gateway connect to. They are compared as names, never resolved. */
 export class AllowList {
+  /** Undefined if any host is allowed. */
   readonly #places: readonly Place[] | undefined;
 
   constructor(commandLine: Options, { isLoopback }: { isLoopback: boolean }) {

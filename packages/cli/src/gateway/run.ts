@@ -2,6 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { isLoopback } from '@headwater/runtime';
 import { toError } from '@headwater/server';
 import { parseConnectValues } from '../dump/connect-values.ts';
 import { Exit, Failure } from '../dump/failure.ts';
@@ -52,8 +53,7 @@ async function serve(options: Options, log: Log): Promise<void> {
   // A bad default would otherwise show only as a fault of every request.
   parseConnectValues(options.conn ?? []);
   const { address, family } = await lookup(device || '0.0.0.0').catch(cannotListen);
-  const isLoopback = address.startsWith('127.') || address === '::1';
-  const gateway = new Gateway(options, new AllowList(options, { isLoopback }), log);
+  const gateway = new Gateway(options, new AllowList(options, { isLoopback: isLoopback(address) }), log);
   const server = createServer(
     { headersTimeout: REQUEST_MS, connectionsCheckingInterval: 1000 },
     (request, response) => void gateway.handle(request, response),

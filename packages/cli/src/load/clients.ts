@@ -61,12 +61,13 @@ export function startPublisher(
     tally.publishing++;
     pacers.push(() => {
       while (!client.closed) {
-        const kind = synthetic.timeOf('video', sent.video) <= synthetic.timeOf('audio', sent.audio) ? 'video' : 'audio';
-        if (startMs + synthetic.timeOf(kind, sent[kind]) > performance.now()) return;
+        const kind =
+          synthetic.timeMsOf('video', sent.video) <= synthetic.timeMsOf('audio', sent.audio) ? 'video' : 'audio';
+        if (startMs + synthetic.timeMsOf(kind, sent[kind]) > performance.now()) return;
         send([synthetic.tag(kind, sent[kind]++)]);
         tally.framesSent++;
         if (client.backlogBytes > MAX_BACKLOG_BYTES)
-          client.close(new Error('the server fell too far behind a publisher'));
+          client.close(new Error(`the server fell over ${MAX_BACKLOG_BYTES} bytes behind a publisher`));
       }
     });
   });

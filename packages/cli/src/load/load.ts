@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartError } from '@headwater/runtime';
-import { parseUrl, type RtmpUrl } from '@headwater/server';
+import { parseUrl, type RtmpUrl, toError } from '@headwater/server';
 import { startPublisher, startViewer } from './clients.ts';
 import { usageOf } from './process-usage.ts';
 import { describeProgress, describeResult, type LoadResult } from './report.ts';
-import { Synthetic } from './synthetic.ts';
+import { GOP_MS, Synthetic } from './synthetic.ts';
 import { Tally } from './tally.ts';
 
 export interface LoadFlags {
@@ -20,7 +20,6 @@ export interface LoadFlags {
 }
 
 const PACE_MS = 2;
-const GOP_MS = 2000;
 /** A server without a GOP cache makes viewers wait for a keyframe; and the joins' bursts must not count as delay. */
 const SETTLE_MS = GOP_MS + 1000;
 /** Fewer frames than this share of those sent means that they are piling up somewhere, even if none is lost yet. */
@@ -32,6 +31,7 @@ export async function load(url: string, flags: LoadFlags): Promise<never> {
   const viewers = publishers * flags.viewers;
   const [publishUrl, playUrl] = [streamUrls(url, publishers), streamUrls(flags.playUrl ?? url, publishers)];
   const synthetic = new Synthetic(flags.bitrate, flags.keyframe);
+  // So that a wrong pid is told now, not after the ramp.
   if (serverPid) usageOf(serverPid);
 
   const tally = new Tally();
@@ -64,7 +64,7 @@ function streamUrls(text: string, count: number): (index: number) => RtmpUrl {
   try {
     url = parseUrl(text);
   } catch (cause) {
-    throw new StartError((cause as Error).message, { cause });
+    throw new StartError(toError(cause).message, { cause });
   }
   if (!url.name) throw new StartError('the URL must end in a stream name, as rtmp://host/live/load does');
   return (index) => (count === 1 ? url : { ...url, name: url.name.replace(/(?=\?)|$/, String(index)) });

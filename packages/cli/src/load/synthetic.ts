@@ -4,12 +4,19 @@ import { StartError } from '@headwater/runtime';
 
 const FPS = 30;
 const GOP_FRAMES = 60;
+export const GOP_MS = (GOP_FRAMES * 1000) / FPS;
 const KEYFRAME_WEIGHT = 8;
 const AUDIO_KBPS = 96;
 const AUDIO_FRAME_MS = (1024 * 1000) / 44_100;
-const STAMP_AT = 16;
-const STAMP_BYTES = 12;
-const SMALLEST_BYTES = STAMP_AT + STAMP_BYTES;
+/** A frame's stamp: when it was sent, in microseconds, and then its number. */
+const TIME_FIELD: Field = { at: 16, bytes: 7 };
+const NUMBER_FIELD: Field = { at: 23, bytes: 5 };
+const SMALLEST_BYTES = NUMBER_FIELD.at + NUMBER_FIELD.bytes;
+
+interface Field {
+  readonly at: number;
+  readonly bytes: number;
+}
 
 export interface Tag {
   readonly kind: 'audio' | 'video';
@@ -28,13 +35,13 @@ export const HEADERS: readonly Tag[] = [
 ];
 
 /** Seven bits to a byte with the top one set, so that a stamp never looks like an H.264 start code. */
-function writeDigits(data: Buffer, at: number, count: number, value: number): void {
-  for (let index = 0; index < count; index++) data[at + index] = 0x80 | (Math.floor(value / 128 ** index) % 128);
+function writeDigits(data: Buffer, { at, bytes }: Field, value: number): void {
+  for (let index = 0; index < bytes; index++) data[at + index] = 0x80 | (Math.floor(value / 128 ** index) % 128);
 }
 
-function readDigits(data: Buffer, at: number, count: number): number {
+function readDigits(data: Buffer, { at, bytes }: Field): number {
   let value = 0;
-  for (let index = count - 1; index >= 0; index--) value = value * 128 + ((data[at + index] as number) & 0x7f);
+  for (let index = bytes - 1; index >= 0; index--) value = value * 128 + ((data[at + index] as number) & 0x7f);
   return value;
 }
 
@@ -58,22 +65,22 @@ export class Synthetic {
       : (gopBytes * KEYFRAME_WEIGHT) / (GOP_FRAMES - 1 + KEYFRAME_WEIGHT);
     const pictureBytes = Math.round((gopBytes - keyframeBytes) / (GOP_FRAMES - 1));
     if (pictureBytes < SMALLEST_BYTES)
-      throw new StartError('--keyframe leaves nothing of --bitrate for the other pictures');
+      throw new StartError(`--keyframe ${keyframeKib} leaves nothing of --bitrate ${kbps} for the other pictures`);
     this.#audio.write('af01', 'hex');
     this.#keyframe = picture(Math.round(keyframeBytes), '1701000000000000006588');
     this.#picture = picture(pictureBytes, '270100000000000000419a');
   }
 
-  timeOf(kind: Tag['kind'], number: number): number {
+  timeMsOf(kind: Tag['kind'], number: number): number {
     return kind === 'audio' ? number * AUDIO_FRAME_MS : (number * 1000) / FPS;
   }
 
   tag(kind: Tag['kind'], number: number): Tag {
     const video = number % GOP_FRAMES === 0 ? this.#keyframe : this.#picture;
     const data = kind === 'audio' ? this.#audio : video;
-    writeDigits(data, STAMP_AT, 7, Math.round(performance.now() * 1000));
-    writeDigits(data, STAMP_AT + 7, 5, number);
-    return { kind, timestampMs: Math.round(this.timeOf(kind, number)), data };
+    writeDigits(data, TIME_FIELD, Math.round(performance.now() * 1000));
+    writeDigits(data, NUMBER_FIELD, number);
+    return { kind, timestampMs: Math.round(this.timeMsOf(kind, number)), data };
   }
 }
 
@@ -84,8 +91,8 @@ export function readStamp(
 ): { number: number; sentMs: number; keyframe: boolean } | undefined {
   if (kind === 'data' || data.length < SMALLEST_BYTES || data[1] !== 1) return undefined;
   return {
-    number: readDigits(data, STAMP_AT + 7, 5),
-    sentMs: readDigits(data, STAMP_AT, 7) / 1000,
+    number: readDigits(data, NUMBER_FIELD),
+    sentMs: readDigits(data, TIME_FIELD) / 1000,
     keyframe: data[0] === 0x17,
   };
 }

@@ -1,7 +1,8 @@
 const LONGEST_MS = 60_000;
+const MAX_DISTINCT_ERRORS = 10;
 
 /** Times, to the millisecond, in constant memory. */
-export class Times {
+class Times {
   readonly #counts = new Float64Array(LONGEST_MS + 1);
   #total = 0;
 
@@ -44,7 +45,7 @@ export class Tally {
 
   fail(error: Error): void {
     this.failed++;
-    if (this.errors.size < 10 || this.errors.has(error.message))
+    if (this.errors.size < MAX_DISTINCT_ERRORS || this.errors.has(error.message))
       this.errors.set(error.message, (this.errors.get(error.message) ?? 0) + 1);
   }
 }

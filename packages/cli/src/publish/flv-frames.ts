@@ -5,6 +5,8 @@ import { cleanDataMessage, defaultLimits } from '@headwater/server';
 const MAX_TAG_BYTES = 0xffffff;
 /** Assumed for a track with one frame. */
 const DEFAULT_STEP_MS = 40;
+/** The next pass starts one step after this one's last frame, unless that step was a long gap. */
+const MAX_STEP_MS = 1000;
 
 /** The frames of one FLV file, cleaned like an encoder's, so that a jump in its time does not stall the sending. */
 export async function* readFrames(input: AsyncIterable<Buffer>): AsyncGenerator<Frame> {
@@ -36,10 +38,10 @@ export async function* loop(pass: () => AsyncIterable<Frame>): AsyncGenerator<Fr
       if (frame.header && headers.get(track)?.equals(frame.data)) continue;
       if (frame.header) headers.set(track, frame.data);
       if (isMedia(frame)) offsetMs ??= startMs - frame.timestampMs;
-      const timestampMs = Math.max(startMs, frame.timestampMs + (offsetMs ?? -frame.timestampMs));
+      const timestampMs = offsetMs === undefined ? startMs : Math.max(startMs, frame.timestampMs + offsetMs);
       if (isMedia(frame)) {
         const stepMs = timestampMs - (lastMs.get(track) ?? timestampMs - DEFAULT_STEP_MS);
-        endMs = Math.max(endMs, timestampMs + Math.min(stepMs, 1000));
+        endMs = Math.max(endMs, timestampMs + Math.min(stepMs, MAX_STEP_MS));
         lastMs.set(track, timestampMs);
       }
       yield retime(frame, timestampMs);

@@ -27,9 +27,9 @@ export class Progress {
   }
 
   #show(verb: string): void {
-    const kbits = this.#mediaMs === 0 ? 0 : Math.round((this.#bytes * 8) / this.#mediaMs);
+    const kbps = this.#mediaMs === 0 ? 0 : Math.round((this.#bytes * 8) / this.#mediaMs);
     const seconds = (this.#mediaMs / 1000).toFixed(1);
-    const line = `${verb}: ${seconds} s, ${this.#frames} frames, ${(this.#bytes / 2 ** 20).toFixed(2)} MiB, ${kbits} kbit/s`;
+    const line = `${verb}: ${seconds} s, ${this.#frames} frames, ${(this.#bytes / 2 ** 20).toFixed(2)} MiB, ${kbps} kbit/s`;
     process.stderr.write(process.stderr.isTTY ? `\r\x1b[K${line}` : `${line}\n`);
   }
 }

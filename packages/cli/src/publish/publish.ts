@@ -31,7 +31,7 @@ export async function publish(file: string, url: string, flags: PublishFlags): P
   try {
     await send(flags.loop ? loop(pass) : pass(), url, flags, stop);
   } catch (error) {
-    if (!isInterrupted) throw new StartError(`cannot publish: ${toError(error).message}`);
+    if (!isInterrupted) throw new StartError(`cannot publish: ${toError(error).message}`, { cause: error });
   }
 }
 

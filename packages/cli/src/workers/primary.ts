@@ -1,5 +1,6 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AggregatorRegistry, createLogger, onShutdown, type Settings, startOpsServer } from '@headwater/runtime';
 import { type Inspection, type ToPrimary, type ToWorker, WORKER_VARIABLE } from './protocol.ts';
 
@@ -16,8 +17,9 @@ function inspect(worker: Worker, withMetrics: boolean): Promise<Inspection> {
       worker.off('message', onMessage);
       resolve(inspection);
     };
-    const onMessage = (message: ToPrimary) =>
-      message.kind === 'inspection' && message.id === question.id && finish(message);
+    const onMessage = (message: ToPrimary) => {
+      if (message.kind === 'inspection' && message.id === question.id) finish(message);
+    };
     const timer = setTimeout(finish, INSPECT_MS, { unreadyReason: 'a worker does not answer' });
     worker.on('message', onMessage).send(question, () => undefined);
   });
@@ -44,7 +46,10 @@ export async function superviseWorkers(edgeId: string, settings: Settings): Prom
     return new Promise((resolve) => {
       worker.on('message', ({ kind }: ToPrimary) => {
         if (kind === 'drain') shutDown();
-        if (kind === 'started') resolve(Boolean(started.add(worker)));
+        if (kind === 'started') {
+          started.add(worker);
+          resolve(true);
+        }
       });
       worker.once('exit', (code, signal) => {
         running.delete(worker);
@@ -56,8 +61,9 @@ export async function superviseWorkers(edgeId: string, settings: Settings): Prom
 
   async function replace(index: number, cause: string | number): Promise<void> {
     log.error({ worker: index }, `a worker ended (${cause}); starting another`);
-    do await new Promise((resolve) => setTimeout(resolve, RESTART_MS));
-    while (!stopping && !(await fork(index)));
+    do {
+      await sleep(RESTART_MS);
+    } while (!stopping && !(await fork(index)));
   }
 
   const inspectAll = (withMetrics: boolean) => Promise.all([...started].map((worker) => inspect(worker, withMetrics)));
