@@ -1,22 +1,15 @@
 // Bundles the console into dist/console/. Every asset's name holds a hash, so browsers may keep it for ever.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { replaceIfChanged } from './replace-file.js';
 
 const SOURCE = fileURLToPath(new URL('../services/control/console', import.meta.url));
 const TARGET = fileURLToPath(new URL('../dist/console', import.meta.url));
 
 /** What index.html refers to, as ./NAME. */
 const ENTRIES = ['main.tsx', 'styles/index.css', 'icon.svg'];
-
-/** Never leaves half a file, because control may be serving from here. */
-function write(name, contents) {
-  const path = join(TARGET, name);
-  if (existsSync(path) && readFileSync(path).equals(contents)) return;
-  writeFileSync(`${path}.${process.pid}`, contents);
-  renameSync(`${path}.${process.pid}`, path);
-}
 
 export async function buildConsole() {
   const { outputFiles, metafile } = await build({
@@ -42,9 +35,8 @@ export async function buildConsole() {
 
   const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
   // Last, so that it never names an asset that is not there yet.
-  files.set('index.html', Buffer.from(page));
-  mkdirSync(TARGET, { recursive: true });
-  for (const [name, contents] of files) write(name, contents);
+  files.set('index.html', page);
+  for (const [name, contents] of files) replaceIfChanged({ path: join(TARGET, name), contents });
   // A name that ends in a process id is another build's unfinished file.
   const old = readdirSync(TARGET).filter((name) => !files.has(name) && !/\.\d+$/.test(name));
   for (const name of old) rmSync(join(TARGET, name), { force: true });

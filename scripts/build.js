@@ -1,20 +1,11 @@
 // Bundles the product and all its third-party code into dist/, which then runs with no node_modules.
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildConsole } from './build-console.js';
 import { thirdPartyNotices } from './notices.js';
+import { replaceIfChanged } from './replace-file.js';
 
 /** Each becomes dist/NAME.js and dist/NAME.d.ts, which `exports` in package.json names. */
 const LIBRARY = {
@@ -66,15 +57,7 @@ async function bundle(entryPoints, options) {
   }
 }
 
-/** Never empties dist/ or leaves half a file there, because a server or a test may be starting from it. */
-function replaceIfChanged({ path, text }) {
-  if (existsSync(path) && readFileSync(path, 'utf8') === text) return;
-  mkdirSync(dirname(path), { recursive: true });
-  const unfinished = `${path}.${process.pid}`;
-  writeFileSync(unfinished, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  renameSync(unfinished, path);
-}
-
+/** Only what this build did not make, so that dist/ is never empty. */
 function removeOld(pattern, outputs) {
   const current = new Set(outputs.map(({ path }) => path));
   for (const name of readdirSync(DIST, { recursive: true })) {
@@ -109,5 +92,5 @@ const outputs = bundles.flatMap(({ outputFiles }) => outputFiles);
 outputs.forEach(replaceIfChanged);
 removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
 const sourceFiles = [...bundles, await buildConsole()].flatMap((built) => built.sourceFiles);
-replaceIfChanged({ path: join(DIST, 'THIRD-PARTY-NOTICES.txt'), text: thirdPartyNotices(sourceFiles) });
+replaceIfChanged({ path: join(DIST, 'THIRD-PARTY-NOTICES.txt'), contents: thirdPartyNotices(sourceFiles) });
 if (WITH_TYPES && !areTypesFresh()) await buildTypes();

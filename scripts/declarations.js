@@ -29,7 +29,7 @@ function keepTypeOnly(code, entry) {
   return code.replace(/(?<=^export \{).*(?=\};$)/m, mark);
 }
 
-/** `entries` maps each output's name to its source. Resolves to files for `outdir`, as `{ path, text }`. */
+/** `entries` maps each output's name to its source. Resolves to files for `outdir`, as `{ path, contents }`. */
 export async function bundleDeclarations(root, entries, outdir) {
   const sources = Object.entries(entries).map(([name, path]) => [name, join(root, path)]);
   const roots = sources.map(([, path]) => path);
@@ -51,6 +51,6 @@ export async function bundleDeclarations(root, entries, outdir) {
   const { output } = await bundle.generate({ format: 'es', ...names });
   return output.map(({ fileName, code, isEntry, facadeModuleId }) => ({
     path: join(outdir, fileName),
-    text: `/// <reference types="node" />\n${isEntry ? keepTypeOnly(code, files.get(facadeModuleId)) : code}`,
+    contents: `/// <reference types="node" />\n${isEntry ? keepTypeOnly(code, files.get(facadeModuleId)) : code}`,
   }));
 }
