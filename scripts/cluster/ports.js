@@ -5,15 +5,16 @@ import { connect, createServer } from 'node:net';
 export const HOST = '127.0.0.1';
 
 const ATTEMPTS = 100;
-const taken = new Set();
+const tried = new Set();
 
 /** `preferred` if it is free. Any other lies below the ephemeral range, where no outgoing connection can take it. */
 export async function choosePort(preferred) {
   const others = Array.from({ length: ATTEMPTS }, () => randomInt(10_000, 20_000));
   for (const port of preferred ? [preferred, ...others] : others) {
-    if (taken.has(port) || !(await isFree(port))) continue;
-    taken.add(port);
-    return port;
+    if (tried.has(port)) continue;
+    // Before the wait, since nodes choose their ports at the same time.
+    tried.add(port);
+    if (await isFree(port)) return port;
   }
   throw new Error(`found no free port on ${HOST}`);
 }
