@@ -1,12 +1,11 @@
 import { createHmac } from 'node:crypto';
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { beforeAll, expect, test } from 'vitest';
-import { defer } from '../kit/cleanup.ts';
 import { type Cluster, startCluster } from '../kit/cluster.ts';
 import { followEvents } from '../kit/events.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
+import { listen } from '../kit/listen.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
 import { freePort } from '../kit/ports.ts';
 import { waitFor } from '../kit/wait.ts';
@@ -41,9 +40,7 @@ async function startBackend(answer) {
     calls.push(call);
     answer(call, response);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  defer(() => server.close().closeAllConnections());
-  return { calls, url: `http://127.0.0.1:${server.address().port}` };
+  return { calls, url: `http://127.0.0.1:${await listen(server)}` };
 }
 
 test('a key publishes to its path alone, in the query or as the whole name, until it is revoked', async () => {

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
@@ -8,6 +7,7 @@ import { type Cluster, startCluster } from '../kit/cluster.ts';
 import { frameHashes, makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { startServe } from '../kit/headwater.ts';
+import { listen } from '../kit/listen.ts';
 import { startNginx, type TestNginx } from '../kit/nginx.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
 import { freePort } from '../kit/ports.ts';
@@ -35,9 +35,7 @@ async function add(collection, body, api = cluster.api) {
 const playsAtNginx = (name) => nginx.output().match(new RegExp(`play: name='${name}'`, 'g'))?.length ?? 0;
 
 test('a restream arrives intact at nginx-rtmp, beside targets that are dead or never answer', async () => {
-  const mute = createServer((socket) => defer(() => socket.destroy()));
-  await once(mute.listen(0, '127.0.0.1'), 'listening');
-  defer(() => mute.close());
+  const mutePort = await listen(createServer());
   const clip = await makeClip({ seconds: 3 });
   const file = join(temporaryFolder(), 'played.flv');
   const player = startProcess('rtmpdump', ['-q', '-v', '-r', `${nginx.url}/told/intact`, '-o', file]);
@@ -46,7 +44,7 @@ test('a restream arrives intact at nginx-rtmp, beside targets that are dead or n
     path: 'live/out',
     url: `rtmp://ann:url-password@127.0.0.1:${await freePort()}/app/target-key?psk=query-key`,
   });
-  await add('restreams', { path: 'live/out', url: `rtmp://127.0.0.1:${mute.address().port}/app/mute` });
+  await add('restreams', { path: 'live/out', url: `rtmp://127.0.0.1:${mutePort}/app/mute` });
   await add('restreams', { path: 'live/out', url: `${nginx.url}/told/intact` });
 
   const publisher = publishWithFfmpeg(clip, cluster.edges[0].url('live/out'));

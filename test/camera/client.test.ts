@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { CameraLoginError, playCamera } from '@headwater/baichuan';
 import { FrameCleaner } from '@headwater/media';
@@ -6,7 +5,7 @@ import { expect, test } from 'vitest';
 import { CAMERA_CIPHERS, startCamera } from '../kit/camera.ts';
 import { defer } from '../kit/cleanup.ts';
 import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
-import { freePort } from '../kit/ports.ts';
+import { listen } from '../kit/listen.ts';
 import { waitFor } from '../kit/wait.ts';
 import { decodedSound, savedAsFlv, signalToNoiseDb } from './playback.fixture.ts';
 
@@ -125,16 +124,13 @@ test('an error from the consumer stops the preview and is the reason given', asy
 });
 
 async function startImpostor(answer) {
-  const port = await freePort();
   const server = createServer((socket) =>
     socket
       .on('error', () => socket.destroy())
       .resume()
       .write(answer),
   );
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  defer(() => server.close());
-  return `baichuan://admin:secret@127.0.0.1:${port}`;
+  return `baichuan://admin:secret@127.0.0.1:${await listen(server)}`;
 }
 
 test('names a server that is no camera', async () => {

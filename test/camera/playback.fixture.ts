@@ -1,11 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { encodeFlvHeader, encodeFlvTags } from '@headwater/media';
 import { temporaryFolder } from '../kit/folders.ts';
+import { COMMAND } from '../kit/headwater.ts';
+import { loadNodeAv } from '../kit/node-av.js';
 import { run, runOrThrow } from '../kit/process.ts';
-
-export const HEADWATER = fileURLToPath(new URL('../../dist/headwater.js', import.meta.url));
 
 export function saved(bytes, name = 'capture.raw') {
   const file = join(temporaryFolder(), name);
@@ -21,7 +20,7 @@ export function savedAsFlv(frames) {
 
 export async function remux(capture) {
   const flv = join(temporaryFolder(), 'out.flv');
-  return { flv, ...(await run(process.execPath, [HEADWATER, 'camera', 'remux', saved(capture), flv])) };
+  return { flv, ...(await run(process.execPath, [COMMAND, 'camera', 'remux', saved(capture), flv])) };
 }
 
 /** Decodes every stream of a file, and throws if ffprobe complains. */
@@ -45,13 +44,7 @@ export function signalToNoiseDb(original, copy) {
 
 /** The size of each picture that FFmpeg 8 decodes. Debian's 5.1 does not know the tags that carry HEVC in FLV. */
 export async function decodeWithNewFfmpeg(file) {
-  // node-av needs this, and Node 20 lacks it.
-  Promise.withResolvers ??= () => {
-    const settlers = {};
-    const promise = new Promise((resolve, reject) => Object.assign(settlers, { resolve, reject }));
-    return { promise, ...settlers };
-  };
-  const { Decoder, Demuxer } = await import('node-av');
+  const { Decoder, Demuxer } = await loadNodeAv();
   const input = await Demuxer.open(file);
   const decoder = await Decoder.create(input.video());
   const sizes = [];

@@ -5,16 +5,9 @@ import { expect, test } from 'vitest';
 import { audioPacket, cameraMedia, videoPacket } from '../kit/camera-media.ts';
 import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
+import { COMMAND } from '../kit/headwater.ts';
 import { run, runOrThrow } from '../kit/process.ts';
-import {
-  decodedSound,
-  decodeWithNewFfmpeg,
-  HEADWATER,
-  remux,
-  saved,
-  savedAsFlv,
-  signalToNoiseDb,
-} from './playback.fixture.ts';
+import { decodedSound, decodeWithNewFfmpeg, remux, saved, savedAsFlv, signalToNoiseDb } from './playback.fixture.ts';
 
 const clip = await makeClip({ seconds: 2 });
 const original = await frameHashes(clip);
@@ -63,7 +56,7 @@ test('refuses input with no media, a missing file, and writing over the capture'
   expect(useless).toMatchObject({ code: 1, output: expect.stringMatching(/no playable .* skipped: 13 bytes/) });
   expect(existsSync(useless.flv)).toBe(false);
 
-  const command = (...paths) => run(process.execPath, [HEADWATER, 'camera', 'remux', ...paths]);
+  const command = (...paths) => run(process.execPath, [COMMAND, 'camera', 'remux', ...paths]);
   const capture = saved('precious');
   expect((await command(capture, capture)).output).toContain('is the capture itself');
   expect((await command(`${capture}.gone`, useless.flv)).output).toMatch(/^headwater: cannot remux .*ENOENT.*\n$/);

@@ -7,9 +7,10 @@ import { temporaryFolder } from '../kit/folders.ts';
 import { COMMAND } from '../kit/headwater.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
 import { run, startProcess } from '../kit/process.ts';
+import { ROOT } from '../kit/repository.ts';
 import { waitFor } from '../kit/wait.ts';
 import { IMAGE, IMAGE_NODE } from './dockerfile.fixture.ts';
-import { makeSecrets, ROOT } from './kustomize.fixture.ts';
+import { makeSecrets } from './kustomize.fixture.ts';
 import { loopbackAddresses } from './rehearsal/network.ts';
 
 function loadServices(variables) {

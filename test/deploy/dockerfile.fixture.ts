@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from './kustomize.fixture.ts';
+import { ROOT } from '../kit/repository.ts';
 
 /** The Node that the image ships, from npm. That one is for Linux; elsewhere HEADWATER_TEST_NODE has to name it. */
 export const IMAGE_NODE =

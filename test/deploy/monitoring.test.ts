@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { parser } from '@prometheus-io/lezer-promql';
 import { expect, test } from 'vitest';
 import { startCluster } from '../kit/cluster.ts';
-import { named, ROOT, render, selects, workloadsOf } from './kustomize.fixture.ts';
+import { ROOT } from '../kit/repository.ts';
+import { named, render, selects, workloadsOf } from './kustomize.fixture.ts';
 
 const objects = await render('production', { add: ['monitoring'] });
 const alerts = named(objects, 'PrometheusRule', 'headwater').spec.groups.flatMap(({ rules }) => rules);

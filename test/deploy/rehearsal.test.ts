@@ -5,8 +5,9 @@ import { makeCertificates } from '../kit/certificates.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
+import { ROOT } from '../kit/repository.ts';
 import { waitFor } from '../kit/wait.ts';
-import { makeSecrets, named, ROOT, render } from './kustomize.fixture.ts';
+import { makeSecrets, named, render } from './kustomize.fixture.ts';
 import { Rehearsal } from './rehearsal/cluster.ts';
 
 const CLEAN = { code: 0, signal: null };

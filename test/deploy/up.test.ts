@@ -3,7 +3,8 @@ import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../kit/folders.ts';
 import { run } from '../kit/process.ts';
-import { KUBECTL, makeSecrets, ROOT } from './kustomize.fixture.ts';
+import { ROOT } from '../kit/repository.ts';
+import { KUBECTL, makeSecrets } from './kustomize.fixture.ts';
 
 /** Runs up.sh with a kubectl that really renders, but keeps what it would send to a cluster in files. */
 function withRecordingKubectl() {

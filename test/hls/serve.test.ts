@@ -1,10 +1,10 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { beforeAll, expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { frameHashes, makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { startMember, startServe } from '../kit/headwater.ts';
+import { listen } from '../kit/listen.ts';
 import { publishNumbered } from '../kit/numbered.ts';
 import { startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
@@ -95,9 +95,7 @@ test.concurrent('the webhook is asked once for a viewer, and may rename or refus
     calls.push(form.get('user'));
     response.writeHead(form.get('user') === 'ann' ? 302 : 403, { location: 'hidden' }).end();
   });
-  await once(backend.listen(0, '127.0.0.1'), 'listening');
-  defer(() => backend.close());
-  const onPlay = `http://127.0.0.1:${backend.address().port}/`;
+  const onPlay = `http://127.0.0.1:${await listen(backend)}/`;
   await server.api.put('/v1/apps/hooked', { webhooks: { onPlay, format: 'nginx' } });
   await publish('hooked/hidden');
   await waitFor('the policy', async () => (await get(server.httpUrl('hooked/hidden.m3u8?user=bob'))).status === 403);

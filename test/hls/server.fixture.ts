@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
 import { Packager } from '@headwater/hls';
-import { defer } from '../kit/cleanup.ts';
+import { listen } from '../kit/listen.ts';
 
 /** The least that serves a packager, with blocking reloads. */
 export async function serveHls() {
@@ -33,7 +33,5 @@ export async function serveHls() {
     const [status, body, type = 'text/plain'] = answer(url);
     response.writeHead(status, { 'content-type': type }).end(body);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  defer(() => server.close().closeAllConnections());
-  return { packager, requests, url: `http://127.0.0.1:${server.address().port}` };
+  return { packager, requests, url: `http://127.0.0.1:${await listen(server)}` };
 }

@@ -3,9 +3,9 @@ import { delimiter, dirname, join } from 'node:path';
 import { loadSettings } from '@headwater/runtime';
 import { beforeAll, expect, test } from 'vitest';
 import { IMAGE, IMAGE_NODE, STAGES } from '../deploy/dockerfile.fixture.ts';
-import { cleanCopy, ROOT } from '../deploy/kustomize.fixture.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { runOrThrow } from '../kit/process.ts';
+import { cleanCopy, ROOT } from '../kit/repository.ts';
 import { expectToServe } from './serve.fixture.ts';
 
 const PATH = [dirname(IMAGE_NODE), ...process.env.PATH.split(delimiter).filter((one) => !one.includes('node_modules'))];

@@ -2,9 +2,9 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { cleanCopy, ROOT } from '../deploy/kustomize.fixture.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { run, runOrThrow } from '../kit/process.ts';
+import { cleanCopy, ROOT } from '../kit/repository.ts';
 import { expectToServe } from './serve.fixture.ts';
 
 const PROGRAM = `import { createServer } from 'headwater';

@@ -1,14 +1,9 @@
 // FFmpeg 8 as a program, since it comes as a library whose calls block threads. See ffmpeg8.ts.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
+import { loadNodeAv } from './node-av.js';
 
-// node-av needs this from Node 22, and without it writes empty files and says nothing.
-Promise.withResolvers ??= () => {
-  const parts = {};
-  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
-  return parts;
-};
-const { Decoder, Demuxer, Muxer } = await import('node-av/api');
+const { Decoder, Demuxer, Muxer } = await loadNodeAv();
 
 const md5 = (parts) => parts.reduce((hash, part) => hash.update(part), createHash('md5')).digest('hex');
 

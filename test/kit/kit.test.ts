@@ -7,9 +7,10 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { defer, withCleanup } from './cleanup.ts';
 import { frameHashes, makeClip, playWithFfmpeg, publishWithFfmpeg } from './ffmpeg.ts';
 import { temporaryFolder } from './folders.ts';
+import { listen } from './listen.ts';
 import { startNats, startNatsCluster } from './nats.ts';
 import { startNginx } from './nginx.ts';
-import { freePort, isListening } from './ports.ts';
+import { isListening } from './ports.ts';
 import { run, runOrThrow } from './process.ts';
 import { startProxy } from './proxy.ts';
 import { startRedis, startSentinel } from './redis.ts';
@@ -111,11 +112,8 @@ test('ffmpeg publishes and plays through nginx', async () => {
 });
 
 test('the proxy holds bytes back while cut, and resets connections', async () => {
-  const port = await freePort();
   const echo = createServer((socket) => socket.on('error', () => socket.destroy()).pipe(socket));
-  await once(echo.listen(port, '127.0.0.1'), 'listening');
-  defer(() => echo.close());
-  const proxy = await startProxy(port);
+  const proxy = await startProxy(await listen(echo));
   let received = '';
   const client = connect(proxy.port, '127.0.0.1').on('data', (bytes) => {
     received += bytes;

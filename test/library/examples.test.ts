@@ -6,8 +6,9 @@ import * as kit from '../../packages/server/src/sockets.fixture.ts';
 import { frameHashes, makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { freePort, isListening } from '../kit/ports.ts';
 import { run, startProcess } from '../kit/process.ts';
+import { ROOT } from '../kit/repository.ts';
 import { waitFor } from '../kit/wait.ts';
-import { makeProject, ROOT } from './package.fixture.ts';
+import { makeProject } from './package.fixture.ts';
 
 const PAGE = readFileSync(join(ROOT, 'docs/library.md'), 'utf8');
 const EXAMPLES = [...PAGE.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { run, runOrThrow } from '../kit/process.ts';
-import { makeProject, ROOT } from './package.fixture.ts';
+import { ROOT } from '../kit/repository.ts';
+import { makeProject } from './package.fixture.ts';
 
 const runScript = (runner, code) => runner(process.execPath, ['main.mjs'], { cwd: makeProject({ 'main.mjs': code }) });
 

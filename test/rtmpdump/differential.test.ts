@@ -7,8 +7,9 @@ import { deflateSync } from 'node:zlib';
 import { digestSwf, swfVerification } from '@headwater/rtmp';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../kit/folders.ts';
+import { listen } from '../kit/listen.ts';
 import { freePort } from '../kit/ports.ts';
-import { listen, tagsOf } from '../transports/server.fixture.ts';
+import { tagsOf } from '../transports/server.fixture.ts';
 import { dump, expectSame } from './programs.fixture.ts';
 import { metadata, plays, recording, startScriptedServer } from './scripted-server.fixture.ts';
 

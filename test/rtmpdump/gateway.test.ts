@@ -1,10 +1,11 @@
 import { connect } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { COMMAND } from '../kit/headwater.ts';
 import { freePort } from '../kit/ports.ts';
 import { run, startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
-import { HEADWATER, rows } from './programs.fixture.ts';
+import { rows } from './programs.fixture.ts';
 import { plays, recording, startScriptedServer } from './scripted-server.fixture.ts';
 
 const tags = recording();
@@ -15,7 +16,7 @@ async function startGateway(program, ...args) {
     program === 'real'
       ? // It spins on a stdin that has ended.
         startProcess('sh', ['-c', 'sleep 600 | rtmpgw "$@"', 'sh', '-D', '127.0.0.1', '-g', `${port}`, ...args])
-      : startProcess(process.execPath, [HEADWATER, 'gateway', '-g', `${port}`, ...args]);
+      : startProcess(process.execPath, [COMMAND, 'gateway', '-g', `${port}`, ...args]);
   await waitFor('the gateway', () => child.output().includes(`Streaming on http://127.0.0.1:${port}`));
   const get = async (target, header = '') => {
     const socket = connect(port, '127.0.0.1');
@@ -109,7 +110,7 @@ test('with --allow, a request reaches no other stream, proxy or SWF host', async
 
 test('a port in use gives one line and exit 1', async () => {
   const { port } = await startScriptedServer({});
-  expect(await run(process.execPath, [HEADWATER, 'gateway', `-g${port}`])).toMatchObject({
+  expect(await run(process.execPath, [COMMAND, 'gateway', `-g${port}`])).toMatchObject({
     code: 1,
     output: `ERROR: cannot listen on 127.0.0.1:${port}: EADDRINUSE\n`,
   });

@@ -8,10 +8,11 @@ import { expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
+import { COMMAND } from '../kit/headwater.ts';
 import { run } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
 import { packetsOf, startEveryTransport, tagsOf } from '../transports/server.fixture.ts';
-import { dump, HEADWATER, startDump } from './programs.fixture.ts';
+import { dump, startDump } from './programs.fixture.ts';
 import { plays, recording, startScriptedServer } from './scripted-server.fixture.ts';
 
 const tags = recording();
@@ -54,7 +55,7 @@ test('a pipe that is not read holds the server back, past the time limit, and lo
       plays(large).play(client, args);
     },
   });
-  const child = spawn(process.execPath, [HEADWATER, 'dump', '-q', '-m0.5', ...args]);
+  const child = spawn(process.execPath, [COMMAND, 'dump', '-q', '-m0.5', ...args]);
   defer(() => child.kill());
   const exited = once(child, 'exit');
   await once(child.stdout, 'readable');
@@ -75,7 +76,7 @@ test('a full disk gives one line and the exit code of rtmpdump', async () => {
 test('a file that can grow no further ends with a whole tag', async () => {
   const file = join(temporaryFolder(), 'out.flv');
   const args = await showOf(plays(recording({ frameBytes: 5000 })));
-  const { code } = await run('prlimit', ['--fsize=300000', process.execPath, HEADWATER, 'dump', '-o', file, ...args]);
+  const { code } = await run('prlimit', ['--fsize=300000', process.execPath, COMMAND, 'dump', '-o', file, ...args]);
   expect(code).toBe(1);
   expect(tagsOf(file).length).toBeGreaterThan(30);
 });

@@ -1,17 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
 import { temporaryFolder } from '../kit/folders.ts';
+import { COMMAND } from '../kit/headwater.ts';
 import { startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
 import { startScriptedServer } from './scripted-server.fixture.ts';
 
-export const HEADWATER = fileURLToPath(new URL('../../dist/headwater.js', import.meta.url));
-
 /** Starts `ours` or the `real` rtmpdump, in a home of its own unless given one. */
 export function startDump(program, args, { file = join(temporaryFolder(), 'out.flv'), env = {} } = {}) {
-  const command = program === 'real' ? ['rtmpdump'] : [process.execPath, HEADWATER, 'dump'];
+  const command = program === 'real' ? ['rtmpdump'] : [process.execPath, COMMAND, 'dump'];
   const options = { env: { HOME: temporaryFolder(), ...env } };
   const child = startProcess(command[0], [...command.slice(1), '-o', file, ...args], options);
   const finished = child.exited.then(({ code }) => ({

@@ -12,7 +12,7 @@ import {
   HandshakeReader,
   MessageType,
 } from '@headwater/rtmp';
-import { listen } from '../transports/server.fixture.ts';
+import { listen } from '../kit/listen.ts';
 
 export const metadata = (properties) => ({
   kind: 'data',

@@ -8,8 +8,9 @@ import { expect, test } from 'vitest';
 import { makeCertificates } from '../kit/certificates.ts';
 import { defer } from '../kit/cleanup.ts';
 import { temporaryFolder } from '../kit/folders.ts';
+import { listen } from '../kit/listen.ts';
 import { runOrThrow } from '../kit/process.ts';
-import { listen, peerOf } from './server.fixture.ts';
+import { peerOf } from './server.fixture.ts';
 
 const serialOf = ({ certFile }) => new X509Certificate(readFileSync(certFile)).serialNumber;
 const filesIn = (folder) => ({ certFile: join(folder, 'cert.pem'), keyFile: join(folder, 'key.pem') });

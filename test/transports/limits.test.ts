@@ -4,9 +4,10 @@ import { connect, createServer, Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { dial, RtmpeAcceptor } from '@headwater/server';
 import { expect, test } from 'vitest';
+import { listen } from '../kit/listen.ts';
 import { freePort } from '../kit/ports.ts';
 import { waitFor } from '../kit/wait.ts';
-import { listen, peerOf, startEveryTransport } from './server.fixture.ts';
+import { peerOf, startEveryTransport } from './server.fixture.ts';
 
 const host = '127.0.0.1';
 const post = (port, path, body = '\0') => fetch(`http://${host}:${port}${path}`, { method: 'POST', body });

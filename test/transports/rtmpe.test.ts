@@ -3,17 +3,14 @@ import { createServer, RtmpeAcceptor } from '@headwater/server';
 import { expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
+import { listen } from '../kit/listen.ts';
+import { loadNodeAv } from '../kit/node-av.js';
 import { waitFor } from '../kit/wait.ts';
-import { listen, packetsOf, peerOf, startEveryTransport } from './server.fixture.ts';
+import { packetsOf, peerOf, startEveryTransport } from './server.fixture.ts';
 
 /** Debian's ffmpeg and rtmpdump cannot speak RTMPE, but the FFmpeg inside node-av can. */
 async function playWithLibavformat(url: string): Promise<string[]> {
-  Promise.withResolvers ??= () => {
-    const settlers = {};
-    const promise = new Promise((resolve, reject) => Object.assign(settlers, { resolve, reject }));
-    return { promise, ...settlers };
-  };
-  const { Demuxer } = await import('node-av');
+  const { Demuxer } = await loadNodeAv();
   const input = await Demuxer.open(url);
   const pictures = [];
   for await (const packet of input.packets(input.video().index))

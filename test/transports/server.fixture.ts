@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer as createTcpServer } from 'node:net';
@@ -6,18 +5,7 @@ import { FlvReader } from '@headwater/media';
 import { CertificateSource, createServer, RtmpeAcceptor, RtmpsAcceptor, TunnelHandler } from '@headwater/server';
 import { makeCertificates } from '../kit/certificates.ts';
 import { defer } from '../kit/cleanup.ts';
-
-/** Listens on a free loopback port until the test ends. */
-export async function listen(listener): Promise<number> {
-  const sockets = new Set();
-  listener.on('connection', (socket) => sockets.add(socket));
-  await once(listener.listen(0, '127.0.0.1'), 'listening');
-  defer(() => {
-    listener.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  return listener.address().port;
-}
+import { listen } from '../kit/listen.ts';
 
 export const peerOf = (socket) => ({ address: socket.remoteAddress, protocol: 'rtmp' });
 
