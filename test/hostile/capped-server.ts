@@ -11,8 +11,6 @@ const HEAP_MIB = 192;
 const DATA_MIB = 512;
 const RESIDENT_MIB = 384;
 
-export type CappedServer = Awaited<ReturnType<typeof startCappedServer>>;
-
 /** `headwater serve` under a memory cap, with a healthy stream playing. */
 export async function startCappedServer(variables?: Variables) {
   vi.stubEnv('NODE_OPTIONS', `--max-old-space-size=${HEAP_MIB}`);

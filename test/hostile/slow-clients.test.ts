@@ -91,8 +91,6 @@ describe.concurrent('a viewer that does not read', () => {
   });
 });
 
-describe.concurrent('a client that asks again and again and never reads is dropped', () => {
-  test.each([['apiPort', '/openapi.json', 300]])('by %s', async (port, path, count) => {
-    await dropped(await ask(port, `GET ${path} HTTP/1.1\r\nHost: a\r\n\r\n`.repeat(count)));
-  });
+test.concurrent('a client that asks the API again and again and never reads is dropped', async () => {
+  await dropped(await ask('apiPort', 'GET /openapi.json HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(300)));
 });

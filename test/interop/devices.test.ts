@@ -321,12 +321,7 @@ test('real pictures with many habits at once decode from HLS on an edge, and fro
   ];
   await runOrThrow('ffmpeg', [...fromHls, join(folder, 'hls.mkv')]);
   origin.socket.end();
-  const [{ id }] = await waitForRecordings(
-    cluster.api,
-    'odd/show',
-    'the recording',
-    (items) => items.length > 0 && areFinished(items),
-  );
+  const [{ id }] = await waitForRecordings(cluster.api, 'odd/show', 'the recording', areFinished);
   const recording = await download(cluster.api, id);
 
   const source = await frameHashes(clip);

@@ -30,16 +30,11 @@ export function amf(...values) {
 export const TYPES = { audio: 8, video: 9, data: 18 };
 
 /** A message's chunks, starting with a type-0 header. `id` is the chunk stream id as its first bytes. */
-export function chunks(
-  type,
-  ms,
-  body,
-  { id = [4], streamId = 1, size = 128, repeatTime = true, header = undefined } = {},
-) {
+export function chunks(type, ms, body, { id = [4], streamId = 1, size = 128, repeatTime = true } = {}) {
   const extension = ms >= 0xffffff ? uint(ms, 4) : hex();
   const basic = (format) => Buffer.of((format << 6) | id[0], ...id.slice(1));
   const full = hex(uint(Math.min(ms, 0xffffff), 3), uint(body.length, 3), uint(type, 1), Buffer.of(streamId, 0, 0, 0));
-  const list = [hex(header ?? hex(basic(0), full, extension), body.subarray(0, size))];
+  const list = [hex(basic(0), full, extension, body.subarray(0, size))];
   for (let at = size; at < body.length; at += size) {
     list.push(hex(basic(3), repeatTime ? extension : hex(), body.subarray(at, at + size)));
   }

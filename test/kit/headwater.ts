@@ -28,7 +28,7 @@ export interface Member extends TestProcess {
   url(path: string): string;
   httpUrl(path: string): string;
   ops(path: string): Promise<Response>;
-  /** The sum of a metric's samples; of those whose labels contain `labels`, if given. */
+  /** The sum of a metric's samples; of those whose labels contain `labels`, if given. 0 if it has none. */
   metric(name: string, labels?: string): Promise<number>;
   ready(): Promise<Member>;
 }
@@ -79,18 +79,13 @@ export async function startMember(
       return samples.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
     },
     async ready() {
-      const isReady = async () => {
-        if (
-          child.isRunning() &&
-          !(await ops('/readyz').then(
-            ({ ok }) => ok,
-            () => false,
-          ))
-        )
-          throw new Error(child.output());
-        return true;
+      const isSettled = async () => {
+        const response = await ops('/readyz').catch(() => undefined);
+        if (response?.ok || !child.isRunning()) return true;
+        // A time-out then shows the log.
+        throw new Error(child.output());
       };
-      await waitFor(`${member.id} to be ready`, isReady, 30_000);
+      await waitFor(`${member.id} to be ready`, isSettled, 30_000);
       if (!child.isRunning()) throw new Error(`${member.id} ended while starting:\n${child.output()}`);
       return member;
     },

@@ -11,21 +11,18 @@ export interface TestProxy {
   restore(): void;
   /** Resets every connection at both ends. New ones are still accepted. */
   resetConnections(): void;
-  /** Clients that are connected now. */
-  connectionCount(): number;
 }
 
 /** A TCP proxy from a free loopback port, or the given loopback address, to another loopback port. */
 export async function startProxy(targetPort: number, listenOn?: { host: string; port: number }): Promise<TestProxy> {
   const sockets = new Set<Socket>();
-  const clients = new Set<Socket>();
   let heldBack: (() => void)[] | undefined;
   const deliver = (action: () => void) => (heldBack ? heldBack.push(action) : action());
 
-  function track(socket: Socket, set: Set<Socket>): Socket {
-    set.add(socket);
+  function track(socket: Socket): Socket {
+    sockets.add(socket);
     // A failure is passed on when the socket closes.
-    return socket.on('error', () => socket.destroy()).on('close', () => set.delete(socket));
+    return socket.on('error', () => socket.destroy()).on('close', () => sockets.delete(socket));
   }
 
   function forward(from: Socket, to: Socket): void {
@@ -39,13 +36,10 @@ export async function startProxy(targetPort: number, listenOn?: { host: string; 
   }
 
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
-    track(track(client, clients), sockets);
+    track(client);
     deliver(() => {
       if (client.destroyed) return;
-      const target = track(
-        connect({ port: targetPort, host: '127.0.0.1', allowHalfOpen: true, noDelay: true }),
-        sockets,
-      );
+      const target = track(connect({ port: targetPort, host: '127.0.0.1', allowHalfOpen: true, noDelay: true }));
       forward(client, target);
       forward(target, client);
     });
@@ -68,7 +62,6 @@ export async function startProxy(targetPort: number, listenOn?: { host: string; 
       for (const action of actions) action();
     },
     resetConnections: () => sockets.forEach(reset),
-    connectionCount: () => clients.size,
   };
 }
 

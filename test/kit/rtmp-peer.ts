@@ -21,8 +21,6 @@ export class Refused extends Error {
   }
 }
 
-export type RtmpPeer = Awaited<ReturnType<typeof openRtmp>>;
-
 /** Connects, and publishes or plays. Rejects with `Refused`. It is closed when the test ends. */
 export async function openRtmp(
   verb: 'publish' | 'play',

@@ -7,7 +7,7 @@ import { frameHashes, makeClip, publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { API_TOKEN, COMMAND } from '../kit/headwater.ts';
 import { publishNumbered } from '../kit/numbered.ts';
-import { run } from '../kit/process.ts';
+import { run, runOrThrow } from '../kit/process.ts';
 import {
   areFinished,
   download,
@@ -17,6 +17,12 @@ import {
   totalMs,
   waitForRecordings,
 } from './files.fixture.ts';
+
+/** Sound decodes differently at the start of a file, so its packets are compared. */
+async function soundPacketsOf(file) {
+  const args = ['-v', 'error', '-i', file, '-map', '0:a', '-c', 'copy', '-f', 'framemd5', '-'];
+  return (await runOrThrow('ffmpeg', args)).match(/(?<=^0,(?:[^,]*,){4} )\w{32}/gm);
+}
 
 test('files hold every frame, rotate, and are listed, downloaded and deleted through the API', async () => {
   const [cluster, clip] = await Promise.all([startCluster({ origins: 2, edges: 0 }), makeClip({ seconds: 5 })]);
@@ -33,17 +39,14 @@ test('files hold every frame, rotate, and are listed, downloaded and deleted thr
     expect(items.map(({ durationMs }) => Math.round(durationMs / 1000))).toEqual([2, 2, 1]);
     const files = await Promise.all(items.map(({ id }) => download(api, id)));
     expect((await frameHashes(files[1].file)).video).toEqual(source.video.slice(60, 120));
-    // Sound decodes differently at the start of a file, so its packets are compared.
-    const packetsOf = async (file) => {
-      const args = ['-v', 'error', '-i', file, '-map', '0:a', '-c', 'copy', '-f', 'framemd5', '-'];
-      return (await run('ffmpeg', args)).stdout.match(/(?<=^0,(?:[^,]*,){4} )\w{32}/gm);
-    };
     if (path === 'live/b') continue;
     const hashes = await Promise.all(files.map(({ file }) => frameHashes(file)));
     expect(hashes.flatMap(({ video }) => video)).toEqual(source.video);
     expect(hashes[0].audio.length).toBeGreaterThan(80);
     expect(hashes[0].audio).toEqual(source.audio.slice(0, hashes[0].audio.length));
-    expect((await Promise.all(files.map(({ file }) => packetsOf(file)))).flat()).toEqual(await packetsOf(clip));
+    expect((await Promise.all(files.map(({ file }) => soundPacketsOf(file)))).flat()).toEqual(
+      await soundPacketsOf(clip),
+    );
   }
 
   const first = await api.get('/v1/recordings?limit=4');
