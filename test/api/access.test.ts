@@ -59,9 +59,9 @@ test('a key publishes to its path alone, in the query or as the whole name, unti
   const alone = await publishNumbered(cluster.edges[0].url(`anything/${key}`), { label: 'alone' });
   await viewer.waitForFrame(0, 'alone');
   expect(inQuery.isConnected()).toBe(false);
-  expect(JSON.stringify(await cluster.redis.command('HVALS', 'headwater:configuration:keys'))).not.toContain(
-    key.slice(-20),
-  );
+  const stored = (await cluster.redis.command('HVALS', 'headwater:configuration:keys')).join();
+  expect(stored).toContain('keyed/show');
+  expect(stored).not.toContain(key.slice(-20));
   await expectHidden(key, wrong);
 
   await cluster.api.delete(`/v1/keys/${id}`);

@@ -135,6 +135,7 @@ test('event streams that are pipelined on one connection leave nothing behind', 
   const socket = connect(control.apiPort, '127.0.0.1');
   socket.write(`GET /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${READ_TOKEN}\r\n\r\n`.repeat(100));
   await once(socket, 'data');
+  expect(await timers(), 'the metric counts timers').toBeGreaterThan(0);
   socket.destroy();
   await waitFor('its timers to go', async () => (await timers()) < 50);
   await Promise.all([followEvents(control.api), followEvents(control.api)]);

@@ -92,7 +92,7 @@ test("ffmpeg passes Adobe authentication with a key's id and the key, for that k
   await playNumbered(cluster.edges[0].url('login/show'));
   await cluster.api.delete(`/v1/keys/${id}`);
   await publisher.exited;
-  expect(cluster.logs()).toContain('the publish key has been revoked');
+  await waitFor('the reason in the log', () => cluster.logs().includes('the publish key has been revoked'));
   expect(cluster.logs()).not.toMatch(new RegExp(`${key}|response=`));
 });
 

@@ -40,7 +40,7 @@ test.concurrent('every edge gives the same bytes from one pull, and keeps its RT
   }
   const late = await playNumbered(cluster.edges[0].url(paths[0]));
   for (const viewer of [...early, late]) {
-    await viewer.waitForFrame(publishers[1].sent() + 5, 'main');
+    await viewer.waitForFrame(publishers[1].sent() + 5);
     expect(viewer.pictures()[0].number).toBeGreaterThanOrEqual(90);
     expect(viewer.flaws()).toEqual([]);
   }

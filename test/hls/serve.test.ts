@@ -184,6 +184,6 @@ test('a missing stream is a 404, and a draining node does not wait for HLS viewe
 
 test('lengths that do not fit together stop the start', async () => {
   const node = await startMember('serve', { HLS_SEGMENT_MS: 5000 });
-  expect((await node.exited).code).not.toBe(0);
+  expect((await node.exited).code).toBe(1);
   expect(node.output()).toContain('hls.segmentMs');
 });

@@ -61,6 +61,7 @@ test('commandsPerSecond: 200 pass, and 201 end the connection', async () => {
   };
   // With `connect` and the ping.
   expect(await burst(198)).toBe(true);
+  // Without them, since `connect` may be counted in the second before.
   expect(await burst(201)).toBe(false);
   await server.logged('(limits.commandsPerSecond)');
 });

@@ -41,8 +41,10 @@ test('an edge pulls once for all its viewers, and again after the pull has ended
   await waitFor('the frames', () => viewers.every(({ frames }) => frames.length === 8));
   const pulls = () => [...origin.server.sessions.values()].filter(({ role }) => role === 'viewer');
   expect(pulls()).toHaveLength(1);
-  pulls()[0].close();
-  await waitFor('another pull', async () => (await kit.bareViewer(port)) && pulls().length === 1);
+  const [first] = pulls();
+  first.close();
+  await waitFor('another pull', async () => (await kit.bareViewer(port)) && pulls().some((pull) => pull !== first));
+  expect(pulls()).toHaveLength(1);
 });
 
 test('frames piped to a file', async () => {
