@@ -95,8 +95,9 @@ test.each(['live/../other', 'live/a\r\nb', 'live/a\u2028b', 'live/a\0b', 'live/.
     for (const line of cluster
       .logs()
       .trimEnd()
-      .split(/[\n\r\u2028]/))
+      .split(/[\n\r\u2028]/)) {
       expect(JSON.parse(line)).toHaveProperty('node');
+    }
   },
 );
 

@@ -81,8 +81,9 @@ test('serve keeps its policy, keys, tokens, relays and API token through kill -9
   await expect(publishNumbered(second.url('paid/show'))).rejects.toThrow('needs a key');
   await publishNumbered(second.url(`paid/${key}`));
   await expect(playNumbered(second.url('paid/show'))).rejects.toThrow('needs a token');
-  for (const name of [`paid/show?token=${token}`, 'copy/show'])
+  for (const name of [`paid/show?token=${token}`, 'copy/show']) {
     await (await playNumbered(second.url(name))).waitForFrame();
+  }
 
   const folder = String(first.variables.DATA_DIR);
   const ctl = await run(process.execPath, [COMMAND, 'ctl', 'keys'], {

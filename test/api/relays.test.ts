@@ -105,8 +105,9 @@ test('a source runs on exactly one origin, and it and its restream move when tha
   const owner = await cluster.ownerOf('live/in');
   await owner.kill();
   const heir = cluster.origins.find((origin) => origin !== owner);
-  for (const relay of [source, restream])
+  for (const relay of [source, restream]) {
     await relay.until('the move', ({ state, node }) => state === 'live' && node === heir.id);
+  }
   for (const viewer of [atEdge, atNginx]) await viewer.waitForFrame(publisher.sent());
   expect(playsAtNginx('camera')).toBe(2);
 });

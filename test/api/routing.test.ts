@@ -74,8 +74,9 @@ test('the redirect keeps the token', async () => {
 test('a burst spreads over the edges of a region, though one holds the stream', async () => {
   await publishNumbered(cluster.edges[0].url('live/show'));
   const routes = await Promise.all(Array.from({ length: 100 }, (_, index) => route('&region=eu', {}, index % 2)));
-  for (const edge of cluster.edges.slice(0, 2))
+  for (const edge of cluster.edges.slice(0, 2)) {
     expect(routes.filter(({ node }) => node === edge.id).length).toBeGreaterThan(25);
+  }
 });
 
 test('full and draining edges are skipped', async () => {

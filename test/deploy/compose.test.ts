@@ -24,8 +24,9 @@ function loadServices(variables) {
 
 test('the Compose file has no default for a secret', async () => {
   const secrets = await makeSecrets();
-  for (const name of Object.keys(secrets))
+  for (const name of Object.keys(secrets)) {
     expect(() => loadServices({ ...secrets, [name]: undefined })).toThrow(`${name} is required`);
+  }
 });
 
 test("the Compose file's services, run as local processes, pass their health checks and carry a stream", async () => {
@@ -42,8 +43,9 @@ test("the Compose file's services, run as local processes, pass their health che
         .replace('0.0.0.0', addresses[name])
         .replace(/^\/(data|var\/lib\/headwater)$/, folder)
         .replace(/(?<=@)[\w-]+/, addressOf);
-    if (image !== 'headwater:local') startProcess(command[0], command.slice(1).map(local));
-    else {
+    if (image !== 'headwater:local') {
+      startProcess(command[0], command.slice(1).map(local));
+    } else {
       const env = Object.fromEntries(Object.entries({ ...IMAGE.env, ...environment }).map(([k, v]) => [k, local(v)]));
       env.HEADWATER_ADVERTISE_HOST &&= addressOf(env.HEADWATER_ADVERTISE_HOST);
       startProcess(IMAGE_NODE, [COMMAND, ...command], { env });

@@ -65,8 +65,9 @@ describe.each([
 
   test('holds no secret, and no role can start until there is one', () => {
     expect(ofKind(objects, 'Secret')).toEqual([]);
-    for (const { data } of ofKind(objects, 'ConfigMap'))
+    for (const { data } of ofKind(objects, 'ConfigMap')) {
       expect(Object.keys(data).join()).not.toMatch(/SECRET|TOKEN|PASSWORD/);
+    }
     for (const { spec } of rolesOf(objects)) {
       expect(spec.template.spec.containers[0].env).toContainEqual({
         name: 'HEADWATER_CLUSTER_SECRET',

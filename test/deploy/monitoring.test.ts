@@ -28,8 +28,9 @@ test('every query of the alerts and the dashboard parses, and names metrics that
   // Prometheus makes this one itself.
   const served = new Set(['up']);
   for (const member of [...cluster.origins, ...cluster.edges, ...cluster.controls]) {
-    for (const [, name, type] of (await (await member.ops('/metrics')).text()).matchAll(/^# TYPE (\w+) (\w+)/gm))
+    for (const [, name, type] of (await (await member.ops('/metrics')).text()).matchAll(/^# TYPE (\w+) (\w+)/gm)) {
       served.add(type === 'histogram' ? `${name}_bucket` : name);
+    }
   }
   const used = [...alerts, ...panels.flatMap(({ targets }) => targets)].flatMap(({ expr }) => metricsIn(expr));
   expect(used.filter((name) => !served.has(name))).toEqual([]);

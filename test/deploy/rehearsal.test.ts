@@ -139,8 +139,9 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     const servers = [...cluster.podsOf('nats'), ...cluster.podsOf('redis')];
     await Promise.all(servers.map((pod) => pod.delete()));
     await waitFor('control to be unready', async () => !(await cluster.podsOf('control')[0].passes('readinessProbe')));
-    for (const pod of ['control', 'origin', 'edge'].flatMap((role) => cluster.podsOf(role)))
+    for (const pod of ['control', 'origin', 'edge'].flatMap((role) => cluster.podsOf(role))) {
       expect(await pod.passes('livenessProbe'), pod.name).toBe(true);
+    }
     await show.expectWhole();
     await Promise.all(servers.map((pod) => cluster.replace(pod)));
 

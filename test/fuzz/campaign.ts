@@ -48,9 +48,11 @@ export class Campaign {
     let last = { input: 0, usage: process.cpuUsage() };
     const watch = setInterval(() => {
       const input = Atomics.load(this.#current, 0);
-      if (input !== last.input) last = { input, usage: process.cpuUsage() };
-      else if (input > 0 && process.cpuUsage(last.usage).user / 1000 > hangCpuMs)
+      if (input !== last.input) {
+        last = { input, usage: process.cpuUsage() };
+      } else if (input > 0 && process.cpuUsage(last.usage).user / 1000 > hangCpuMs) {
         worker.emit('error', new Error('a hang'));
+      }
     }, 50);
     try {
       worker.postMessage(job);

@@ -22,8 +22,9 @@ const CONFIG_BOXES = { h264: 'avcC', hevc: 'hvcC', av1: 'av1C', vp9: 'vpcC' };
 export function framesOfFlv(file) {
   const cleaner = new FrameCleaner();
   const frames = [];
-  for (const tag of new FlvReader().push(readFileSync(file)))
+  for (const tag of new FlvReader().push(readFileSync(file))) {
     cleaner.clean(tag.kind, tag.timestampMs, tag.data, frames);
+  }
   return frames;
 }
 

@@ -16,8 +16,9 @@ async function buildContext() {
   const [clone, context] = [await cleanCopy(), temporaryFolder()];
   const [first, ...rules] = readFileSync(join(clone, '.dockerignore'), 'utf8').match(/^[^#\n].*/gm);
   expect(first).toBe('*');
-  for (const path of rules.filter((rule) => rule.startsWith('!')).map((rule) => rule.slice(1)))
+  for (const path of rules.filter((rule) => rule.startsWith('!')).map((rule) => rule.slice(1))) {
     cpSync(join(clone, path), join(context, path), { recursive: true });
+  }
   return context;
 }
 
@@ -30,8 +31,9 @@ async function buildImage() {
     mkdirSync(join(root, 'usr/local/bin'), { recursive: true });
     let cwd = root;
     for (const [name, text] of instructions) {
-      if (name === 'FROM') roots[/ AS (\w+)/.exec(text)?.[1] ?? 'last'] = root;
-      else if (name === 'WORKDIR') {
+      if (name === 'FROM') {
+        roots[/ AS (\w+)/.exec(text)?.[1] ?? 'last'] = root;
+      } else if (name === 'WORKDIR') {
         cwd = join(root, text);
         mkdirSync(cwd, { recursive: true });
       } else if (name === 'COPY') {
@@ -41,7 +43,9 @@ async function buildImage() {
         // Only root may give a folder away.
         const script = below(root, text).replace(/-o \d+ -g \d+ /, '');
         await runOrThrow('sh', ['-c', script], { cwd, env: { PATH: PATH.join(delimiter) } });
-      } else expect(['ENV', 'USER', 'EXPOSE', 'ENTRYPOINT', 'CMD']).toContain(name);
+      } else {
+        expect(['ENV', 'USER', 'EXPOSE', 'ENTRYPOINT', 'CMD']).toContain(name);
+      }
     }
   }
   for (const folder of Object.values(roots)) if (folder !== root) rmSync(folder, { recursive: true });

@@ -58,8 +58,9 @@ test.concurrent('a tarball from a clean clone installs into a project, with its 
 test.concurrent('a git URL installs the command globally', async () => {
   const [clone, prefix] = [await cleanCopy(), temporaryFolder()];
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
-  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'All']])
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'All']]) {
     await runOrThrow('git', [...identity, ...args], { cwd: clone });
+  }
 
   mkdirSync(join(prefix, 'lib'));
   await npm(prefix, 'install', '--global', '--install-links', '--prefix', prefix, `git+${pathToFileURL(clone)}`);

@@ -5,11 +5,12 @@ import { temporaryFolder } from './folders.ts';
 /** A value in the MaxMind DB data format. Whole numbers are written as uint32, others as doubles. */
 function encode(value: string | number | object): Buffer {
   if (typeof value === 'string') return Buffer.concat([Buffer.of((2 << 5) | value.length), Buffer.from(value)]);
-  if (typeof value === 'object')
+  if (typeof value === 'object') {
     return Buffer.concat([
       Buffer.of((7 << 5) | Object.keys(value).length),
       ...Object.entries(value).flat().map(encode),
     ]);
+  }
   const bytes = Buffer.alloc(Number.isInteger(value) ? 5 : 9, Number.isInteger(value) ? (6 << 5) | 4 : (3 << 5) | 8);
   if (Number.isInteger(value)) bytes.writeUInt32BE(value, 1);
   else bytes.writeDoubleBE(value, 1);

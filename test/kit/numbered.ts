@@ -26,8 +26,9 @@ export interface NumberedFrame {
 
 function body(kind: 'audio' | 'video', label: string, number: number, bytes: number): Buffer {
   const data = Buffer.alloc(bytes, ' ');
-  if (kind === 'audio') data.write('af01', 'hex');
-  else {
+  if (kind === 'audio') {
+    data.write('af01', 'hex');
+  } else {
     const keyframe = number % GOP === 0;
     data.write(keyframe ? '1701000000' : '2701000000', 'hex');
     data.writeUInt32BE(bytes - 9, 5);
@@ -114,8 +115,9 @@ export async function playNumbered(url: string, options?: PeerOptions) {
         const step = `${frame.kind} ${before.label} ${before.number} -> ${frame.label} ${frame.number}`;
         if (frame.timestampMs < before.timestampMs) found.push(`${step}: time steps back`);
         if (frame.label === before.label && frame.number !== before.number + 1) found.push(step);
-        if (frame.label !== before.label && frame.kind === 'video' && !frame.keyframe)
+        if (frame.label !== before.label && frame.kind === 'video' && !frame.keyframe) {
           found.push(`${step}: no keyframe`);
+        }
       }
       return found;
     },

@@ -38,12 +38,17 @@ export async function openRtmp(
 
   await new Promise<void>((resolve, reject) => {
     function handle(event: ClientEvent): void {
-      if (event.kind === 'media') onMedia?.(event);
-      else if (event.kind === 'ready') rtmp.connect({ app, tcUrl: `rtmp://${host}:${port}/${app}`, ...properties });
-      else if (event.kind === 'error') socket.destroy(event.error);
-      else if (event.kind === 'result' && !event.ok) reject(new Refused(event.args[1] as AmfObject));
-      else if (event.kind === 'result' && event.transactionId === 1) rtmp.createStream();
-      else if (event.kind === 'result' && event.transactionId === 2) {
+      if (event.kind === 'media') {
+        onMedia?.(event);
+      } else if (event.kind === 'ready') {
+        rtmp.connect({ app, tcUrl: `rtmp://${host}:${port}/${app}`, ...properties });
+      } else if (event.kind === 'error') {
+        socket.destroy(event.error);
+      } else if (event.kind === 'result' && !event.ok) {
+        reject(new Refused(event.args[1] as AmfObject));
+      } else if (event.kind === 'result' && event.transactionId === 1) {
+        rtmp.createStream();
+      } else if (event.kind === 'result' && event.transactionId === 2) {
         streamId = Number(event.args[1]);
         rtmp[verb](streamId, name);
       } else if (event.kind === 'status') {

@@ -32,8 +32,9 @@ test('the library holds no code of the cluster, Redis, NATS or Fastify', () => {
     const code = readFileSync(file, 'utf8');
     for (const [, path] of code.matchAll(/(?:from |import ?\(?)"(\.[^"]+)"/g)) files.add(join(dirname(file), path));
     // The bundler heads each module with its path.
-    for (const [, origin] of code.matchAll(/^\/\/ ((?:packages|services)\/[^/]+|node_modules\/.*)/gm))
+    for (const [, origin] of code.matchAll(/^\/\/ ((?:packages|services)\/[^/]+|node_modules\/.*)/gm)) {
       origins.add(origin);
+    }
   }
   expect([...origins]).toContain('packages/server');
   expect(

@@ -78,8 +78,9 @@ function converse(socket, steps, heard) {
     status: (code) => send(encodeCommand({ name: 'onStatus', transactionId: 0, streamId: 1, args: [null, { code }] })),
     control: (type, data = Buffer.of(0, 0, 0, 1)) => send(encodeControl({ kind: 'userControl', type, data })),
     media(tags) {
-      for (const { kind, timestampMs, data } of tags)
+      for (const { kind, timestampMs, data } of tags) {
         send({ type: MessageType[kind], streamId: 1, timestampMs, body: data });
+      }
     },
     start(tags) {
       client.status('NetStream.Play.Start');

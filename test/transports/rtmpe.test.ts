@@ -13,8 +13,9 @@ async function playWithLibavformat(url: string): Promise<string[]> {
   const { Demuxer } = await loadNodeAv();
   const input = await Demuxer.open(url);
   const pictures = [];
-  for await (const packet of input.packets(input.video().index))
+  for await (const packet of input.packets(input.video().index)) {
     if (packet) pictures.push(packet.data.toString('base64'));
+  }
   await input.close();
   return pictures;
 }

@@ -98,8 +98,9 @@ export class Rehearsal {
     const dnsName = `${name}.${serviceName}`;
     const address = this.#names.get(dnsName) ?? this.#nextAddress();
     const service = named(this.objects, 'Service', serviceName)?.spec;
-    if (service?.clusterIP === 'None' && selects({ matchLabels: service.selector }, labels))
+    if (service?.clusterIP === 'None' && selects({ matchLabels: service.selector }, labels)) {
       this.#names.set(dnsName, address);
+    }
 
     const pod = Object.assign(new Pod({ name, address, labels, spec: template.spec, folders }), { workload, ordinal });
     this.pods.add(pod);

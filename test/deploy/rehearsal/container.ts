@@ -17,8 +17,9 @@ const secret = ({ secrets }, name) => secrets[name] ?? fail(`no Secret ${name}`)
 export function environmentOf(world, pod, container) {
   const env = {};
   if (pod.spec.enableServiceLinks !== false) {
-    for (const { metadata } of ofKind(world.objects, 'Service'))
+    for (const { metadata } of ofKind(world.objects, 'Service')) {
       env[`${metadata.name.toUpperCase().replaceAll('-', '_')}_SERVICE_HOST`] = metadata.name;
+    }
   }
   for (const { configMapRef } of container.envFrom ?? []) Object.assign(env, configMap(world, configMapRef.name));
   const fields = { 'metadata.name': pod.name, 'status.podIP': pod.address };
@@ -33,8 +34,9 @@ export function environmentOf(world, pod, container) {
 
 function mount(world, pod, { name, mountPath }) {
   const volume = pod.spec.volumes?.find((volume) => volume.name === name);
-  if (volume?.configMap)
+  if (volume?.configMap) {
     return { mountPath, folder: temporaryFolder(), files: configMap(world, volume.configMap.name) };
+  }
   if (volume?.secret) return { mountPath, folder: temporaryFolder(), files: secret(world, volume.secret.secretName) };
   return { mountPath, folder: pod.folders[name] ?? fail(`${pod.name} has no volume ${name}`), isWritable: true };
 }
@@ -44,8 +46,9 @@ export function prepareContainer(world, pod, container) {
   const isOurs = /(^|\/)headwater:/.test(container.image);
   const declared = { ...(isOurs && IMAGE.env), ...environmentOf(world, pod, container) };
   const mounts = (container.volumeMounts ?? []).map((volumeMount) => mount(world, pod, volumeMount));
-  if (isOurs && !mounts.some(({ mountPath, isWritable }) => isWritable && mountPath === declared.HEADWATER_DATA_DIR))
+  if (isOurs && !mounts.some(({ mountPath, isWritable }) => isWritable && mountPath === declared.HEADWATER_DATA_DIR)) {
     fail(`the data folder of ${pod.name} is not on a volume`);
+  }
 
   const localPaths = (text) =>
     mounts.reduce(

@@ -39,8 +39,9 @@ export class Pod {
       for (const probe of ['startupProbe', 'livenessProbe', 'readinessProbe']) {
         if (container.spec[probe]) await this.#until(`its ${probe}`, () => this.#probe(container, probe));
       }
-      for (const { containerPort } of container.spec.ports ?? [])
+      for (const { containerPort } of container.spec.ports ?? []) {
         await this.#until(`port ${containerPort}`, () => isListening(containerPort, this.address));
+      }
     }
     this.#isReady = true;
   }
@@ -80,8 +81,9 @@ export class Pod {
     const endMs = performance.now() + START_MS;
     while (!(await passes())) {
       const hasEnded = this.#containers.some(({ process }) => !process.isRunning());
-      if (hasEnded || performance.now() > endMs)
+      if (hasEnded || performance.now() > endMs) {
         throw new Error(`${this.name} ${hasEnded ? 'ended before' : 'never passed'} ${what}:\n${this.output()}`);
+      }
       await sleep(PROBE_MS);
     }
   }

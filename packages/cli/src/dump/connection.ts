@@ -147,10 +147,13 @@ export class Connection {
   #verify(question: Buffer): void {
     const { swf } = this.#request;
     const s1 = this.#s1 ?? this.rtmp.s1;
-    if ((question[0] ?? 0) > 1)
+    if ((question[0] ?? 0) > 1) {
       this.#log.warn('the server asks for SWF verification of type 2, which is not supported');
-    else if (swf && s1) this.rtmp.sendUserControl(UserControlType.swfVerifyResponse, swfVerification(swf, s1));
-    else this.#log.warn('the server asks for SWF verification: give -W, or -w and -x');
+    } else if (swf && s1) {
+      this.rtmp.sendUserControl(UserControlType.swfVerifyResponse, swfVerification(swf, s1));
+    } else {
+      this.#log.warn('the server asks for SWF verification: give -W, or -w and -x');
+    }
   }
 }
 

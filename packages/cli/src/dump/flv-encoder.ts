@@ -39,8 +39,9 @@ export class FlvEncoder {
   }
 
   #note(tag: FlvTag): void {
-    if (tag.kind !== 'data') this.tracks[tag.kind] = true;
-    else {
+    if (tag.kind !== 'data') {
+      this.tracks[tag.kind] = true;
+    } else {
       const keys = Object.keys(metadataOf(tag));
       this.tracks.audio ||= keys.some((key) => /^audio./.test(key));
       this.tracks.video ||= keys.some((key) => /^video./.test(key));

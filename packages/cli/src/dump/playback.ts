@@ -69,8 +69,11 @@ export class Playback {
           data: happening.body,
         });
         if (tag) tags.push(tag);
-      } else if (happening.kind === 'silence' && this.#mayRecover()) await this.#recover();
-      else this.#handle(happening);
+      } else if (happening.kind === 'silence' && this.#mayRecover()) {
+        await this.#recover();
+      } else {
+        this.#handle(happening);
+      }
       if (tags.length > 0 && (this.#ending || !this.#connection.hasEvents)) {
         await save(tags);
         tags = [];

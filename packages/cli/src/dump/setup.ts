@@ -63,8 +63,9 @@ export async function startStream(
     const event = await nextOrThrow(connection);
     if (event.kind !== 'status') continue;
     if (STARTED.includes(event.info.code)) return streamId;
-    if (isFirst && ENDED.includes(event.info.code))
+    if (isFirst && ENDED.includes(event.info.code)) {
       throw new NotFound(`the stream ended before it began (${event.info.code})`);
+    }
   }
 }
 

@@ -19,8 +19,9 @@ export function isWorthSaving({ kind, data }: FlvTag): boolean {
 export function isCoded({ kind, data: [first = 0, second = 0] }: FlvTag): boolean {
   if (kind === 'data') return false;
   if (kind === 'audio' && first >> 4 !== Sound.enhanced) return first >> 4 !== Sound.aac || second === 1;
-  if (kind === 'video' && !(first & ENHANCED_VIDEO))
+  if (kind === 'video' && !(first & ENHANCED_VIDEO)) {
     return !LEGACY_CODECS_WITH_CONFIG.includes(first & 15) || second === 1;
+  }
   const multitrack = kind === 'audio' ? Packet.audioMultitrack : Packet.videoMultitrack;
   const packet = (first & 15) === multitrack ? second & 15 : first & 15;
   return packet === Packet.codedFrames || packet === Packet.codedFramesX || packet === Packet.modEx;

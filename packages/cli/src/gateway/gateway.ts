@@ -31,8 +31,9 @@ export class Gateway {
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     // Players open every URL by asking for all of it as a range.
-    if ((request.headers.range ?? 'bytes=0-') !== 'bytes=0-')
+    if ((request.headers.range ?? 'bytes=0-') !== 'bytes=0-') {
       return this.#refuse(response, 416, 'a stream has no ranges');
+    }
     let options: Options;
     let play: PlayRequest;
     try {

@@ -66,8 +66,9 @@ export function startPublisher(
         if (startMs + synthetic.timeMsOf(kind, sent[kind]) > performance.now()) return;
         send([synthetic.tag(kind, sent[kind]++)]);
         tally.framesSent++;
-        if (client.backlogBytes > MAX_BACKLOG_BYTES)
+        if (client.backlogBytes > MAX_BACKLOG_BYTES) {
           client.close(new Error(`the server fell over ${MAX_BACKLOG_BYTES} bytes behind a publisher`));
+        }
       }
     });
   });

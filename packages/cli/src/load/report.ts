@@ -40,9 +40,11 @@ export function describeResult(result: LoadResult): string {
       ([message, count]) => `         ${count} × ${message.replace(/\p{Cc}/gu, ' ')}`,
     ),
   ];
-  if (result.serverCpuPercent !== undefined)
+  if (result.serverCpuPercent !== undefined) {
     lines.push(`Server   ${result.serverCpuPercent}% of a core, ${result.serverMebibytes} MiB`);
-  if (result.ownCpuPercent > SATURATED_PERCENT)
+  }
+  if (result.ownCpuPercent > SATURATED_PERCENT) {
     lines.push('This command used a whole core itself, so part of the delay is its own.');
+  }
   return lines.join('\n');
 }

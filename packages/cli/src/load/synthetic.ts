@@ -64,8 +64,9 @@ export class Synthetic {
       ? keyframeKib * 1024
       : (gopBytes * KEYFRAME_WEIGHT) / (GOP_FRAMES - 1 + KEYFRAME_WEIGHT);
     const pictureBytes = Math.round((gopBytes - keyframeBytes) / (GOP_FRAMES - 1));
-    if (pictureBytes < SMALLEST_BYTES)
+    if (pictureBytes < SMALLEST_BYTES) {
       throw new StartError(`--keyframe ${keyframeKib} leaves nothing of --bitrate ${kbps} for the other pictures`);
+    }
     this.#audio.write('af01', 'hex');
     this.#keyframe = picture(Math.round(keyframeBytes), '1701000000000000006588');
     this.#picture = picture(pictureBytes, '270100000000000000419a');

@@ -45,7 +45,8 @@ export class Tally {
 
   fail(error: Error): void {
     this.failed++;
-    if (this.errors.size < MAX_DISTINCT_ERRORS || this.errors.has(error.message))
+    if (this.errors.size < MAX_DISTINCT_ERRORS || this.errors.has(error.message)) {
       this.errors.set(error.message, (this.errors.get(error.message) ?? 0) + 1);
+    }
   }
 }
