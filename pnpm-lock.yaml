@@ -65,9 +65,6 @@ importers:
       '@headwater/edge':
         specifier: workspace:*
         version: link:../../services/edge
-      '@headwater/hls':
-        specifier: workspace:*
-        version: link:../hls
       '@headwater/media':
         specifier: workspace:*
         version: link:../media

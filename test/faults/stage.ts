@@ -31,20 +31,20 @@ export async function expectWhole(publisher: NumberedPublisher, viewers: readonl
   expect(publisher.isConnected()).toBe(true);
 }
 
-async function resourcesOf(node: Member): Promise<Record<string, number>> {
+async function resourcesOf(node: Member, isOrigin: boolean): Promise<Record<string, number>> {
   return {
     timers: await node.metric('nodejs_active_resources', 'type="Timeout"'),
     sockets: await node.metric('nodejs_active_resources', 'type="TCPSocketWrap"'),
     connections: await node.metric('headwater_connections'),
     pulls: await node.metric('headwater_pulls'),
-    claims: await node.metric('headwater_claims'),
+    claims: isOrigin ? await node.metric('headwater_claims') : 0,
   };
 }
 
 /** A cluster to break, with the clients on it and the check that nothing is left over afterwards. */
 export async function startStage({ variables, ...options }: ClusterOptions) {
   const cluster: Cluster = await startCluster({ ...options, variables: { LINGER_MS: 200, ...variables } });
-  const idle = await resourcesOf(cluster.origins[0]);
+  const idle = await resourcesOf(cluster.origins[0], true);
   const clients: { close(): void }[] = [];
   const remember = <Client extends { close(): void }>(client: Client) => {
     clients.push(client);
@@ -65,7 +65,7 @@ export async function startStage({ variables, ...options }: ClusterOptions) {
       for (const client of clients) client.close();
       for (const node of cluster.nodes()) {
         await waitFor(`${node.id} to hold no more than when it was idle`, async () => {
-          const held = await resourcesOf(node);
+          const held = await resourcesOf(node, cluster.origins.includes(node));
           for (const name of Object.keys(idle)) expect(held[name], name).toBeLessThanOrEqual(idle[name]);
           return true;
         });

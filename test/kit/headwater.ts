@@ -28,7 +28,7 @@ export interface Member extends TestProcess {
   url(path: string): string;
   httpUrl(path: string): string;
   ops(path: string): Promise<Response>;
-  /** The sum of a metric's samples; of those whose labels contain `labels`, if given. 0 if it has none. */
+  /** The sum of a metric's samples; of those whose labels contain `labels`, if given. Throws if the name is unknown. */
   metric(name: string, labels?: string): Promise<number>;
   ready(): Promise<Member>;
 }
@@ -75,6 +75,8 @@ export async function startMember(
     ops,
     async metric(name, labels = '') {
       const lines = (await (await ops('/metrics')).text()).split('\n');
+      if (!lines.some((line) => line.startsWith(`# TYPE ${name.replace(/_count$/, '')} `)))
+        throw new Error(`${member.id} has no metric ${name}`);
       const samples = lines.filter((line) => line.split(/[{ ]/)[0] === name && line.includes(labels));
       return samples.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
     },

@@ -1,6 +1,6 @@
 import { uint8At, uint24At } from './bytes.ts';
 import { LimitError, ProtocolError } from './errors.ts';
-import type { Frame, FrameKind } from './frame.ts';
+import type { FrameKind } from './frame.ts';
 
 const SIGNATURE = Buffer.from('FLV');
 const FILE_HEADER_BYTES = 9;
@@ -20,17 +20,17 @@ export function encodeFlvHeader(tracks: { readonly audio: boolean; readonly vide
   return Buffer.of(...SIGNATURE, 1, flags, 0, 0, 0, FILE_HEADER_BYTES, 0, 0, 0, 0);
 }
 
-/** One tag for each frame, in one buffer. Time is written modulo 2^32. */
-export function encodeFlvTags(frames: readonly Frame[]): Buffer {
-  const bytes = Buffer.allocUnsafe(flvTagsSize(frames));
-  writeFlvTags(bytes, 0, frames);
+/** Tags, or frames, in one buffer. Time is written modulo 2^32. */
+export function encodeFlvTags(tags: readonly FlvTag[]): Buffer {
+  const bytes = Buffer.allocUnsafe(flvTagsSize(tags));
+  writeFlvTags(bytes, 0, tags);
   return bytes;
 }
 
 /** The room that `writeFlvTags` needs. */
-export function flvTagsSize(frames: readonly Frame[]): number {
+export function flvTagsSize(tags: readonly FlvTag[]): number {
   let size = 0;
-  for (const { kind, data } of frames) {
+  for (const { kind, data } of tags) {
     if (data.length > MAX_TAG_BYTES) {
       throw new LimitError(`${kind} frame of ${data.length} bytes is over the ${MAX_TAG_BYTES}-byte limit of FLV`);
     }
@@ -40,9 +40,9 @@ export function flvTagsSize(frames: readonly Frame[]): number {
 }
 
 /** `encodeFlvTags` into the caller's memory. */
-export function writeFlvTags(bytes: Buffer, offset: number, frames: readonly Frame[]): void {
+export function writeFlvTags(bytes: Buffer, offset: number, tags: readonly FlvTag[]): void {
   let at = offset;
-  for (const { kind, timestampMs, data } of frames) {
+  for (const { kind, timestampMs, data } of tags) {
     bytes.writeInt32BE((TAG_TYPES[kind] << 24) | data.length, at);
     // The top byte of the time comes last.
     bytes.writeInt32BE((timestampMs << 8) | (timestampMs >>> 24), at + 4);

@@ -10,6 +10,6 @@ export function reachableHost({ host, advertiseHost }: Settings): string {
   return addresses.find((address) => address?.family === 'IPv4' && !address.internal)?.address ?? '127.0.0.1';
 }
 
-export function originUrl(scheme: string, host: string, port: number): string {
+export function baseUrl(scheme: string, host: string, port: number): string {
   return `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }

@@ -1,5 +1,5 @@
 export { defaultPublishAuth } from './access/app-rules.ts';
-export { originUrl, reachableHost } from './addresses.ts';
+export { baseUrl, reachableHost } from './addresses.ts';
 export type { NodeContext } from './context.ts';
 export { answerText } from './http/answers.ts';
 export type { HttpRequest } from './http/http-port.ts';

@@ -16,7 +16,7 @@ import {
   TunnelHandler,
   tcpOptions,
 } from '@headwater/server';
-import { originUrl, reachableHost } from './addresses.ts';
+import { baseUrl, reachableHost } from './addresses.ts';
 import type { NodeContext } from './context.ts';
 
 interface SocketAcceptor {
@@ -61,8 +61,8 @@ export async function openPorts(node: NodeContext): Promise<NodeAddress> {
     port: ports.link ?? (linkTls ? ports.rtmps : undefined) ?? ports.rtmp,
     tls: linkTls,
     httpPort: ports.http,
-    rtmpUrl: trim(settings.publicRtmpUrl ?? originUrl('rtmp', host, ports.rtmp)),
-    httpUrl: trim(settings.publicHttpUrl ?? originUrl('http', host, ports.http)),
+    rtmpUrl: trim(settings.publicRtmpUrl ?? baseUrl('rtmp', host, ports.rtmp)),
+    httpUrl: trim(settings.publicHttpUrl ?? baseUrl('http', host, ports.http)),
   };
 }
 

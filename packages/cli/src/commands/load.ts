@@ -17,7 +17,7 @@ export function addLoadCommands(program: Command): void {
     .option('--play-url <url>', 'where viewers connect, if not to the same address')
     .option('-p, --publishers <count>', 'streams', between(1, 100_000), 1)
     .option('-v, --viewers <count>', 'viewers of each stream', between(0, 100_000), 10)
-    .option('-b, --bitrate <kbit/s>', 'of each stream', between(150, 200_000), 2500)
+    .option('-b, --bitrate <kbit/s>', 'of each stream, at least 150', between(150, 200_000), 2500)
     .option('-d, --duration <seconds>', 'how long to measure, once everyone has joined', between(1, 86_400), 10)
     .option('--ramp <seconds>', 'the time over which viewers join', between(0, 3600), 2)
     .option('--keyframe <KiB>', "the size of each keyframe; default 8 times another picture's", between(1, 8000))

@@ -1,5 +1,5 @@
 import { loadSettings, type Settings, settingDescriptions } from '@headwater/runtime';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 
 interface RoleCommand {
   readonly summary: string;
@@ -35,7 +35,11 @@ export function addRoleCommands(program: Command): void {
     );
     for (const { flag, doc, default: byDefault } of settingDescriptions) {
       // Commander is not given the default, which would then win over variables and the file.
-      command.option(`${flag} <value>`, byDefault === undefined ? doc : `${doc} Default: ${byDefault}.`);
+      const help = byDefault === undefined ? doc : `${doc} Default: ${byDefault}.`;
+      const isSwitch = typeof byDefault === 'boolean';
+      command.addOption(
+        isSwitch ? new Option(`${flag} [true|false]`, help).preset('true') : new Option(`${flag} <value>`, help),
+      );
     }
     command.action((flags) => run(loadSettings({ flags, env: process.env })));
   }

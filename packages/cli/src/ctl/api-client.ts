@@ -1,4 +1,4 @@
-import { originUrl, reachableHost } from '@headwater/node';
+import { baseUrl, reachableHost } from '@headwater/node';
 import { isLoopback, loadSettings, redactUrl } from '@headwater/runtime';
 import { readLocalSecrets } from '../roles/local-secrets.ts';
 import { CtlError, ExitCode } from './ctl-error.ts';
@@ -15,7 +15,7 @@ export class ApiClient {
 
   static async fromFlags(flags: Record<string, string>): Promise<ApiClient> {
     const settings = loadSettings({ flags, env: process.env });
-    const url = settings.apiUrl ?? originUrl('http', reachableHost(settings), settings.apiPort);
+    const url = settings.apiUrl ?? baseUrl('http', reachableHost(settings), settings.apiPort);
     // A token from the local data folder belongs to the local server, and is sent to no other.
     const isLocal = !settings.apiUrl || isLoopback(new URL(url).hostname);
     const local = isLocal && !settings.apiToken ? await readLocalSecrets(settings.dataDir) : undefined;

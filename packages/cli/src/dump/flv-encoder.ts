@@ -1,4 +1,4 @@
-import { encodeFlvHeader, encodeFlvTags, type FlvTag, type Frame } from '@headwater/media';
+import { encodeFlvHeader, encodeFlvTags, type FlvTag } from '@headwater/media';
 import { metadataOf } from './tags.ts';
 
 const MAX_HELD_BYTES = 128 * 1024;
@@ -22,7 +22,7 @@ export class FlvEncoder {
 
   encode(tags: readonly FlvTag[]): Buffer {
     for (const tag of tags) this.#note(tag);
-    if (!this.#held) return encodeTags(tags);
+    if (!this.#held) return encodeFlvTags(tags);
     this.#held = this.#held.concat(tags);
     for (const { data } of tags) this.#heldBytes += data.length;
     const hasMoved = tags.some(({ timestampMs }) => timestampMs > (this.#held?.[0]?.timestampMs ?? 0));
@@ -35,7 +35,7 @@ export class FlvEncoder {
     const held = this.#held;
     if (!held?.length) return Buffer.alloc(0);
     this.#held = undefined;
-    return Buffer.concat([encodeFlvHeader(this.tracks), encodeTags(held)]);
+    return Buffer.concat([encodeFlvHeader(this.tracks), encodeFlvTags(held)]);
   }
 
   #note(tag: FlvTag): void {
@@ -47,17 +47,4 @@ export class FlvEncoder {
       this.tracks.video ||= keys.some((key) => /^video./.test(key));
     }
   }
-}
-
-/** Bodies are saved as they came, so they are not parsed. */
-function encodeTags(tags: readonly FlvTag[]): Buffer {
-  const unread = {
-    track: 0,
-    codec: 'other',
-    compositionMs: 0,
-    header: undefined,
-    keyframe: false,
-    payloadOffset: 0,
-  } as const;
-  return encodeFlvTags(tags.map((tag): Frame => ({ ...unread, ...tag })));
 }

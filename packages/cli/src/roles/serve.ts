@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { LocalBus } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, startControl } from '@headwater/control';
-import { defaultPublishAuth, originUrl, reachableHost } from '@headwater/node';
+import { baseUrl, defaultPublishAuth, reachableHost } from '@headwater/node';
 import { createLogger, createMetrics, onShutdown, type Settings, startOpsServer } from '@headwater/runtime';
 import { drainMsFor, startNode } from './compose-node.ts';
 import { ensureLocalSecrets } from './local-secrets.ts';
@@ -46,7 +46,7 @@ export async function runServe(settings: Settings): Promise<void> {
     welcomeText({
       rtmpUrl: node.address.rtmpUrl,
       httpUrl: node.address.httpUrl,
-      apiUrl: originUrl('http', reachableHost(settings), control.port),
+      apiUrl: baseUrl('http', reachableHost(settings), control.port),
       generatedToken: settings.apiToken ? undefined : local.apiToken,
       needsKey: defaultPublishAuth(settings) !== 'open',
     }),
