@@ -45,12 +45,17 @@ async function goLive(cluster, path, service = 'headwater-edge') {
   return { viewers, token, expectWhole };
 }
 
-async function redisMaster(cluster) {
-  const masters = [];
-  for (const pod of cluster.podsOf('redis')) {
-    if ((await pod.exec('redis-cli', '-h', pod.address, 'role')).stdout.startsWith('master')) masters.push(pod);
+/** Waits for a single master with so many replicas in sync. Even a slow start can bring a failover, and two masters for a while. */
+function redisMaster(cluster, replicas) {
+  async function soleMaster() {
+    const masters = [];
+    for (const pod of cluster.podsOf('redis')) {
+      const { stdout } = await pod.exec('redis-cli', '-h', pod.address, 'info', 'replication');
+      if (stdout.includes('role:master')) masters.push({ pod, online: stdout.split('state=online').length - 1 });
+    }
+    return masters.length === 1 && masters[0].online >= replicas && masters[0].pod;
   }
-  return masters.length === 1 && masters[0];
+  return waitFor('one Redis master', soleMaster, 60_000);
 }
 
 const sentinelsAgree = (cluster) =>
@@ -91,6 +96,7 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
       'rtmp://live.example.com/live/show',
     );
     await sentinelsAgree(cluster);
+    await redisMaster(cluster, 2);
     for (const { address } of cluster.podsOf('nats')) {
       const routes = async () => (await (await fetch(`http://${address}:8222/routez`)).json()).num_routes;
       await waitFor('routes to both other NATS servers', async () => (await routes()) >= 2);
@@ -119,11 +125,11 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     const cluster = await rehearse(objects);
     await makeKey(cluster, 'live/show');
     await sentinelsAgree(cluster);
-    const master = await redisMaster(cluster);
+    const master = await redisMaster(cluster, 2);
     await master.kill();
     const successor = await cluster.replace(master, { loseVolume: true });
 
-    expect(await waitFor('one master', () => redisMaster(cluster))).not.toBe(successor);
+    expect(await redisMaster(cluster, 0)).not.toBe(successor);
     expect(await keyPaths(cluster)).toEqual(['live/show']);
 
     const backup = await backUp(cluster);
