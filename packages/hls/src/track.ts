@@ -20,6 +20,7 @@ const NOTHING = Buffer.alloc(0);
 /** A track that MP4 can carry. */
 export interface Track {
   readonly id: number;
+  /** With `formatBits`, copied from `probe`: every frame is checked against both, and would have to reach for it. */
   readonly codec: Codec;
   readonly formatBits: number;
   readonly format: TrackDescription;

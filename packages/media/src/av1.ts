@@ -30,8 +30,8 @@ function readSize(reader: BitReader): Av1Format['size'] {
   if (reader.bits(5) !== SEQUENCE_HEADER) return undefined;
   const hasExtension = reader.flag();
   const hasSize = reader.flag();
-  reader.skip(hasExtension ? 9 : 1);
-  for (let more = hasSize; more; reader.skip(7)) more = reader.flag();
+  reader.skip(hasExtension ? 9 : 1); // a reserved bit, and any extension byte
+  for (let more = hasSize; more; reader.skip(7)) more = reader.flag(); // obu_size, as LEB128
   reader.skip(4); // profile, still_picture
   const hasLevelAlone = reader.flag(); // reduced_still_picture_header
   if (hasLevelAlone) reader.skip(5);
@@ -47,8 +47,8 @@ function skipOperatingPoints(reader: BitReader): void {
   for (let points = reader.bits(5) + 1; points > 0; points--) {
     reader.skip(12); // operating_point_idc
     if (reader.bits(5) > 7) reader.skip(1); // level, tier
-    if (delayBits > 0 && reader.flag()) reader.skip(2 * delayBits + 1);
-    if (hasDisplayDelay && reader.flag()) reader.skip(4);
+    if (delayBits > 0 && reader.flag()) reader.skip(2 * delayBits + 1); // operating_parameters_info
+    if (hasDisplayDelay && reader.flag()) reader.skip(4); // initial_display_delay
   }
 }
 
@@ -58,6 +58,6 @@ function readTimingInfo(reader: BitReader): number {
   if (reader.flag()) reader.golomb(); // ticks per picture
   if (!reader.flag()) return 0;
   const delayBits = reader.bits(5) + 1;
-  reader.skip(42);
+  reader.skip(42); // decoding tick, and two field lengths
   return delayBits;
 }

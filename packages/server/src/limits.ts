@@ -1,4 +1,4 @@
-import { defaultRtmpLimits, encodedSize, type RtmpLimits } from '@headwater/rtmp';
+import { defaultRtmpLimits, type RtmpLimits } from '@headwater/rtmp';
 
 /** Passing a limit ends that connection alone, with an error that gives the value and the limit. */
 export interface Limits extends RtmpLimits {
@@ -44,11 +44,6 @@ export function resolveLimits(given: Partial<Limits> = {}): Limits {
 
 /** Node runs a timer that is set for longer than this at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
-
-/** The chunk writer would throw the same, but only once a peer is connected. */
-export function checkChunkSize(chunkSize: number | undefined): void {
-  if (chunkSize !== undefined) encodedSize([], chunkSize);
-}
 
 export function checkAmount(name: string, value: unknown): void {
   const max = name.endsWith('Ms') ? MAX_TIMER_MS : Number.POSITIVE_INFINITY;

@@ -3,10 +3,11 @@ import { type AddressInfo, createServer as createListener, type Server as Listen
 import type { Duplex } from 'node:stream';
 import { type Frame, LimitError } from '@headwater/media';
 import type { AmfObject } from '@headwater/rtmp';
+import { checkChunkSize } from '@headwater/rtmp';
 import type { Stream } from '@headwater/stream';
 import { onAbort } from './deadline.ts';
 import type { FrameStream } from './frames/frame-stream.ts';
-import { checkAmount, checkChunkSize, type Limits, resolveLimits } from './limits.ts';
+import { checkAmount, type Limits, resolveLimits } from './limits.ts';
 import { toError } from './refusal.ts';
 import { type PullOptions, pull, push, type Relay, type RelayOptions } from './relay.ts';
 import { type RouteHandler, Routes } from './routes.ts';
@@ -86,7 +87,8 @@ export class Server extends EventEmitter<ServerEvents> {
     checkHookNames(options);
     checkAmount('tickMs', tickMs);
     checkAmount('graceMs', graceMs);
-    checkChunkSize(chunkSize);
+    // A session would throw the same, but only once a peer is connected.
+    if (chunkSize !== undefined) checkChunkSize(chunkSize);
     const limits = resolveLimits(options.limits);
     const { gopBytes, gopMs } = limits;
     const stream = { gopBytes, gopMs, graceMs, windowMs: linkWindow?.ms ?? 0, windowBytes: linkWindow?.bytes ?? 0 };

@@ -12,13 +12,16 @@ export function createPublishKey(): { id: string; key: string } {
   return { id, key: `${KEY_PREFIX}${id}_${randomBytes(16).toString('hex')}` };
 }
 
+const ID = /[\da-f]{12}/.source;
+const KEY_ID = new RegExp(`^${ID}$`);
+const KEY = new RegExp(`^${KEY_PREFIX}(${ID})_[\\da-f]{32}$`);
+
 export function isKeyId(text: string): boolean {
-  return /^[\da-f]{12}$/.test(text);
+  return KEY_ID.test(text);
 }
 
 export function keyIdOf(key: string): string | undefined {
-  const id = /^hwk_(\w+)_[\da-f]{32}$/.exec(key)?.[1];
-  return id && isKeyId(id) ? id : undefined;
+  return KEY.exec(key)?.[1];
 }
 
 /** A key is too random to guess from its hash, so a slow hash would add nothing. */

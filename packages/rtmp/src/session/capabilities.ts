@@ -15,6 +15,6 @@ export function enhancedSupport(): AmfObject {
   };
 }
 
-export function capabilitiesOf({ capsEx }: AmfObject): number {
+export function capabilitiesOf({ capsEx }: Readonly<Record<string, unknown>>): number {
   return typeof capsEx === 'number' ? capsEx : 0;
 }

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { type Frame, FrameCleaner, LimitError } from '@headwater/media';
-import { type AmfObject, type AmfValue, defaultRtmpLimits } from '@headwater/rtmp';
+import { type AmfObject, type AmfValue, checkChunkSize, defaultRtmpLimits } from '@headwater/rtmp';
 import { onAbort, within } from '../deadline.ts';
 import { FrameStream } from '../frames/frame-stream.ts';
-import { checkAmount, checkChunkSize, defaultLimits } from '../limits.ts';
+import { checkAmount, defaultLimits } from '../limits.ts';
 import { toError } from '../refusal.ts';
 import { type Callable, Calls, type Commands } from '../rtmp/calls.ts';
 import { DataCleaner } from '../sessions/data-message.ts';
@@ -59,7 +59,7 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
     this.#options = options;
     this.#timeoutMs = options.timeoutMs ?? defaultLimits.setupMs;
     checkAmount('timeoutMs', this.#timeoutMs);
-    checkChunkSize(options.chunkSize);
+    if (options.chunkSize !== undefined) checkChunkSize(options.chunkSize);
     const { signal } = options;
     this.once(
       'close',

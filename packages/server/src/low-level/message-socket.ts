@@ -3,6 +3,7 @@ import {
   answerClientGreeting,
   answerServerGreeting,
   ChunkReader,
+  checkChunkSize,
   clientGreeting,
   encodeMessage,
   HandshakeReader,
@@ -11,7 +12,6 @@ import {
   type RtmpLimits,
 } from '@headwater/rtmp';
 import { onAbort } from '../deadline.ts';
-import { checkChunkSize } from '../limits.ts';
 import { toError } from '../refusal.ts';
 import { hangUp } from '../sockets/hang-up.ts';
 import { decodePacket, encodePacket, type Packet, type PacketOf } from './packets.ts';

@@ -1,6 +1,6 @@
 /** Which tracks a viewer gets, and in what form. It is the same for every protocol. */
 import { asDefaultTrack, type Frame, restoreFrame } from '@headwater/media';
-import { type AmfObject, Capability, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
+import { type AmfObject, Capability, capabilitiesOf, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
 import type { Format, Selection } from '@headwater/stream';
 import { Refusal } from '../refusal.ts';
 import { metadataOf } from './data-message.ts';
@@ -28,7 +28,7 @@ const KEYS_OF = { audio: /^(audio|stereo$|hasAudio$)/, video: /^(video|(width|he
  * client gets every track if `properties`, from RTMP's `connect`, declare multitrack, and otherwise the default ones.
  */
 export function chooseTracks(query: URLSearchParams, properties: Readonly<Record<string, unknown>>): TrackChoice {
-  const declared = typeof properties.capsEx === 'number' && (properties.capsEx & Capability.multitrack) !== 0;
+  const declared = (capabilitiesOf(properties) & Capability.multitrack) !== 0;
   const fallback = declared || query.get('tracks') === 'all' ? 'all' : '0';
   const audio = parseTracks('audioTrack', query.get('audioTrack') ?? fallback);
   const video = parseTracks('videoTrack', query.get('videoTrack') ?? fallback);

@@ -71,6 +71,7 @@ export class MemoryDirectoryStore implements DirectoryStore {
       return { outcome: 'held', claim: current };
     }
     this.#lastEpoch = Math.max(this.#lastEpoch + 1, highestEpoch + 1, Date.now() * 1000);
+    // With the spread first, V8 would give each claim a hidden class of its own, and slow every sweep.
     const claim = { epoch: this.#lastEpoch, ...wanted };
     this.#put(claim);
     return { outcome: 'granted', claim };
