@@ -8,6 +8,7 @@ import { expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { startCluster } from '../kit/cluster.ts';
 import { temporaryFolder } from '../kit/folders.ts';
+import { silentLog } from '../kit/log.ts';
 import { startProcess } from '../kit/process.ts';
 import { waitFor } from '../kit/wait.ts';
 import { CORES, cpuPercentOver, percentile, pin, printTable } from './rig.ts';
@@ -15,7 +16,6 @@ import { CORES, cpuPercentOver, percentile, pin, printTable } from './rig.ts';
 const FLEET = { origins: 200, edges: 800, regions: 10, streams: 100_000 };
 const STEADY_PER_SECOND = 500;
 const SECONDS = 10;
-const log = { debug() {}, info() {}, warn() {}, error() {} };
 
 const anyOf = (count: number) => Math.floor(Math.random() * count);
 const anyPath = () => `live/show-${anyOf(FLEET.streams)}`;
@@ -72,7 +72,7 @@ test('one replica with 1,000 nodes and 100,000 streams answers locate and route 
   await pin(control.pid, CORES.server);
   for (const pid of [process.pid, nats.pid, redis.pid]) await pin(pid, CORES.rest);
   const countHeartbeats = await startFleet(nats.url);
-  const bus = new NatsBus({ urls: [nats.url], name: 'asker' }, log);
+  const bus = new NatsBus({ urls: [nats.url], name: 'asker' }, silentLog);
   defer(() => bus.close());
   await waitFor('NATS', () => bus.connected);
   await waitFor(

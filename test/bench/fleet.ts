@@ -1,11 +1,12 @@
 /** A program that simulates many nodes: `fleet NATS_URL SHAPE_AS_JSON`. On SIGUSR2 it prints its heartbeats so far. */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent, messages, NatsBus, NodePolicy } from '@headwater/cluster';
+import { silentLog } from '../kit/log.ts';
 
 const [url, shape] = process.argv.slice(2);
 const { origins, edges, regions, streams } = JSON.parse(shape);
-const log = { debug() {}, info() {}, warn() {}, error() {} };
-const bus = new NatsBus({ urls: [url], name: 'simulated nodes' }, log);
+const bus = new NatsBus({ urls: [url], name: 'simulated nodes' }, silentLog);
 let heartbeats = 0;
 
 /** The real agent with a made-up ledger: it beats, reports its claims and takes the policy as a node does. */
@@ -44,7 +45,7 @@ function simulateNode(index) {
     };
   }
   messages.describeStreams.serve(bus, () => ({ streams: [] }), id);
-  const agent = new Agent({ bus, log, policy: new NodePolicy(bus, id), status });
+  const agent = new Agent({ bus, log: silentLog, policy: new NodePolicy(bus, id), status });
   agent.start({ list: () => claims, learn() {} });
   return agent;
 }

@@ -75,8 +75,9 @@ export async function startMember(
     ops,
     async metric(name, labels = '') {
       const lines = (await (await ops('/metrics')).text()).split('\n');
-      if (!lines.some((line) => line.startsWith(`# TYPE ${name.replace(/_count$/, '')} `)))
+      if (!lines.some((line) => line.startsWith(`# TYPE ${name.replace(/_count$/, '')} `))) {
         throw new Error(`${member.id} has no metric ${name}`);
+      }
       const samples = lines.filter((line) => line.split(/[{ ]/)[0] === name && line.includes(labels));
       return samples.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
     },

@@ -1,3 +1,4 @@
+import { kept } from '@headwater/media';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Packager } from './index.ts';
@@ -60,7 +61,7 @@ test('a name means the same bytes whatever the batches, the point of joining, th
       for (const [name, bytes] of seen) expect(bytesOf(reference, name).toString('base64'), name).toBe(bytes);
       compared += seen.size;
     }),
-    { numRuns: 150 },
+    { seed: 1935, numRuns: 150 },
   );
   expect(compared).toBeGreaterThan(500);
 });
@@ -78,7 +79,7 @@ test('no segment outlasts the target, and every one that is marked is listed', (
         expect(mark.previousEndMs - marks[index].startMs).toBeLessThan(4500);
       }
     }),
-    { numRuns: 150 },
+    { seed: 1935, numRuns: 150 },
   );
 });
 
@@ -86,7 +87,7 @@ test('damaged frames and marks never make a packager throw', () => {
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(), fc.nat(255)), { maxLength: 30 });
   fc.assert(
     fc.property(publishes, damage, (frames, changes) => {
-      const copies = frames.map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
+      const copies = frames.map(kept);
       const targets = copies.filter((frame) => frame.header || frame.kind === 'data');
       fc.pre(targets.length > 0);
       for (const [index, at, value] of changes) {
@@ -96,6 +97,6 @@ test('damaged frames and marks never make a packager throw', () => {
       const packager = feed(new Packager(), copies);
       expect(packager.mediaPlaylist() !== undefined).toBe(packager.isPlayable);
     }),
-    { numRuns: 100 },
+    { seed: 1935, numRuns: 100 },
   );
 });

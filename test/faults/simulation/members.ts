@@ -1,11 +1,12 @@
 /** The real agent, claims and pulls, with timers in place of sockets. */
+
 import { Agent, NodePolicy } from '@headwater/cluster';
 import { Pull } from '@headwater/edge';
 import { Claims } from '@headwater/origin';
 import { Stream } from '@headwater/stream';
+import { silentLog } from '../../kit/log.ts';
 import type { Network } from './network.ts';
 
-export const log = { debug() {}, info() {}, warn() {}, error() {} };
 const FRAME_MS = 200;
 const LOAD = {
   connections: 0,
@@ -31,7 +32,7 @@ function startAgent(bus, id, role, ledger?) {
     startedAtMs: Date.now(),
     load: LOAD,
   };
-  const agent = new Agent({ bus, log, policy: new NodePolicy(bus, id), status: () => status });
+  const agent = new Agent({ bus, log: silentLog, policy: new NodePolicy(bus, id), status: () => status });
   agent.start(ledger);
   return agent;
 }
@@ -124,7 +125,7 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
       };
       return { write, close: feed.close };
     };
-    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log, links: { open } }, stream) };
+    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log: silentLog, links: { open } }, stream) };
   });
   return { id, agent, pulls };
 }

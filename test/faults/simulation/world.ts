@@ -1,7 +1,8 @@
 import { Alarm } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, Regions, startCoordinator } from '@headwater/control';
 import { vi } from 'vitest';
-import { log, type Origin, Session, startEdge, startOrigin } from './members.ts';
+import { silentLog } from '../../kit/log.ts';
+import { type Origin, Session, startEdge, startOrigin } from './members.ts';
 import { Network, seededRandom } from './network.ts';
 
 const PATHS = ['live/a', 'live/b'];
@@ -68,7 +69,13 @@ export async function simulate(seed: number) {
   });
   const stores = { directory, configuration: new FileConfigurationStore() };
   const controls = ['control-1', 'control-2'].map((id) =>
-    startCoordinator({ bus: network.busOf(id), stores, regions: new Regions(), clusterSecret: 'secret', log }),
+    startCoordinator({
+      bus: network.busOf(id),
+      stores,
+      regions: new Regions(),
+      clusterSecret: 'secret',
+      log: silentLog,
+    }),
   );
   const origins = ['origin-1', 'origin-2', 'origin-3'].map((id) => startOrigin(network, id));
   const edges = ['edge-1', 'edge-2'].map((id) => startEdge(network, id, origins, PATHS));

@@ -1,14 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { defer } from '../../../../test/kit/cleanup.ts';
+import { silentLog } from '../../../../test/kit/log.ts';
 import { startNats } from '../../../../test/kit/nats.ts';
 import { waitFor } from '../../../../test/kit/wait.ts';
 import { LocalBus } from './local-bus.ts';
 import { NatsBus } from './nats-bus.ts';
 
-const log = { debug() {}, info() {}, warn() {}, error() {} };
-
 async function connectTo(nats) {
-  const bus = new NatsBus({ urls: [nats.url], name: 'test' }, log);
+  const bus = new NatsBus({ urls: [nats.url], name: 'test' }, silentLog);
   defer(() => bus.close());
   await waitFor('NATS', () => bus.connected);
   return bus;

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { defer } from '../../../../test/kit/cleanup.ts';
+import { silentLog } from '../../../../test/kit/log.ts';
 import { startRedis } from '../../../../test/kit/redis.ts';
 import { waitFor } from '../../../../test/kit/wait.ts';
 import { RedisConnection } from './connection.ts';
@@ -12,7 +13,7 @@ test.each([
   const redis = await startRedis();
   await redis.command('CONFIG', 'SET', 'maxmemory', limit, 'maxmemory-policy', policy);
   const warnings = [];
-  const log = { debug() {}, info() {}, warn: (_, message) => warnings.push(message), error() {} };
+  const log = { ...silentLog, warn: (_, message) => warnings.push(message) };
   const connection = new RedisConnection({ url: redis.url }, log);
   defer(() => connection.close());
   await waitFor('Redis', () => connection.unusableReason === undefined);

@@ -1,0 +1,1 @@
+export const silentLog = { debug() {}, info() {}, warn() {}, error() {} };
