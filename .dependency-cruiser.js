@@ -1,5 +1,5 @@
 const FORMATS = ['packages/rtmp', 'packages/stream', 'packages/hls', 'packages/baichuan'];
-const LIBRARY = ['packages/media', ...FORMATS, 'packages/server'];
+const LIBRARY = ['packages/media', ...FORMATS, 'packages/hub', 'packages/server'];
 const FOR_SERVICES = [...LIBRARY, 'packages/cluster', 'packages/runtime'];
 const SERVICES = ['services/origin', 'services/edge', 'services/control'];
 
@@ -7,8 +7,9 @@ const SERVICES = ['services/origin', 'services/edge', 'services/control'];
 const MAY_IMPORT = {
   'packages/media': [],
   ...Object.fromEntries(FORMATS.map((member) => [member, ['packages/media']])),
+  'packages/hub': ['packages/media', 'packages/stream'],
   'packages/server': LIBRARY,
-  'packages/cluster': [],
+  'packages/cluster': ['packages/runtime'],
   'packages/runtime': [],
   'packages/node': FOR_SERVICES,
   'services/origin': [...FOR_SERVICES, 'packages/node'],
@@ -17,7 +18,7 @@ const MAY_IMPORT = {
   'packages/cli': [...FOR_SERVICES, 'packages/node', ...SERVICES],
 };
 
-const WITHOUT_IO = ['packages/media', 'packages/rtmp', 'packages/stream', 'packages/hls'];
+const WITHOUT_IO = ['packages/media', 'packages/rtmp', 'packages/stream', 'packages/hls', 'packages/hub'];
 const IO_MODULES = '^(node:)?(net|tls|dgram|dns|http|https|http2|fs|child_process|cluster|worker_threads)(/|$)';
 
 const WORKSPACE = '^(packages|services)/';

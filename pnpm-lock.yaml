@@ -65,6 +65,9 @@ importers:
       '@headwater/edge':
         specifier: workspace:*
         version: link:../../services/edge
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../hub
       '@headwater/media':
         specifier: workspace:*
         version: link:../media
@@ -89,6 +92,9 @@ importers:
 
   packages/cluster:
     dependencies:
+      '@headwater/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       jose:
         specifier: ^6.3.1
         version: 6.3.1
@@ -109,6 +115,15 @@ importers:
         specifier: ^1.66.5
         version: 1.66.5
 
+  packages/hub:
+    dependencies:
+      '@headwater/media':
+        specifier: workspace:*
+        version: link:../media
+      '@headwater/stream':
+        specifier: workspace:*
+        version: link:../stream
+
   packages/media: {}
 
   packages/node:
@@ -119,9 +134,15 @@ importers:
       '@headwater/hls':
         specifier: workspace:*
         version: link:../hls
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../hub
       '@headwater/media':
         specifier: workspace:*
         version: link:../media
+      '@headwater/rtmp':
+        specifier: workspace:*
+        version: link:../rtmp
       '@headwater/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -169,6 +190,9 @@ importers:
 
   packages/server:
     dependencies:
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../hub
       '@headwater/media':
         specifier: workspace:*
         version: link:../media
@@ -196,6 +220,9 @@ importers:
       '@headwater/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../../packages/hub
       '@headwater/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
@@ -233,6 +260,9 @@ importers:
       '@headwater/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../../packages/hub
       '@headwater/node':
         specifier: workspace:*
         version: link:../../packages/node
@@ -242,6 +272,9 @@ importers:
       '@headwater/server':
         specifier: workspace:*
         version: link:../../packages/server
+      '@headwater/stream':
+        specifier: workspace:*
+        version: link:../../packages/stream
 
   services/origin:
     dependencies:
@@ -254,6 +287,9 @@ importers:
       '@headwater/hls':
         specifier: workspace:*
         version: link:../../packages/hls
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../../packages/hub
       '@headwater/media':
         specifier: workspace:*
         version: link:../../packages/media
@@ -266,6 +302,9 @@ importers:
       '@headwater/server':
         specifier: workspace:*
         version: link:../../packages/server
+      '@headwater/stream':
+        specifier: workspace:*
+        version: link:../../packages/stream
 
   test:
     dependencies:
@@ -287,6 +326,9 @@ importers:
       '@headwater/hls':
         specifier: workspace:*
         version: link:../packages/hls
+      '@headwater/hub':
+        specifier: workspace:*
+        version: link:../packages/hub
       '@headwater/media':
         specifier: workspace:*
         version: link:../packages/media

@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
-import { encodeAmf0, encodeFrames } from '@headwater/rtmp';
+import { encodeAmf0 } from '@headwater/media';
+import { encodeFrames } from '@headwater/rtmp';
 import { expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { playFlv } from '../kit/flv-viewer.ts';

@@ -1,6 +1,6 @@
 /** Inputs that once cost far more than their size, or threw what no caller expects. */
-import { FrameCleaner } from '@headwater/media';
-import { decodeAmf0, encodeAmf0, MessageType } from '@headwater/rtmp';
+import { decodeAmf0, encodeAmf0, FrameCleaner } from '@headwater/media';
+import { MessageType } from '@headwater/rtmp';
 import { expect, test, vi } from 'vitest';
 import { avcHeader, baselineSets, bytes, idr, keyTag } from '../../packages/media/src/tags.fixture.ts';
 import * as wire from '../../packages/rtmp/src/wire.fixture.ts';

@@ -1,5 +1,7 @@
 /** Each limit on a size or a count, at its default value, in a real process. */
-import { encodeAmf0, MessageType } from '@headwater/rtmp';
+
+import { encodeAmf0 } from '@headwater/media';
+import { MessageType } from '@headwater/rtmp';
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import * as kit from '../../packages/server/src/sockets.fixture.ts';
 import { startCappedServer } from './capped-server.ts';

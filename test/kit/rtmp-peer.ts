@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
-import { type AmfObject, type ClientEvent, ClientSession } from '@headwater/rtmp';
+import type { AmfObject } from '@headwater/media';
+import { type ClientEvent, ClientSession } from '@headwater/rtmp';
 import { defer } from './cleanup.ts';
 
 export interface PeerOptions {

@@ -1,11 +1,10 @@
 import { createServer } from 'node:net';
+import { ecmaArray, encodeAmf0 } from '@headwater/media';
 import {
   answerClientGreeting,
   ChunkReader,
   decodeCommand,
   decodeControl,
-  ecmaArray,
-  encodeAmf0,
   encodeCommand,
   encodeControl,
   encodeMessage,

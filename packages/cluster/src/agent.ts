@@ -1,7 +1,6 @@
-import { Alarm } from './alarm.ts';
+import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
 import { announce } from './announce.ts';
 import type { Bus } from './bus/bus.ts';
-import { type Log, Trouble } from './log.ts';
 import { heartbeat, leave, report } from './messages/directory.ts';
 import { lineageOf } from './messages/policy.ts';
 import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
@@ -34,8 +33,8 @@ export class Agent {
   /** Resolves when control first knows the node as ready. */
   readonly registered: Promise<void>;
   readonly #options: AgentOptions;
-  readonly #trouble: Trouble;
-  readonly #alarm = new Alarm();
+  readonly #retryLog: RetryLog;
+  readonly #wakeTimer = new WakeTimer();
   #running: Promise<void> | undefined;
   #stopped = false;
   #draining = false;
@@ -47,17 +46,17 @@ export class Agent {
 
   constructor(options: AgentOptions) {
     this.#options = options;
-    this.#trouble = new Trouble(options.log, 'control');
+    this.#retryLog = new RetryLog(options.log, 'control');
     this.registered = new Promise((resolve) => {
       this.#onRegistered = resolve;
     });
-    options.bus.onReconnect(() => this.#alarm.wake());
+    options.bus.onReconnect(() => this.#wakeTimer.wake());
   }
 
   /** A node is ready from its registration until it drains. Live streams do not need control, so losing it changes nothing. */
   get unreadyReason(): string | undefined {
     if (this.#draining) return 'draining';
-    return this.#isRegistered ? undefined : (this.#trouble.description ?? 'not yet registered with control');
+    return this.#isRegistered ? undefined : (this.#retryLog.description ?? 'not yet registered with control');
   }
 
   get draining(): boolean {
@@ -66,7 +65,7 @@ export class Agent {
 
   /** Whether the last heartbeat was answered. */
   get inTouch(): boolean {
-    return this.#isRegistered && this.#trouble.description === undefined;
+    return this.#isRegistered && this.#retryLog.description === undefined;
   }
 
   /** Control hears of it, so that epochs keep growing even if the directory is lost and its clock is behind. */
@@ -81,13 +80,13 @@ export class Agent {
   /** Takes the node out of routing. */
   drain(): void {
     this.#draining = true;
-    this.#alarm.wake();
+    this.#wakeTimer.wake();
   }
 
   /** Stops beating, and takes the node out of the directory if control can be reached. */
   async stop(): Promise<void> {
     this.#stopped = true;
-    this.#alarm.wake();
+    this.#wakeTimer.wake();
     await this.#running;
     if (!this.#isListed) return;
     const { id, startedAtMs } = this.#options.status();
@@ -102,13 +101,13 @@ export class Agent {
       let delayMs = HEARTBEAT_MS * (1 - Math.random() / 10);
       try {
         await this.#beat(ledger);
-        this.#trouble.recovered();
+        this.#retryLog.recovered();
       } catch (error) {
         // The bus reports its own failures.
-        this.#trouble.failed(error, { quietly: !this.#options.bus.connected });
+        this.#retryLog.failed(error, { quietly: !this.#options.bus.connected });
         delayMs = RETRY_MS;
       }
-      await this.#alarm.sleep(delayMs);
+      await this.#wakeTimer.sleep(delayMs);
     }
   }
 
@@ -138,7 +137,7 @@ export class Agent {
     }
     // Control names no version while it cannot be sure that its configuration is the latest.
     if (reply.policyVersion !== undefined) await policy.sync(reply.policyVersion);
-    if (state === 'starting') this.#alarm.wakeWithin(policy.current ? 0 : RETRY_MS);
+    if (state === 'starting') this.#wakeTimer.wakeWithin(policy.current ? 0 : RETRY_MS);
   }
 
   async #report(node: string, asOfMs: number, ledger: Ledger | undefined): Promise<void> {

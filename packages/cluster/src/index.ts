@@ -1,7 +1,5 @@
 export { Agent, type Ledger } from './agent.ts';
-export { Alarm } from './alarm.ts';
 export { announce } from './announce.ts';
-export { Backoff } from './backoff.ts';
 export { type Bus, BusError } from './bus/bus.ts';
 export { LocalBus } from './bus/local-bus.ts';
 export { NatsBus } from './bus/nats-bus.ts';
@@ -11,8 +9,6 @@ export { PlayTokens } from './credentials/play-tokens.ts';
 export * from './credentials/publish-keys.ts';
 export { isSameSecret } from './credentials/same-secret.ts';
 export { type Ticket, Tickets } from './credentials/tickets.ts';
-export { Lanes } from './lanes.ts';
-export { type Log, messageOf, Trouble } from './log.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export * as messages from './messages/index.ts';
 export {

@@ -1,7 +1,7 @@
 import { kept } from '@headwater/media';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Packager } from './index.ts';
+import { HlsMuxer } from './index.ts';
 import { decodeMark, isSegmentMark } from './mark.ts';
 import { audio, bytesOf, feed, interleave, marked, namesIn, video } from './streams.fixture.ts';
 
@@ -38,9 +38,9 @@ const steps = fc.array(
   { minLength: 1, maxLength: 8 },
 );
 
-function collect(packager, into) {
-  for (const name of namesIn(packager.mediaPlaylist())) {
-    if (packager.find(name).state === 'ready') into.set(name, bytesOf(packager, name).toString('base64'));
+function collect(muxer, into) {
+  for (const name of namesIn(muxer.mediaPlaylist())) {
+    if (muxer.find(name).state === 'ready') into.set(name, bytesOf(muxer, name).toString('base64'));
   }
 }
 
@@ -48,9 +48,9 @@ test('a name means the same bytes whatever the batches, the point of joining, th
   let compared = 0;
   fc.assert(
     fc.property(publishes, steps, fc.nat(), (frames, plan, join) => {
-      const reference = feed(new Packager({ windowMs: 1e9 }), frames);
+      const reference = feed(new HlsMuxer({ windowMs: 1e9 }), frames);
       const seen = new Map();
-      const node = new Packager();
+      const node = new HlsMuxer();
       for (let from = join % (frames.length + 1), step = 0; from < frames.length; step++) {
         const { size, skip, offline } = plan[step % plan.length];
         feed(node, frames, { from: Math.max(from + Math.min(skip, 0), 0), to: from + size });
@@ -69,7 +69,7 @@ test('a name means the same bytes whatever the batches, the point of joining, th
 test('no segment outlasts the target, and every one that is marked is listed', () => {
   fc.assert(
     fc.property(publishes, (frames) => {
-      const playlist = feed(new Packager({ windowMs: 1e9 }), frames).mediaPlaylist();
+      const playlist = feed(new HlsMuxer({ windowMs: 1e9 }), frames).mediaPlaylist();
       fc.pre(playlist !== undefined);
       expect(playlist).toContain('#EXT-X-TARGETDURATION:4\n');
       expect(playlist).toContain('#EXT-X-MEDIA-SEQUENCE:0\n');
@@ -83,7 +83,7 @@ test('no segment outlasts the target, and every one that is marked is listed', (
   );
 });
 
-test('damaged frames and marks never make a packager throw', () => {
+test('damaged frames and marks never make a muxer throw', () => {
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(), fc.nat(255)), { maxLength: 30 });
   fc.assert(
     fc.property(publishes, damage, (frames, changes) => {
@@ -94,8 +94,8 @@ test('damaged frames and marks never make a packager throw', () => {
         const { data } = targets[index % targets.length];
         data[at % data.length] = value;
       }
-      const packager = feed(new Packager(), copies);
-      expect(packager.mediaPlaylist() !== undefined).toBe(packager.isPlayable);
+      const muxer = feed(new HlsMuxer(), copies);
+      expect(muxer.mediaPlaylist() !== undefined).toBe(muxer.isPlayable);
     }),
     { seed: 1935, numRuns: 100 },
   );

@@ -1,5 +1,5 @@
 import { createFrame, kept } from '@headwater/media';
-import { Packager, SegmentMarker } from './index.ts';
+import { HlsMuxer, SegmentMarker } from './index.ts';
 
 export const WALL_MS = Date.UTC(2026, 5, 1);
 export const ZERO = { mediaSequence: 0, discontinuitySequence: 0 };
@@ -50,22 +50,22 @@ export function marked(frames, { counters = ZERO, finish = true, ...options } = 
 }
 
 /** Writes part of a publish as a stream would, and then overwrites the data, which is only lent. */
-export function feed(packager, frames, { publishId = 'a', from = 0, to = frames.length } = {}) {
+export function feed(muxer, frames, { publishId = 'a', from = 0, to = frames.length } = {}) {
   const headers = frames.slice(0, from).filter((frame) => frame.header);
   const lent = frames.slice(from, to).map(kept);
-  packager.write({ publishId, sequence: from, headers, frames: lent });
+  muxer.write({ publishId, sequence: from, headers, frames: lent });
   for (const frame of lent) frame.data.fill(0xee);
-  return packager;
+  return muxer;
 }
 
-export const packaged = (frames, options) => feed(new Packager({ windowMs: 1e9 }), marked(frames, options));
+export const packaged = (frames, options) => feed(new HlsMuxer({ windowMs: 1e9 }), marked(frames, options));
 export const namesIn = (playlist = '') => playlist.match(/[\w.-]+\.(?:m4s|mp4)/g) ?? [];
 export const segmentsIn = (playlist = '') => playlist.match(/^[^#\n]+$/gm) ?? [];
 export const durationsIn = (playlist) => [...playlist.matchAll(/#EXTINF:([\d.]+)/g)].map(([, text]) => Number(text));
-export const bytesOf = (packager, ...names) => Buffer.concat(names.flatMap((name) => packager.find(name).chunks));
+export const bytesOf = (muxer, ...names) => Buffer.concat(names.flatMap((name) => muxer.find(name).chunks));
 
 /** The first init section and every segment, as one file. */
-export function fileOf(packager) {
-  const playlist = packager.mediaPlaylist();
-  return bytesOf(packager, namesIn(playlist)[0], ...segmentsIn(playlist));
+export function fileOf(muxer) {
+  const playlist = muxer.mediaPlaylist();
+  return bytesOf(muxer, namesIn(playlist)[0], ...segmentsIn(playlist));
 }

@@ -1,4 +1,8 @@
 export { ADTS_FRAME_SAMPLES, type AdtsFrame, parseAdts } from './aac.ts';
+export { decodeAmf0, encodeAmf0, encodeAmf0List } from './amf/amf0.ts';
+export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
+export { DEFAULT_AMF_DEPTH } from './amf/input.ts';
+export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/value.ts';
 export { buildAvcConfig } from './avc.ts';
 export { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
@@ -15,6 +19,7 @@ export {
 } from './flv.ts';
 export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
+export { GrowingBuffer } from './growing-buffer.ts';
 export { buildHevcConfig } from './hevc.ts';
 export { joinNalUnits, MAX_NAL_UNITS, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';

@@ -1,4 +1,5 @@
-import { Alarm, messages } from '@headwater/cluster';
+import { messages } from '@headwater/cluster';
+import { WakeTimer } from '@headwater/runtime';
 import { type Publisher, shuttingDown, type Viewer } from '@headwater/server';
 import type { NodeContext } from './context.ts';
 
@@ -13,13 +14,13 @@ export async function drainSessions(node: NodeContext, deadlineMs: number): Prom
   const { sessions } = node.server;
   if (sessions.size === 0 || deadlineMs === 0) return;
   const endMs = performance.now() + deadlineMs;
-  const alarm = new Alarm();
-  const wakeWhenEmpty = (session: Publisher | Viewer) => session.onClose(() => sessions.size === 0 && alarm.wake());
+  const wakeTimer = new WakeTimer();
+  const wakeWhenEmpty = (session: Publisher | Viewer) => session.onClose(() => sessions.size === 0 && wakeTimer.wake());
   for (const session of sessions.values()) wakeWhenEmpty(session);
   node.server.on('session', wakeWhenEmpty);
 
   await askToMove(node);
-  await alarm.sleep(Math.min(MOVE_MS, deadlineMs / 2));
+  await wakeTimer.sleep(Math.min(MOVE_MS, deadlineMs / 2));
 
   const farewell = shuttingDown();
   while (sessions.size > 0 && performance.now() < endMs) {
@@ -29,7 +30,7 @@ export async function drainSessions(node: NodeContext, deadlineMs: number): Prom
     const leftMs = endMs - performance.now();
     const pauseMs = Math.min(Math.max(leftMs / clients.length, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS, leftMs);
     for (const client of clients.slice(0, Math.ceil((clients.length * pauseMs) / leftMs))) client.close(farewell);
-    await alarm.sleep(pauseMs);
+    await wakeTimer.sleep(pauseMs);
   }
   node.server.off('session', wakeWhenEmpty);
 }

@@ -3,5 +3,5 @@ export { baseUrl, reachableHost } from './addresses.ts';
 export type { NodeContext } from './context.ts';
 export { answerText } from './http/answers.ts';
 export type { HttpRequest } from './http/http-port.ts';
-export type { Ingest, Terms } from './ingest.ts';
+export type { ClaimRequest, Ingest } from './ingest.ts';
 export { MediaNode, type MediaNodeOptions } from './media-node.ts';

@@ -2,7 +2,7 @@ import type { Ledger } from '@headwater/cluster';
 import type { Publisher } from '@headwater/server';
 
 /** What a publish asks of the cluster. */
-export interface Terms {
+export interface ClaimRequest {
   readonly path: string;
   /** The id of the encoder's session, on the node that it is connected to. */
   readonly publishId: string;
@@ -23,5 +23,5 @@ export interface Ingest {
    * Resolves to the epoch, and keeps the path until the publisher closes. Closes the publisher if the path is lost.
    * Rejects with a `Refusal`, whose reason is `taken` if another publisher has the path.
    */
-  acquire(publisher: Publisher, terms: Terms): Promise<number>;
+  acquire(publisher: Publisher, terms: ClaimRequest): Promise<number>;
 }

@@ -1,5 +1,5 @@
-import { messageOf, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
-import { Counter, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
+import { type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
+import { Counter, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import { Link, type LinkTarget, type Publisher, Refusal, type Server, type Viewer } from '@headwater/server';
 
 const TICKET_PARAMETER = 'headwater-ticket';

@@ -1,4 +1,5 @@
-import { Alarm, type Bus, messages } from '@headwater/cluster';
+import { type Bus, messages } from '@headwater/cluster';
+import { WakeTimer } from '@headwater/runtime';
 import type { Publisher } from '@headwater/server';
 
 /** A primary that falls silent raises no event, so a backup keeps asking. */
@@ -11,10 +12,10 @@ export async function standBy(
   path: string,
   acquire: () => Promise<number>,
 ): Promise<void> {
-  const alarm = new Alarm(publisher.signal);
-  const unsubscribe = messages.ownerChanged.subscribe(bus, () => alarm.wake(), path);
+  const wakeTimer = new WakeTimer(publisher.signal);
+  const unsubscribe = messages.ownerChanged.subscribe(bus, () => wakeTimer.wake(), path);
   while (!publisher.closed && !publisher.live) {
-    await alarm.sleep(ASK_EVERY_MS);
+    await wakeTimer.sleep(ASK_EVERY_MS);
     // Whatever stands in the way, be it the primary or an outage, a backup's job is to stay connected.
     const epoch = publisher.closed ? undefined : await acquire().catch(() => undefined);
     if (epoch !== undefined) publisher.goLive(epoch);

@@ -1,7 +1,4 @@
 export { type StreamAddress, splitStreamAddress } from './address.ts';
-export { decodeAmf0, encodeAmf0 } from './amf/amf0.ts';
-export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
-export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/value.ts';
 export { ChunkReader } from './chunk/reader.ts';
 export { checkChunkSize, encodedSize, encodeFrames, encodeMessage, writeFrames } from './chunk/writer.ts';
 export { answerClientGreeting, answerServerGreeting, clientGreeting, HandshakeReader } from './handshake/handshake.ts';

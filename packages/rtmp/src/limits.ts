@@ -1,4 +1,4 @@
-import { LimitError } from '@headwater/media';
+import { DEFAULT_AMF_DEPTH, LimitError } from '@headwater/media';
 
 /** What one peer may make us hold. Passing a limit ends that connection. */
 export interface RtmpLimits {
@@ -21,7 +21,7 @@ export const defaultRtmpLimits: RtmpLimits = Object.freeze({
   setupMessageBytes: 64 * 1024,
   unfinishedBytes: 16 * 1024 * 1024,
   chunkStreams: 256,
-  amfDepth: 32,
+  amfDepth: DEFAULT_AMF_DEPTH,
   streamsPerConnection: 8,
 });
 

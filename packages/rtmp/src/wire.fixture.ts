@@ -1,4 +1,5 @@
-import { ClientSession, encodeAmf0, encodeMessage, ServerSession } from './index.ts';
+import { encodeAmf0 } from '@headwater/media';
+import { ClientSession, encodeMessage, ServerSession } from './index.ts';
 
 export const seeded = { seed: 1935, numRuns: 200 };
 

@@ -4,14 +4,17 @@ export { AddressList, isLoopback, parseRange, plainAddress } from './client-addr
 export { clientAddressOf } from './client-address/forwarded-for.ts';
 export { acceptProxyProtocol } from './client-address/proxy-protocol.ts';
 export { type ListenOptions, listen } from './listen.ts';
-export { createLogger, type Logger } from './logger.ts';
+export { createLogger, type Log, type Logger, messageOf } from './logger.ts';
 export { createMetrics } from './metrics.ts';
 export { observe } from './observe.ts';
 export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-server.ts';
 export { redactUrl } from './redact-url.ts';
+export { Backoff, RetryLog } from './retry.ts';
+export { Semaphore } from './semaphore.ts';
 export { loadSettings, type SettingSources } from './settings/load.ts';
 export { readSettingFile, readTlsFiles } from './settings/named-files.ts';
 export { requireSetting } from './settings/require.ts';
 export { type SettingDescription, type SettingKey, type Settings, settingDescriptions } from './settings/schema.ts';
 export { onShutdown } from './shutdown.ts';
 export { StartError } from './start-error.ts';
+export { WakeTimer } from './wake-timer.ts';

@@ -5,6 +5,22 @@ import type { Settings } from './settings/schema.ts';
 
 export type { Logger };
 
+type LogMethod = (fields: Record<string, unknown>, message: string) => void;
+
+/** The part of a `Logger` that most code needs, and that a test can easily supply. */
+export interface Log {
+  readonly debug: LogMethod;
+  readonly info: LogMethod;
+  readonly warn: LogMethod;
+  readonly error: LogMethod;
+}
+
+export function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  // Node reports a host whose every address refused as an AggregateError with no message.
+  return error.message || (error instanceof AggregateError ? messageOf(error.errors[0]) : error.name);
+}
+
 /** Logs to stderr. `bindings` go on every line. */
 export function createLogger(
   { logLevel, logFormat }: Pick<Settings, 'logLevel' | 'logFormat'>,

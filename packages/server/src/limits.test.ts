@@ -1,6 +1,7 @@
 /** The limits at their default values where that is quick, and otherwise at smaller ones. */
 import { once } from 'node:events';
-import { encodeAmf0, encodeMessage, MessageType } from '@headwater/rtmp';
+import { encodeAmf0 } from '@headwater/media';
+import { encodeMessage, MessageType } from '@headwater/rtmp';
 import { describe, expect, test } from 'vitest';
 import { createServer, defaultLimits } from './index.ts';
 import * as kit from './sockets.fixture.ts';

@@ -1,4 +1,5 @@
-import { type AmfObject, Capability, splitStreamAddress } from '@headwater/rtmp';
+import type { AmfObject } from '@headwater/media';
+import { Capability, splitStreamAddress } from '@headwater/rtmp';
 import { Client, type ConnectOptions } from './client/connect.ts';
 import { Incoming } from './client/incoming.ts';
 import { Outgoing } from './client/outgoing.ts';

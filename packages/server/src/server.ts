@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { type AddressInfo, createServer as createListener, type Server as Listener, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import type { AmfObject } from '@headwater/media';
 import { type Frame, LimitError } from '@headwater/media';
-import type { AmfObject } from '@headwater/rtmp';
 import { checkChunkSize } from '@headwater/rtmp';
 import type { Stream } from '@headwater/stream';
 import { onAbort } from './deadline.ts';

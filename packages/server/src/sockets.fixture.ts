@@ -1,8 +1,8 @@
 /** Servers on real sockets, and a synthetic stream in which every frame can be checked byte for byte. */
 import { once } from 'node:events';
 import { connect as connectTcp } from 'node:net';
-import { createFrame, restoreFrame } from '@headwater/media';
-import { ecmaArray, encodeAmf0, encodeFrames } from '@headwater/rtmp';
+import { createFrame, ecmaArray, encodeAmf0, restoreFrame } from '@headwater/media';
+import { encodeFrames } from '@headwater/rtmp';
 import { defer } from '../../../test/kit/cleanup.ts';
 import { avcBaseline360 } from '../../media/src/ffmpeg.fixture.ts';
 import { connect, createServer, RtmpClient } from './index.ts';

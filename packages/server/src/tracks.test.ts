@@ -1,5 +1,4 @@
-import { createFrame } from '@headwater/media';
-import { encodeAmf0 } from '@headwater/rtmp';
+import { createFrame, encodeAmf0 } from '@headwater/media';
 import { expect, test } from 'vitest';
 import { metadataOf } from './index.ts';
 import * as kit from './sockets.fixture.ts';

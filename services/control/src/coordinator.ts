@@ -1,4 +1,5 @@
-import { announce, type Bus, fingerprintOf, type Log, messages, policyPageOf } from '@headwater/cluster';
+import { announce, type Bus, fingerprintOf, messages, policyPageOf } from '@headwater/cluster';
+import type { Log } from '@headwater/runtime';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';

@@ -1,4 +1,5 @@
-import { Alarm, type Bus, messages } from '@headwater/cluster';
+import { type Bus, messages } from '@headwater/cluster';
+import { WakeTimer } from '@headwater/runtime';
 
 /** Only in case an event is lost. */
 const RECHECK_MS = 10_000;
@@ -12,11 +13,11 @@ export async function untilDisowned(
   { path, epoch }: { readonly path: string; readonly epoch: number },
   signal: AbortSignal,
 ): Promise<void> {
-  const alarm = new Alarm(signal);
-  const unsubscribe = messages.ownerChanged.subscribe(node.bus, () => alarm.wake(), path);
+  const wakeTimer = new WakeTimer(signal);
+  const unsubscribe = messages.ownerChanged.subscribe(node.bus, () => wakeTimer.wake(), path);
   const request = { path, node: node.id, region: node.region, highestEpoch: 0, avoid: [] };
   for (let isOwned = true; isOwned; ) {
-    await alarm.sleep(RECHECK_MS);
+    await wakeTimer.sleep(RECHECK_MS);
     if (signal.aborted) break;
     const reply = await messages.locate.send(node.bus, request).catch(() => undefined);
     isOwned = !reply || reply.location?.epoch === epoch;

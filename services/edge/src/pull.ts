@@ -1,6 +1,7 @@
-import { Alarm, Backoff, type Bus, type Log, messages, type NodeAddress } from '@headwater/cluster';
+import { type Bus, messages, type NodeAddress } from '@headwater/cluster';
+import { Backoff, type Log, WakeTimer } from '@headwater/runtime';
 import type { Feed, FollowFrom, Link, Stream } from '@headwater/server';
-import { Shunned } from './shunned.ts';
+import { FailedNodes } from './failed-nodes.ts';
 
 export type PullLink = Pick<Link, 'pull' | 'closed' | 'askedToMove' | 'close'>;
 
@@ -37,9 +38,9 @@ const OFFLINE_AFTER_MS = 5000;
 export class Pull {
   readonly #context: PullContext;
   readonly #stream: Stream;
-  readonly #alarm = new Alarm();
+  readonly #wakeTimer = new WakeTimer();
   readonly #backoff = new Backoff(50, 1000);
-  readonly #shunned = new Shunned();
+  readonly #failedNodes = new FailedNodes();
   readonly #watchTimer = setInterval(() => this.#watch(), WATCH_MS);
   readonly #unsubscribe: () => void;
   #feed: Feed | undefined;
@@ -74,7 +75,7 @@ export class Pull {
     this.#stopped = true;
     clearInterval(this.#watchTimer);
     this.#unsubscribe();
-    this.#alarm.wake();
+    this.#wakeTimer.wake();
     this.#current?.link.close();
     this.#previous?.link.close();
     this.#goOffline();
@@ -85,7 +86,7 @@ export class Pull {
       const upstream = await this.#locate();
       if (this.#stopped) return;
       if (upstream) this.#moveTo(upstream);
-      await this.#alarm.sleep(this.#current ? RECHECK_MS * (0.75 + Math.random() / 2) : this.#backoff.nextMs());
+      await this.#wakeTimer.sleep(this.#current ? RECHECK_MS * (0.75 + Math.random() / 2) : this.#backoff.nextMs());
     }
   }
 
@@ -93,7 +94,13 @@ export class Pull {
   async #locate(): Promise<Upstream | undefined> {
     const { bus, id, region } = this.#context;
     const stream = this.#stream;
-    const request = { path: stream.path, node: id, region, highestEpoch: stream.epoch, avoid: this.#shunned.list() };
+    const request = {
+      path: stream.path,
+      node: id,
+      region,
+      highestEpoch: stream.epoch,
+      avoid: this.#failedNodes.list(),
+    };
     const reply = await messages.locate.send(bus, request, { timeoutMs: 500 }).catch(() => undefined);
     if (!reply) return this.#current || !this.#lastOrigin ? undefined : { node: this.#lastOrigin, isOrigin: true };
 
@@ -158,10 +165,10 @@ export class Pull {
     if (attempt !== this.#current || this.#stopped) return;
     this.#current = undefined;
     if (error) this.#report(attempt, error);
-    if (error && !attempt.isOrigin) this.#shunned.add(attempt.node.id);
+    if (error && !attempt.isOrigin) this.#failedNodes.add(attempt.node.id);
 
     if (performance.now() - attempt.openedMs > WATCH_MS) this.#backoff.reset();
-    this.#alarm.wakeWithin(this.#backoff.nextMs());
+    this.#wakeTimer.wakeWithin(this.#backoff.nextMs());
   }
 
   /** A first try or two fails whenever a stream moves. More means a wrong address, certificate or secret. */
@@ -174,13 +181,13 @@ export class Pull {
   #leave(attempt: Attempt): void {
     // An origin is left when its stream moves, which raises an event of its own.
     if (attempt.isOrigin || attempt !== this.#current) return;
-    this.#shunned.add(attempt.node.id);
+    this.#failedNodes.add(attempt.node.id);
     this.#lookAgain();
   }
 
   #lookAgain(): void {
     this.#backoff.reset();
-    this.#alarm.wake();
+    this.#wakeTimer.wake();
   }
 
   #watch(): void {

@@ -1,8 +1,9 @@
-import { Alarm, Backoff, messageOf, messages, Trouble } from '@headwater/cluster';
-import type { NodeContext, Terms } from '@headwater/node';
+import { messages } from '@headwater/cluster';
+import type { ClaimRequest, NodeContext } from '@headwater/node';
+import { Backoff, messageOf, RetryLog, WakeTimer } from '@headwater/runtime';
 import { type Link, type Publisher, Refusal, StatusError, toError } from '@headwater/server';
+import { FailedNodes } from './failed-nodes.ts';
 import { untilDisowned } from './ownership.ts';
-import { Shunned } from './shunned.ts';
 
 /** A new publish is refused if no origin has taken it by then. One that is live never stops trying. */
 const FIRST_PUSH_MS = 3000;
@@ -19,18 +20,18 @@ interface Accepted {
 export class Push {
   readonly #node: NodeContext;
   readonly #publisher: Publisher;
-  readonly #alarm: Alarm;
-  readonly #shunned = new Shunned();
-  #terms: Terms;
+  readonly #wakeTimer: WakeTimer;
+  readonly #failedNodes = new FailedNodes();
+  #terms: ClaimRequest;
   #accepted: Accepted | undefined;
   /** Why the last origin that was tried did not take the publish. */
   #failure: unknown;
 
-  constructor(node: NodeContext, publisher: Publisher, terms: Terms) {
+  constructor(node: NodeContext, publisher: Publisher, terms: ClaimRequest) {
     this.#node = node;
     this.#publisher = publisher;
     this.#terms = terms;
-    this.#alarm = new Alarm(publisher.signal);
+    this.#wakeTimer = new WakeTimer(publisher.signal);
   }
 
   /** Finds an origin that wins the path, and resolves to the epoch. Rejects with a `Refusal`. */
@@ -58,8 +59,8 @@ export class Push {
         log.warn({ path, session: publishId, origin }, `push must move: ${reason}`);
 
         if (performance.now() - startedMs > SETTLED_MS) backoff.reset();
-        else await this.#alarm.sleep(backoff.nextMs());
-        this.#shunned.add(origin);
+        else await this.#wakeTimer.sleep(backoff.nextMs());
+        this.#failedNodes.add(origin);
         this.#terms = { ...this.#terms, highestEpoch: epoch, resuming: true, replace: false };
         this.#accepted = await this.#findOrigin(Number.POSITIVE_INFINITY);
         // Only now, so that a draining origin carries the stream until the very moment that another has it.
@@ -86,7 +87,7 @@ export class Push {
 
   async #findOrigin(deadlineMs: number): Promise<Accepted> {
     const backoff = new Backoff(50, 1000);
-    const trouble = new Trouble(this.#node.log.child({ path: this.#terms.path }), 'an origin');
+    const retryLog = new RetryLog(this.#node.log.child({ path: this.#terms.path }), 'an origin');
     for (;;) {
       this.#publisher.signal.throwIfAborted();
       try {
@@ -96,9 +97,9 @@ export class Push {
         if (performance.now() > deadlineMs) {
           throw new Refusal(`no origin can take the publish: ${messageOf(cause)}`, { reason: 'unavailable', cause });
         }
-        if (!this.#publisher.closed) trouble.failed(cause);
+        if (!this.#publisher.closed) retryLog.failed(cause);
       }
-      await this.#alarm.sleep(backoff.nextMs());
+      await this.#wakeTimer.sleep(backoff.nextMs());
     }
   }
 
@@ -106,12 +107,12 @@ export class Push {
     const { bus, region, links } = this.#node;
     const { node } = await messages.choose.send(
       bus,
-      { role: 'origin', region, avoid: this.#shunned.list() },
+      { role: 'origin', region, avoid: this.#failedNodes.list() },
       { timeoutMs: 500 },
     );
     if (!node) {
       // One that has failed us is better than none.
-      this.#shunned.clear();
+      this.#failedNodes.clear();
       throw this.#failure ?? new Error('no origin is ready');
     }
 
@@ -129,7 +130,7 @@ export class Push {
     } catch (error) {
       link.close();
       if (isTaken(error)) throw new Refusal('the stream is already being published', { reason: 'taken', cause: error });
-      this.#shunned.add(node.id);
+      this.#failedNodes.add(node.id);
       this.#failure = error;
       throw error;
     } finally {

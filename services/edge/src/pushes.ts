@@ -1,4 +1,4 @@
-import type { Ingest, NodeContext, Terms } from '@headwater/node';
+import type { ClaimRequest, Ingest, NodeContext } from '@headwater/node';
 import type { Publisher } from '@headwater/server';
 import { Push } from './push.ts';
 
@@ -12,7 +12,7 @@ export class Pushes implements Ingest {
     node.server.on('live', (publisher) => void this.#pushes.get(publisher)?.run());
   }
 
-  acquire(publisher: Publisher, terms: Terms): Promise<number> {
+  acquire(publisher: Publisher, terms: ClaimRequest): Promise<number> {
     // A standby asks many times; its attempts must go on counting.
     const push = this.#pushes.get(publisher) ?? new Push(this.#node, publisher, terms);
     this.#pushes.set(publisher, push);

@@ -1,14 +1,6 @@
-import {
-  Alarm,
-  type Bus,
-  type Claim,
-  type Ledger,
-  messageOf,
-  messages,
-  type RequestOf,
-  YIELD_AFTER_MS,
-} from '@headwater/cluster';
-import type { Ingest, Terms } from '@headwater/node';
+import { type Bus, type Claim, type Ledger, messages, type RequestOf, YIELD_AFTER_MS } from '@headwater/cluster';
+import type { ClaimRequest, Ingest } from '@headwater/node';
+import { messageOf, WakeTimer } from '@headwater/runtime';
 import { type Publisher, Refusal } from '@headwater/server';
 
 /** As much of a publisher as its claim needs. */
@@ -33,7 +25,7 @@ export class Claims implements Ingest, Ledger {
   readonly #nodeId: string;
   readonly #holdings = new Map<string, Holding>();
   /** Requests that control may have granted without our knowing yet. */
-  readonly #asking = new Set<Terms>();
+  readonly #asking = new Set<ClaimRequest>();
 
   constructor({ bus, id }: { readonly bus: Bus; readonly id: string }) {
     this.#bus = bus;
@@ -45,7 +37,7 @@ export class Claims implements Ingest, Ledger {
     return [...this.#holdings.values()].map(({ claim }) => claim);
   }
 
-  async acquire(publisher: Claimant, terms: Terms): Promise<number> {
+  async acquire(publisher: Claimant, terms: ClaimRequest): Promise<number> {
     this.#asking.add(terms);
     try {
       const { path, publishId, attempt } = terms;
@@ -70,8 +62,8 @@ export class Claims implements Ingest, Ledger {
     if (holding.publisher.live) holding.publisher.goLive(claim.epoch);
   }
 
-  async #ask(signal: AbortSignal, { replace, ...terms }: Terms): Promise<number> {
-    const alarm = new Alarm(signal);
+  async #ask(signal: AbortSignal, { replace, ...terms }: ClaimRequest): Promise<number> {
+    const wakeTimer = new WakeTimer(signal);
     let rival: { epoch: number; sinceMs: number } | undefined;
     let answeredMs = performance.now();
     for (;;) {
@@ -96,7 +88,7 @@ export class Claims implements Ingest, Ledger {
         if (replace) continue;
       }
       if (reply?.outcome === 'held') throw new Refusal('the stream is already being published', { reason: 'taken' });
-      await alarm.sleep(ASK_AGAIN_MS);
+      await wakeTimer.sleep(ASK_AGAIN_MS);
     }
   }
 

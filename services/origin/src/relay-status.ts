@@ -1,13 +1,6 @@
-import {
-  announce,
-  Backoff,
-  hideSecrets,
-  messageOf,
-  type RelayReport,
-  type Restream,
-  type Source,
-} from '@headwater/cluster';
+import { announce, hideSecrets, type RelayReport, type Restream, type Source } from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
+import { Backoff, messageOf } from '@headwater/runtime';
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 30_000;

@@ -1,5 +1,6 @@
-import { Alarm, type Restream } from '@headwater/cluster';
+import type { Restream } from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
+import { WakeTimer } from '@headwater/runtime';
 import type { Publisher } from '@headwater/server';
 import { RelayStatus } from './relay-status.ts';
 
@@ -50,7 +51,7 @@ export class Restreams {
   }
 
   async #keepPushing({ path, url }: Restream, { status, stop: { signal } }: Running): Promise<void> {
-    const alarm = new Alarm(signal);
+    const wakeTimer = new WakeTimer(signal);
     while (!signal.aborted) {
       try {
         status.enter('connecting');
@@ -60,7 +61,7 @@ export class Restreams {
       } catch (error) {
         if (!signal.aborted) status.fail(error);
       }
-      await alarm.sleep(status.retryInMs);
+      await wakeTimer.sleep(status.retryInMs);
     }
     status.enter('idle');
   }

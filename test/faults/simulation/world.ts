@@ -1,5 +1,5 @@
-import { Alarm } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, Regions, startCoordinator } from '@headwater/control';
+import { WakeTimer } from '@headwater/runtime';
 import { vi } from 'vitest';
 import { silentLog } from '../../kit/log.ts';
 import { type Origin, Session, startEdge, startOrigin } from './members.ts';
@@ -13,7 +13,7 @@ const pick = <T>(list: readonly T[]) => list[Math.floor(Math.random() * list.len
 
 /** Keeps publishing a path: comes back as a new publish when refused, and moves between origins as a push does. */
 function startEncoder(name: string, path: string, origins: readonly Origin[], network: Network) {
-  const alarm = new Alarm();
+  const wakeTimer = new WakeTimer();
   let session: Session | undefined;
   let stopped = false;
 
@@ -42,7 +42,7 @@ function startEncoder(name: string, path: string, origins: readonly Origin[], ne
   const running = (async () => {
     for (let count = 0; !stopped; count++) {
       await publish(`${name}-${count}`).catch(() => session?.close());
-      await alarm.sleep(500 + Math.random() * 2000);
+      await wakeTimer.sleep(500 + Math.random() * 2000);
     }
   })();
   return {
@@ -50,7 +50,7 @@ function startEncoder(name: string, path: string, origins: readonly Origin[], ne
     stop() {
       stopped = true;
       session?.close();
-      alarm.wake();
+      wakeTimer.wake();
       return running;
     },
   };

@@ -1,4 +1,4 @@
-import { decodeAmf0, decodeAmf3, ecmaArray, encodeAmf0, encodeAmf3, isAmfObject } from '@headwater/rtmp';
+import { decodeAmf0, decodeAmf3, ecmaArray, encodeAmf0, encodeAmf3, isAmfObject } from '@headwater/media';
 import { hex } from '../../../packages/rtmp/src/wire.fixture.ts';
 import { metadataOf } from '../../../packages/server/src/sessions/data-message.ts';
 import { EncoderIntake } from '../../../packages/server/src/sessions/intake.ts';

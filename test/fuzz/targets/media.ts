@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { Packager } from '@headwater/hls';
+import { HlsMuxer } from '@headwater/hls';
 import * as media from '@headwater/media';
-import { encodeAmf0 } from '@headwater/rtmp';
+import { encodeAmf0 } from '@headwater/media';
 import { isSegmentMark } from '../../../packages/hls/src/mark.ts';
 import { both, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
 import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
@@ -142,7 +142,7 @@ export const hlsMarks: Target = {
     const placed = MARKED.map((frame) =>
       isSegmentMark(frame) ? media.retime(marks.pop() ?? frame, frame.timestampMs) : frame,
     );
-    const packager = feed(new Packager(), [...placed, ...marks]);
+    const packager = feed(new HlsMuxer(), [...placed, ...marks]);
     const playlist = packager.mediaPlaylist();
     assert.doesNotMatch(playlist ?? '', /NaN|Infinity|undefined|[:=]-\d/);
     return playlist !== undefined;

@@ -1,7 +1,7 @@
 import { open, rm } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { messageOf } from '@headwater/cluster';
+import { messageOf } from '@headwater/runtime';
 import { CtlError, ExitCode } from './ctl-error.ts';
 
 /** Writes a response's body to a new file, or for `-` to stdout. It overwrites nothing, and leaves no half file. */

@@ -1,4 +1,4 @@
-import type { AmfObject, AmfValue } from '@headwater/rtmp';
+import type { AmfObject, AmfValue } from '@headwater/media';
 import { Failure } from './failure.ts';
 
 const MAX_DEPTH = 32;

@@ -1,4 +1,5 @@
-import type { AmfValue, SwfDigest } from '@headwater/rtmp';
+import type { AmfValue } from '@headwater/media';
+import type { SwfDigest } from '@headwater/rtmp';
 import { type Credentials, type DialTarget, defaultPorts } from '@headwater/server';
 import { parseConnectValues } from './connect-values.ts';
 import { Failure } from './failure.ts';

@@ -1,4 +1,5 @@
-import { type AmfObject, type AmfValue, decryptSecureToken, ecmaArray, isAmfObject } from '@headwater/rtmp';
+import { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from '@headwater/media';
+import { decryptSecureToken } from '@headwater/rtmp';
 import { nextAdobeQuery } from '@headwater/server';
 import { Connection, explain, type Happening } from './connection.ts';
 import { Failure, NotFound, Stalled } from './failure.ts';

@@ -1,5 +1,5 @@
 import type { FlvTag } from '@headwater/media';
-import { type AmfObject, decodeAmf0, isAmfObject } from '@headwater/rtmp';
+import { type AmfObject, decodeAmf0, isAmfObject } from '@headwater/media';
 
 const ON_META_DATA = Buffer.from('\x02\x00\x0aonMetaData', 'latin1');
 const ENHANCED_VIDEO = 0x80;

@@ -1,4 +1,6 @@
 // The package's main entry. Whatever is listed here has to be kept.
+
+export type { AmfObject, AmfValue } from '@headwater/media';
 export {
   type Codec,
   createFrame,
@@ -15,7 +17,6 @@ export {
   payloadOf,
   type TrackDescription,
 } from '@headwater/media';
-export type { AmfObject, AmfValue } from '@headwater/rtmp';
 export {
   type AdobeAccount,
   AdobeAuthenticator,

@@ -1,16 +1,19 @@
 // `headwater/rtmp`, the protocol one message at a time. Whatever is listed here has to be kept.
-export { LimitError, ProtocolError } from '@headwater/media';
 export {
   type AmfObject,
   type AmfValue,
-  answerClientGreeting,
-  answerServerGreeting,
-  clientGreeting,
   decodeAmf0,
   decodeAmf3,
   ecmaArray,
   encodeAmf0,
   encodeAmf3,
+  LimitError,
+  ProtocolError,
+} from '@headwater/media';
+export {
+  answerClientGreeting,
+  answerServerGreeting,
+  clientGreeting,
   type Message,
   MessageType,
   type RtmpLimits,

@@ -1,3 +1,4 @@
+import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
 import {
   type ConnectionOptions,
   connect,
@@ -9,8 +10,6 @@ import {
   type NatsError,
   type Subscription,
 } from 'nats';
-import { Alarm } from '../alarm.ts';
-import { type Log, Trouble } from '../log.ts';
 import { type Bus, BusError, withinTime } from './bus.ts';
 import { type NatsOptions, splitUrls } from './nats-options.ts';
 
@@ -27,11 +26,11 @@ const CLOSE_MS = 2000;
 /** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
 export class NatsBus implements Bus {
   readonly #options: ConnectionOptions;
-  readonly #trouble: Trouble;
+  readonly #retryLog: RetryLog;
   readonly #interests = new Set<Interest>();
   readonly #answering = new Set<Promise<unknown>>();
   readonly #reconnectListeners: (() => void)[] = [];
-  readonly #retry = new Alarm();
+  readonly #retry = new WakeTimer();
   #connection: NatsConnection | undefined;
   #connected = false;
   #hasConnected = false;
@@ -39,7 +38,7 @@ export class NatsBus implements Bus {
 
   constructor(options: NatsOptions, log: Log) {
     const target = splitUrls(options);
-    this.#trouble = new Trouble(log, `NATS at ${target.servers.join(', ')}`);
+    this.#retryLog = new RetryLog(log, `NATS at ${target.servers.join(', ')}`);
     this.#options = {
       ...target,
       ...(options.creds && { authenticator: credsAuthenticator(Buffer.from(options.creds)) }),
@@ -62,7 +61,7 @@ export class NatsBus implements Bus {
   }
 
   get unusableReason(): string | undefined {
-    return this.#connected ? undefined : (this.#trouble.description ?? 'NATS is not connected');
+    return this.#connected ? undefined : (this.#retryLog.description ?? 'NATS is not connected');
   }
 
   async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
@@ -136,7 +135,7 @@ export class NatsBus implements Bus {
     if (!this.#connection || this.#connection.isClosed()) return;
     interest.subscription = this.#connection.subscribe(interest.subject, {
       ...(interest.queue && { queue: interest.queue }),
-      callback: (error, message) => (error ? this.#trouble.failed(error) : interest.onMessage(message)),
+      callback: (error, message) => (error ? this.#retryLog.failed(error) : interest.onMessage(message)),
     });
   }
 
@@ -153,7 +152,7 @@ export class NatsBus implements Bus {
         const error = await connection.closed();
         if (error) throw error;
       } catch (error) {
-        this.#trouble.failed(error);
+        this.#retryLog.failed(error);
       }
       this.#connected = false;
       if (!this.#closed) await this.#retry.sleep(RETRY_MS);
@@ -165,14 +164,14 @@ export class NatsBus implements Bus {
       if (type === Events.Reconnect) this.#setConnected();
       if (type === Events.Disconnect && !this.#closed) {
         this.#connected = false;
-        this.#trouble.failed(new Error('the connection was lost'));
+        this.#retryLog.failed(new Error('the connection was lost'));
       }
     }
   }
 
   #setConnected(): void {
     this.#connected = true;
-    this.#trouble.recovered();
+    this.#retryLog.recovered();
     if (this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
     this.#hasConnected = true;
   }

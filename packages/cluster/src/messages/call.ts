@@ -1,6 +1,6 @@
+import { messageOf } from '@headwater/runtime';
 import type { Static, TSchema } from 'typebox';
 import type { Bus } from '../bus/bus.ts';
-import { messageOf } from '../log.ts';
 import { CALL_TIMEOUT_MS } from '../timing.ts';
 import { encodeFailure, encodeMessage, messageReader } from './wire.ts';
 

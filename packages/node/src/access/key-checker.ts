@@ -1,4 +1,5 @@
-import { type Bus, deriveKey, hashKey, isKeyId, keyIdOf, messageOf, messages, unseal } from '@headwater/cluster';
+import { type Bus, deriveKey, hashKey, isKeyId, keyIdOf, messages, unseal } from '@headwater/cluster';
+import { messageOf } from '@headwater/runtime';
 import { AdobeAuthenticator, type Publisher, Refusal } from '@headwater/server';
 
 /** A publish key that has been proven, and the path that it is for. */

@@ -1,7 +1,8 @@
 import { type IncomingMessage, request as requestHttp } from 'node:http';
 import { request as requestHttps } from 'node:https';
-import { appOf, messageOf, type Webhooks } from '@headwater/cluster';
+import { appOf, type Webhooks } from '@headwater/cluster';
 import type { Logger } from '@headwater/runtime';
+import { messageOf } from '@headwater/runtime';
 import { Refusal } from '@headwater/server';
 import { type WebhookCall, webhookRequest } from './webhook-request.ts';
 

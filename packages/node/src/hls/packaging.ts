@@ -1,4 +1,4 @@
-import { Packager } from '@headwater/hls';
+import { HlsMuxer } from '@headwater/hls';
 import type { Settings } from '@headwater/runtime';
 import type { Stream } from '@headwater/server';
 import type { Batch } from '@headwater/stream';
@@ -9,7 +9,7 @@ export class Packaging {
   readonly #settings: Settings;
   readonly #waiters = new Set<() => void>();
   readonly #unfollow: () => void;
-  #packager: Packager;
+  #packager: HlsMuxer;
   #state: 'awaited' | 'fed' | 'ended' = 'awaited';
   #endTimer: NodeJS.Timeout | undefined;
   #isWakeDue = false;
@@ -25,7 +25,7 @@ export class Packaging {
     );
   }
 
-  get packager(): Packager {
+  get packager(): HlsMuxer {
     return this.#packager;
   }
 
@@ -69,9 +69,9 @@ export class Packaging {
     this.#wake();
   }
 
-  #createPackager(): Packager {
+  #createPackager(): HlsMuxer {
     const { windowMs, windowBytes } = this.#settings.hls;
-    return new Packager({ windowMs, maxBytes: windowBytes, changed: () => this.#wake() });
+    return new HlsMuxer({ windowMs, maxBytes: windowBytes, changed: () => this.#wake() });
   }
 
   #write(batch: Batch): void {

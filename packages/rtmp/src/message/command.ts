@@ -1,6 +1,5 @@
-import { ProtocolError } from '@headwater/media';
-import { decodeAmf0, encodeAmf0List } from '../amf/amf0.ts';
-import type { AmfObject, AmfValue } from '../amf/value.ts';
+import type { AmfObject, AmfValue } from '@headwater/media';
+import { decodeAmf0, encodeAmf0List, ProtocolError } from '@headwater/media';
 import { type Message, MessageType } from './message.ts';
 
 export interface Command {

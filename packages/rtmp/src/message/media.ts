@@ -1,6 +1,4 @@
-import { type FrameKind, ProtocolError } from '@headwater/media';
-import { decodeAmf0, encodeAmf0List } from '../amf/amf0.ts';
-import { ecmaArray, isAmfObject } from '../amf/value.ts';
+import { decodeAmf0, ecmaArray, encodeAmf0List, type FrameKind, isAmfObject, ProtocolError } from '@headwater/media';
 import type { RtmpLimits } from '../limits.ts';
 import { withoutSelector } from './command.ts';
 import { type Message, MessageType } from './message.ts';

@@ -1,4 +1,4 @@
-import type { AmfObject } from '../amf/value.ts';
+import type { AmfObject } from '@headwater/media';
 
 /** The bits of Enhanced RTMP's `capsEx`. */
 export const Capability = { reconnect: 1, multitrack: 2, modEx: 4, nanosecondOffset: 8 } as const;

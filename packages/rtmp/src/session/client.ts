@@ -1,4 +1,4 @@
-import { type AmfObject, type AmfValue, isAmfObject } from '../amf/value.ts';
+import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
 import { answerServerGreeting, clientGreeting, HandshakeReader } from '../handshake/handshake.ts';
 import { type Command, LIVE_OR_RECORDED, type StatusInfo } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';

@@ -1,4 +1,4 @@
-import type { AmfObject, AmfValue } from '../amf/value.ts';
+import type { AmfObject, AmfValue } from '@headwater/media';
 import type { Command, StatusInfo } from '../message/command.ts';
 import type { MediaEvent } from '../message/media.ts';
 

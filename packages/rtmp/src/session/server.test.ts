@@ -1,6 +1,6 @@
+import { ecmaArray, encodeAmf0, encodeAmf3 } from '@headwater/media';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ecmaArray, encodeAmf0, encodeAmf3 } from '../index.ts';
 import {
   acceptAll,
   command,

@@ -1,6 +1,4 @@
-import { LimitError, ProtocolError } from '@headwater/media';
-import { type AmfObject, type AmfValue, isAmfObject } from '../amf/value.ts';
-import { GrowingBuffer } from '../growing-buffer.ts';
+import { type AmfObject, type AmfValue, GrowingBuffer, isAmfObject, LimitError, ProtocolError } from '@headwater/media';
 import { answerClientGreeting, HandshakeReader } from '../handshake/handshake.ts';
 import { type Command, LIVE_OR_RECORDED, resultMessage, type StatusInfo, statusMessage } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';

@@ -1,5 +1,5 @@
+import type { AmfValue } from '@headwater/media';
 import { LimitError, ProtocolError } from '@headwater/media';
-import type { AmfValue } from '../amf/value.ts';
 import { ChunkReader } from '../chunk/reader.ts';
 import { checkChunkSize } from '../chunk/writer.ts';
 import { type RtmpLimits, withDefaultLimits } from '../limits.ts';

@@ -1,14 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { FrameKind } from '@headwater/media';
-import {
-  type AmfObject,
-  type AmfValue,
-  type ClientEvent,
-  ClientSession,
-  isAmfObject,
-  type RtmpLimits,
-} from '@headwater/rtmp';
+import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
+import { type ClientEvent, ClientSession, type RtmpLimits } from '@headwater/rtmp';
 import { toError } from '../refusal.ts';
 import { StatusError } from '../rtmp/status-error.ts';
 import { hangUp } from '../sockets/hang-up.ts';

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
-import { type Frame, FrameCleaner, LimitError } from '@headwater/media';
-import { type AmfObject, type AmfValue, checkChunkSize, defaultRtmpLimits } from '@headwater/rtmp';
+import { type AmfObject, type AmfValue, type Frame, FrameCleaner, LimitError } from '@headwater/media';
+import { checkChunkSize, defaultRtmpLimits } from '@headwater/rtmp';
 import { onAbort, within } from '../deadline.ts';
 import { FrameStream } from '../frames/frame-stream.ts';
 import { checkAmount, defaultLimits } from '../limits.ts';

@@ -1,5 +1,6 @@
 import type { ConnectionOptions } from 'node:tls';
-import { type AmfObject, type AmfValue, enhancedSupport, type RtmpLimits } from '@headwater/rtmp';
+import type { AmfObject, AmfValue } from '@headwater/media';
+import { enhancedSupport, type RtmpLimits } from '@headwater/rtmp';
 import { onAbort } from '../deadline.ts';
 import { toError } from '../refusal.ts';
 import { StatusError } from '../rtmp/status-error.ts';

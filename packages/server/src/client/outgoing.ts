@@ -1,5 +1,4 @@
-import { type Frame, keptApart, retime } from '@headwater/media';
-import { encodeAmf0 } from '@headwater/rtmp';
+import { encodeAmf0, type Frame, keptApart, retime } from '@headwater/media';
 import { withHeader } from '@headwater/stream';
 import { toChunks } from '../rtmp/format.ts';
 import { SocketOutput } from '../sockets/output.ts';

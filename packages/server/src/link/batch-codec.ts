@@ -3,8 +3,16 @@
  * belong. The receiver acts at the mark, so a batch that arrives in many reads still leaves in one write, and half a
  * batch from a broken link is simply asked for again.
  */
-import { type Frame, type FrameKind, LimitError, ProtocolError, restoreFrame, retime } from '@headwater/media';
-import { decodeAmf0, encodeAmf0 } from '@headwater/rtmp';
+import {
+  decodeAmf0,
+  encodeAmf0,
+  type Frame,
+  type FrameKind,
+  LimitError,
+  ProtocolError,
+  restoreFrame,
+  retime,
+} from '@headwater/media';
 import type { Batch, Output } from '@headwater/stream';
 import { toChunks } from '../rtmp/format.ts';
 import type { Intake } from '../sessions/intake.ts';

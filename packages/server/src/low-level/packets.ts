@@ -1,14 +1,12 @@
 import type { FrameKind } from '@headwater/media';
+import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
 import {
-  type AmfObject,
-  type AmfValue,
   type Command,
   type Control,
   decodeCommand,
   decodeControl,
   encodeCommand,
   encodeControl,
-  isAmfObject,
   type Message,
   MessageType,
 } from '@headwater/rtmp';

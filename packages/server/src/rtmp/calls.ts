@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { type AmfValue, type CallOptions, type ClientEvent, isAmfObject, type ServerEvent } from '@headwater/rtmp';
+import { type AmfValue, isAmfObject } from '@headwater/media';
+import type { CallOptions, ClientEvent, ServerEvent } from '@headwater/rtmp';
 import { within } from '../deadline.ts';
 import { Refusal } from '../refusal.ts';
 import { StatusError } from './status-error.ts';

@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
-import { type AmfObject, type AmfValue, type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
+import type { AmfObject, AmfValue } from '@headwater/media';
+import { type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
 import { within } from '../deadline.ts';
 import { keepAlive, LINK_PROPERTY } from '../link/keepalive.ts';
 import { toError } from '../refusal.ts';

@@ -1,5 +1,15 @@
-import { type Frame, type FrameKind, LimitError, ProtocolError } from '@headwater/media';
-import { type AmfObject, type AmfValue, decodeAmf0, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
+import {
+  type AmfObject,
+  type AmfValue,
+  decodeAmf0,
+  ecmaArray,
+  encodeAmf0,
+  type Frame,
+  type FrameKind,
+  isAmfObject,
+  LimitError,
+  ProtocolError,
+} from '@headwater/media';
 
 /** Decoding costs far more than relaying, so larger data messages are dropped unread. */
 const MAX_BYTES = 256 * 1024;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { AmfObject, AmfValue } from '@headwater/rtmp';
+import type { AmfObject, AmfValue } from '@headwater/media';
 import type { Callable } from '../rtmp/calls.ts';
 
 /** The other end of a connection. */

@@ -1,6 +1,14 @@
 /** Which tracks a viewer gets, and in what form. It is the same for every protocol. */
-import { asDefaultTrack, type Frame, restoreFrame } from '@headwater/media';
-import { type AmfObject, Capability, capabilitiesOf, ecmaArray, encodeAmf0, isAmfObject } from '@headwater/rtmp';
+import {
+  type AmfObject,
+  asDefaultTrack,
+  ecmaArray,
+  encodeAmf0,
+  type Frame,
+  isAmfObject,
+  restoreFrame,
+} from '@headwater/media';
+import { Capability, capabilitiesOf } from '@headwater/rtmp';
 import type { Format, Selection } from '@headwater/stream';
 import { Refusal } from '../refusal.ts';
 import { metadataOf } from './data-message.ts';

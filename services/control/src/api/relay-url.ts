@@ -1,6 +1,5 @@
 import { parseCameraUrl } from '@headwater/baichuan';
-import { messageOf } from '@headwater/cluster';
-import { redactUrl } from '@headwater/runtime';
+import { messageOf, redactUrl } from '@headwater/runtime';
 import { requireUrl } from './fields.ts';
 import { invalidField } from './problem.ts';
 

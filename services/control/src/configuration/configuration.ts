@@ -1,16 +1,14 @@
 import {
-  Alarm,
   announce,
   type Bus,
   fetchPolicy,
   isOlderLineage,
-  Lanes,
-  type Log,
   lineageOf,
   messages,
   type Policy,
   RECOVERY_MS,
 } from '@headwater/cluster';
+import { type Log, Semaphore, WakeTimer } from '@headwater/runtime';
 import { askNodes } from '../ask-nodes.ts';
 import { Cached } from '../cached.ts';
 import type { DirectoryStore } from '../directory/store.ts';
@@ -35,7 +33,7 @@ export class Configuration {
   readonly #directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>;
   readonly #log: Log;
   readonly #state: Cached<{ version: number; isSettled: boolean }>;
-  readonly #updates = new Lanes(1);
+  readonly #updates = new Semaphore(1);
   #policy: Policy | undefined;
   #restoring: Promise<void> | undefined;
 
@@ -58,14 +56,14 @@ export class Configuration {
 
   /** The policy as it is now. Waits out a recovery, for a few seconds at most. */
   async policy(): Promise<Policy> {
-    const alarm = new Alarm();
+    const wakeTimer = new WakeTimer();
     const deadlineMs = performance.now() + RECOVERY_MS + 2000;
     for (;;) {
       const { version, isSettled } = await this.#state.refresh();
       const policy = isSettled ? await this.#policyAt(version) : undefined;
       if (policy && policy.version >= version) return policy;
       if (performance.now() > deadlineMs) throw new Unavailable('control is recovering from an outage');
-      await alarm.sleep(SETTLE_POLL_MS);
+      await wakeTimer.sleep(SETTLE_POLL_MS);
     }
   }
 

@@ -1,6 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { Lanes } from '@headwater/cluster';
-import { StartError, writeFileAtomically } from '@headwater/runtime';
+import { Semaphore, StartError, writeFileAtomically } from '@headwater/runtime';
 import { Unavailable } from '../unavailable.ts';
 import {
   type Change,
@@ -26,7 +25,7 @@ const EMPTY: Content = { format: FORMAT, version: 0, collections: {} };
 /** The configuration of `headwater serve`: one JSON file, rewritten whole. A change counts once it is on disk. */
 export class FileConfigurationStore implements ConfigurationStore {
   readonly #file: string | undefined;
-  readonly #writes = new Lanes(1);
+  readonly #writes = new Semaphore(1);
   #content: Content;
 
   /** Throws a `StartError` for a file that it cannot use, rather than start with every stream unprotected. */

@@ -1,4 +1,5 @@
-import type { Bus, Log } from '@headwater/cluster';
+import type { Bus } from '@headwater/cluster';
+import type { Log } from '@headwater/runtime';
 import { repeat } from '../repeat.ts';
 import type { Directory } from './directory.ts';
 import type { DirectoryStore } from './store.ts';

@@ -1,4 +1,4 @@
-import { type Log, messageOf, Trouble } from '@headwater/cluster';
+import { type Log, messageOf, RetryLog } from '@headwater/runtime';
 import { Redis } from 'ioredis';
 import { Unavailable } from '../unavailable.ts';
 import { clientOptions, describeTarget, type RedisTarget } from './options.ts';
@@ -12,16 +12,16 @@ const PREPARE_RETRY_MS = 1000;
 export class RedisConnection {
   readonly #client: Redis;
   readonly #log: Log;
-  readonly #trouble: Trouble;
+  readonly #retryLog: RetryLog;
   readonly #preparations: Preparation[] = [];
   #retryTimer: NodeJS.Timeout | undefined;
   #usable = false;
 
   constructor(target: RedisTarget, log: Log) {
     this.#log = log;
-    this.#trouble = new Trouble(log, describeTarget(target));
+    this.#retryLog = new RetryLog(log, describeTarget(target));
     this.#client = new Redis(clientOptions(target));
-    this.#client.on('error', (error) => this.#trouble.failed(error));
+    this.#client.on('error', (error) => this.#retryLog.failed(error));
     this.#client.on('ready', () => void this.#prepare());
     this.#client.on('close', () => {
       this.#usable = false;
@@ -30,7 +30,7 @@ export class RedisConnection {
   }
 
   get unusableReason(): string | undefined {
-    return this.#usable ? undefined : (this.#trouble.description ?? 'Redis is not connected');
+    return this.#usable ? undefined : (this.#retryLog.description ?? 'Redis is not connected');
   }
 
   /** Runs on every new connection, before any other command. `serverId` changes with every restart and failover. */
@@ -70,9 +70,9 @@ export class RedisConnection {
       const serverId = /run_id:(\w+)/.exec(info)?.[1] ?? 'unknown';
       for (const preparation of this.#preparations) await preparation(this.#client, serverId);
       this.#usable = true;
-      this.#trouble.recovered();
+      this.#retryLog.recovered();
     } catch (error) {
-      this.#trouble.failed(error);
+      this.#retryLog.failed(error);
       if (this.#client.status === 'ready') this.#retryTimer = setTimeout(() => void this.#prepare(), PREPARE_RETRY_MS);
     }
   }

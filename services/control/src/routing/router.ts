@@ -4,7 +4,7 @@ import { Balancer } from './balancer.ts';
 import type { Carriers } from './carriers.ts';
 import type { Place, Regions } from './regions.ts';
 
-export interface Wish {
+export interface RouteRequest {
   readonly role: Role;
   readonly from: Place;
   /** Nodes that already carry this stream are preferred. */
@@ -25,16 +25,16 @@ export class Router {
     this.#carriers = carriers;
   }
 
-  async choose(wish: Wish): Promise<NodeStatus | undefined> {
-    let nearest = this.#nearest(wish);
+  async choose(request: RouteRequest): Promise<NodeStatus | undefined> {
+    let nearest = this.#nearest(request);
     // Before turning anyone away, make sure that no node has become ready in the last moment.
-    if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(wish));
-    const { path } = wish;
+    if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(request));
+    const { path } = request;
     const carriers = path !== undefined && nearest.length > 1 ? await this.#carriers.among(nearest, path) : undefined;
     return this.#balancer.pick(nearest, carriers);
   }
 
-  #nearest({ role, from, avoid = [] }: Wish): readonly NodeStatus[] {
+  #nearest({ role, from, avoid = [] }: RouteRequest): readonly NodeStatus[] {
     let nearest: readonly NodeStatus[] = [];
     let shortest = Number.POSITIVE_INFINITY;
     for (const [region, all] of this.#roster.open(role)) {

@@ -1,7 +1,6 @@
 import { type FileHandle, mkdir, open, readdir, readFile, rm, rmdir, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Lanes } from '@headwater/cluster';
-import { writeFileAtomically } from '@headwater/runtime';
+import { Semaphore, writeFileAtomically } from '@headwater/runtime';
 import { Catalog, type Entry } from './catalog.ts';
 import { encodeLabel, folderNameOf, LABEL_FILE, VERSION_FOLDER } from './layout.ts';
 
@@ -12,7 +11,7 @@ export interface ArchiveOptions {
 }
 
 /** Half of Node's thread pool. A disk that hangs must leave threads for name lookups and for checking tokens. */
-const DISK_LANES = 2;
+const DISK_THREADS = 2;
 
 /** An origin's folder of recordings. */
 export class Archive {
@@ -20,11 +19,11 @@ export class Archive {
   readonly options: ArchiveOptions;
   readonly catalog = new Catalog();
   /** Every use of the disk goes through here. */
-  readonly disk = new Lanes(DISK_LANES);
+  readonly disk = new Semaphore(DISK_THREADS);
   /** What all recordings together have waiting to be written. */
   waitingBytes = 0;
   /** Keeps an empty folder from being removed while a file is being made in it. */
-  readonly #folderChanges = new Lanes(1);
+  readonly #folderChanges = new Semaphore(1);
 
   constructor(options: ArchiveOptions) {
     this.options = options;

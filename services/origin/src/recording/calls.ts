@@ -1,11 +1,6 @@
-import {
-  messageOf,
-  RECORDING_FILE_PREFIX,
-  type Recording,
-  type RecordingFailure,
-  recordingMessages,
-} from '@headwater/cluster';
+import { RECORDING_FILE_PREFIX, type Recording, type RecordingFailure, recordingMessages } from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
+import { messageOf } from '@headwater/runtime';
 import type { Archive } from './archive.ts';
 import type { Entry } from './catalog.ts';
 import { Downloads } from './download.ts';

@@ -2,8 +2,9 @@ import { createHmac, randomBytes } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { isSameSecret, type Log, messageOf } from '@headwater/cluster';
+import { isSameSecret } from '@headwater/cluster';
 import { answerText } from '@headwater/node';
+import { type Log, messageOf } from '@headwater/runtime';
 import { type Archive, isMissing } from './archive.ts';
 
 const TICKET_MS = 30_000;

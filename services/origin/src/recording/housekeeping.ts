@@ -1,4 +1,5 @@
-import { Alarm, appOf, type Log, messageOf, type NodePolicy } from '@headwater/cluster';
+import { appOf, type NodePolicy } from '@headwater/cluster';
+import { type Log, messageOf, WakeTimer } from '@headwater/runtime';
 import type { Archive } from './archive.ts';
 import { Scanner } from './scan.ts';
 
@@ -12,7 +13,7 @@ export class Housekeeping {
   readonly #policy: NodePolicy;
   readonly #log: Log;
   readonly #scanner: Scanner;
-  readonly #alarm = new Alarm();
+  readonly #wakeTimer = new WakeTimer();
   #isStopped = false;
 
   constructor(archive: Archive, policy: NodePolicy, log: Log) {
@@ -20,14 +21,14 @@ export class Housekeeping {
     this.#policy = policy;
     this.#log = log;
     this.#scanner = new Scanner(archive, log);
-    policy.on('change', () => this.#alarm.wake());
+    policy.on('change', () => this.#wakeTimer.wake());
     this.loaded = this.#scanner.scan();
     void this.loaded.then(() => this.#run());
   }
 
   stop(): void {
     this.#isStopped = true;
-    this.#alarm.wake();
+    this.#wakeTimer.wake();
   }
 
   async #run(): Promise<void> {
@@ -41,7 +42,7 @@ export class Housekeeping {
       if (retainMsByApp.size > 0) await this.#expire(retainMsByApp);
       // A short retention is checked more often, so that no file outlives it by more than half.
       const shortestMs = [...retainMsByApp.values()].reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
-      await this.#alarm.sleep(Math.min(shortestMs / 2, SCAN_EVERY_MS));
+      await this.#wakeTimer.sleep(Math.min(shortestMs / 2, SCAN_EVERY_MS));
     }
   }
 

@@ -1,6 +1,6 @@
-import { messageOf } from '@headwater/cluster';
 import { type RecordingFragment, RecordingMuxer } from '@headwater/hls';
 import type { Frame } from '@headwater/media';
+import { messageOf } from '@headwater/runtime';
 import type { FrameStream, Publisher, Stream } from '@headwater/server';
 import type { Archive } from './archive.ts';
 import { FrameGate } from './frame-gate.ts';

@@ -1,6 +1,6 @@
 import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Log, messageOf } from '@headwater/cluster';
+import { type Log, messageOf } from '@headwater/runtime';
 import { type Archive, isMissing } from './archive.ts';
 import type { Entry } from './catalog.ts';
 import { decodeLabel, finishedName, LABEL_FILE, type ParsedName, parseName, startOf } from './layout.ts';

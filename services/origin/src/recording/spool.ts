@@ -1,5 +1,5 @@
-import { Lanes, messageOf } from '@headwater/cluster';
 import type { RecordingFragment } from '@headwater/hls';
+import { messageOf, Semaphore } from '@headwater/runtime';
 import type { Archive } from './archive.ts';
 import type { Entry } from './catalog.ts';
 import { RecordingFile } from './recording-file.ts';
@@ -23,7 +23,7 @@ export class Spool {
   readonly #archive: Archive;
   readonly #path: string;
   readonly #listener: SpoolListener;
-  readonly #inOrder = new Lanes(1);
+  readonly #inOrder = new Semaphore(1);
   #file: RecordingFile | undefined;
   #isOverflowing = false;
   #hasFailedWrite = false;

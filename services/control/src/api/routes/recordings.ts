@@ -1,13 +1,13 @@
 import { get, type IncomingMessage } from 'node:http';
 import {
   Identifier,
-  messageOf,
   type NodeStatus,
   RECORDING_FILE_PREFIX,
   Recording,
   RecordingFailure,
   recordingMessages,
 } from '@headwater/cluster';
+import { messageOf } from '@headwater/runtime';
 import type { FastifyReply } from 'fastify';
 import { Type } from 'typebox';
 import { askNodes, originsIn } from '../../ask-nodes.ts';

@@ -1,19 +1,24 @@
-/** The sleep of a loop that others may cut short. A wake that comes while the loop is busy cuts its next sleep. */
-export class Alarm {
+/** Lets a polling loop sleep until someone wakes it. A wake that comes between two sleeps shortens the next one. */
+export class WakeTimer {
+  readonly #signal: AbortSignal | undefined;
   #dueMs = Number.POSITIVE_INFINITY;
   #timer: NodeJS.Timeout | undefined;
   #endSleep: (() => void) | undefined;
 
-  /** `signal` wakes it too. */
+  /** Once `signal` has aborted, every sleep ends at once. */
   constructor(signal?: AbortSignal) {
-    signal?.addEventListener('abort', () => this.wake(), { once: true });
+    this.#signal = signal;
   }
 
   async sleep(ms: number): Promise<void> {
+    // The signal may outlive any number of timers, so each listens to it only while it sleeps.
+    const wake = () => this.wake();
+    this.#signal?.addEventListener('abort', wake);
     await new Promise<void>((resolve) => {
       this.#endSleep = resolve;
-      this.wakeWithin(ms);
+      this.wakeWithin(this.#signal?.aborted ? 0 : ms);
     });
+    this.#signal?.removeEventListener('abort', wake);
     this.#endSleep = undefined;
     this.#dueMs = Number.POSITIVE_INFINITY;
     clearTimeout(this.#timer);

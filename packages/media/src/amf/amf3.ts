@@ -1,7 +1,6 @@
-import { ProtocolError } from '@headwater/media';
+import { ProtocolError } from '../errors.ts';
 import { GrowingBuffer } from '../growing-buffer.ts';
-import { defaultRtmpLimits } from '../limits.ts';
-import { AmfInput, ReferenceTable } from './input.ts';
+import { AmfInput, DEFAULT_AMF_DEPTH, ReferenceTable } from './input.ts';
 import { type AmfObject, type AmfValue, emptyObject, isEcmaArray, setProperty } from './value.ts';
 
 const Marker = {
@@ -39,7 +38,7 @@ interface Traits {
 }
 
 /** Decodes every value in `bytes`. Throws `ProtocolError` or `LimitError`. */
-export function decodeAmf3(bytes: Uint8Array, maxDepth = defaultRtmpLimits.amfDepth): AmfValue[] {
+export function decodeAmf3(bytes: Uint8Array, maxDepth = DEFAULT_AMF_DEPTH): AmfValue[] {
   const input = new AmfInput(bytes, maxDepth);
   const decoder = new Amf3Decoder(input);
   const values: AmfValue[] = [];

@@ -1,13 +1,13 @@
-const SHUN_MS = 5000;
+const AVOID_MS = 5000;
 const MAX_NODES = 20;
 
 /** Nodes that have just failed us. Control may go on naming one for a few heartbeats unless told not to. */
-export class Shunned {
+export class FailedNodes {
   readonly #untilMs = new Map<string, number>();
 
   add(nodeId: string): void {
     this.#untilMs.delete(nodeId);
-    this.#untilMs.set(nodeId, performance.now() + SHUN_MS);
+    this.#untilMs.set(nodeId, performance.now() + AVOID_MS);
   }
 
   list(): string[] {

@@ -1,8 +1,8 @@
-import { LimitError, ProtocolError } from '@headwater/media';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { hex, seeded } from '../../../rtmp/src/wire.fixture.ts';
+import { LimitError, ProtocolError } from '../errors.ts';
 import { decodeAmf0, decodeAmf3, ecmaArray, encodeAmf0, encodeAmf3 } from '../index.ts';
-import { hex, seeded } from '../wire.fixture.ts';
 
 const one = '00 3ff0000000000000';
 

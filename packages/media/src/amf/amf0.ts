@@ -1,8 +1,7 @@
-import { ProtocolError } from '@headwater/media';
+import { ProtocolError } from '../errors.ts';
 import { GrowingBuffer } from '../growing-buffer.ts';
-import { defaultRtmpLimits } from '../limits.ts';
 import { Amf3Decoder, encodeAmf3 } from './amf3.ts';
-import { AmfInput, ReferenceTable } from './input.ts';
+import { AmfInput, DEFAULT_AMF_DEPTH, ReferenceTable } from './input.ts';
 import { type AmfObject, type AmfValue, emptyObject, isEcmaArray, setProperty } from './value.ts';
 
 const Marker = {
@@ -27,7 +26,7 @@ const Marker = {
 const MAX_SHORT_STRING_BYTES = 0xffff;
 
 /** Decodes every value in `bytes`. Throws `ProtocolError` or `LimitError`. */
-export function decodeAmf0(bytes: Uint8Array, maxDepth = defaultRtmpLimits.amfDepth): AmfValue[] {
+export function decodeAmf0(bytes: Uint8Array, maxDepth = DEFAULT_AMF_DEPTH): AmfValue[] {
   const input = new AmfInput(bytes, maxDepth);
   const decoder = new Amf0Decoder(input);
   const values: AmfValue[] = [];

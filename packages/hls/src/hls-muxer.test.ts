@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { countersAt, Packager, SegmentMarker } from './index.ts';
+import { countersAt, HlsMuxer, SegmentMarker } from './index.ts';
 import { readMp4 } from './read-mp4.fixture.ts';
 import {
   audio,
@@ -20,9 +20,9 @@ import {
 
 const live = (toMs, options) => marked(both({ toMs }), { finish: false, ...options });
 const indexAt = (frames, ms) => frames.findIndex((frame) => frame.timestampMs >= ms);
-const inits = (packager) => namesIn(packager.mediaPlaylist()).filter((name) => name.endsWith('.mp4'));
-const kindsOf = (packager) =>
-  Promise.all(inits(packager).map(async (name) => Object.keys(await readMp4(bytesOf(packager, name))).join('+')));
+const inits = (muxer) => namesIn(muxer.mediaPlaylist()).filter((name) => name.endsWith('.mp4'));
+const kindsOf = (muxer) =>
+  Promise.all(inits(muxer).map(async (name) => Object.keys(await readMp4(bytesOf(muxer, name))).join('+')));
 
 describe('segments', () => {
   test.each([
@@ -36,18 +36,18 @@ describe('segments', () => {
 
   test('hold every frame, and are their parts end to end', async () => {
     const frames = both({ toMs: 5000 });
-    const packager = packaged(frames);
-    for (const [kind, { packets }] of Object.entries(await readMp4(fileOf(packager)))) {
+    const muxer = packaged(frames);
+    for (const [kind, { packets }] of Object.entries(await readMp4(fileOf(muxer)))) {
       const sent = frames.filter((frame) => frame.kind === kind && !frame.header);
       expect(packets.map(({ data }) => Buffer.from(data))).toEqual(sent.map((f) => f.data.subarray(f.payloadOffset)));
     }
-    expect(bytesOf(packager, 'a.2.m4s')).toEqual(bytesOf(packager, 'a.2.0.m4s', 'a.2.1.m4s', 'a.2.2.m4s'));
+    expect(bytesOf(muxer, 'a.2.m4s')).toEqual(bytesOf(muxer, 'a.2.0.m4s', 'a.2.1.m4s', 'a.2.2.m4s'));
   });
 
   test('can be made from the last GOP alone', () => {
     const frames = live(3100);
     const from = frames.findIndex((frame) => frame.keyframe && frame.timestampMs === 2000);
-    expect(segmentsIn(feed(new Packager(), frames, { from }).mediaPlaylist())).toEqual(['a.2.m4s']);
+    expect(segmentsIn(feed(new HlsMuxer(), frames, { from }).mediaPlaylist())).toEqual(['a.2.m4s']);
   });
 
   test.each([
@@ -72,25 +72,25 @@ describe('segments', () => {
       ['video+audio', 'video+audio'],
     ],
   ])('cope with %s', async (_name, tracks, kinds) => {
-    const packager = packaged(interleave(...tracks));
-    expect(await kindsOf(packager)).toEqual(kinds);
-    expect(packager.mediaPlaylist().split('#EXT-X-DISCONTINUITY\n')).toHaveLength(kinds.length);
-    expect(packager.problem).toBeUndefined();
+    const muxer = packaged(interleave(...tracks));
+    expect(await kindsOf(muxer)).toEqual(kinds);
+    expect(muxer.mediaPlaylist().split('#EXT-X-DISCONTINUITY\n')).toHaveLength(kinds.length);
+    expect(muxer.problem).toBeUndefined();
   });
 
   test('are not made when no track can be carried, and the viewer is told why', () => {
-    const packager = packaged(interleave(video({ toMs: 3000, codec: 'vp8' }), audio({ toMs: 3000, codec: 'alaw' })));
-    expect(packager.isPlayable).toBe(false);
-    expect(packager.problem).toMatch(/cannot carry vp8 video or alaw audio/);
+    const muxer = packaged(interleave(video({ toMs: 3000, codec: 'vp8' }), audio({ toMs: 3000, codec: 'alaw' })));
+    expect(muxer.isPlayable).toBe(false);
+    expect(muxer.problem).toMatch(/cannot carry vp8 video or alaw audio/);
     expect(packaged(video({ toMs: 16_000, gops: [] })).problem).toMatch(/keyframe/);
   });
 
   test('are let go by age and by size', () => {
     const frames = live(60_500);
-    const byAge = feed(new Packager(), frames);
+    const byAge = feed(new HlsMuxer(), frames);
     expect(segmentsIn(byAge.mediaPlaylist())).toHaveLength(16);
     expect(['a.30.m4s', 'a.40.m4s'].map((name) => byAge.find(name).state)).toEqual(['gone', 'ready']);
-    expect(feed(new Packager({ maxBytes: 20_000 }), frames).find('a.50.m4s').state).toBe('gone');
+    expect(feed(new HlsMuxer({ maxBytes: 20_000 }), frames).find('a.50.m4s').state).toBe('gone');
   });
 });
 
@@ -120,11 +120,11 @@ describe('the marker', () => {
 
 describe('playlists', () => {
   test('describe the stream and carry a token', () => {
-    const packager = feed(new Packager(), live(1500), { publishId: 'a/"b' });
-    expect(packager.multivariantPlaylist('m.m3u8')).toMatch(
+    const muxer = feed(new HlsMuxer(), live(1500), { publishId: 'a/"b' });
+    expect(muxer.multivariantPlaylist('m.m3u8')).toMatch(
       /BANDWIDTH=\d+,CODECS="avc1.42c01e,mp4a.40.2",RESOLUTION=640x360\nm.m3u8\n$/,
     );
-    expect(packager.mediaPlaylist((name) => `${name.replace('a_002f_0022b', 'p')}?t=1`).split('\n')).toEqual([
+    expect(muxer.mediaPlaylist((name) => `${name.replace('a_002f_0022b', 'p')}?t=1`).split('\n')).toEqual([
       '#EXTM3U',
       '#EXT-X-VERSION:6',
       '#EXT-X-TARGETDURATION:4',
@@ -149,33 +149,33 @@ describe('playlists', () => {
   test('tell a request whether to wait', () => {
     const changed = vi.fn();
     const frames = live(3000);
-    const packager = feed(new Packager({ changed }), frames, { to: indexAt(frames, 1500) });
+    const muxer = feed(new HlsMuxer({ changed }), frames, { to: indexAt(frames, 1500) });
     const asked = [[0], [0, 9], [1, 0], [1, 1], [1], [3], [4]];
-    expect(asked.map((request) => packager.reloadState(...request)).join(' ')).toBe(
+    expect(asked.map((request) => muxer.reloadState(...request)).join(' ')).toBe(
       'ready ready ready pending pending pending tooFar',
     );
     const names = ['a.1.0.m4s', 'a.1.1.m4s', 'a.0.3.m4s', 'a.9.m4s', 'b.1.m4s'];
-    expect(names.map((name) => packager.find(name).state).join(' ')).toBe('ready pending gone unknown unknown');
-    feed(packager, frames, { from: indexAt(frames, 1500), to: indexAt(frames, 1600) });
+    expect(names.map((name) => muxer.find(name).state).join(' ')).toBe('ready pending gone unknown unknown');
+    feed(muxer, frames, { from: indexAt(frames, 1500), to: indexAt(frames, 1600) });
     expect(changed).toHaveBeenCalledTimes(1);
-    feed(packager, frames, { from: indexAt(frames, 1600), to: indexAt(frames, 1700) });
+    feed(muxer, frames, { from: indexAt(frames, 1600), to: indexAt(frames, 1700) });
     expect(changed).toHaveBeenCalledTimes(2);
-    expect(packager.reloadState(1, 1)).toBe('ready');
+    expect(muxer.reloadState(1, 1)).toBe('ready');
   });
 
   test('end with what there is of an open segment, under a name of its own', async () => {
     const frames = live(1800);
-    const packager = feed(new Packager(), frames);
-    packager.end();
-    expect(packager.mediaPlaylist()).toContain(`\na.1.to${frames.length}.m4s\n#EXT-X-ENDLIST\n`);
-    expect((await readMp4(fileOf(packager))).video.packets).toHaveLength(54);
-    expect(packager.find('a.1.m4s').state).toBe('gone');
+    const muxer = feed(new HlsMuxer(), frames);
+    muxer.end();
+    expect(muxer.mediaPlaylist()).toContain(`\na.1.to${frames.length}.m4s\n#EXT-X-ENDLIST\n`);
+    expect((await readMp4(fileOf(muxer))).video.packets).toHaveLength(54);
+    expect(muxer.find('a.1.m4s').state).toBe('gone');
   });
 
   test('list no name that depends on how much of a dead publish has come', () => {
     const next = live(500, { counters: { mediaSequence: 900, discontinuitySequence: 50 } });
     const [one, other] = [195, 200].map((to) =>
-      feed(feed(new Packager(), live(3000), { to }), next, { publishId: 'b' }).mediaPlaylist(),
+      feed(feed(new HlsMuxer(), live(3000), { to }), next, { publishId: 'b' }).mediaPlaylist(),
     );
     expect(segmentsIn(one)).toEqual(['a.0.m4s', 'a.1.m4s']);
     expect(other).toBe(one);
@@ -186,11 +186,11 @@ describe('playlists', () => {
     ['would go back', ZERO, 0, 'a.0 a.1 a.2.to165 b.0'],
     ['jumps', { mediaSequence: 900, discontinuitySequence: 50 }, 900, 'b.900'],
   ])('go on when the numbering of a new publish %s', (_name, counters, firstListed, segments) => {
-    const packager = feed(new Packager(), live(2500), { to: 165 });
-    const playlist = feed(packager, live(1500, { counters }), { publishId: 'b' }).mediaPlaylist();
+    const muxer = feed(new HlsMuxer(), live(2500), { to: 165 });
+    const playlist = feed(muxer, live(1500, { counters }), { publishId: 'b' }).mediaPlaylist();
     expect(segmentsIn(playlist).join(' ').replaceAll('.m4s', '')).toBe(segments);
     expect(playlist).toContain(`#EXT-X-MEDIA-SEQUENCE:${firstListed}\n`);
     expect(playlist).toContain('#EXT-X-DISCONTINUITY\n#EXT-X-MAP:URI="b.init');
-    expect(packager.find('a.1.m4s').state).toBe('ready');
+    expect(muxer.find('a.1.m4s').state).toBe('ready');
   });
 });

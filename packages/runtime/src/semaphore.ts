@@ -1,5 +1,5 @@
 /** Runs tasks in the order given, no more than `count` at once. */
-export class Lanes {
+export class Semaphore {
   readonly #waiting: (() => void)[] = [];
   #free: number;
 

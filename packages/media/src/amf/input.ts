@@ -1,5 +1,7 @@
-import { LimitError, ProtocolError } from '@headwater/media';
-import { overLimit } from '../limits.ts';
+import { LimitError, ProtocolError } from '../errors.ts';
+
+/** How deep objects and arrays may nest, unless the caller says otherwise. */
+export const DEFAULT_AMF_DEPTH = 32;
 
 /** References may stand for this many bytes, or for a multiple of the input if that is more. */
 const MIN_EXPANSION_BYTES = 1024;
@@ -94,7 +96,9 @@ export class AmfInput {
   }
 
   #reach(depth: number): void {
-    if (depth > this.#maxDepth) throw overLimit(`AMF nesting of ${depth} levels`, this.#maxDepth, 'amfDepth');
+    if (depth > this.#maxDepth) {
+      throw new LimitError(`AMF nesting of ${depth} levels is over the limit of ${this.#maxDepth} (limits.amfDepth)`);
+    }
     this.#deepest = Math.max(this.#deepest, depth);
   }
 }

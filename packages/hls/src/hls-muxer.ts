@@ -9,7 +9,7 @@ import { Segmenter } from './segmenter.ts';
 import type { Track } from './track.ts';
 
 /** Consecutive frames of one publish, marks included, in the publish's own time. */
-export interface PackagerBatch {
+export interface HlsMuxerBatch {
   readonly publishId: string;
   readonly sequence: number;
   /** The headers in force before the first frame. Read only after a break. */
@@ -17,7 +17,7 @@ export interface PackagerBatch {
   readonly frames: readonly Frame[];
 }
 
-export interface PackagerOptions {
+export interface HlsMuxerOptions {
   /** How much a playlist lists; at least three target durations. Half as much again is held. Default 16,000. */
   readonly windowMs?: number;
   /** Past this size the oldest segments go early, down to the newest two. Default 128 MiB. */
@@ -39,7 +39,7 @@ const MAX_SEGMENTS_AHEAD = 2;
 const MEDIA_NAME = /^(\d{1,16})(?:\.(\d{1,5}))?\.m4s$/;
 
 /** Makes a stream's HLS from its marked frames. Every node makes the same bytes under the same names. */
-export class Packager {
+export class HlsMuxer {
   readonly #window: SegmentWindow;
   readonly #changed: (() => void) | undefined;
   #segmenter: Segmenter | undefined;
@@ -56,7 +56,7 @@ export class Packager {
   #state: 'live' | 'offline' | 'ended' = 'live';
   #hasChanged = false;
 
-  constructor({ windowMs = 16_000, maxBytes = 128 * 1024 * 1024, changed }: PackagerOptions = {}) {
+  constructor({ windowMs = 16_000, maxBytes = 128 * 1024 * 1024, changed }: HlsMuxerOptions = {}) {
     this.#window = new SegmentWindow(windowMs, maxBytes);
     this.#changed = changed;
   }
@@ -71,7 +71,7 @@ export class Packager {
     return this.#diagnosis?.problem;
   }
 
-  write(batch: PackagerBatch): void {
+  write(batch: HlsMuxerBatch): void {
     const problem = this.problem;
     const continues = batch.publishId === this.#publishId && batch.sequence <= this.#sequence;
     const segmenter = (continues && this.#segmenter) || this.#restart(batch);
@@ -159,7 +159,7 @@ export class Packager {
     return segmentsAhead > 0 || (segmentsAhead === 0 && this.#open) ? 'pending' : 'gone';
   }
 
-  #restart({ publishId, sequence, headers }: PackagerBatch): Segmenter {
+  #restart({ publishId, sequence, headers }: HlsMuxerBatch): Segmenter {
     if (publishId !== this.#publishId) {
       if (this.#open) this.#closeLeftover = this.#closerOfOpen();
       this.#shift = undefined;

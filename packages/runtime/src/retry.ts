@@ -1,24 +1,32 @@
-type LogMethod = (fields: Record<string, unknown>, message: string) => void;
+/** For work that is tried again until it succeeds: how long to wait, and what to log. */
+import { type Log, messageOf } from './logger.ts';
 
-/** As much of a logger as the cluster's code needs. */
-export interface Log {
-  readonly debug: LogMethod;
-  readonly info: LogMethod;
-  readonly warn: LogMethod;
-  readonly error: LogMethod;
-}
+/** Delays that double up to a cap. Each is jittered, so that those who failed together do not retry together. */
+export class Backoff {
+  readonly #firstMs: number;
+  readonly #maxMs: number;
+  #failures = 0;
 
-export function messageOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  // Node reports a host whose every address refused as an AggregateError with no message.
-  return error.message || (error instanceof AggregateError ? messageOf(error.errors[0]) : error.name);
+  constructor(firstMs: number, maxMs: number) {
+    this.#firstMs = firstMs;
+    this.#maxMs = maxMs;
+  }
+
+  nextMs(): number {
+    const ceilingMs = Math.min(this.#firstMs * 2 ** this.#failures++, this.#maxMs);
+    return Math.round(ceilingMs * (0.5 + Math.random() / 2));
+  }
+
+  reset(): void {
+    this.#failures = 0;
+  }
 }
 
 /** A cause may hold an id or an address that differs each time, and must not fill the log. */
 const MAX_LOGGED_CAUSES = 10;
 
 /** Logs something that is retried for ever: one line for each new cause, and one when it works again. */
-export class Trouble {
+export class RetryLog {
   readonly #log: Log;
   readonly #subject: string;
   readonly #causes = new Set<string>();
