@@ -26,6 +26,12 @@ const IS_PRESENT = {
   chromium: program('chromium'),
 };
 
+/** Any other package is looked up in dpkg's records. */
+function isPresent(name) {
+  if (Object.hasOwn(IS_PRESENT, name)) return IS_PRESENT[name]();
+  return /^Status: install ok installed$/m.test(spawnSync('dpkg-query', ['--status', name]).stdout);
+}
+
 // Debian starts a service as it installs it, unless policy-rc.d says no. A machine's own policy is left alone.
 const INSTALL = `
   policy=/usr/sbin/policy-rc.d
@@ -41,7 +47,7 @@ const INSTALL = `
 
 /** Installs those of the packages that are missing, or names them and exits. */
 export function ensureSystemPackages(names = Object.keys(IS_PRESENT)) {
-  const findMissing = () => names.filter((name) => !IS_PRESENT[name]());
+  const findMissing = () => names.filter((name) => !isPresent(name));
   const missing = findMissing();
   if (missing.length === 0) return;
 
