@@ -16,12 +16,20 @@ export interface ClusterOptions {
   readonly controls?: Wanted;
   /** For every member. If they name a NATS or a Redis, none is started. */
   readonly variables?: Variables;
+  /** The program that members run, unless `add` is given another. Default: today's build. */
+  readonly command?: string;
 }
 
 export type Cluster = Awaited<ReturnType<typeof startCluster>>;
 
 /** Real Redis and NATS, and a process for every member. Resolves when all are ready. */
-export async function startCluster({ origins = 1, edges = 1, controls = 1, variables = {} }: ClusterOptions = {}) {
+export async function startCluster({
+  origins = 1,
+  edges = 1,
+  controls = 1,
+  variables = {},
+  command,
+}: ClusterOptions = {}) {
   const [redis, nats] = await Promise.all([
     variables.REDIS_URL || variables.REDIS_SENTINELS ? undefined : startRedis(),
     variables.NATS_URL ? undefined : startNats(),
@@ -34,8 +42,8 @@ export async function startCluster({ origins = 1, edges = 1, controls = 1, varia
     API_TOKEN,
   );
 
-  async function start(role: keyof typeof members, own: Variables = {}): Promise<Member> {
-    const member = await startMember(role, { ...shared, ...own });
+  async function start(role: keyof typeof members, own: Variables = {}, ownCommand = command): Promise<Member> {
+    const member = await startMember(role, { ...shared, ...own }, ownCommand);
     members[role].push(member);
     return member;
   }
@@ -76,7 +84,8 @@ export async function startCluster({ origins = 1, edges = 1, controls = 1, varia
     /** Through the first replica that is running. */
     api,
     /** Starts one more member, and waits until it is ready. */
-    add: async (role: keyof typeof members, own?: Variables) => (await start(role, own)).ready(),
+    add: async (role: keyof typeof members, own?: Variables, ownCommand?: string) =>
+      (await start(role, own, ownCommand)).ready(),
     /** Waits until the path has an owner. */
     ownerOf: (path: string) =>
       waitFor(`an owner of ${path}`, async () => {

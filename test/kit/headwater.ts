@@ -17,6 +17,8 @@ export type Variables = Readonly<Record<string, string | number | undefined>>;
 /** One running `headwater` process. */
 export interface Member extends TestProcess {
   readonly id: string;
+  /** The program that it runs, which tells the builds apart. */
+  readonly command: string;
   readonly rtmpPort: number;
   readonly httpPort: number;
   readonly apiPort: number;
@@ -35,10 +37,11 @@ export interface Member extends TestProcess {
 
 let members = 0;
 
-/** Starts a role on free ports, without waiting for it. */
+/** Starts a role on free ports, without waiting for it. `command` may be another build's. */
 export async function startMember(
   role: 'serve' | 'origin' | 'edge' | 'control',
   given: Variables = {},
+  command = COMMAND,
 ): Promise<Member> {
   const variables = {
     NODE_ID: `${role}-${++members}`,
@@ -55,7 +58,7 @@ export async function startMember(
   const env = Object.entries(variables).flatMap(([name, value]) =>
     value === undefined ? [] : [[`HEADWATER_${name}`, String(value)]],
   );
-  const child = startProcess(process.env.HEADWATER_TEST_NODE ?? process.execPath, [COMMAND, role], {
+  const child = startProcess(process.env.HEADWATER_TEST_NODE ?? process.execPath, [command, role], {
     env: Object.fromEntries(env),
   });
   const ops = (path: string) =>
@@ -64,6 +67,7 @@ export async function startMember(
   const member: Member = {
     ...child,
     id: variables.NODE_ID,
+    command,
     rtmpPort: variables.RTMP_PORT,
     httpPort: variables.HTTP_PORT,
     apiPort: variables.API_PORT,
@@ -96,6 +100,6 @@ export async function startMember(
   return member;
 }
 
-export async function startServe(variables?: Variables): Promise<Member> {
-  return (await startMember('serve', variables)).ready();
+export async function startServe(variables?: Variables, command?: string): Promise<Member> {
+  return (await startMember('serve', variables, command)).ready();
 }
