@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
-// Slow tests against outside programs. They run in real time, so each file has the machine to itself.
+// Slow tests: against outside programs, or waiting out the default limits.
+// They run in real time, so each file has the machine to itself.
 export default defineConfig({
   test: {
     include: ['test/**/*.field.ts'],
