@@ -2,7 +2,7 @@ import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
 import { announce } from './announce.ts';
 import type { Bus } from './bus/bus.ts';
 import { heartbeat, leave, report } from './messages/directory.ts';
-import { lineageOf } from './messages/policy.ts';
+import { creationTimeOf } from './messages/policy.ts';
 import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
 import type { NodePolicy } from './node-policy.ts';
 import { HEARTBEAT_MS } from './timing.ts';
@@ -121,7 +121,7 @@ export class Agent {
       digest: digestOf(ledger?.list() ?? []),
       highestEpoch: this.#highestEpoch,
       policyVersion,
-      policyLineageMs: lineageOf(policy.current),
+      policyLineageMs: creationTimeOf(policy.current),
       secretFingerprint: this.#isRegistered ? undefined : this.#options.secretFingerprint,
     };
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });

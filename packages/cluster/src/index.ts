@@ -14,12 +14,12 @@ export * as messages from './messages/index.ts';
 export {
   AppPolicy,
   appOf,
-  isOlderLineage,
-  lineageOf,
+  creationTimeOf,
   type Policy,
   type Restream,
   type Source,
   Webhooks,
+  wasCreatedEarlier,
 } from './messages/policy.ts';
 export * from './messages/recordings.ts';
 export * from './messages/reports.ts';

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Bus } from './bus/bus.ts';
-import { isOlderLineage, lineageOf, type Policy, policyPage, syncPolicy } from './messages/policy.ts';
+import { creationTimeOf, type Policy, policyPage, syncPolicy, wasCreatedEarlier } from './messages/policy.ts';
 import { fetchPolicy, policyPageOf } from './policy-transfer.ts';
 
 /** A node's copy of the policy. It only ever moves to a newer one, so lost or stale data cannot unprotect a stream. */
@@ -36,7 +36,7 @@ export class NodePolicy extends EventEmitter<{ change: [policy: Policy] }> {
   async #fetch(): Promise<void> {
     const policy = await fetchPolicy(this.#bus);
     if (this.#current && policy.version <= this.#current.version) return;
-    if (isOlderLineage(lineageOf(this.#current), lineageOf(policy))) return;
+    if (wasCreatedEarlier(creationTimeOf(this.#current), creationTimeOf(policy))) return;
     this.#current = policy;
     this.emit('change', policy);
   }

@@ -1,8 +1,8 @@
 import type { Frame } from '@headwater/media';
 import type { Counters } from './counters.ts';
-import { Diagnosis } from './diagnosis.ts';
 import type { Mark } from './mark.ts';
 import { mediaPlaylist, multivariantPlaylist, type UriOf } from './playlists.ts';
+import { ProblemDetector } from './problem-detector.ts';
 import { namePrefix, Segment } from './segment.ts';
 import { SegmentWindow } from './segment-window.ts';
 import { Segmenter } from './segmenter.ts';
@@ -52,7 +52,7 @@ export class HlsMuxer {
   #closeLeftover: (() => void) | undefined;
   /** Added to the counters of a publish that started below those already listed. */
   #shift: Counters | undefined;
-  #diagnosis: Diagnosis | undefined;
+  #problemDetector: ProblemDetector | undefined;
   #state: 'live' | 'offline' | 'ended' = 'live';
   #hasChanged = false;
 
@@ -68,7 +68,7 @@ export class HlsMuxer {
 
   /** Why the frames that are arriving give no segments, in words for the viewer. */
   get problem(): string | undefined {
-    return this.#diagnosis?.problem;
+    return this.#problemDetector?.problem;
   }
 
   write(batch: HlsMuxerBatch): void {
@@ -81,8 +81,8 @@ export class HlsMuxer {
       this.#sequence++;
       segmenter.add(frame);
       if (this.#open) continue;
-      this.#diagnosis ??= new Diagnosis();
-      this.#diagnosis.add(frame);
+      this.#problemDetector ??= new ProblemDetector();
+      this.#problemDetector.add(frame);
     }
     if (this.#hasChanged || this.problem !== problem) this.#notify();
   }
@@ -169,7 +169,7 @@ export class HlsMuxer {
     this.#publishId = publishId;
     this.#prefix = namePrefix(publishId);
     this.#sequence = sequence;
-    this.#diagnosis = undefined;
+    this.#problemDetector = undefined;
     this.#hasChanged = true;
     this.#segmenter = new Segmenter(headers, {
       opened: (mark, tracks) => this.#begin(mark, tracks),
@@ -201,7 +201,7 @@ export class HlsMuxer {
     // A publish that comes back after its end may replay segments that have been listed.
     if (last && mediaSequence <= last.mediaSequence) return;
     this.#open = new Segment(this.#prefix, mark, tracks, { mediaSequence, discontinuitySequence });
-    this.#diagnosis = undefined;
+    this.#problemDetector = undefined;
     this.#window.add(this.#open);
     this.#update();
   }

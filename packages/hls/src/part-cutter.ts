@@ -5,7 +5,7 @@ import type { Run, Sample } from './mp4/fragment.ts';
 import { fitsTrack, type Track, VIDEO_TICKS_PER_MS } from './track.ts';
 
 /** The samples of one part. */
-export interface Cut {
+export interface PartSamples {
   readonly runs: readonly Run[];
   readonly startMs: number;
   readonly durationMs: number;
@@ -22,7 +22,7 @@ export class PartCutter {
   readonly #audio: Track | undefined;
   readonly #partMs: number;
   readonly #clock: AudioClock;
-  readonly #emit: (cut: Cut) => void;
+  readonly #emit: (cut: PartSamples) => void;
   #startMs: number;
   #pictures: Sample[] = [];
   #picturesStartTicks = 0;
@@ -37,7 +37,7 @@ export class PartCutter {
   /** How much sound has come since the last picture. */
   #soundAloneMs = 0;
 
-  constructor(mark: Mark, video: Track | undefined, audio: Track | undefined, emit: (cut: Cut) => void) {
+  constructor(mark: Mark, video: Track | undefined, audio: Track | undefined, emit: (cut: PartSamples) => void) {
     this.#video = video;
     this.#audio = audio;
     this.#partMs = mark.partMs;

@@ -48,7 +48,7 @@ export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, u
   const [first] = segments;
   const targetMs = Math.max(...segments.map(({ mark }) => mark.targetDurationMs));
   const partMs = Math.max(...segments.map(({ mark }) => mark.partMs));
-  const isMarked = (segment: Segment) => segment.mark.isDiscontinuous && segment.discontinuitySequence > 0;
+  const hasDiscontinuityTag = (segment: Segment) => segment.mark.isDiscontinuous && segment.discontinuitySequence > 0;
   const lines = [
     '#EXTM3U',
     '#EXT-X-VERSION:6',
@@ -56,14 +56,14 @@ export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, u
     `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${seconds(partMs * HOLD_BACK_PARTS)}`,
     `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
     `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,
-    `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(isMarked(first))}`,
+    `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(hasDiscontinuityTag(first))}`,
   ];
 
   let remainingMs = segments.reduce((sum, segment) => sum + segment.durationMs, 0);
   for (const segment of segments) {
     remainingMs -= segment.durationMs;
-    if (isMarked(segment)) lines.push('#EXT-X-DISCONTINUITY');
-    if (segment === first || isMarked(segment)) lines.push(`#EXT-X-MAP:URI="${uri(segment.initName)}"`);
+    if (hasDiscontinuityTag(segment)) lines.push('#EXT-X-DISCONTINUITY');
+    if (segment === first || hasDiscontinuityTag(segment)) lines.push(`#EXT-X-MAP:URI="${uri(segment.initName)}"`);
     lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs).toISOString()}`);
     if (!isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
     if (segment.name === undefined) continue;

@@ -2,7 +2,7 @@ import type { Frame, TrackDescription } from '@headwater/media';
 import { box, zeros } from './mp4/box.ts';
 import { fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
-import type { Cut } from './part-cutter.ts';
+import type { PartSamples } from './part-cutter.ts';
 import { SegmentMarker } from './segment-marker.ts';
 import { Segmenter } from './segmenter.ts';
 import type { Track } from './track.ts';
@@ -74,7 +74,7 @@ export class RecordingMuxer {
     return this.#fragments.splice(0);
   }
 
-  #add({ runs, startMs, durationMs, isIndependent }: Cut): void {
+  #add({ runs, startMs, durationMs, isIndependent }: PartSamples): void {
     if (this.#file && isIndependent && this.#shouldStartFile?.(this.#file)) this.#file = undefined;
     const newFile = this.#file
       ? undefined

@@ -37,11 +37,11 @@ const PAD_AFTER_MS = 1000;
 /** A longer step is a pause of the whole stream, which says nothing about the other track. */
 const MAX_STEP_MS = 500;
 /** How long the first segment waits for a second track, since few players can add one later. */
-const PATIENCE_MS = { announced: 2000, unannounced: 500 };
+const SECOND_TRACK_WAIT_MS = { announced: 2000, unannounced: 500 };
 /** Sound from further ahead of the first keyframe is left out. */
 const MAX_LEAD_IN_MS = 200;
 /** Lets a GOP that is nominally as long as a segment end one, despite rounding and jitter. */
-const EARLY = 0.9;
+const MIN_SEGMENT_SHARE = 0.9;
 /** Dates follow the stream's time, and are eased towards the wall clock unless they fall this far behind. */
 const DATE = { slew: 1 / 200, maxBehindMs: 5000 };
 const NO_TRACK = Buffer.alloc(0);
@@ -105,10 +105,10 @@ export class SegmentMarker {
     let marked: Frame[] | undefined;
     for (let index = 0; index < frames.length; index++) {
       const frame = frames[index] as Frame;
-      const isForged = isSegmentMark(frame);
+      const isEncoderMark = isSegmentMark(frame);
       const mark = this.#take(frame, wallClockMs);
-      if (mark || isForged) marked ??= frames.slice(0, index);
-      if (!marked || isForged) continue;
+      if (mark || isEncoderMark) marked ??= frames.slice(0, index);
+      if (!marked || isEncoderMark) continue;
       if (!mark) marked.push(frame);
       else if (mark.framesBack > 0) marked.push(frame, encodeMark(mark, frame.timestampMs));
       else marked.push(encodeMark(mark, frame.timestampMs), frame);
@@ -172,8 +172,8 @@ export class SegmentMarker {
     }
     this.#count(frame);
     const awaited = video ? this.#audio : this.#video;
-    const patienceMs = awaited.isAnnounced ? PATIENCE_MS.announced : PATIENCE_MS.unannounced;
-    const isOverdue = frame.timestampMs - this.#startMs >= Math.min(patienceMs, this.#targetDurationMs / 2);
+    const waitMs = awaited.isAnnounced ? SECOND_TRACK_WAIT_MS.announced : SECOND_TRACK_WAIT_MS.unannounced;
+    const isOverdue = frame.timestampMs - this.#startMs >= Math.min(waitMs, this.#targetDurationMs / 2);
     const isFull = this.#frames === MAX_FRAMES_BACK || this.#bytes >= MAX_SEGMENT_BYTES / 2;
     return (video && audio) || isOverdue || isFull ? this.#open(frame.timestampMs, wallClockMs) : undefined;
   }
@@ -208,7 +208,7 @@ export class SegmentMarker {
     if (frame.kind === 'audio') {
       return isSound && elapsedMs >= this.#targetDurationMs && this.#video.silentMs > ROUNDING_MS;
     }
-    if (frame.keyframe && (this.#haveTracksChanged || elapsedMs >= this.#segmentMs * EARLY)) return true;
+    if (frame.keyframe && (this.#haveTracksChanged || elapsedMs >= this.#segmentMs * MIN_SEGMENT_SHARE)) return true;
     // As late as the target allows, in the hope of a keyframe.
     return elapsedMs + 2 * Math.min(this.#video.stepMs, MAX_STEP_MS) > this.#targetDurationMs + ROUNDING_MS;
   }

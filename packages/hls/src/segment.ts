@@ -3,7 +3,7 @@ import type { Counters } from './counters.ts';
 import type { Mark } from './mark.ts';
 import { fragment } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
-import type { Cut } from './part-cutter.ts';
+import type { PartSamples } from './part-cutter.ts';
 import type { Track } from './track.ts';
 
 export interface Part {
@@ -63,7 +63,7 @@ export class Segment implements Counters {
     return `${this.prefix}${this.mark.mediaSequence}.${this.parts.length}${this.#suffix}`;
   }
 
-  add({ runs, durationMs, isIndependent }: Cut): void {
+  add({ runs, durationMs, isIndependent }: PartSamples): void {
     const fragmentNumber = (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + this.parts.length + 1;
     const { baseSeconds } = this.mark;
     const placed = runs.map((run) => ({ ...run, startTicks: run.startTicks + baseSeconds * run.track.timescale }));

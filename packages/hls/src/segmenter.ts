@@ -8,12 +8,12 @@ import {
   MAX_SEGMENT_FRAMES,
   type Mark,
 } from './mark.ts';
-import { type Cut, PartCutter } from './part-cutter.ts';
+import { PartCutter, type PartSamples } from './part-cutter.ts';
 import { buildTrack, type Track } from './track.ts';
 
 export interface SegmentListener {
   opened(mark: Mark, tracks: readonly Track[]): void;
-  cut(cut: Cut): void;
+  cut(cut: PartSamples): void;
   /** The open segment has all its parts. */
   closed(): void;
   /** The open segment can never be completed. */

@@ -27,7 +27,7 @@ export class FrameCleaner {
   #legacyCodec: 'h264' | 'hevc' | undefined = undefined;
 
   /**
-   * Appends the frames that one message holds to `out`; what cannot be mended is dropped. `body` is never changed,
+   * Appends the frames that one message holds to `out`; what cannot be repaired is dropped. `body` is never changed,
    * and a well-formed one becomes the frame's data, so the caller must not reuse it.
    */
   clean(kind: FrameKind, wireTimestampMs: number, body: Buffer, out: Frame[]): void {

@@ -55,11 +55,11 @@ export class ParameterSets {
   }
 
   /** The bytes that a track brings pay for the records that are built for it. Real pictures pay many times over. */
-  earn(bytes: number): void {
+  addCredit(bytes: number): void {
     this.#creditBytes = Math.min(this.#creditBytes + bytes, MAX_CREDIT_BYTES);
   }
 
-  markAnnounced(): void {
+  setAnnounced(): void {
     this.#announced = this.#held;
   }
 
@@ -79,7 +79,7 @@ export class ParameterSets {
     const record = this.#codec === 'h264' ? buildAvcConfig(units) : buildHevcConfig(units);
     if (!record) return undefined;
     this.#creditBytes -= bytes;
-    this.markAnnounced();
+    this.setAnnounced();
     return record;
   }
 }

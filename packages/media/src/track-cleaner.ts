@@ -2,7 +2,7 @@ import { ADTS_FRAME_SAMPLES, hasAdtsSync, parseAdts } from './aac.ts';
 import { uint8At } from './bytes.ts';
 import { createFrame } from './create-frame.ts';
 import type { Codec, Frame, HeaderType } from './frame.ts';
-import { NalMender } from './nal-mender.ts';
+import { NalRepairer } from './nal-repairer.ts';
 import type { TagReader } from './parse-frame.ts';
 import { FrameType, type MediaKind } from './tag-format.ts';
 import { type Timeline, TrackClock } from './timeline.ts';
@@ -20,7 +20,7 @@ export class TrackCleaner {
   /** The payloads last sent out. */
   readonly #headers = new Map<HeaderType, Buffer>();
   #codec: Codec = 'other';
-  #mender: NalMender | undefined = undefined;
+  #repairer: NalRepairer | undefined = undefined;
   #hasEncoderConfig = false;
 
   constructor(kind: MediaKind, track: number, timeline: Timeline) {
@@ -34,7 +34,7 @@ export class TrackCleaner {
     // A stray colour or channel header must not cost the track its parameter sets.
     if (tag.codec !== this.#codec && (tag.header === undefined || tag.header === 'config')) this.#switchTo(tag.codec);
     if (tag.header !== undefined) this.#cleanHeader(tag, tag.header, data, out);
-    else if (this.#mender) this.#cleanPicture(this.#mender, tag, wireMs, data, out);
+    else if (this.#repairer) this.#cleanPicture(this.#repairer, tag, wireMs, data, out);
     else if (tag.codec === 'aac' && hasAdtsSync(data, tag.payloadOffset)) this.#cleanAdts(tag, wireMs, data, out);
     else out.push(tag.toFrame(this.#kind, this.#timeline.place(this.#clock, wireMs), data));
   }
@@ -43,36 +43,36 @@ export class TrackCleaner {
     if (this.#codec !== 'other') this.#headers.clear();
     this.#codec = codec;
     this.#hasEncoderConfig = false;
-    this.#mender = codec === 'h264' || codec === 'hevc' ? new NalMender(codec) : undefined;
+    this.#repairer = codec === 'h264' || codec === 'hevc' ? new NalRepairer(codec) : undefined;
   }
 
   #cleanHeader(tag: TagReader, header: HeaderType, data: Buffer, out: Frame[]): void {
     if (data.length > MAX_HEADER_BYTES) return;
     if (header === 'config') this.#hasEncoderConfig = true;
     const sent = data.subarray(tag.payloadOffset);
-    const payload = header === 'config' && this.#mender ? this.#mender.mendConfig(sent) : sent;
+    const payload = header === 'config' && this.#repairer ? this.#repairer.repairConfig(sent) : sent;
     if (!payload || !this.#isNewHeader(header, payload)) return;
-    let mended = payload === sent ? data : Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
-    if (this.#kind === 'video' && header === 'config') mended = withFrameType(mended, FrameType.key);
-    out.push(tag.toFrame(this.#kind, this.#timeline.placeHeader(this.#clock), mended));
+    let repaired = payload === sent ? data : Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
+    if (this.#kind === 'video' && header === 'config') repaired = withFrameType(repaired, FrameType.key);
+    out.push(tag.toFrame(this.#kind, this.#timeline.placeHeader(this.#clock), repaired));
   }
 
-  #cleanPicture(mender: NalMender, tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
-    let mended = data;
-    if (!mender.inspect(data, tag.payloadOffset)) {
-      const payload = mender.repair(data.subarray(tag.payloadOffset));
+  #cleanPicture(repairer: NalRepairer, tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+    let repaired = data;
+    if (!repairer.inspect(data, tag.payloadOffset)) {
+      const payload = repairer.repair(data.subarray(tag.payloadOffset));
       if (!payload) return;
-      mended = Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
+      repaired = Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
     }
-    const keyframe = mender.isKeyframe(tag.keyframe);
+    const keyframe = repairer.isKeyframe(tag.keyframe);
     if (keyframe !== tag.keyframe) {
-      mended = withFrameType(mended, keyframe ? FrameType.key : FrameType.inter);
+      repaired = withFrameType(repaired, keyframe ? FrameType.key : FrameType.inter);
       tag.keyframe = keyframe;
     }
     const timestampMs = this.#timeline.place(this.#clock, wireMs);
-    const config = mender.takeConfig(keyframe);
+    const config = repairer.takeConfig(keyframe);
     if (config) this.#announce(config, timestampMs, out);
-    out.push(tag.toFrame('video', timestampMs, mended));
+    out.push(tag.toFrame('video', timestampMs, repaired));
   }
 
   /** Cameras that wrap a transport-stream encoder leave the ADTS headers on, and may send several frames at once. */

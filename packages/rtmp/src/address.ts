@@ -30,8 +30,8 @@ function rejoin(app: string, name: string): string[] {
 }
 
 function cutAtQuery(part: string): { path: string; query: string } {
-  const mark = part.indexOf('?');
-  return mark < 0 ? { path: part, query: '' } : { path: part.slice(0, mark), query: part.slice(mark + 1) };
+  const at = part.indexOf('?');
+  return at < 0 ? { path: part, query: '' } : { path: part.slice(0, at), query: part.slice(at + 1) };
 }
 
 function segments(path: string): string[] {

@@ -8,9 +8,9 @@ import { addressOf, Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { startSweeper } from './directory/sweeper.ts';
 import { repeat } from './repeat.ts';
-import { Carriers } from './routing/carriers.ts';
 import type { Regions } from './routing/regions.ts';
 import { Router } from './routing/router.ts';
+import { StreamPresence } from './routing/stream-presence.ts';
 import { SourceStarter } from './source-starter.ts';
 
 export interface Stores {
@@ -42,7 +42,7 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   const directory = new Directory(bus, stores.directory, roster);
   const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
   const keys = new Keys(configuration, clusterSecret);
-  const router = new Router(roster, regions, new Carriers(bus, stores.directory));
+  const router = new Router(roster, regions, new StreamPresence(bus, stores.directory));
   const sources = new SourceStarter(bus, stores.directory, roster, configuration);
 
   const fingerprint = fingerprintOf(clusterSecret);

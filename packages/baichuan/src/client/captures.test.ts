@@ -4,7 +4,7 @@ import { BaichuanDemuxer } from '../packets/demuxer.ts';
 import { parseCameraUrl } from './address.ts';
 import { loginHash, xorCipher } from './ciphers.ts';
 import { encodeMessage, MessageReader } from './message.ts';
-import { CameraLoginError, CameraSession } from './session.ts';
+import { CameraLoginError, CameraProtocol } from './protocol.ts';
 import { readXml, textAt } from './xml.ts';
 
 const messageIn = (bytes) => [...new MessageReader().read(bytes)][0];
@@ -12,7 +12,7 @@ const bodyOf = ({ payload, channel }) => readXml(payload, xorCipher, channel).bo
 
 function afterNonce(stream = 'main') {
   const sent = [];
-  const session = new CameraSession(parseCameraUrl(`baichuan://admin@camera/${stream}`), (bytes) => sent.push(bytes));
+  const session = new CameraProtocol(parseCameraUrl(`baichuan://admin@camera/${stream}`), (bytes) => sent.push(bytes));
   const receive = (bytes) => [...session.receive(bytes)];
   receive(capture('model_sample_modern_login.bin'));
   return { session, sent, receive };

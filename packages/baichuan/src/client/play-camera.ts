@@ -4,7 +4,7 @@ import { FrameMaker } from '../frames/frame-maker.ts';
 import { BaichuanDemuxer } from '../packets/demuxer.ts';
 import { AacEncoder } from '../sound/aac-encoder.ts';
 import { type CameraAddress, parseCameraUrl } from './address.ts';
-import { CameraSession } from './session.ts';
+import { CameraProtocol } from './protocol.ts';
 
 const WAKING_PAUSE_MS = 1000;
 const STOP_WAIT_MS = 2000;
@@ -35,7 +35,7 @@ class CameraConnection {
   readonly closed: Promise<void>;
   readonly #options: PlayCameraOptions;
   readonly #socket: Socket;
-  readonly #session: CameraSession;
+  readonly #protocol: CameraProtocol;
   readonly #demuxer = new BaichuanDemuxer();
   readonly #frames = new FrameMaker(new AacEncoder());
   /** For the login, then for the next frame, then for the answer to the stop. */
@@ -49,12 +49,12 @@ class CameraConnection {
     const { signal, loginTimeoutMs = 10_000 } = options;
     this.#options = options;
     this.#socket = connect({ host: address.host, port: address.port, noDelay: true });
-    this.#session = new CameraSession(address, (bytes) => this.#send(bytes));
+    this.#protocol = new CameraProtocol(address, (bytes) => this.#send(bytes));
     this.#deadline = this.#failAfter(loginTimeoutMs, 'did not complete a login');
 
     const onAbort = () => this.#end();
     signal.addEventListener('abort', onAbort);
-    this.#socket.on('connect', () => this.#session.greet());
+    this.#socket.on('connect', () => this.#protocol.greet());
     this.#socket.on('data', (bytes) => this.#receive(bytes));
     this.#socket.on('error', (cause) => {
       // A name with several addresses fails with an AggregateError, which has a code and no message.
@@ -80,7 +80,7 @@ class CameraConnection {
 
   #receive(bytes: Buffer): void {
     try {
-      for (const event of this.#session.receive(bytes)) {
+      for (const event of this.#protocol.receive(bytes)) {
         if (event.kind === 'media') this.#deliver(event.bytes);
         else if (event.kind === 'loggedIn') this.#start();
         else if (event.kind === 'stopped') this.#socket.destroy();
@@ -96,12 +96,12 @@ class CameraConnection {
     const { silenceTimeoutMs = 30_000, keepaliveMs = 5000 } = this.#options;
     clearTimeout(this.#deadline);
     this.#deadline = this.#failAfter(silenceTimeoutMs, 'sent no usable media');
-    this.#keepalive = setInterval(() => this.#session.keepAlive(), keepaliveMs);
-    this.#session.startPreview();
+    this.#keepalive = setInterval(() => this.#protocol.keepAlive(), keepaliveMs);
+    this.#protocol.startPreview();
   }
 
   #retryPreview(): void {
-    this.#retry = setTimeout(() => this.#session.startPreview(), WAKING_PAUSE_MS);
+    this.#retry = setTimeout(() => this.#protocol.startPreview(), WAKING_PAUSE_MS);
   }
 
   #deliver(bytes: Buffer): void {
@@ -120,7 +120,7 @@ class CameraConnection {
     this.#isEnding = true;
     this.#failure = failure;
     this.#clearTimers();
-    if (this.#socket.writable && this.#session.stopPreview()) {
+    if (this.#socket.writable && this.#protocol.stopPreview()) {
       this.#deadline = setTimeout(() => this.#socket.destroy(), STOP_WAIT_MS);
     } else {
       this.#socket.destroy();

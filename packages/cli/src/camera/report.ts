@@ -1,7 +1,7 @@
 import type { BaichuanPacket, DemuxerStats, InfoPacket } from '@headwater/baichuan';
 import { describeTrack, type Frame, type TrackDescription } from '@headwater/media';
 
-interface TrackTally {
+interface TrackStats {
   description?: TrackDescription;
   frames: number;
   keyframes: number;
@@ -10,8 +10,8 @@ interface TrackTally {
 
 /** Counts what a remux finds, and puts it into words. */
 export class RemuxReport {
-  readonly #video: TrackTally = { frames: 0, keyframes: 0, lastMs: 0 };
-  readonly #audio: TrackTally = { frames: 0, keyframes: 0, lastMs: 0 };
+  readonly #video: TrackStats = { frames: 0, keyframes: 0, lastMs: 0 };
+  readonly #audio: TrackStats = { frames: 0, keyframes: 0, lastMs: 0 };
   #info: InfoPacket | undefined;
 
   add(packets: readonly BaichuanPacket[], frames: readonly Frame[]): void {
@@ -41,13 +41,13 @@ export class RemuxReport {
   }
 }
 
-function describeVideo({ description, frames, keyframes, lastMs }: TrackTally): string {
+function describeVideo({ description, frames, keyframes, lastMs }: TrackStats): string {
   if (frames === 0) return 'none';
   const { codec = 'unknown', width = '?', height = '?' } = description ?? {};
   return `${codec} ${width}x${height}, ${count(frames, 'frame')} (${count(keyframes, 'keyframe')}), last at ${lastMs} ms`;
 }
 
-function describeAudio({ description, frames, lastMs }: TrackTally): string {
+function describeAudio({ description, frames, lastMs }: TrackStats): string {
   if (frames === 0) return 'none';
   const { codec = 'unknown', sampleRate = '?' } = description ?? {};
   const name = codec === 'ulaw' ? 'adpcm as G.711' : codec;

@@ -7,7 +7,7 @@ import type { PlayRequest } from './play-request.ts';
 import { withTimeLimit } from './time-limit.ts';
 
 /** An event of the session, or the lack of one. `aborted` and `closed` repeat for ever. */
-export type Happening = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
+export type ConnectionEvent = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
 
 /** librtmp never changes the protocol's first chunk size. */
 const CHUNK_SIZE = 128;
@@ -75,7 +75,7 @@ export class Connection {
   }
 
   /** Gives `silence` once no byte has come for `timeoutMs`. */
-  async next(timeoutMs = this.#request.timeoutMs): Promise<Happening> {
+  async next(timeoutMs = this.#request.timeoutMs): Promise<ConnectionEvent> {
     while (!this.#signal.aborted) {
       const event = this.#events[this.#taken];
       if (event) {
@@ -157,11 +157,11 @@ export class Connection {
   }
 }
 
-/** Why nothing more is to be expected. Undefined if `happening` is an ordinary event. */
-export function explain(happening: Happening): string | undefined {
-  if (happening.kind === 'error') return happening.error.message;
-  if (happening.kind === 'silence') return 'the server sent nothing within the time limit (--timeout)';
-  if (happening.kind === 'aborted') return 'interrupted';
-  const closes = happening.kind === 'call' && (happening.name === 'close' || happening.name === 'onFCUnsubscribe');
-  return closes || happening.kind === 'closed' ? 'the server closed the connection' : undefined;
+/** Why nothing more is to be expected. Undefined if `event` is an ordinary event. */
+export function explain(event: ConnectionEvent): string | undefined {
+  if (event.kind === 'error') return event.error.message;
+  if (event.kind === 'silence') return 'the server sent nothing within the time limit (--timeout)';
+  if (event.kind === 'aborted') return 'interrupted';
+  const closes = event.kind === 'call' && (event.name === 'close' || event.name === 'onFCUnsubscribe');
+  return closes || event.kind === 'closed' ? 'the server closed the connection' : undefined;
 }

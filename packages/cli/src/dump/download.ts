@@ -5,7 +5,7 @@ import type { Log } from './log.ts';
 import type { Options } from './options.ts';
 import type { Output } from './output.ts';
 import type { PlayRequest } from './play-request.ts';
-import { type Ending, Playback } from './playback.ts';
+import { Playback, type PlaybackEnd } from './playback.ts';
 import { Progress } from './progress.ts';
 import type { ResumePoint } from './resume-point.ts';
 import { Splice } from './splice.ts';
@@ -37,7 +37,7 @@ export class Download {
   /** Returns the exit code, and closes `output`. */
   async run(output: Output, signal: AbortSignal): Promise<number> {
     const progress = this.#progress;
-    let ending: Ending = { broken: false, reason: 'the file was already whole' };
+    let ending: PlaybackEnd = { broken: false, reason: 'the file was already whole' };
     try {
       if (progress.mayHaveMore) ending = await this.#play(output, signal);
     } finally {
@@ -57,7 +57,7 @@ export class Download {
     return Exit.incomplete;
   }
 
-  async #play(output: Output, signal: AbortSignal): Promise<Ending> {
+  async #play(output: Output, signal: AbortSignal): Promise<PlaybackEnd> {
     const { live, target, startMs } = this.#request;
     const pauseTrick = !live && !this.#options.realtime && !target.scheme.startsWith('rtmpt');
     const playback = await Playback.start(this.#request, { pauseTrick, recovers: !live, log: this.#log, signal });

@@ -1,6 +1,6 @@
 import type { FlvTag } from '@headwater/media';
 import { UserControlType } from '@headwater/rtmp';
-import { type Connection, explain, type Happening } from './connection.ts';
+import { type Connection, type ConnectionEvent, explain } from './connection.ts';
 import { Stalled } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
@@ -17,7 +17,7 @@ export interface PlaybackOptions {
   readonly signal: AbortSignal;
 }
 
-export interface Ending {
+export interface PlaybackEnd {
   /** Whether the stream was surely cut short. A closed connection may be its proper end. */
   readonly broken: boolean;
   readonly reason: string;
@@ -37,7 +37,7 @@ export class Playback {
   #pausedAtMs = 0;
   #replayed = false;
   #firstMs: number | undefined;
-  #ending: Ending | undefined;
+  #ending: PlaybackEnd | undefined;
 
   static async start(request: PlayRequest, options: PlaybackOptions): Promise<Playback> {
     const connection = await connectToApp(request, options.log, options.signal);
@@ -58,21 +58,21 @@ export class Playback {
   }
 
   /** Hands `save` the tags of each read, with the server's times, and reads no more until it is done. */
-  async run(save: (tags: FlvTag[]) => Promise<void>): Promise<Ending> {
+  async run(save: (tags: FlvTag[]) => Promise<void>): Promise<PlaybackEnd> {
     let tags: FlvTag[] = [];
     while (!this.#ending) {
-      const happening = await this.#connection.next(this.#pause === 'stalled' ? STALL_PAUSE_MS : undefined);
-      if (happening.kind === 'media') {
+      const event = await this.#connection.next(this.#pause === 'stalled' ? STALL_PAUSE_MS : undefined);
+      if (event.kind === 'media') {
         const tag = this.#admit({
-          kind: happening.frameKind,
-          timestampMs: happening.timestampMs,
-          data: happening.body,
+          kind: event.frameKind,
+          timestampMs: event.timestampMs,
+          data: event.body,
         });
         if (tag) tags.push(tag);
-      } else if (happening.kind === 'silence' && this.#mayRecover()) {
+      } else if (event.kind === 'silence' && this.#mayRecover()) {
         await this.#recover();
       } else {
-        this.#handle(happening);
+        this.#handle(event);
       }
       if (tags.length > 0 && (this.#ending || !this.#connection.hasEvents)) {
         await save(tags);
@@ -102,16 +102,16 @@ export class Playback {
     return undefined;
   }
 
-  #handle(happening: Happening): void {
-    const failure = failedStatus(happening);
+  #handle(event: ConnectionEvent): void {
+    const failure = failedStatus(event);
     if (failure) this.#options.log.error(failure.message);
-    const reason = failure?.message ?? explain(happening);
+    const reason = failure?.message ?? explain(event);
     if (reason) {
-      this.#ending = { broken: ['error', 'silence', 'aborted'].includes(happening.kind), reason };
-    } else if (happening.kind === 'userControl') {
-      this.#onUserControl(happening.type);
-    } else if (happening.kind === 'status') {
-      const { code } = happening.info;
+      this.#ending = { broken: ['error', 'silence', 'aborted'].includes(event.kind), reason };
+    } else if (event.kind === 'userControl') {
+      this.#onUserControl(event.type);
+    } else if (event.kind === 'status') {
+      const { code } = event.info;
       if (ENDED.includes(code)) this.#ending = { broken: false, reason: 'the server ended the stream' };
       else if (code === 'NetStream.Pause.Notify' && this.#pause !== 'none') this.#unpause();
     }

@@ -1,7 +1,7 @@
 import { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from '@headwater/media';
 import { decryptSecureToken } from '@headwater/rtmp';
 import { nextAdobeQuery } from '@headwater/server';
-import { Connection, explain, type Happening } from './connection.ts';
+import { Connection, type ConnectionEvent, explain } from './connection.ts';
 import { Failure, NotFound, Stalled } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
@@ -70,9 +70,9 @@ export async function startStream(
   }
 }
 
-/** The failure that `happening` reports, if it is a status after which nothing will play. */
-export function failedStatus(happening: Happening): Failure | undefined {
-  return happening.kind === 'status' && FAILED.includes(happening.info.code) ? refusal(happening.info) : undefined;
+/** The failure that `event` reports, if it is a status after which nothing will play. */
+export function failedStatus(event: ConnectionEvent): Failure | undefined {
+  return event.kind === 'status' && FAILED.includes(event.info.code) ? refusal(event.info) : undefined;
 }
 
 function connectProperties({ app, flashVer, swfUrl, tcUrl, pageUrl }: PlayRequest, query: string): AmfObject {
@@ -108,14 +108,14 @@ async function resultOf(connection: Connection, transactionId: number): Promise<
   }
 }
 
-async function nextOrThrow(connection: Connection): Promise<Happening> {
-  const happening = await connection.next();
-  const reason = explain(happening);
-  const stalled = happening.kind === 'silence' || happening.kind === 'aborted';
+async function nextOrThrow(connection: Connection): Promise<ConnectionEvent> {
+  const event = await connection.next();
+  const reason = explain(event);
+  const stalled = event.kind === 'silence' || event.kind === 'aborted';
   if (reason) throw new (stalled ? Stalled : Failure)(`playback did not start: ${reason}`);
-  const failure = failedStatus(happening);
+  const failure = failedStatus(event);
   if (failure) throw failure;
-  return happening;
+  return event;
 }
 
 function refusal({ code, description }: AmfObject): Failure {

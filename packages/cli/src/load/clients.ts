@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { encodeFrames } from '@headwater/rtmp';
 import { defaultPorts, dial, RtmpClient, type RtmpUrl, toError } from '@headwater/server';
-import { HEADERS, readStamp, type Synthetic, type Tag } from './synthetic.ts';
-import type { Tally } from './tally.ts';
+import type { LoadStats } from './stats.ts';
+import { HEADERS, readStamp, type SyntheticMedia, type Tag } from './synthetic.ts';
 
 const SETUP_MS = 15_000;
 const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
@@ -32,10 +32,10 @@ async function createClient(url: RtmpUrl): Promise<RtmpClient> {
 }
 
 /** Connects and runs `start`. Any failure, then or later, is counted once. */
-async function run(url: RtmpUrl, tally: Tally, start: (client: RtmpClient) => Promise<unknown>): Promise<void> {
-  const client = await createClient(url).catch((error) => tally.fail(toError(error)));
+async function run(url: RtmpUrl, stats: LoadStats, start: (client: RtmpClient) => Promise<unknown>): Promise<void> {
+  const client = await createClient(url).catch((error) => stats.fail(toError(error)));
   if (!client) return;
-  client.once('close', (error) => error && tally.fail(error));
+  client.once('close', (error) => error && stats.fail(error));
   client.once('streamEnd', () => client.close(new Error('the server ended the stream')));
   const timer = setTimeout(() => client.close(new Error(`the server did not accept within ${SETUP_MS} ms`)), SETUP_MS);
   await client
@@ -48,24 +48,24 @@ async function run(url: RtmpUrl, tally: Tally, start: (client: RtmpClient) => Pr
 /** Once it is publishing, it adds to `pacers` the function that sends whatever is due. */
 export function startPublisher(
   url: RtmpUrl,
-  synthetic: Synthetic,
-  tally: Tally,
+  synthetic: SyntheticMedia,
+  stats: LoadStats,
   pacers: (() => void)[],
 ): Promise<void> {
-  return run(url, tally, async (client) => {
+  return run(url, stats, async (client) => {
     const { streamId } = await client.publish(url.name);
     const send = (tags: readonly Tag[]) => client.write(encodeFrames(tags, streamId, client.chunkSize));
     const sent = { audio: 0, video: 0 };
     const startMs = performance.now();
     send(HEADERS);
-    tally.publishing++;
+    stats.publishing++;
     pacers.push(() => {
       while (!client.closed) {
         const kind =
           synthetic.timeMsOf('video', sent.video) <= synthetic.timeMsOf('audio', sent.audio) ? 'video' : 'audio';
         if (startMs + synthetic.timeMsOf(kind, sent[kind]) > performance.now()) return;
         send([synthetic.tag(kind, sent[kind]++)]);
-        tally.framesSent++;
+        stats.framesSent++;
         if (client.backlogBytes > MAX_BACKLOG_BYTES) {
           client.close(new Error(`the server fell over ${MAX_BACKLOG_BYTES} bytes behind a publisher`));
         }
@@ -74,23 +74,23 @@ export function startPublisher(
   });
 }
 
-export function startViewer(url: RtmpUrl, tally: Tally): Promise<void> {
+export function startViewer(url: RtmpUrl, stats: LoadStats): Promise<void> {
   const openedMs = performance.now();
   const expected = { audio: 0, video: 0, data: 0 };
   let hasPicture = false;
-  return run(url, tally, (client) =>
+  return run(url, stats, (client) =>
     client.play(url.name, (kind, _, data) => {
       const stamp = readStamp(kind, data);
       if (!stamp) return;
       const nowMs = performance.now();
       if (stamp.keyframe && !hasPicture) {
         hasPicture = true;
-        tally.playing++;
-        tally.joins.add(nowMs - openedMs);
+        stats.playing++;
+        stats.joins.add(nowMs - openedMs);
       }
-      tally.framesReceived++;
-      tally.delays.add(nowMs - stamp.sentMs);
-      if (expected[kind] > 0) tally.framesLost += Math.abs(stamp.number - expected[kind]);
+      stats.framesReceived++;
+      stats.delays.add(nowMs - stamp.sentMs);
+      if (expected[kind] > 0) stats.framesLost += Math.abs(stamp.number - expected[kind]);
       expected[kind] = stamp.number + 1;
     }),
   );

@@ -4,8 +4,8 @@ import { parseUrl, type RtmpUrl, toError } from '@headwater/server';
 import { startPublisher, startViewer } from './clients.ts';
 import { usageOf } from './process-usage.ts';
 import { describeProgress, describeResult, type LoadResult } from './report.ts';
-import { GOP_MS, Synthetic } from './synthetic.ts';
-import { Tally } from './tally.ts';
+import { LoadStats } from './stats.ts';
+import { GOP_MS, SyntheticMedia } from './synthetic.ts';
 
 export interface LoadFlags {
   readonly playUrl?: string;
@@ -30,11 +30,11 @@ export async function load(url: string, flags: LoadFlags): Promise<never> {
   const { publishers, serverPid } = flags;
   const viewers = publishers * flags.viewers;
   const [publishUrl, playUrl] = [streamUrls(url, publishers), streamUrls(flags.playUrl ?? url, publishers)];
-  const synthetic = new Synthetic(flags.bitrate, flags.keyframe);
+  const synthetic = new SyntheticMedia(flags.bitrate, flags.keyframe);
   // So that a wrong pid is told now, not after the ramp.
   if (serverPid) usageOf(serverPid);
 
-  const tally = new Tally();
+  const stats = new LoadStats();
   const pacers: (() => void)[] = [];
   setInterval(() => {
     for (const pace of pacers) pace();
@@ -42,16 +42,16 @@ export async function load(url: string, flags: LoadFlags): Promise<never> {
   let phase = 'starting';
   const { stderr } = process;
   const [before, after] = stderr.isTTY ? ['\r\x1b[K', ''] : ['', '\n'];
-  setInterval(() => stderr.write(before + describeProgress(phase, tally, publishers, viewers) + after), 1000);
+  setInterval(() => stderr.write(before + describeProgress(phase, stats, publishers, viewers) + after), 1000);
 
   // Spread over a GOP, so that the streams' keyframes do not all come at once.
-  await spread(publishers, GOP_MS, (index) => startPublisher(publishUrl(index), synthetic, tally, pacers));
-  if (tally.publishing === 0) throw new StartError(`cannot publish: ${[...tally.errors.keys()][0]}`);
+  await spread(publishers, GOP_MS, (index) => startPublisher(publishUrl(index), synthetic, stats, pacers));
+  if (stats.publishing === 0) throw new StartError(`cannot publish: ${[...stats.errors.keys()][0]}`);
   phase = 'joining';
-  await spread(viewers, flags.ramp * 1000, (index) => startViewer(playUrl(index % publishers), tally));
+  await spread(viewers, flags.ramp * 1000, (index) => startViewer(playUrl(index % publishers), stats));
   await sleep(SETTLE_MS);
   phase = 'measuring';
-  const result = await measure(tally, flags);
+  const result = await measure(stats, flags);
 
   stderr.write(before);
   console.log(flags.json ? JSON.stringify(result) : describeResult(result));
@@ -82,7 +82,7 @@ async function spread(count: number, overMs: number, start: (index: number) => P
 }
 
 async function measure(
-  tally: Tally,
+  stats: LoadStats,
   { publishers, viewers, bitrate, duration, serverPid }: LoadFlags,
 ): Promise<LoadResult> {
   const sample = () => ({
@@ -91,26 +91,26 @@ async function measure(
     server: serverPid ? usageOf(serverPid) : undefined,
   });
   const first = sample();
-  tally.startMeasuring();
+  stats.startMeasuring();
   await sleep(duration * 1000);
   const last = sample();
   const percent = (cpuMs: number) => Math.round((cpuMs * 1000) / (last.atMs - first.atMs)) / 10;
-  const owed = tally.framesSent * viewers;
+  const owed = stats.framesSent * viewers;
   return {
     publishers,
     viewers: publishers * viewers,
     kbps: bitrate,
-    playing: tally.playing,
-    failed: tally.failed,
-    framesLost: tally.framesLost,
-    delivered: owed > 0 ? Math.round((tally.framesReceived * 1000) / owed) / 1000 : null,
-    delayP50Ms: tally.delays.percentile(0.5),
-    delayP99Ms: tally.delays.percentile(0.99),
-    joinP50Ms: tally.joins.percentile(0.5),
-    joinP99Ms: tally.joins.percentile(0.99),
+    playing: stats.playing,
+    failed: stats.failed,
+    framesLost: stats.framesLost,
+    delivered: owed > 0 ? Math.round((stats.framesReceived * 1000) / owed) / 1000 : null,
+    delayP50Ms: stats.delays.percentile(0.5),
+    delayP99Ms: stats.delays.percentile(0.99),
+    joinP50Ms: stats.joins.percentile(0.5),
+    joinP99Ms: stats.joins.percentile(0.99),
     ownCpuPercent: percent((last.own.user + last.own.system - first.own.user - first.own.system) / 1000),
     serverCpuPercent: first.server && last.server && percent(last.server.cpuMs - first.server.cpuMs),
     serverMebibytes: last.server?.mebibytes,
-    errors: Object.fromEntries(tally.errors),
+    errors: Object.fromEntries(stats.errors),
   };
 }

@@ -1,4 +1,4 @@
-import type { Tally } from './tally.ts';
+import type { LoadStats } from './stats.ts';
 
 export interface LoadResult {
   readonly publishers: number;
@@ -23,9 +23,9 @@ export interface LoadResult {
 
 const SATURATED_PERCENT = 90;
 
-export function describeProgress(phase: string, tally: Tally, publishers: number, viewers: number): string {
-  const delay = phase === 'measuring' ? `, delay ${tally.delays.percentile(0.99) ?? '-'} ms` : '';
-  return `${phase}: ${tally.publishing}/${publishers} publishing, ${tally.playing}/${viewers} playing, ${tally.failed} failed, ${tally.framesLost} lost${delay}`;
+export function describeProgress(phase: string, stats: LoadStats, publishers: number, viewers: number): string {
+  const delay = phase === 'measuring' ? `, delay ${stats.delays.percentile(0.99) ?? '-'} ms` : '';
+  return `${phase}: ${stats.publishing}/${publishers} publishing, ${stats.playing}/${viewers} playing, ${stats.failed} failed, ${stats.framesLost} lost${delay}`;
 }
 
 export function describeResult(result: LoadResult): string {

@@ -53,7 +53,7 @@ function picture(bytes: number, start: string): Buffer {
 }
 
 /** The frames of every publisher. Each tag's data is used again by the next call. */
-export class Synthetic {
+export class SyntheticMedia {
   readonly #audio = Buffer.alloc(Math.round((AUDIO_KBPS * AUDIO_FRAME_MS) / 8), 0x55);
   readonly #keyframe: Buffer;
   readonly #picture: Buffer;

@@ -13,7 +13,7 @@ import {
 import { type Bus, BusError, withinTime } from './bus.ts';
 import { type NatsOptions, splitUrls } from './nats-options.ts';
 
-interface Interest {
+interface Subscriber {
   readonly subject: string;
   readonly queue: string | undefined;
   readonly onMessage: (message: Msg) => void;
@@ -27,7 +27,7 @@ const CLOSE_MS = 2000;
 export class NatsBus implements Bus {
   readonly #options: ConnectionOptions;
   readonly #retryLog: RetryLog;
-  readonly #interests = new Set<Interest>();
+  readonly #subscribers = new Set<Subscriber>();
   readonly #answering = new Set<Promise<unknown>>();
   readonly #reconnectListeners: (() => void)[] = [];
   readonly #retry = new WakeTimer();
@@ -111,7 +111,7 @@ export class NatsBus implements Bus {
   }
 
   async #finishWork(): Promise<void> {
-    await Promise.all([...this.#interests].map(({ subscription }) => subscription?.drain()));
+    await Promise.all([...this.#subscribers].map(({ subscription }) => subscription?.drain()));
     await Promise.all(this.#answering);
     await this.#connection?.flush();
   }
@@ -121,21 +121,21 @@ export class NatsBus implements Bus {
     return this.#connection;
   }
 
-  #listen(subject: string, queue: string | undefined, onMessage: Interest['onMessage']): () => void {
-    const interest: Interest = { subject, queue, onMessage };
-    this.#interests.add(interest);
-    this.#attach(interest);
+  #listen(subject: string, queue: string | undefined, onMessage: Subscriber['onMessage']): () => void {
+    const subscriber: Subscriber = { subject, queue, onMessage };
+    this.#subscribers.add(subscriber);
+    this.#attach(subscriber);
     return () => {
-      this.#interests.delete(interest);
-      interest.subscription?.unsubscribe();
+      this.#subscribers.delete(subscriber);
+      subscriber.subscription?.unsubscribe();
     };
   }
 
-  #attach(interest: Interest): void {
+  #attach(subscriber: Subscriber): void {
     if (!this.#connection || this.#connection.isClosed()) return;
-    interest.subscription = this.#connection.subscribe(interest.subject, {
-      ...(interest.queue && { queue: interest.queue }),
-      callback: (error, message) => (error ? this.#retryLog.failed(error) : interest.onMessage(message)),
+    subscriber.subscription = this.#connection.subscribe(subscriber.subject, {
+      ...(subscriber.queue && { queue: subscriber.queue }),
+      callback: (error, message) => (error ? this.#retryLog.failed(error) : subscriber.onMessage(message)),
     });
   }
 
@@ -146,7 +146,7 @@ export class NatsBus implements Bus {
         const connection = await connect(this.#options);
         if (this.#closed) return await connection.close();
         this.#connection = connection;
-        for (const interest of this.#interests) this.#attach(interest);
+        for (const subscriber of this.#subscribers) this.#attach(subscriber);
         this.#setConnected();
         void this.#followStatus(connection);
         const error = await connection.closed();

@@ -72,11 +72,11 @@ export const Policy = Type.Object({
 export type Policy = Static<typeof Policy>;
 
 /** Whether `held` descends from data that `other` knows nothing of. Then it counts for more, whatever the versions. */
-export function isOlderLineage(heldMs: number | undefined, otherMs: number | undefined): boolean {
+export function wasCreatedEarlier(heldMs: number | undefined, otherMs: number | undefined): boolean {
   return heldMs !== undefined && otherMs !== undefined && heldMs < otherMs;
 }
 
-export function lineageOf(policy: Policy | undefined): number | undefined {
+export function creationTimeOf(policy: Policy | undefined): number | undefined {
   return policy?.lineage[0]?.startedAtMs;
 }
 

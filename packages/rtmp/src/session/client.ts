@@ -2,16 +2,16 @@ import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
 import { answerServerGreeting, clientGreeting, HandshakeReader } from '../handshake/handshake.ts';
 import { type Command, LIVE_OR_RECORDED, type StatusInfo } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';
+import { type EndpointOptions, RtmpEndpoint } from './endpoint.ts';
 import type { ClientEvent } from './events.ts';
-import { Session, type SessionOptions } from './session.ts';
 
-export interface ClientSessionOptions extends SessionOptions {
+export interface ClientSessionOptions extends EndpointOptions {
   /** Default `plain`. `digest` falls back to plain if the server does; `skip` is for a transport that has done it. */
   readonly handshake?: 'plain' | 'digest' | 'skip';
 }
 
 /** The client's side of one connection: bytes in, events out. Call `start`, wait for `ready`, then `connect`. */
-export class ClientSession extends Session<ClientEvent> {
+export class ClientSession extends RtmpEndpoint<ClientEvent> {
   readonly #style: 'plain' | 'digest' | 'skip';
   #handshake: HandshakeReader | undefined;
   #s1: Buffer | undefined;

@@ -3,11 +3,11 @@ import { answerClientGreeting, HandshakeReader } from '../handshake/handshake.ts
 import { type Command, LIVE_OR_RECORDED, resultMessage, type StatusInfo, statusMessage } from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';
 import { Capability, capabilitiesOf, enhancedSupport } from './capabilities.ts';
+import { type EndpointOptions, RtmpEndpoint } from './endpoint.ts';
 import type { ServerEvent, ServerRequest } from './events.ts';
-import { Session, type SessionOptions } from './session.ts';
 import { StreamTable } from './stream-table.ts';
 
-export interface ServerSessionOptions extends SessionOptions {
+export interface ServerSessionOptions extends EndpointOptions {
   /** Set when the transport has done the handshake. */
   readonly skipHandshake?: boolean;
 }
@@ -17,7 +17,7 @@ const WINDOW_BYTES = 5_000_000;
 const NEEDS_CONNECTION = new Set(['createStream', 'publish', 'play']);
 
 /** The server's side of one connection: bytes in, events out. */
-export class ServerSession extends Session<ServerEvent> {
+export class ServerSession extends RtmpEndpoint<ServerEvent> {
   readonly #streams = new StreamTable(this.limits.streamsPerConnection);
   #handshake: HandshakeReader | undefined;
   #connectTransactionId = 0;

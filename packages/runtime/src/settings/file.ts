@@ -21,7 +21,7 @@ const READ_FAILURES: Record<string, string> = {
 };
 
 /** What pasting leaves in a line, and the parser's errors do not explain. */
-const SLIPS: readonly [RegExp, string][] = [
+const PASTE_MISTAKES: readonly [RegExp, string][] = [
   [/\u00a0/, 'the line holds a no-break space; use a plain one'],
   [/^\s*```/, 'remove the Markdown fence'],
   [/^\s*\/[/*]/, 'a comment starts with #'],
@@ -40,8 +40,8 @@ export function readSettingsFile(path: string): FileEntry[] {
   // The parser's own message quotes the file, which may hold secrets.
   if (problem) {
     const line = lineAt(problem.pos[0]);
-    const slip = SLIPS.find(([pattern]) => pattern.test(text.split('\n')[line - 1] ?? ''))?.[1];
-    throw mistake(line, `not valid YAML or JSON (${slip ?? problem.code.toLowerCase().replaceAll('_', ' ')})`);
+    const hint = PASTE_MISTAKES.find(([pattern]) => pattern.test(text.split('\n')[line - 1] ?? ''))?.[1];
+    throw mistake(line, `not valid YAML or JSON (${hint ?? problem.code.toLowerCase().replaceAll('_', ' ')})`);
   }
 
   function textOf(node: unknown): string {

@@ -1,19 +1,19 @@
 import {
   announce,
   type Bus,
+  creationTimeOf,
   fetchPolicy,
-  isOlderLineage,
-  lineageOf,
   messages,
   type Policy,
   RECOVERY_MS,
+  wasCreatedEarlier,
 } from '@headwater/cluster';
 import { type Log, Semaphore, WakeTimer } from '@headwater/runtime';
 import { askNodes } from '../ask-nodes.ts';
 import { Cached } from '../cached.ts';
 import type { DirectoryStore } from '../directory/store.ts';
 import { Unavailable } from '../unavailable.ts';
-import { firstChanges, merge } from './lineage.ts';
+import { creationChanges, mergeAfterLoss } from './lineage.ts';
 import type { Change, ConfigurationStore } from './store.ts';
 
 const VERSION_MAX_AGE_MS = 250;
@@ -73,11 +73,12 @@ export class Configuration {
   }
 
   /** Takes the version that a node holds, and gives the one that it should hold, if that is known. */
-  async compare(node: string, heldVersion = 0, heldLineageMs?: number): Promise<number | undefined> {
+  async compare(node: string, heldVersion = 0, heldCreatedMs?: number): Promise<number | undefined> {
     let state = await this.#state.get();
     if (heldVersion > state.version) state = await this.#state.refresh();
     const isForked =
-      heldVersion !== state.version && isOlderLineage(heldLineageMs, lineageOf(await this.#policyAt(state.version)));
+      heldVersion !== state.version &&
+      wasCreatedEarlier(heldCreatedMs, creationTimeOf(await this.#policyAt(state.version)));
     if (heldVersion <= state.version && !isForked) return state.isSettled ? state.version : undefined;
     this.#restoring ??= this.#restoreFrom(node).finally(() => {
       this.#restoring = undefined;
@@ -90,7 +91,7 @@ export class Configuration {
     const version = await this.#updates.run(async () => {
       for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
         const policy = await this.policy();
-        const written = await this.store.write([...firstChanges(policy), ...(await decide(policy))], policy.version);
+        const written = await this.store.write([...creationChanges(policy), ...(await decide(policy))], policy.version);
         if (written !== undefined) return written;
       }
       throw new Unavailable('too many changes are being made at once');
@@ -109,7 +110,9 @@ export class Configuration {
     try {
       const held = await fetchPolicy(this.#bus, node);
       const stored = (await this.store.readPolicy()) as Policy;
-      const policy = isOlderLineage(lineageOf(held), lineageOf(stored)) ? merge(held, stored) : held;
+      const policy = wasCreatedEarlier(creationTimeOf(held), creationTimeOf(stored))
+        ? mergeAfterLoss(held, stored)
+        : held;
       if (!(await this.store.restore(policy))) return;
       announce(this.#bus, { type: 'configuration.lost', node });
       this.#log.error(

@@ -2,13 +2,13 @@ import type { Policy } from '@headwater/cluster';
 import { type Change, POLICY_COLLECTIONS, type StoredRecord } from './store.ts';
 
 /** What the first write to a store adds to its own changes. */
-export function firstChanges({ lineage }: Policy): Change[] {
+export function creationChanges({ lineage }: Policy): Change[] {
   const record = { id: 'first', startedAtMs: Date.now() };
   return lineage.length === 0 ? [{ collection: 'lineage', id: record.id, record }] : [];
 }
 
 /** The policy from before a loss that went unnoticed, with whatever has been configured since. */
-export function merge(before: Policy, since: Policy): Policy {
+export function mergeAfterLoss(before: Policy, since: Policy): Policy {
   const union = (older: readonly StoredRecord[], newer: readonly StoredRecord[]) => [
     ...new Map([...older, ...newer].map((record) => [record.id, record])).values(),
   ];

@@ -3,7 +3,7 @@ import type { NodeStatus } from '@headwater/cluster';
 /** A client that we have sent to a node shows in its load after about this long. */
 const PENDING_HALF_LIFE_MS = 1000;
 /** A node that carries the stream wins against one with up to this many fewer connections. More would pile bursts on it. */
-const CARRIER_HEAD_START = 6;
+const HAS_STREAM_HEAD_START = 6;
 /** A node that uses more of its core than this is chosen last, however few its connections. */
 const BUSY_CPU = 0.85;
 
@@ -11,13 +11,13 @@ const BUSY_CPU = 0.85;
 export class Balancer {
   readonly #pending = new Map<string, { count: number; atMs: number }>();
 
-  pick(nodes: readonly NodeStatus[], carriers: ReadonlySet<string> = new Set()): NodeStatus | undefined {
+  pick(nodes: readonly NodeStatus[], withStream: ReadonlySet<string> = new Set()): NodeStatus | undefined {
     const nowMs = performance.now();
     let best: { node: NodeStatus; pending: number; usage: number } | undefined;
     for (const node of nodes) {
       const { connections, maxConnections, cpu } = node.load;
       const pending = this.#pendingAt(node.id, nowMs);
-      const expected = connections + pending - (carriers.has(node.id) ? CARRIER_HEAD_START : 0);
+      const expected = connections + pending - (withStream.has(node.id) ? HAS_STREAM_HEAD_START : 0);
       const usage = expected / maxConnections + (cpu > BUSY_CPU ? 1 : 0);
       if (!best || usage < best.usage) best = { node, pending, usage };
     }

@@ -1,8 +1,8 @@
 import type { NodeStatus } from '@headwater/cluster';
 import type { Role, Roster } from '../directory/roster.ts';
 import { Balancer } from './balancer.ts';
-import type { Carriers } from './carriers.ts';
 import type { Place, Regions } from './regions.ts';
+import type { StreamPresence } from './stream-presence.ts';
 
 export interface RouteRequest {
   readonly role: Role;
@@ -16,13 +16,13 @@ export interface RouteRequest {
 export class Router {
   readonly regions: Regions;
   readonly #roster: Roster;
-  readonly #carriers: Carriers;
+  readonly #presence: StreamPresence;
   readonly #balancer = new Balancer();
 
-  constructor(roster: Roster, regions: Regions, carriers: Carriers) {
+  constructor(roster: Roster, regions: Regions, presence: StreamPresence) {
     this.#roster = roster;
     this.regions = regions;
-    this.#carriers = carriers;
+    this.#presence = presence;
   }
 
   async choose(request: RouteRequest): Promise<NodeStatus | undefined> {
@@ -30,8 +30,9 @@ export class Router {
     // Before turning anyone away, make sure that no node has become ready in the last moment.
     if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(request));
     const { path } = request;
-    const carriers = path !== undefined && nearest.length > 1 ? await this.#carriers.among(nearest, path) : undefined;
-    return this.#balancer.pick(nearest, carriers);
+    const withStream =
+      path !== undefined && nearest.length > 1 ? await this.#presence.nodesWithStream(nearest, path) : undefined;
+    return this.#balancer.pick(nearest, withStream);
   }
 
   #nearest({ role, from, avoid = [] }: RouteRequest): readonly NodeStatus[] {

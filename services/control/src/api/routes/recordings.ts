@@ -58,8 +58,8 @@ export function addRecordingRoutes(api: Api, context: ApiContext): void {
     '/v1/recordings/:id/file',
     { schema: { summary: 'Download a recorded file', params, response } },
     async (request, reply) => {
-      const [holder] = await locate(context, request.params.id);
-      return relayFile(await openFile(holder, request.headers.range), holder.recording, reply);
+      const [location] = await locate(context, request.params.id);
+      return relayFile(await openFile(location, request.headers.range), location.recording, reply);
     },
   );
 
@@ -67,8 +67,8 @@ export function addRecordingRoutes(api: Api, context: ApiContext): void {
     '/v1/recordings/:id',
     { schema: { summary: 'Delete a recorded file', params, response: NoContent } },
     async ({ params: { id } }, reply) => {
-      const holders = (await locate(context, id)).map(({ node }) => node);
-      const answers = await askNodes(context.bus, holders, recordingMessages.remove, { id }, ORIGIN_TIMEOUT_MS);
+      const origins = (await locate(context, id)).map(({ node }) => node);
+      const answers = await askNodes(context.bus, origins, recordingMessages.remove, { id }, ORIGIN_TIMEOUT_MS);
       const [problem] = answers.replies.flatMap((answer) => answer.reply.problem ?? []);
       if (problem) throw new Problem(409, problem);
       if (answers.unreachable.length > 0) throw new Problem(503, `${answers.unreachable.join(', ')} did not answer`);
@@ -77,24 +77,32 @@ export function addRecordingRoutes(api: Api, context: ApiContext): void {
   );
 }
 
-interface Holder {
+interface RecordingLocation {
   readonly node: NodeStatus;
   readonly recording: Recording;
-  readonly ticket: string;
+  readonly downloadToken: string;
 }
 
 /** An id names no node, because a disk may outlive the node id that wrote to it. */
-async function locate({ bus, directory }: ApiContext, id: string): Promise<[Holder, ...Holder[]]> {
+async function locate(
+  { bus, directory }: ApiContext,
+  id: string,
+): Promise<[RecordingLocation, ...RecordingLocation[]]> {
   const { replies, unreachable } = await askNodes(bus, await originsIn(directory), recordingMessages.find, { id });
-  const [first, ...rest] = replies.flatMap(({ node, reply }) => (reply.found ? { node, ...reply.found } : []));
+  const [first, ...rest] = replies.flatMap(({ node, reply: { found } }) =>
+    found ? { node, recording: found.recording, downloadToken: found.ticket } : [],
+  );
   if (first) return [first, ...rest];
   if (unreachable.length > 0) throw new Problem(503, `it may be on ${unreachable.join(', ')}, which did not answer`);
   throw new Problem(404, 'no running origin has a recording with this id', 'id');
 }
 
-function openFile({ node, recording, ticket }: Holder, range: string | undefined): Promise<IncomingMessage> {
+function openFile(
+  { node, recording, downloadToken }: RecordingLocation,
+  range: string | undefined,
+): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
-    const headers = { authorization: `Bearer ${ticket}`, ...(range && { range }) };
+    const headers = { authorization: `Bearer ${downloadToken}`, ...(range && { range }) };
     const path = `/${RECORDING_FILE_PREFIX}${recording.id}`;
     const request = get({ host: node.host, port: node.httpPort, path, headers, agent: false }, (file) => {
       clearTimeout(timer);

@@ -85,18 +85,18 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
   const reports = replies.flatMap(({ node, reply }) => reply.streams.map((stream) => ({ node, ...stream })));
 
   const items = claims.map(({ path, node: origin, epoch }): Static<typeof Stream> => {
-    const carriers = reports.filter((report) => report.path === path);
-    const ingest = carriers.find((report) => report.ingest);
+    const pathReports = reports.filter((report) => report.path === path);
+    const ingest = pathReports.find((report) => report.ingest);
     // The encoder's own node knows when the publish started; an origin only knows when it came there.
-    const media = (ingest ?? carriers.find(({ node }) => node.id === origin))?.media;
+    const media = (ingest ?? pathReports.find(({ node }) => node.id === origin))?.media;
     return {
       path,
       origin,
       ingest: ingest?.node.id,
       epoch,
-      viewers: carriers.reduce((sum, { viewers }) => sum + viewers, 0),
+      viewers: pathReports.reduce((sum, { viewers }) => sum + viewers, 0),
       ...(media ?? { tracks: [], bitsPerSecond: 0, framesPerSecond: 0, gopMs: 0 }),
-      nodes: carriers.map(({ node: { id, role, region }, viewers, upstream }) => ({
+      nodes: pathReports.map(({ node: { id, role, region }, viewers, upstream }) => ({
         id,
         role,
         region,

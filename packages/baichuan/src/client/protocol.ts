@@ -9,8 +9,8 @@ export class CameraLoginError extends Error {
   override readonly name = 'CameraLoginError';
 }
 
-const Choice = { none: 0x00, xor: 0x01, aes: 0x02, batteryAes: 0x03, fullAes: 0x12 } as const;
-const CIPHER_OFFER = 0xdc00 | Choice.fullAes;
+const CipherChoice = { none: 0x00, xor: 0x01, aes: 0x02, batteryAes: 0x03, fullAes: 0x12 } as const;
+const CIPHER_OFFER = 0xdc00 | CipherChoice.fullAes;
 const CIPHER_CHOSEN = 0xdd00;
 const Status = { ok: 200, badRequest: 400, unauthorized: 401 } as const;
 const SUCCESSES = [Status.ok, 201, 300];
@@ -21,7 +21,7 @@ const STREAMS = {
   extern: { name: 'externStream', handle: 1024, streamType: 0 },
 } as const;
 
-export type SessionEvent =
+export type CameraEvent =
   | { readonly kind: 'loggedIn' }
   /** The camera may still be waking: call `startPreview` again after a pause. */
   | { readonly kind: 'notReady' }
@@ -30,7 +30,7 @@ export type SessionEvent =
   | { readonly kind: 'stopped' };
 
 /** The client's side of one conversation with a camera. It does no I/O and reads no clock. */
-export class CameraSession {
+export class CameraProtocol {
   readonly #address: CameraAddress;
   readonly #send: (bytes: Buffer) => void;
   readonly #reader = new MessageReader();
@@ -73,14 +73,14 @@ export class CameraSession {
   }
 
   /** @throws CameraLoginError, or another error if the camera refuses the stream or cannot be understood. */
-  *receive(bytes: Uint8Array): Generator<SessionEvent> {
+  *receive(bytes: Uint8Array): Generator<CameraEvent> {
     for (const message of this.#reader.read(bytes)) {
       const event = this.#handle(message);
       if (event) yield event;
     }
   }
 
-  #handle(message: Message): SessionEvent | undefined {
+  #handle(message: Message): CameraEvent | undefined {
     const { id, number } = message;
     const state = this.#state;
     if (id === MessageId.cameraKeepalive) {
@@ -88,7 +88,7 @@ export class CameraSession {
     } else if (id === MessageId.login && state === 'greeting') {
       this.#logIn(message);
     } else if (id === MessageId.login && state === 'login') {
-      return this.#readVerdict(message);
+      return this.#readLoginReply(message);
     } else if (id === MessageId.startPreview && number === this.#previewNumber) {
       if (state === 'starting' || state === 'playing') return this.#readPreview(message);
     } else if (id === MessageId.stopPreview && state === 'stopping') {
@@ -102,7 +102,7 @@ export class CameraSession {
     if ((status & 0xff00) !== CIPHER_CHOSEN) throw new Error(`the camera would not begin a login (status ${status})`);
     const choice = status & 0xff;
     // The login itself is never under AES.
-    const loginCipher = choice === Choice.none ? plainCipher : xorCipher;
+    const loginCipher = choice === CipherChoice.none ? plainCipher : xorCipher;
     const nonce = textAt(readXml(payload, loginCipher, channel), 'body', 'Encryption', 'nonce');
     if (!nonce) throw new ProtocolError('the camera sent no nonce for the login');
     const { user, password } = this.#address;
@@ -114,7 +114,7 @@ export class CameraSession {
     });
   }
 
-  #readVerdict({ status, payload }: Message): SessionEvent {
+  #readLoginReply({ status, payload }: Message): CameraEvent {
     const isSuccess = SUCCESSES.includes(status);
     // Some cameras refuse with a success that has no body.
     if (status === Status.badRequest || status === Status.unauthorized || (isSuccess && payload.length === 0)) {
@@ -125,7 +125,7 @@ export class CameraSession {
     return { kind: 'loggedIn' };
   }
 
-  #readPreview({ status, extension, payload, channel }: Message): SessionEvent | undefined {
+  #readPreview({ status, extension, payload, channel }: Message): CameraEvent | undefined {
     // A later piece may leave its status at 0.
     if (status !== 0 && !SUCCESSES.includes(status)) return this.#readRefusal(status);
     const document = extension.length > 0 ? readXml(extension, this.#cipher, channel) : undefined;
@@ -140,7 +140,7 @@ export class CameraSession {
     return { kind: 'media', bytes: Buffer.concat([front, payload.subarray(front.length)]) };
   }
 
-  #readRefusal(status: number): SessionEvent {
+  #readRefusal(status: number): CameraEvent {
     this.#state = 'idle';
     if (status === Status.badRequest && this.#previewAttempts < MAX_PREVIEW_ATTEMPTS) return { kind: 'notReady' };
     const { stream, channel } = this.#address;
@@ -170,13 +170,13 @@ export class CameraSession {
 
 function cipherFor(choice: number, nonce: string, password: string): Cipher {
   switch (choice) {
-    case Choice.none:
+    case CipherChoice.none:
       return plainCipher;
-    case Choice.xor:
+    case CipherChoice.xor:
       return xorCipher;
-    case Choice.aes:
-    case Choice.batteryAes:
-    case Choice.fullAes:
+    case CipherChoice.aes:
+    case CipherChoice.batteryAes:
+    case CipherChoice.fullAes:
       return aesCipher(nonce, password);
     default:
       throw new ProtocolError(`the camera chose the unknown cipher 0x${choice.toString(16)}`);

@@ -1,8 +1,8 @@
 const LONGEST_MS = 60_000;
 const MAX_DISTINCT_ERRORS = 10;
 
-/** Times, to the millisecond, in constant memory. */
-class Times {
+/** Histogram, to the millisecond, in constant memory. */
+class Histogram {
   readonly #counts = new Float64Array(LONGEST_MS + 1);
   #total = 0;
 
@@ -24,11 +24,11 @@ class Times {
 }
 
 /** What all the clients of one run have seen. */
-export class Tally {
-  readonly joins = new Times();
+export class LoadStats {
+  readonly joins = new Histogram();
   readonly errors = new Map<string, number>();
   /** Of the frames since `startMeasuring`. */
-  delays = new Times();
+  delays = new Histogram();
   framesSent = 0;
   framesReceived = 0;
   /** Over the whole run, the ramp included. */
@@ -38,7 +38,7 @@ export class Tally {
   failed = 0;
 
   startMeasuring(): void {
-    this.delays = new Times();
+    this.delays = new Histogram();
     this.framesSent = 0;
     this.framesReceived = 0;
   }

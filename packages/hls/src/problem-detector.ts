@@ -8,7 +8,7 @@ const SETTLE_MS = 2000;
 const OVERDUE_MS = 15_000;
 
 /** Watches frames that belong to no segment, to tell a viewer why there is nothing to play. */
-export class Diagnosis {
+export class ProblemDetector {
   readonly #codecs = new Map<Frame['kind'], Codec>();
   #firstMs: number | undefined;
   #elapsedMs = 0;

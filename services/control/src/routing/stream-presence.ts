@@ -7,22 +7,22 @@ const ASK_TIMEOUT_MS = 100;
 /** Carrying the stream only settles near ties, so only those who could win anyway are asked. */
 const MAX_ASKED = 8;
 /** Streams are asked about at this pace, or a few at once. Past it a replica routes by load alone. */
-const PACE = { everyMs: 50, burst: 5 };
+const RATE_LIMIT = { everyMs: 50, burst: 5 };
 
 /** Finds out which nodes already carry a stream. Heartbeats do not say, so that their size does not grow with streams. */
-export class Carriers {
+export class StreamPresence {
   readonly #bus: Bus;
   readonly #store: Pick<DirectoryStore, 'lookup'>;
   /** Oldest first. */
-  readonly #recent = new Map<string, { atMs: number; carriers: Promise<ReadonlySet<string>> }>();
-  #bookedUntilMs = 0;
+  readonly #recent = new Map<string, { atMs: number; nodeIds: Promise<ReadonlySet<string>> }>();
+  #reservedUntilMs = 0;
 
   constructor(bus: Bus, store: Pick<DirectoryStore, 'lookup'>) {
     this.#bus = bus;
     this.#store = store;
   }
 
-  among(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
+  nodesWithStream(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
     const nowMs = performance.now();
     for (const [key, { atMs }] of this.#recent) {
       if (nowMs - atMs < REMEMBER_MS) break;
@@ -30,14 +30,14 @@ export class Carriers {
     }
     const key = `${nodes[0]?.region} ${path}`;
     if (!this.#recent.has(key) && !this.#mayAsk(nowMs)) return Promise.resolve(new Set());
-    const entry = this.#recent.get(key) ?? { atMs: nowMs, carriers: this.#ask(nodes, path) };
+    const entry = this.#recent.get(key) ?? { atMs: nowMs, nodeIds: this.#ask(nodes, path) };
     this.#recent.set(key, entry);
-    return entry.carriers;
+    return entry.nodeIds;
   }
 
   #mayAsk(nowMs: number): boolean {
-    if (this.#bookedUntilMs - nowMs >= PACE.everyMs * PACE.burst) return false;
-    this.#bookedUntilMs = Math.max(this.#bookedUntilMs, nowMs) + PACE.everyMs;
+    if (this.#reservedUntilMs - nowMs >= RATE_LIMIT.everyMs * RATE_LIMIT.burst) return false;
+    this.#reservedUntilMs = Math.max(this.#reservedUntilMs, nowMs) + RATE_LIMIT.everyMs;
     return true;
   }
 

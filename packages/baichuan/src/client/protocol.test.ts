@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { parseCameraUrl } from './address.ts';
 import { aesCipher, loginHash, xorCipher } from './ciphers.ts';
 import { encodeMessage } from './message.ts';
-import { CameraLoginError, CameraSession } from './session.ts';
+import { CameraLoginError, CameraProtocol } from './protocol.ts';
 
 const NONCE = '9E6D1FCB9E69846D';
 const xml = (text) => Buffer.from(`<?xml version="1.0"?>${text}`);
@@ -17,7 +17,7 @@ function reply(id, status, { number = 0, extension = Buffer.alloc(0), payload = 
 
 function converse(...replies) {
   const sent = [];
-  const session = new CameraSession(parseCameraUrl('baichuan://admin:123456@cam'), (bytes) => sent.push(bytes));
+  const session = new CameraProtocol(parseCameraUrl('baichuan://admin:123456@cam'), (bytes) => sent.push(bytes));
   // A byte at a time, as TCP may.
   const receive = (bytes) => [...bytes].flatMap((byte) => [...session.receive(Buffer.of(byte))]);
   session.greet();

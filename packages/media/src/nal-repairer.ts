@@ -28,7 +28,7 @@ const OTHER_UNIT = 16;
 const MALFORMED = 32;
 
 /** Checks and repairs the headers and pictures of one H.264 or HEVC track. */
-export class NalMender {
+export class NalRepairer {
   readonly #codec: NalCodec;
   readonly #sets: ParameterSets;
   #lengthBytes = 4;
@@ -44,8 +44,8 @@ export class NalMender {
   }
 
   /** Takes the payload of an encoder's header. Returns the record to send out now, if any. */
-  mendConfig(payload: Buffer): Buffer | undefined {
-    this.#sets.earn(payload.length);
+  repairConfig(payload: Buffer): Buffer | undefined {
+    this.#sets.addCredit(payload.length);
     const isAnnexB = startsWithStartCode(payload);
     const readConfig = this.#codec === 'h264' ? readAvcConfig : readHevcConfig;
     const record = isAnnexB ? undefined : readConfig(payload);
@@ -59,7 +59,7 @@ export class NalMender {
     this.#hasSeenRandomAccess = false;
     this.#lengthBytes = record ? (uint8At(payload, record.lengthSizeOffset) & 3) + 1 : 4;
     if (!record) return this.#sets.takeChange();
-    this.#sets.markAnnounced();
+    this.#sets.setAnnounced();
     if (this.#lengthBytes === 4) return payload;
     const widened = Buffer.from(payload);
     widened[record.lengthSizeOffset] = uint8At(payload, record.lengthSizeOffset) | 3;
@@ -68,7 +68,7 @@ export class NalMender {
 
   /** Looks at the picture that starts at `offset`. False if it needs `repair`. */
   inspect(data: Buffer, offset: number): boolean {
-    this.#sets.earn(data.length);
+    this.#sets.addCredit(data.length);
     if (this.#lengthBytes !== 4) return false;
     this.#survey(data, offset);
     if ((this.#contents & (SLICE | MALFORMED)) !== SLICE) return false;

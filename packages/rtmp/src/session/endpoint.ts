@@ -10,7 +10,7 @@ import { isCommand, type Message } from '../message/message.ts';
 import type { SharedEvent } from './events.ts';
 import { Outbox } from './outbox.ts';
 
-export interface SessionOptions {
+export interface EndpointOptions {
   /** Writes to the peer, and may keep the buffer. */
   send(bytes: Buffer): void;
   readonly limits?: Partial<RtmpLimits>;
@@ -33,7 +33,7 @@ const DEFAULT_COMMANDS_PER_READ = 1000;
 const DEFAULT_WINDOW_BYTES = 2_500_000;
 
 /** What the client's and the server's side have in common: framing, flow control, pings, calls and failure. */
-export abstract class Session<Event> {
+export abstract class RtmpEndpoint<Event> {
   /** The chunk size for `encodeFrames`. The peer is told of it while connecting, and it never changes. */
   readonly chunkSize: number;
 
@@ -55,7 +55,7 @@ export abstract class Session<Event> {
   #ownWindowBytes = 0;
   #lastTransactionId = 0;
 
-  constructor(options: SessionOptions) {
+  constructor(options: EndpointOptions) {
     this.chunkSize = options.chunkSize ?? DEFAULT_CHUNK_SIZE;
     checkChunkSize(this.chunkSize);
     this.limits = withDefaultLimits(options.limits);
