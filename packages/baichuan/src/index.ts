@@ -5,4 +5,4 @@ export { FrameMaker } from './frames/frame-maker.ts';
 export { BaichuanDemuxer, type DemuxerStats } from './packets/demuxer.ts';
 export type { AudioPacket, BaichuanPacket, InfoPacket, VideoPacket } from './packets/packet.ts';
 export { AacEncoder } from './sound/aac-encoder.ts';
-export { UlawEncoder } from './sound/ulaw-encoder.ts';
+export { UlawEncoder } from './sound/encoder.ts';

@@ -2,12 +2,9 @@
 import { StartError } from '@headwater/runtime';
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
-import { addCameraCommands } from './commands/camera.ts';
 import { addCtlCommands } from './commands/ctl.ts';
-import { addLoadCommands } from './commands/load.ts';
-import { addPublishCommands } from './commands/publish.ts';
 import { addRoleCommands } from './commands/roles.ts';
-import { addRtmpdumpCommands } from './commands/rtmpdump.ts';
+import { addCameraCommands, addLoadCommands, addPublishCommands, addRtmpdumpCommands } from './commands/tools.ts';
 
 const program = new Command('headwater')
   .description('A live-streaming cluster: publish over RTMP to any origin, play from any edge.')

@@ -24,6 +24,5 @@ export {
 export * from './messages/recordings.ts';
 export * from './messages/reports.ts';
 export * from './messages/shapes.ts';
-export { NodePolicy } from './node-policy.ts';
-export { fetchPolicy, policyPageOf } from './policy-transfer.ts';
+export { fetchPolicy, NodePolicy, policyPageOf } from './node-policy.ts';
 export * from './timing.ts';

@@ -1,6 +1,5 @@
 import type { Frame } from '@headwater/media';
-import type { Counters } from './counters.ts';
-import type { Mark } from './mark.ts';
+import type { Counters, Mark } from './mark.ts';
 import { mediaPlaylist, multivariantPlaylist, type UriOf } from './playlists.ts';
 import { ProblemDetector } from './problem-detector.ts';
 import { namePrefix, Segment } from './segment.ts';

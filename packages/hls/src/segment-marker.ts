@@ -1,7 +1,7 @@
 import type { Frame } from '@headwater/media';
 import { AudioClock } from './audio-clock.ts';
-import type { Counters } from './counters.ts';
 import {
+  type Counters,
   encodeMark,
   isSegmentMark,
   MAX_FRAMES_BACK,

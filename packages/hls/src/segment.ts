@@ -1,6 +1,5 @@
 import type { TrackDescription } from '@headwater/media';
-import type { Counters } from './counters.ts';
-import type { Mark } from './mark.ts';
+import type { Counters, Mark } from './mark.ts';
 import { fragment } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';

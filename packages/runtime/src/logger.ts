@@ -1,6 +1,6 @@
 import { type Logger, pino, stdSerializers } from 'pino';
 import { prettyFactory } from 'pino-pretty';
-import { escapeControls } from './escape-controls.ts';
+import { escapeControls } from './safe-text.ts';
 import type { Settings } from './settings/schema.ts';
 
 export type { Logger };

@@ -1,4 +1,4 @@
-import { escapeControls } from './escape-controls.ts';
+import { escapeControls } from './safe-text.ts';
 
 /** A mistake that stops the start, such as a port in use. It is shown as one line, with no stack. */
 export class StartError extends Error {

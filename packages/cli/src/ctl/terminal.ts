@@ -1,11 +1,12 @@
+import { open, rm } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { messageOf } from '@headwater/runtime';
 import { ApiClient, type Json } from './api-client.ts';
-import { parseAssignments } from './assignments.ts';
 import { COLUMNS } from './columns.ts';
 import { CtlError, ExitCode } from './ctl-error.ts';
 import { type Columns, fields, plain, table } from './render.ts';
-import { saveFile } from './save-file.ts';
 
 /** Calls the API, and shows the answers to a person or, as JSON, to a script. */
 export class Terminal {
@@ -84,5 +85,44 @@ export class Terminal {
 
   #print(answer: object, describe: () => string): void {
     console.log(this.#json ? JSON.stringify(answer, undefined, 2) : describe());
+  }
+}
+
+/** The fields of a policy, written as `name=value` or `group.name=value`. */
+export function parseAssignments(assignments: readonly string[]): Json {
+  const fields: Json = Object.create(null);
+  for (const assignment of assignments) {
+    const [, group, name, text = ''] = /^(?:(\w+)\.)?(\w+)=(.*)$/s.exec(assignment) ?? [];
+    if (!name) throw new CtlError('write each field as name=value, such as playAuth=token', ExitCode.usage);
+    const value = parseValue(name, text);
+    if (group) fields[group] = { ...Object(fields[group]), [name]: value };
+    else fields[name] = value;
+  }
+  return fields;
+}
+
+function parseValue(name: string, text: string): unknown {
+  if (/(Allow|Deny)$/.test(name)) return text.split(',').filter(Boolean);
+  // A secret is text even if it has only digits.
+  if (name === 'secret') return text;
+  if (text === 'true' || text === 'false') return text === 'true';
+  return /^\d+$/.test(text) ? Number(text) : text;
+}
+
+/** Writes a response's body to a new file, or for `-` to stdout. It overwrites nothing, and leaves no half file. */
+async function saveFile({ body }: Response, file: string): Promise<void> {
+  const source = Readable.fromWeb(body as never);
+  const handle =
+    file === '-'
+      ? undefined
+      : await open(file, 'wx').catch((error) => {
+          source.destroy();
+          throw new CtlError(`cannot create the file: ${messageOf(error)}`, ExitCode.refused);
+        });
+  try {
+    await pipeline(source, handle?.createWriteStream() ?? process.stdout);
+  } catch (error) {
+    if (handle) await rm(file, { force: true });
+    throw new CtlError(`the download broke off: ${messageOf(error)}`, ExitCode.unreachable);
   }
 }

@@ -4,7 +4,6 @@ import { type Dialed, dial, toError } from '@headwater/server';
 import { Exit, Failure } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
-import { withTimeLimit } from './time-limit.ts';
 
 /** An event of the session, or the lack of one. `aborted` and `closed` repeat for ever. */
 export type ConnectionEvent = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
@@ -164,4 +163,12 @@ export function explain(event: ConnectionEvent): string | undefined {
   if (event.kind === 'aborted') return 'interrupted';
   const closes = event.kind === 'call' && (event.name === 'close' || event.name === 'onFCUnsubscribe');
   return closes || event.kind === 'closed' ? 'the server closed the connection' : undefined;
+}
+
+/** Aborts with `signal`, or after `limitMs`. */
+export function withTimeLimit(signal: AbortSignal, limitMs: number): AbortSignal {
+  const limit = AbortSignal.timeout(limitMs);
+  // `AbortSignal.any` holds its sources weakly, and a time limit that is collected never fires. A listener keeps it.
+  limit.addEventListener('abort', () => {});
+  return AbortSignal.any([signal, limit]);
 }

@@ -4,10 +4,10 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { digestSwf, type SwfDigest } from '@headwater/rtmp';
 import { toError } from '@headwater/server';
+import { withTimeLimit } from './connection.ts';
 import type { Log } from './log.ts';
 import type { Options } from './options.ts';
 import type { PlayRequest } from './play-request.ts';
-import { withTimeLimit } from './time-limit.ts';
 
 const MAX_SWF_BYTES = 32 * 1024 * 1024;
 const MAX_ENTRIES = 1000;

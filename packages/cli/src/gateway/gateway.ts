@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { unescape as percentDecode } from 'node:querystring';
 import { toError } from '@headwater/server';
-import { NotFound } from '../dump/failure.ts';
+import { Failure, NotFound } from '../dump/failure.ts';
 import { FlvEncoder } from '../dump/flv-encoder.ts';
 import { type Log, printable } from '../dump/log.ts';
-import type { Options } from '../dump/options.ts';
+import { applyOptions, type Option, type Options, STREAM_OPTIONS } from '../dump/options.ts';
 import { type PlayRequest, toPlayRequest } from '../dump/play-request.ts';
 import { Playback } from '../dump/playback.ts';
 import { withFetchedSwf } from '../dump/swf-cache.ts';
 import type { AllowList } from './allow-list.ts';
-import { optionsFor } from './query.ts';
 
 const DEFAULTS = { bufferMs: 20_000, timeoutMs: 120_000 };
 const MAX_CLIENTS = 1000;
@@ -97,4 +97,25 @@ async function send(response: ServerResponse, bytes: Buffer, signal: AbortSignal
   if (bytes.length === 0 || response.write(bytes)) return;
   const timer = setTimeout(() => response.req.socket.destroy(), CLIENT_STALL_MS);
   await once(response, 'drain', { signal }).finally(() => clearTimeout(timer));
+}
+
+/** rtmpgw lets a request change its log's level. Here the letters are accepted, and change nothing. */
+const IGNORED_LETTERS = ['q', 'V', 'z'];
+
+/** The command line's options, overridden by those of a request such as `/?r=…&v=1`. Other paths have none. */
+function optionsFor(target: string, defaults: Options): Options {
+  if (!target.startsWith('/')) throw new NotFound('the path does not start with /');
+  const fields = target.startsWith('/?') ? target.slice(2).split('&').filter(Boolean) : [];
+  const given = applyOptions(fields.flatMap(readField));
+  const options = { ...defaults, ...given, conn: [...(defaults.conn ?? []), ...(given.conn ?? [])] };
+  return given.url ? { ...options, url: { ...defaults.url, ...given.url } } : options;
+}
+
+function readField(field: string): [Option, string][] {
+  const letter = field.charAt(0);
+  if (field[1] !== '=') throw new NotFound('each parameter must be one option letter, then = and a value');
+  if (IGNORED_LETTERS.includes(letter)) return [];
+  const option = STREAM_OPTIONS.find((option) => option.letter === letter);
+  if (!option) throw new Failure(`unknown option ${letter}`);
+  return [[option, percentDecode(field.slice(2))]];
 }

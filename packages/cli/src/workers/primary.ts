@@ -2,7 +2,7 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AggregatorRegistry, createLogger, onShutdown, type Settings, startOpsServer } from '@headwater/runtime';
-import { type Inspection, type ToPrimary, type ToWorker, WORKER_VARIABLE } from './protocol.ts';
+import { type Inspection, type ToPrimary, type ToWorker, WORKER_VARIABLE } from './worker.ts';
 
 const RESTART_MS = 500;
 const INSPECT_MS = 2000;

@@ -1,5 +1,20 @@
 import type { Registry, Settings } from '@headwater/runtime';
-import { type ToPrimary, type ToWorker, WORKER_VARIABLE } from './protocol.ts';
+
+/** The variable in which the primary tells a worker who it is, as "<node id> <index>". */
+export const WORKER_VARIABLE = 'EDGE_WORKER';
+
+export type ToWorker = { readonly kind: 'inspect'; readonly id: number; readonly withMetrics: boolean };
+
+export interface Inspection {
+  readonly unreadyReason?: string | undefined;
+  /** The registry as JSON. */
+  readonly metrics?: object[] | undefined;
+}
+
+export type ToPrimary =
+  | ({ readonly kind: 'inspection'; readonly id: number } & Inspection)
+  | { readonly kind: 'started' }
+  | { readonly kind: 'drain' };
 
 /** Each worker is a node of its own, with a link port that it shares with no other. */
 export function workerSettings(settings: Settings): Settings {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { LocalBus } from '../bus/local-bus.ts';
-import { fetchPolicy, policyPageOf } from '../policy-transfer.ts';
+import { fetchPolicy, policyPageOf } from '../node-policy.ts';
 import { release } from './directory.ts';
 import { policyPage } from './policy.ts';
 

@@ -2,7 +2,7 @@ import { ProtocolError } from '@headwater/media';
 import { overLimit, type RtmpLimits, withDefaultLimits } from '../limits.ts';
 import { isCommand, type Message, MessageType, nameOfType } from '../message/message.ts';
 import { BodyAssembler, PartialBody } from './assembler.ts';
-import { EXTENDED_TIME, INITIAL_CHUNK_SIZE } from './format.ts';
+import { EXTENDED_TIME, INITIAL_CHUNK_SIZE } from './writer.ts';
 
 /** Three bytes of chunk stream id, eleven of type-0 header and four of extended time. */
 const MAX_HEADER_BYTES = 18;

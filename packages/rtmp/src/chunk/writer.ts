@@ -1,6 +1,13 @@
 import type { Frame } from '@headwater/media';
 import { type Message, MessageType } from '../message/message.ts';
-import { EXTENDED_TIME, MAX_MESSAGE_BYTES } from './format.ts';
+
+/** Each direction uses this chunk size until its sender announces another. */
+export const INITIAL_CHUNK_SIZE = 128;
+
+/** In a header's time field, says that the real value follows the header in four bytes. */
+export const EXTENDED_TIME = 0xffffff;
+
+const MAX_MESSAGE_BYTES = 0xffffff;
 
 /** Larix needs control on chunk stream 2 and the connection's replies on 3. */
 const ChunkStreamId = { control: 2, connection: 3, data: 4, stream: 5, audio: 6, video: 7 } as const;

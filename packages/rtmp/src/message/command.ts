@@ -1,5 +1,4 @@
-import type { AmfObject, AmfValue } from '@headwater/media';
-import { decodeAmf0, encodeAmf0List, ProtocolError } from '@headwater/media';
+import { type AmfObject, type AmfValue, decodeAmf0, encodeAmf0List, ProtocolError } from '@headwater/media';
 import { type Message, MessageType } from './message.ts';
 
 export interface Command {
@@ -46,4 +45,23 @@ export function resultMessage(transactionId: number, ok: boolean, args: readonly
 /** The "AMF3" message types hold a zero byte and then AMF0. Some peers leave the zero out. */
 export function withoutSelector(body: Buffer): Buffer {
   return body[0] === 0 ? body.subarray(1) : body;
+}
+
+/** The bits of Enhanced RTMP's `capsEx`. */
+export const Capability = { reconnect: 1, multitrack: 2, modEx: 4, nanosecondOffset: 8 } as const;
+
+const CAN_FORWARD = 4;
+
+/** For `connect` and its result: any codec is passed on, with all its tracks. */
+export function enhancedSupport(): AmfObject {
+  return {
+    capsEx: Capability.reconnect | Capability.multitrack | Capability.modEx,
+    fourCcList: ['*'],
+    videoFourCcInfoMap: { '*': CAN_FORWARD },
+    audioFourCcInfoMap: { '*': CAN_FORWARD },
+  };
+}
+
+export function capabilitiesOf({ capsEx }: Readonly<Record<string, unknown>>): number {
+  return typeof capsEx === 'number' ? capsEx : 0;
 }

@@ -1,5 +1,4 @@
-import { INITIAL_CHUNK_SIZE } from '../chunk/format.ts';
-import { encodeMessage } from '../chunk/writer.ts';
+import { encodeMessage, INITIAL_CHUNK_SIZE } from '../chunk/writer.ts';
 import { type Message, MessageType } from '../message/message.ts';
 
 /** Chunks outgoing messages, and hands those that belong together to the transport in one piece. */

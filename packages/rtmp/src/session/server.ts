@@ -1,8 +1,16 @@
 import { type AmfObject, type AmfValue, GrowingBuffer, isAmfObject, LimitError, ProtocolError } from '@headwater/media';
 import { answerClientGreeting, HandshakeReader } from '../handshake/handshake.ts';
-import { type Command, LIVE_OR_RECORDED, resultMessage, type StatusInfo, statusMessage } from '../message/command.ts';
+import {
+  Capability,
+  type Command,
+  capabilitiesOf,
+  enhancedSupport,
+  LIVE_OR_RECORDED,
+  resultMessage,
+  type StatusInfo,
+  statusMessage,
+} from '../message/command.ts';
 import { encodeControl, UserControlType, userControl } from '../message/control.ts';
-import { Capability, capabilitiesOf, enhancedSupport } from './capabilities.ts';
 import { type EndpointOptions, RtmpEndpoint } from './endpoint.ts';
 import type { ServerEvent, ServerRequest } from './events.ts';
 import { StreamTable } from './stream-table.ts';

@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
 import { adobeFields, adobeResponse, adobeVerifier } from './adobe.ts';
-import { Rc4 } from './rc4.ts';
-import { RtmpeHandshake } from './rtmpe.ts';
-import { decryptSecureToken } from './secure-token.ts';
+import { decryptSecureToken } from './player-verification.ts';
+import { Rc4, RtmpeHandshake } from './rtmpe.ts';
 
 const keystream = (key) => new Rc4(Buffer.from(key, 'hex')).apply(Buffer.alloc(1536 + 16)).subarray(1536);
 

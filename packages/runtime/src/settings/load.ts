@@ -2,7 +2,6 @@ import convict from 'convict';
 import { StartError } from '../start-error.ts';
 import { readSettingsFile } from './file.ts';
 import type { Written } from './formats.ts';
-import { nearName } from './near-name.ts';
 import { flagOf, type NamedSetting, namedSettings, type Settings, schema } from './schema.ts';
 import { isSetting, type Schema } from './setting.ts';
 
@@ -98,4 +97,29 @@ function unknownSetting({ spelling, name, where }: Given): StartError {
     [...namedSettings, FILE_SETTING].flatMap((setting) => setting[spelling] ?? []),
   );
   return new StartError(`unknown setting ${shown} ${where}${near ? `; did you mean ${near}?` : ''}`);
+}
+
+const lettersOf = (name: string) => name.toLowerCase().replace(/^headwater_|[^a-z\d]/g, '');
+
+function editDistance(from: string, to: string): number {
+  let previous = Array.from({ length: to.length + 1 }, (_, column) => column);
+  for (const [row, letter] of [...from].entries()) {
+    const current = [row + 1];
+    for (const [column, other] of [...to].entries()) {
+      const replace = (previous[column] ?? 0) + (letter === other ? 0 : 1);
+      current.push(Math.min(replace, (previous[column + 1] ?? 0) + 1, (current[column] ?? 0) + 1));
+    }
+    previous = current;
+  }
+  return previous[to.length] ?? 0;
+}
+
+/** The name that was probably meant: a few letters away, or the same but for a missing group or unit. */
+function nearName(unknown: string, names: readonly string[]): string | undefined {
+  const written = lettersOf(unknown);
+  const [nearest] = names
+    .map((name) => ({ name, distance: editDistance(written, lettersOf(name)) }))
+    .sort((a, b) => a.distance - b.distance);
+  if (nearest && nearest.distance <= Math.max(2, written.length / 4)) return nearest.name;
+  return written.length >= 4 ? names.find((name) => lettersOf(name).includes(written)) : undefined;
 }

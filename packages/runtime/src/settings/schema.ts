@@ -1,17 +1,11 @@
 import { isSetting, type Schema, type Setting, type ValuesOf } from './setting.ts';
 import { access } from './topics/access.ts';
-import { addresses } from './topics/addresses.ts';
-import { cluster } from './topics/cluster.ts';
-import { flv } from './topics/flv.ts';
-import { hls } from './topics/hls.ts';
+import { cluster, nats, redis } from './topics/cluster.ts';
 import { limits } from './topics/limits.ts';
-import { nats } from './topics/nats.ts';
+import { addresses, routing, transports } from './topics/network.ts';
+import { flv, hls, recording } from './topics/outputs.ts';
 import { processSettings } from './topics/process.ts';
-import { recording } from './topics/recording.ts';
-import { redis } from './topics/redis.ts';
-import { routing } from './topics/routing.ts';
 import { streams } from './topics/streams.ts';
-import { transports } from './topics/transports.ts';
 
 export const schema = {
   ...addresses,

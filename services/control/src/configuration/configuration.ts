@@ -10,11 +10,9 @@ import {
 } from '@headwater/cluster';
 import { type Log, Semaphore, WakeTimer } from '@headwater/runtime';
 import { askNodes } from '../ask-nodes.ts';
-import { Cached } from '../cached.ts';
 import type { DirectoryStore } from '../directory/store.ts';
 import { Unavailable } from '../unavailable.ts';
-import { creationChanges, mergeAfterLoss } from './lineage.ts';
-import type { Change, ConfigurationStore } from './store.ts';
+import { type Change, type ConfigurationStore, POLICY_COLLECTIONS, type StoredRecord } from './store.ts';
 
 const VERSION_MAX_AGE_MS = 250;
 const SETTLE_POLL_MS = 100;
@@ -122,5 +120,51 @@ export class Configuration {
     } catch (error) {
       this.#log.error({ peer: node, error }, 'the store has lost configuration, and putting it back failed');
     }
+  }
+}
+
+/** What the first write to a store adds to its own changes. */
+function creationChanges({ lineage }: Policy): Change[] {
+  const record = { id: 'first', startedAtMs: Date.now() };
+  return lineage.length === 0 ? [{ collection: 'lineage', id: record.id, record }] : [];
+}
+
+/** The policy from before a loss that went unnoticed, with whatever has been configured since. */
+function mergeAfterLoss(before: Policy, since: Policy): Policy {
+  const union = (older: readonly StoredRecord[], newer: readonly StoredRecord[]) => [
+    ...new Map([...older, ...newer].map((record) => [record.id, record])).values(),
+  ];
+  const records = Object.fromEntries(POLICY_COLLECTIONS.map((name) => [name, union(before[name], since[name])]));
+  // Generations count from the start of a lineage, so going by the younger one could bring revoked tokens back.
+  const tokenKeys = before.tokenKeys.length > 0 ? before.tokenKeys : since.tokenKeys;
+  return {
+    ...before,
+    ...records,
+    tokenKeys,
+    lineage: before.lineage,
+    version: Math.max(before.version, since.version) + 1,
+  };
+}
+
+/** A value that is read at most once in `maxAgeMs`, however many ask for it. A failed read is shared too. */
+class Cached<T> {
+  readonly #read: () => Promise<T>;
+  readonly #maxAgeMs: number;
+  #value: Promise<T> | undefined;
+  #readMs = 0;
+
+  constructor(maxAgeMs: number, read: () => Promise<T>) {
+    this.#maxAgeMs = maxAgeMs;
+    this.#read = read;
+  }
+
+  get(): Promise<T> {
+    return this.#value && performance.now() - this.#readMs <= this.#maxAgeMs ? this.#value : this.refresh();
+  }
+
+  refresh(): Promise<T> {
+    this.#readMs = performance.now();
+    this.#value = this.#read();
+    return this.#value;
   }
 }

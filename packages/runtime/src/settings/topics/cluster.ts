@@ -1,4 +1,14 @@
-import { bytes, identifier, milliseconds, secretOfLength } from '../formats.ts';
+import {
+  bytes,
+  hostAndPort,
+  identifier,
+  line,
+  listOf,
+  loginUrl,
+  milliseconds,
+  redisUrl,
+  secretOfLength,
+} from '../formats.ts';
 import { optional, secret, setting } from '../setting.ts';
 
 export const cluster = {
@@ -11,4 +21,29 @@ export const cluster = {
   lingerMs: setting(milliseconds(0), 5000, 'How long a pull is kept after its last viewer has left.'),
   linkWindowMs: setting(milliseconds(0), 10_000, 'How much of a stream is kept so that a broken link can resume.'),
   linkWindowBytes: setting(bytes(0), 64 * 2 ** 20, 'Cap on that window, for each stream.'),
+};
+
+export const nats = {
+  natsUrl: secret(
+    listOf(loginUrl('nats', 'tls')),
+    'NATS servers, as comma-separated nats:// or tls:// URLs, which may carry credentials. Required in a cluster.',
+  ),
+  nats: {
+    credsFile: optional(line, 'NATS credentials file (a user JWT and its seed).'),
+    caFile: optional(line, 'PEM file of the authority that signed the certificates of the NATS servers.'),
+    certFile: optional(line, 'PEM file of the client certificate that is shown to NATS.'),
+    keyFile: optional(line, 'PEM file of the key of nats.certFile.'),
+  },
+};
+
+export const redis = {
+  redisUrl: secret(redisUrl, 'Redis server of control, as a redis:// or rediss:// URL, which may carry credentials.'),
+  redis: {
+    sentinels: optional(listOf(hostAndPort), 'Redis Sentinels, as comma-separated host:port.'),
+    sentinelName: optional(line, 'Name under which the Sentinels know the master.'),
+    sentinelPassword: secret(line, 'Password of the Sentinels themselves.'),
+    caFile: optional(line, 'PEM file of the authority that signed the certificates of the Redis servers.'),
+    certFile: optional(line, 'PEM file of the client certificate that is shown to Redis.'),
+    keyFile: optional(line, 'PEM file of the key of redis.certFile.'),
+  },
 };

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import { parseCameraUrl } from '@headwater/baichuan';
 import { messages, RelayReport, type Restream, type Source } from '@headwater/cluster';
+import { messageOf, redactUrl } from '@headwater/runtime';
 import { Type } from 'typebox';
 import { askNodes, originsIn } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
-import { ById, NoContent, requirePath, StreamPath } from '../fields.ts';
+import { ById, NoContent, requirePath, requireUrl, StreamPath } from '../fields.ts';
 import { GatheredPage, pageById, pageParameters } from '../paging.ts';
-import { Problem } from '../problem.ts';
-import { checkRelayUrl, shownUrl } from '../relay-url.ts';
+import { invalidField, Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
 
 type RelayRecord = Restream | Source;
@@ -142,4 +143,23 @@ async function describe(context: ApiContext, records: readonly RelayRecord[]) {
 
 async function describeOne(context: ApiContext, record: RelayRecord) {
   return viewOf(record, (await askOrigins(context, [record])).reports);
+}
+
+const SCHEMES = { restreams: ['rtmp', 'rtmps'], sources: ['rtmp', 'rtmps', 'baichuan'] };
+
+function checkRelayUrl(text: string, use: keyof typeof SCHEMES): void {
+  const url = requireUrl(text, SCHEMES[use]);
+  try {
+    if (url.protocol === 'baichuan:') parseCameraUrl(text);
+    else if (!/^\/[^/]+/.test(url.pathname)) throw new Error('it must name a stream, as rtmp://host/app/name does');
+  } catch (error) {
+    throw invalidField('url', `is not valid: ${messageOf(error)}`);
+  }
+}
+
+/** An RTMP service's stream key is whatever follows the app, so that is hidden too. A recorder's channel is no secret. */
+function shownUrl(url: string): string {
+  const channel = /^baichuan:.*(\?channel=\d+)$/i.exec(url)?.[1] ?? '';
+  const hidden = redactUrl(url.slice(0, url.length - channel.length));
+  return hidden.replace(/^(rtmp\w*:\/\/[^/]+\/(?:[^/?]+\/)?).+$/is, '$1***') + channel;
 }

@@ -1,9 +1,8 @@
-import { Identifier, messages, SessionReport } from '@headwater/cluster';
+import { Identifier, messages, type RequestOf, SessionReport } from '@headwater/cluster';
 import { Type } from 'typebox';
 import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ById, NoContent, StreamPath } from '../fields.ts';
-import { kick } from '../kick.ts';
 import { boundsOf, GatheredPage, pageById, pageParameters } from '../paging.ts';
 import { Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
@@ -40,4 +39,12 @@ export function addSessionRoutes(api: Api, context: ApiContext): void {
       return reply.code(204).send(null);
     },
   );
+}
+
+/** Disconnects a client wherever it is. Resolves to false only if every node says that it is not there. */
+export async function kick({ bus, directory }: ApiContext, target: RequestOf<typeof messages.kick>): Promise<boolean> {
+  const { replies, unreachable } = await askNodes(bus, await directory.nodes(), messages.kick, target);
+  if (replies.some(({ reply }) => reply.found)) return true;
+  if (unreachable.length > 0) throw new Problem(503, `it was not found, but ${unreachable.join(', ')} did not answer`);
+  return false;
 }

@@ -3,10 +3,10 @@ import { type Static, Type } from 'typebox';
 import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ByPath, NoContent, requirePath } from '../fields.ts';
-import { kick } from '../kick.ts';
 import { boundsOf, GatheredPage, pageOf, pageParameters, unreachable } from '../paging.ts';
 import { Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
+import { kick } from './sessions.ts';
 
 const Stream = Type.Object({
   path: Type.String(),

@@ -1,3 +1,12 @@
+const CONTROLS = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+
+/** Spells out the characters with which text could break its line or steer a terminal. The escapes are valid JSON. */
+export function escapeControls(text: string): string {
+  return text.replace(CONTROLS, (character) =>
+    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 /**
  * Hides the credentials and the query of a URL, or of each in a comma-separated list. It works on the text, because
  * a URL that does not parse is the one most likely to be logged. A secret in the path is the caller's to hide.

@@ -1,5 +1,15 @@
-import { bytes, integer, milliseconds } from '../formats.ts';
-import { setting } from '../setting.ts';
+import { bytes, integer, line, milliseconds } from '../formats.ts';
+import { optional, setting } from '../setting.ts';
+
+export const flv = {
+  flv: {
+    trackWaitMs: setting(
+      integer(0, 10_000),
+      1000,
+      'How long an FLV viewer of a stream with only audio or only video waits for the other before it starts.',
+    ),
+  },
+};
 
 export const hls = {
   hls: {
@@ -24,5 +34,23 @@ export const hls = {
     idleMs: setting(milliseconds(100), 15_000, 'Time without a request after which an HLS viewer or packager ends.'),
     awaitedStreams: setting(integer(1, 1_000_000), 500, 'Streams without frames yet that HLS requests may wait for.'),
     waitingRequests: setting(integer(1, 10_000_000), 20_000, 'HLS requests that may wait on one node.'),
+  },
+};
+
+const MIB = 2 ** 20;
+
+export const recording = {
+  recording: {
+    dir: optional(line, "Folder for an origin's recordings. Unset, it is recordings in dataDir."),
+    bufferBytes: setting(
+      bytes(1),
+      64 * MIB,
+      'What all recordings together may have waiting for a slow disk. Past it, they lose fragments.',
+    ),
+    minFreeBytes: setting(
+      integer(0, Number.MAX_SAFE_INTEGER),
+      100 * MIB,
+      'Recording pauses rather than leave less room than this on its disk.',
+    ),
   },
 };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseAssignments } from './assignments.ts';
+import { parseAssignments } from './terminal.ts';
 
 test.each([
   ['playDeny=192.0.2.1,192.0.2.2 playAllow=', { playDeny: ['192.0.2.1', '192.0.2.2'], playAllow: [] }],

@@ -1,8 +1,25 @@
 import type { Bus } from '@headwater/cluster';
-import type { Log } from '@headwater/runtime';
-import { repeat } from '../repeat.ts';
-import type { Directory } from './directory.ts';
-import type { DirectoryStore } from './store.ts';
+import { type Log, messageOf, WakeTimer } from '@headwater/runtime';
+import type { Directory } from './directory/directory.ts';
+import type { DirectoryStore } from './directory/store.ts';
+
+/** Runs `task` again and again, with a pause between. Returns the function that stops it. */
+export function repeat(pauseMs: () => number, log: Log, task: () => Promise<void>): () => Promise<void> {
+  const wakeTimer = new WakeTimer();
+  let stopped = false;
+  const running = (async () => {
+    while (!stopped) {
+      // These fail when NATS or Redis does, and the connections report that themselves.
+      await task().catch((error) => log.debug({}, `a periodic task failed: ${messageOf(error)}`));
+      await wakeTimer.sleep(pauseMs());
+    }
+  })();
+  return () => {
+    stopped = true;
+    wakeTimer.wake();
+    return running;
+  };
+}
 
 const SWEEP_MS = 250;
 const ROUND_TRIP_MS = 1000;
