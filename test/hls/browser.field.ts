@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
-import { countersAt, SegmentMarker } from '@headwater/hls';
+import { countersAt } from '@headwater/hls';
 import { expect, test } from 'vitest';
+import { countersAfter, createMarker } from '../../packages/hls/src/streams.fixture.ts';
 import { launchBrowser } from '../kit/browser.ts';
 import { defer } from '../kit/cleanup.ts';
 import { makeClip } from '../kit/ffmpeg.ts';
@@ -10,23 +11,25 @@ import { framesOfFlv } from './sources.fixture.ts';
 
 /** Sends frames in real time, 100 ms at once. `kill` stops it without a last mark, like a node that dies. */
 function publish(packager, frames, publishId, counters) {
-  const marker = new SegmentMarker(counters);
+  const marker = createMarker(counters);
   const startedMs = Date.now();
   let sent = 0;
   let sequence = 0;
+  let next = counters;
   const timer = setInterval(() => {
     const from = sent;
     while (frames[sent]?.timestampMs <= Date.now() - startedMs) sent++;
     const batch = marker.mark(frames.slice(from, sent), Date.now());
     packager.write({ publishId, sequence, headers: [], frames: batch });
     sequence += batch.length;
+    next = countersAfter(batch) ?? next;
   }, 100);
   defer(() => clearInterval(timer));
   return {
     kill() {
       clearInterval(timer);
       packager.goOffline();
-      return marker.nextCounters;
+      return next;
     },
   };
 }

@@ -1,12 +1,12 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
-import { HlsMuxer } from '@headwater/hls';
+import { createMuxer } from '../../packages/hls/src/streams.fixture.ts';
 import { listen } from '../kit/listen.ts';
 
 /** The least that serves a packager, with blocking reloads. */
 export async function serveHls() {
   const changes = new EventEmitter().setMaxListeners(0);
-  const packager = new HlsMuxer({ changed: () => changes.emit('change') });
+  const packager = createMuxer({ changed: () => changes.emit('change') });
   const requests = [];
 
   function answer({ pathname, searchParams }) {

@@ -1,9 +1,8 @@
 import { kept } from '@headwater/media';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { HlsMuxer } from './index.ts';
 import { decodeMark, isSegmentMark } from './mark.ts';
-import { audio, bytesOf, feed, interleave, marked, namesIn, video } from './streams.fixture.ts';
+import { audio, bytesOf, createMuxer, feed, interleave, marked, namesIn, video } from './streams.fixture.ts';
 
 const span = fc.record({
   pauseMs: fc.constantFrom(0, 0, 30, 700, 7000),
@@ -48,9 +47,9 @@ test('a name means the same bytes whatever the batches, the point of joining, th
   let compared = 0;
   fc.assert(
     fc.property(publishes, steps, fc.nat(), (frames, plan, join) => {
-      const reference = feed(new HlsMuxer({ windowMs: 1e9 }), frames);
+      const reference = feed(createMuxer({ windowMs: 1e9 }), frames);
       const seen = new Map();
-      const node = new HlsMuxer();
+      const node = createMuxer();
       for (let from = join % (frames.length + 1), step = 0; from < frames.length; step++) {
         const { size, skip, offline } = plan[step % plan.length];
         feed(node, frames, { from: Math.max(from + Math.min(skip, 0), 0), to: from + size });
@@ -69,7 +68,7 @@ test('a name means the same bytes whatever the batches, the point of joining, th
 test('no segment outlasts the target, and every one that is marked is listed', () => {
   fc.assert(
     fc.property(publishes, (frames) => {
-      const playlist = feed(new HlsMuxer({ windowMs: 1e9 }), frames).mediaPlaylist();
+      const playlist = feed(createMuxer({ windowMs: 1e9 }), frames).mediaPlaylist();
       fc.pre(playlist !== undefined);
       expect(playlist).toContain('#EXT-X-TARGETDURATION:4\n');
       expect(playlist).toContain('#EXT-X-MEDIA-SEQUENCE:0\n');
@@ -94,7 +93,7 @@ test('damaged frames and marks never make a muxer throw', () => {
         const { data } = targets[index % targets.length];
         data[at % data.length] = value;
       }
-      const muxer = feed(new HlsMuxer(), copies);
+      const muxer = feed(createMuxer(), copies);
       expect(muxer.mediaPlaylist() !== undefined).toBe(muxer.isPlayable);
     }),
     { seed: 1935, numRuns: 100 },

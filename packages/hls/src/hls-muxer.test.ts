@@ -1,10 +1,13 @@
 import { describe, expect, test, vi } from 'vitest';
-import { countersAt, HlsMuxer, SegmentMarker } from './index.ts';
+import { countersAt } from './index.ts';
 import { readMp4 } from './read-mp4.fixture.ts';
 import {
   audio,
   both,
   bytesOf,
+  countersAfter,
+  createMarker,
+  createMuxer,
   durationsIn,
   feed,
   fileOf,
@@ -47,7 +50,7 @@ describe('segments', () => {
   test('can be made from the last GOP alone', () => {
     const frames = live(3100);
     const from = frames.findIndex((frame) => frame.keyframe && frame.timestampMs === 2000);
-    expect(segmentsIn(feed(new HlsMuxer(), frames, { from }).mediaPlaylist())).toEqual(['a.2.m4s']);
+    expect(segmentsIn(feed(createMuxer(), frames, { from }).mediaPlaylist())).toEqual(['a.2.m4s']);
   });
 
   test.each([
@@ -87,16 +90,16 @@ describe('segments', () => {
 
   test('are let go by age and by size', () => {
     const frames = live(60_500);
-    const byAge = feed(new HlsMuxer(), frames);
+    const byAge = feed(createMuxer(), frames);
     expect(segmentsIn(byAge.mediaPlaylist())).toHaveLength(16);
     expect(['a.30.m4s', 'a.40.m4s'].map((name) => byAge.find(name).state)).toEqual(['gone', 'ready']);
-    expect(feed(new HlsMuxer({ maxBytes: 20_000 }), frames).find('a.50.m4s').state).toBe('gone');
+    expect(feed(createMuxer({ maxBytes: 20_000 }), frames).find('a.50.m4s').state).toBe('gone');
   });
 });
 
 describe('the marker', () => {
   test('returns the same array between boundaries, and removes marks that an encoder sends', () => {
-    const marker = new SegmentMarker(ZERO);
+    const marker = createMarker(ZERO);
     const frames = both({ toMs: 900 });
     const forged = marker.mark(frames.slice(0, 10), WALL_MS).filter((frame) => frame.kind === 'data');
     const quiet = frames.slice(10);
@@ -106,21 +109,21 @@ describe('the marker', () => {
   });
 
   test('never overtakes the clock', () => {
-    const marker = new SegmentMarker(countersAt(WALL_MS));
-    marker.mark([...both({ toMs: 2000 }), ...both({ fromMs: 2000, toMs: 4000, height: 1080 })], WALL_MS);
+    const marker = createMarker(countersAt(WALL_MS));
+    const frames = marker.mark([...both({ toMs: 2000 }), ...both({ fromMs: 2000, toMs: 4000, height: 1080 })], WALL_MS);
     const later = countersAt(WALL_MS + 4000);
-    for (const name in later) expect(later[name]).toBeGreaterThan(marker.nextCounters[name]);
+    for (const name in later) expect(later[name]).toBeGreaterThan(countersAfter(frames)[name]);
   });
 
   test('refuses lengths that do not fit together', () => {
-    expect(() => new SegmentMarker(ZERO, { segmentMs: 6000 })).toThrow(/target duration \(4 s\)/);
-    expect(() => new SegmentMarker(ZERO, { partMs: 0 })).toThrow('partMs must be at least 1');
+    expect(() => createMarker(ZERO, { segmentMs: 6000 })).toThrow(/target duration \(4 s\)/);
+    expect(() => createMarker(ZERO, { partMs: 0 })).toThrow('partMs must be at least 1');
   });
 });
 
 describe('playlists', () => {
   test('describe the stream and carry a token', () => {
-    const muxer = feed(new HlsMuxer(), live(1500), { publishId: 'a/"b' });
+    const muxer = feed(createMuxer(), live(1500), { publishId: 'a/"b' });
     expect(muxer.multivariantPlaylist('m.m3u8')).toMatch(
       /BANDWIDTH=\d+,CODECS="avc1.42c01e,mp4a.40.2",RESOLUTION=640x360\nm.m3u8\n$/,
     );
@@ -149,7 +152,7 @@ describe('playlists', () => {
   test('tell a request whether to wait', () => {
     const changed = vi.fn();
     const frames = live(3000);
-    const muxer = feed(new HlsMuxer({ changed }), frames, { to: indexAt(frames, 1500) });
+    const muxer = feed(createMuxer({ changed }), frames, { to: indexAt(frames, 1500) });
     const asked = [[0], [0, 9], [1, 0], [1, 1], [1], [3], [4]];
     expect(asked.map((request) => muxer.reloadState(...request)).join(' ')).toBe(
       'ready ready ready pending pending pending tooFar',
@@ -165,7 +168,7 @@ describe('playlists', () => {
 
   test('end with what there is of an open segment, under a name of its own', async () => {
     const frames = live(1800);
-    const muxer = feed(new HlsMuxer(), frames);
+    const muxer = feed(createMuxer(), frames);
     muxer.end();
     expect(muxer.mediaPlaylist()).toContain(`\na.1.to${frames.length}.m4s\n#EXT-X-ENDLIST\n`);
     expect((await readMp4(fileOf(muxer))).video.packets).toHaveLength(54);
@@ -175,7 +178,7 @@ describe('playlists', () => {
   test('list no name that depends on how much of a dead publish has come', () => {
     const next = live(500, { counters: { mediaSequence: 900, discontinuitySequence: 50 } });
     const [one, other] = [195, 200].map((to) =>
-      feed(feed(new HlsMuxer(), live(3000), { to }), next, { publishId: 'b' }).mediaPlaylist(),
+      feed(feed(createMuxer(), live(3000), { to }), next, { publishId: 'b' }).mediaPlaylist(),
     );
     expect(segmentsIn(one)).toEqual(['a.0.m4s', 'a.1.m4s']);
     expect(other).toBe(one);
@@ -186,7 +189,7 @@ describe('playlists', () => {
     ['would go back', ZERO, 0, 'a.0 a.1 a.2.to165 b.0'],
     ['jumps', { mediaSequence: 900, discontinuitySequence: 50 }, 900, 'b.900'],
   ])('go on when the numbering of a new publish %s', (_name, counters, firstListed, segments) => {
-    const muxer = feed(new HlsMuxer(), live(2500), { to: 165 });
+    const muxer = feed(createMuxer(), live(2500), { to: 165 });
     const playlist = feed(muxer, live(1500, { counters }), { publishId: 'b' }).mediaPlaylist();
     expect(segmentsIn(playlist).join(' ').replaceAll('.m4s', '')).toBe(segments);
     expect(playlist).toContain(`#EXT-X-MEDIA-SEQUENCE:${firstListed}\n`);

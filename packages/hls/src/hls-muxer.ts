@@ -17,10 +17,10 @@ export interface HlsMuxerBatch {
 }
 
 export interface HlsMuxerOptions {
-  /** How much a playlist lists; at least three target durations. Half as much again is held. Default 16,000. */
-  readonly windowMs?: number;
-  /** Past this size the oldest segments go early, down to the newest two. Default 128 MiB. */
-  readonly maxBytes?: number;
+  /** How much a playlist lists; at least three target durations. Half as much again is held. */
+  readonly windowMs: number;
+  /** Past this size the oldest segments go early, down to the newest two. */
+  readonly maxBytes: number;
   /** Called at the end of a call that may have changed any answer, so that waiting requests can ask again. */
   readonly changed?: () => void;
 }
@@ -55,7 +55,7 @@ export class HlsMuxer {
   #state: 'live' | 'offline' | 'ended' = 'live';
   #hasChanged = false;
 
-  constructor({ windowMs = 16_000, maxBytes = 128 * 1024 * 1024, changed }: HlsMuxerOptions = {}) {
+  constructor({ windowMs, maxBytes, changed }: HlsMuxerOptions) {
     this.#window = new SegmentWindow(windowMs, maxBytes);
     this.#changed = changed;
   }

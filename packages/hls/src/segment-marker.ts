@@ -14,15 +14,15 @@ import type { Track } from './track.ts';
 import { TrackWatcher } from './track-watcher.ts';
 
 export interface SegmentMarkerOptions {
-  /** A segment ends at the first keyframe after about this long. Default 1000. */
-  readonly segmentMs?: number;
+  /** A segment ends at the first keyframe after about this long. */
+  readonly segmentMs: number;
   /**
    * The playlist's target duration, a whole number. A longer GOP is split over several segments, so the target never
-   * has to change. Players without low-latency support stay three of these behind. Default 4.
+   * has to change. Players without low-latency support stay three of these behind.
    */
-  readonly targetDurationSeconds?: number;
-  /** The longest part. Low-latency players stay three of these behind. Default 350. */
-  readonly partMs?: number;
+  readonly targetDurationSeconds: number;
+  /** The longest part. Low-latency players stay three of these behind. */
+  readonly partMs: number;
   /**
    * Where the media's time starts, a whole number. ffmpeg ignores discontinuities and discards a fragment whose time
    * steps back, so each publish should start after the end of the one before. Default 0.
@@ -71,10 +71,7 @@ export class SegmentMarker {
   #dateOffsetMs = 0;
 
   /** @throws RangeError if the durations do not fit together. */
-  constructor(
-    first: Counters,
-    { segmentMs = 1000, targetDurationSeconds = 4, partMs = 350, baseSeconds = 0 }: SegmentMarkerOptions = {},
-  ) {
+  constructor(first: Counters, { segmentMs, targetDurationSeconds, partMs, baseSeconds = 0 }: SegmentMarkerOptions) {
     this.#targetDurationMs = targetDurationSeconds * 1000;
     const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs, baseSeconds };
     for (const [name, value] of Object.entries(wholeNumbers)) {
@@ -93,11 +90,6 @@ export class SegmentMarker {
     this.#baseSeconds = baseSeconds;
     this.#mediaSequence = first.mediaSequence;
     this.#nextDiscontinuity = first.discontinuitySequence;
-  }
-
-  /** What the next publish must start from to continue the playlist exactly. */
-  get nextCounters(): Counters {
-    return { mediaSequence: this.#mediaSequence, discontinuitySequence: this.#nextDiscontinuity };
   }
 
   /** The frames with marks among them; the same array if there is none to add. An encoder's own marks are removed. */

@@ -1,8 +1,19 @@
 import { createFrame, kept } from '@headwater/media';
 import { HlsMuxer, SegmentMarker } from './index.ts';
+import { decodeMark, isSegmentMark } from './mark.ts';
 
 export const WALL_MS = Date.UTC(2026, 5, 1);
 export const ZERO = { mediaSequence: 0, discontinuitySequence: 0 };
+
+export const createMuxer = (options) => new HlsMuxer({ windowMs: 16_000, maxBytes: 128 * 1024 * 1024, ...options });
+export const createMarker = (counters, options) =>
+  new SegmentMarker(counters, { segmentMs: 1000, targetDurationSeconds: 4, partMs: 350, ...options });
+
+/** The counters that follow those of the last segment that these frames open. Undefined if they have no mark. */
+export function countersAfter(frames) {
+  const last = frames.filter(isSegmentMark).map(decodeMark).at(-1);
+  return last && { mediaSequence: last.mediaSequence + 1, discontinuitySequence: last.discontinuitySequence + 1 };
+}
 
 // Written by libx264.
 const AVC = {
@@ -44,7 +55,7 @@ export const interleave = (...tracks) =>
 export const both = (options) => interleave(video(options), audio(options));
 
 export function marked(frames, { counters = ZERO, finish = true, ...options } = {}) {
-  const marker = new SegmentMarker(counters, options);
+  const marker = createMarker(counters, options);
   const live = frames.flatMap((frame) => marker.mark([frame], WALL_MS + frame.timestampMs));
   return finish ? [...live, ...marker.finish(WALL_MS)] : live;
 }
@@ -58,7 +69,7 @@ export function feed(muxer, frames, { publishId = 'a', from = 0, to = frames.len
   return muxer;
 }
 
-export const packaged = (frames, options) => feed(new HlsMuxer({ windowMs: 1e9 }), marked(frames, options));
+export const packaged = (frames, options) => feed(createMuxer({ windowMs: 1e9 }), marked(frames, options));
 export const namesIn = (playlist = '') => playlist.match(/[\w.-]+\.(?:m4s|mp4)/g) ?? [];
 export const segmentsIn = (playlist = '') => playlist.match(/^[^#\n]+$/gm) ?? [];
 export const durationsIn = (playlist) => [...playlist.matchAll(/#EXTINF:([\d.]+)/g)].map(([, text]) => Number(text));

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { HlsMuxer } from '@headwater/hls';
 import * as media from '@headwater/media';
 import { encodeAmf0 } from '@headwater/media';
 import { isSegmentMark } from '../../../packages/hls/src/mark.ts';
-import { both, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
+import { both, createMuxer, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
 import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
 import * as tags from '../../../packages/media/src/tags.fixture.ts';
 import { BatchReader } from '../../../packages/server/src/link/batch-codec.ts';
@@ -142,7 +141,7 @@ export const hlsMarks: Target = {
     const placed = MARKED.map((frame) =>
       isSegmentMark(frame) ? media.retime(marks.pop() ?? frame, frame.timestampMs) : frame,
     );
-    const packager = feed(new HlsMuxer(), [...placed, ...marks]);
+    const packager = feed(createMuxer(), [...placed, ...marks]);
     const playlist = packager.mediaPlaylist();
     assert.doesNotMatch(playlist ?? '', /NaN|Infinity|undefined|[:=]-\d/);
     return playlist !== undefined;

@@ -66,10 +66,6 @@ export class ClientSession extends RtmpEndpoint<ClientEvent> {
     this.call('play', [null, name, startMs, ...(durationMs === undefined ? [] : [durationMs])], { streamId });
   }
 
-  pause(streamId: number, paused: boolean, positionMs = 0): void {
-    this.call('pause', [null, paused, positionMs], { streamId });
-  }
-
   setBufferLength(streamId: number, lengthMs: number): void {
     this.outbox.send(userControl(UserControlType.setBufferLength, streamId, lengthMs));
   }
