@@ -58,15 +58,18 @@ test('an edge behind an origin and a regional edge costs about what serve does',
   expect(chained.delayP99Ms).toBeLessThanOrEqual(200);
 });
 
+// Most of a small run's memory is Node's own, so the bound is on what each further viewer or stream adds. It is about
+// one and a half times the figures in docs/performance.md.
 test.each([
-  ['viewers', '-v 200', '-v 2000'],
-  ['streams', '-p 50 -v 1 -b 800', '-p 500 -v 1 -b 800'],
-])('ten times the %s costs at most eleven times the CPU and memory', async (_, few, many) => {
+  { unit: 'viewer', few: '-v 200', many: '-v 2000', added: 1800, kibEach: 30 },
+  { unit: 'stream', few: '-p 50 -v 1 -b 800', many: '-p 500 -v 1 -b 800', added: 450, kibEach: 300 },
+])('$many costs at most eleven times the CPU of $few, and $kibEach KiB for each $unit more', async (row) => {
+  const { few, many, added, kibEach } = row;
   const [small, large] = [await onServe(few), await onServe(many)];
   printTable([rowOf(few, small), rowOf(many, large)]);
   expect([small.clean, large.clean]).toEqual([true, true]);
   expect(large.serverCpuPercent).toBeLessThanOrEqual(11 * small.serverCpuPercent);
-  expect(large.serverMebibytes).toBeLessThanOrEqual(11 * small.serverMebibytes);
+  expect((1024 * (large.serverMebibytes - small.serverMebibytes)) / added).toBeLessThanOrEqual(kibEach);
 });
 
 test.each([
