@@ -1,4 +1,4 @@
-/** Bytes that have arrived and are not yet used. Memory follows what it holds, and copying is linear overall. */
+/** A queue of received bytes. Its memory is proportional to the most that it has held, and total copying is linear. */
 export class ByteQueue {
   #store = Buffer.alloc(0);
   #start = 0;
@@ -19,7 +19,7 @@ export class ByteQueue {
     this.#start += count;
   }
 
-  /** Leaves half of the store free, so that each move is paid for by as many new bytes. */
+  /** Leaves half of the store free, so that at least as many bytes are appended as were copied before the next copy. */
   #makeRoom(extraBytes: number): void {
     const held = this.bytes;
     const wantedBytes = 2 * (held.length + extraBytes);

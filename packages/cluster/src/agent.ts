@@ -7,10 +7,10 @@ import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
 import type { NodePolicy } from './node-policy.ts';
 import { HEARTBEAT_MS } from './timing.ts';
 
-/** The claims that a node believes it holds. */
+/** A node's own list of the claims that it holds, which the agent keeps in step with control's directory. */
 export interface Ledger {
   list(): readonly Claim[];
-  /** Tells it of a claim in the directory, which may outrank one of its own. */
+  /** Passes on a claim from the directory, which may have a higher epoch than the node's own for that path. */
   learn(claim: Claim): void;
 }
 
@@ -22,13 +22,15 @@ export interface AgentOptions {
   status(): Omit<NodeStatus, 'state'>;
 }
 
-/** Short, with a quick retry, so that one hung control replica does not cost a node three beats in a row. */
+/** Short, with a quick retry, so that one hung control replica cannot make a node miss three heartbeats in a row. */
 const BEAT_TIMEOUT_MS = 600;
 const RETRY_MS = 150;
 /** Keeps a page under NATS's 1 MiB message limit, with paths of several times the default `limits.pathBytes`. */
 const CLAIMS_PER_PAGE = 200;
 
-/** Keeps control's picture of one node true: heartbeats, and a full report whenever the two disagree. */
+/**
+ * Keeps control up to date about one node: sends heartbeats, and all of the node's claims whenever control's differ.
+ */
 export class Agent {
   /** Resolves when control first knows the node as ready. */
   readonly registered: Promise<void>;
@@ -68,7 +70,10 @@ export class Agent {
     return this.#isRegistered && this.#retryLog.description === undefined;
   }
 
-  /** Control hears of it, so that epochs keep growing even if the directory is lost and its clock is behind. */
+  /**
+   * Records an epoch for the next heartbeat, so that epochs keep growing even if Redis loses its data and its clock is
+   * behind.
+   */
   noteEpoch(epoch: number): void {
     this.#highestEpoch = Math.max(this.#highestEpoch, epoch);
   }
@@ -83,7 +88,7 @@ export class Agent {
     this.#wakeTimer.wake();
   }
 
-  /** Stops beating, and takes the node out of the directory if control can be reached. */
+  /** Stops the heartbeats, and removes the node from the directory if control can be reached. */
   async stop(): Promise<void> {
     this.#stopped = true;
     this.#wakeTimer.wake();
@@ -97,7 +102,7 @@ export class Agent {
 
   async #run(ledger: Ledger | undefined): Promise<void> {
     while (!this.#stopped) {
-      // Nodes whose answers were held up together would otherwise beat together for ever after.
+      // Jitter, so that nodes whose replies were delayed together do not stay in step.
       let delayMs = HEARTBEAT_MS * (1 - Math.random() / 10);
       try {
         await this.#beat(ledger);

@@ -2,22 +2,22 @@ import type { Frame } from '@headwater/media';
 import { statedSamples } from './audio-packet.ts';
 import type { Track } from './track.ts';
 
-/** Timestamps this close to the count of samples are only rounded, or jitter. */
+/** A difference this small between timestamps and the sample count is rounding or jitter, and is not corrected. */
 const TOLERANCE_MS = 10;
-/** Further behind the timestamps than this, sound is missing. */
+/** If the sample count falls further than this behind the timestamps, audio is missing and a gap is left. */
 const GAP_MS = 120;
-/** Further ahead than this, there is more sound than time, and packets are left out. */
+/** If the sample count runs further than this ahead of the timestamps, packets are dropped. */
 const SURPLUS_MS = 300;
-/** The fastest correction, 0.2%. It adds up to less than the millisecond a part at which browsers splice sound. */
+/** The fastest correction, 0.2%. Over one part it stays under the 1 ms at which browsers splice audio. */
 const MAX_SLEW = 1 / 500;
-/** Silence stays this far behind the pictures, to leave room for sound that returns. */
+/** Inserted silence ends this far behind the video, so that it does not overlap the real audio when that returns. */
 const SILENCE_LAG_MS = 250;
 const MAX_SILENT_PACKETS = 1024;
 
 /**
- * Places audio packets by counting samples, since whole milliseconds would leave a hole or an overlap at each packet.
- * The count is eased towards the timestamps, so a sample clock that runs fast or slow does not drift from the video.
- * Its whole state is `position` and `isPadding`, which a mark hands to other nodes.
+ * Places audio packets by counting samples, since timestamps in whole milliseconds would leave a gap or an overlap at
+ * each packet. The count is slowly corrected towards the timestamps, so a fast or slow sample clock does not drift from
+ * the video. Its whole state is `position` and `isPadding`, which each segment mark carries to other nodes.
  */
 export class AudioClock {
   /** Where the next packet belongs, in samples. NaN before the first. */

@@ -13,7 +13,7 @@ export interface Silence {
   readonly samples: number;
 }
 
-/** Packets without any spectrum, by codec string and number of channels. */
+/** Encoded packets of silence, by codec string and number of channels. */
 const SILENCES: Readonly<Record<string, Silence>> = {
   'mp4a.40.2 1': { data: Buffer.from('01182007', 'hex'), samples: 1024 },
   'mp4a.40.2 2': { data: Buffer.from('211004608c1c', 'hex'), samples: 1024 },
@@ -25,7 +25,7 @@ export function silenceOf({ codecString, channels }: TrackDescription): Silence 
   return SILENCES[`${codecString} ${channels}`];
 }
 
-/** At the rate of the decoded sound. 0 for the kinds of AAC that HLS does not carry. */
+/** Samples per AAC packet, at the decoded sample rate. 0 for the kinds of AAC that HLS does not carry. */
 export function aacPacketSamples(codecString: string, config: Buffer): number {
   const objectType = Number(codecString.split('.')[2]);
   if (objectType === 5 || objectType === 29) return 2048;
@@ -34,7 +34,7 @@ export function aacPacketSamples(codecString: string, config: Buffer): number {
   return hasShortFrames ? 960 : 1024;
 }
 
-/** The length of a packet that states its own; 0 if it is unreadable. Allocates nothing. */
+/** The number of samples that a packet's own header gives, or 0 if it is unreadable. Allocates nothing. */
 export function statedSamples({ codec, data, payloadOffset: at }: Frame): number {
   if (codec === 'opus') return opusSamples(data, at);
   if (codec === 'flac') return flacSamples(data, at);
@@ -42,7 +42,10 @@ export function statedSamples({ codec, data, payloadOffset: at }: Frame): number
   return codec === 'ac3' ? AC3_SAMPLES : 0;
 }
 
-/** MP3 and AC-3 have no header, so they can change their format in any frame. 0 for other codecs. */
+/**
+ * The bits of an MP3 or AC-3 frame that give its format, which can change in any frame since these codecs have no
+ * sequence header. 0 for other codecs.
+ */
 export function formatBits({ codec, data, payloadOffset: at }: Frame): number {
   if (codec === 'ac3') return ((data[at + 4] ?? 0) >> 6) | ((data[at + 6] ?? 0) & 0xe0);
   if (codec !== 'mp3') return 0;

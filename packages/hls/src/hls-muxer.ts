@@ -11,17 +11,17 @@ import type { Track } from './track.ts';
 export interface HlsMuxerBatch {
   readonly publishId: string;
   readonly sequence: number;
-  /** The headers in force before the first frame. Read only after a break. */
+  /** The headers in force before the first frame. They are read only for a new publish or after a gap. */
   readonly headers: readonly Frame[];
   readonly frames: readonly Frame[];
 }
 
 export interface HlsMuxerOptions {
-  /** How much a playlist lists; at least three target durations. Half as much again is held. */
+  /** How much a playlist lists; at least three target durations. Segments stay available for 1.5 times as long. */
   readonly windowMs: number;
-  /** Past this size the oldest segments go early, down to the newest two. */
+  /** Above this size the oldest segments are dropped early, but the newest two are always kept. */
   readonly maxBytes: number;
-  /** Called at the end of a call that may have changed any answer, so that waiting requests can ask again. */
+  /** Called after any change that may affect a playlist or a lookup, so that waiting requests can be checked again. */
   readonly changed?: () => void;
 }
 
@@ -44,12 +44,14 @@ export class HlsMuxer {
   #segmenter: Segmenter | undefined;
   #publishId: string | undefined;
   #prefix = '';
-  /** That of the next frame expected. A replay may bring earlier ones again. */
+  /** The sequence number of the next frame. A resumed link may repeat earlier frames, which are skipped. */
   #sequence = 0;
   #open: Segment | undefined;
   /** Closes the segment that the last publish left open. */
   #closeLeftover: (() => void) | undefined;
-  /** Added to the counters of a publish that started below those already listed. */
+  /**
+   * Added to a publish's counters if they start below those already listed, since a playlist's numbers cannot go back.
+   */
   #shift: Counters | undefined;
   #problemDetector: ProblemDetector | undefined;
   #state: 'live' | 'offline' | 'ended' = 'live';
@@ -87,8 +89,8 @@ export class HlsMuxer {
   }
 
   /**
-   * The feed has closed, so no part is promised. The open segment stays open, since the same publish may resume and
-   * complete it; `end` closes it, and so does a publish that continues its numbering.
+   * Call when the publisher has gone: the playlist stops hinting at a next part. The open segment stays open, since the
+   * same publish may resume and complete it. It is closed by `end`, or by a new publish that continues its numbering.
    */
   goOffline(): void {
     if (this.#state !== 'live') return;
@@ -163,7 +165,8 @@ export class HlsMuxer {
       if (this.#open) this.#closeLeftover = this.#closerOfOpen();
       this.#shift = undefined;
     }
-    // After a gap the open segment is left unfinished: other nodes list it whole, and players compare playlists.
+    // After a gap the open segment is abandoned, not closed short: other nodes list it in full, and playlists must
+    // agree.
     this.#open = undefined;
     this.#publishId = publishId;
     this.#prefix = namePrefix(publishId);
@@ -194,7 +197,8 @@ export class HlsMuxer {
     };
     const mediaSequence = mark.mediaSequence + this.#shift.mediaSequence;
     const discontinuitySequence = mark.discontinuitySequence + this.#shift.discontinuitySequence;
-    // Nodes may hold different amounts of a dead publish, so its last segment is listed only if the numbering needs it.
+    // Nodes may have received different amounts of a publish that died, so its last segment is listed only if the new
+    // publish's numbering follows on from it.
     if (last && mediaSequence === last.mediaSequence + 1) this.#closeLeftover?.();
     this.#closeLeftover = undefined;
     // A publish that comes back after its end may replay segments that have been listed.
@@ -205,7 +209,7 @@ export class HlsMuxer {
     this.#update();
   }
 
-  /** Gives the function that ends the open segment with the frames that it has now. */
+  /** Returns a function that closes the open segment with the frames that it has now. */
   #closerOfOpen(): () => void {
     const [open, segmenter, sequence] = [this.#open, this.#segmenter, this.#sequence];
     return () => {

@@ -12,8 +12,8 @@ const MS_PER_SEGMENT = 10;
 const MS_PER_DISCONTINUITY = 500;
 
 /**
- * Counters for a publish when nobody remembers where the last one ended. They rise with the clock faster than a live
- * publish uses them up: it would have to average 100 segments, or 2 discontinuities, a second to overtake them.
+ * The first counters of a publish, derived from the clock so that they exceed those of any earlier publish without
+ * stored state. A publish would have to average 100 segments, or 2 discontinuities, a second to overtake the clock.
  */
 export function countersAt(wallClockMs: number): Counters {
   const elapsedMs = Math.max(wallClockMs - EPOCH_MS, 0);
@@ -26,14 +26,16 @@ export function countersAt(wallClockMs: number): Counters {
 /** A segment is cut at these sizes whatever its timestamps say. */
 export const MAX_SEGMENT_BYTES = 32 * 1024 * 1024;
 export const MAX_SEGMENT_FRAMES = 8192;
-/** How far a mark may lie behind the start of its segment. */
+/** The most frames of a segment that may come before its mark. */
 export const MAX_FRAMES_BACK = 512;
-/** A segment's duration is rounded before it is compared with the target. */
+/**
+ * HLS rounds a segment's duration before comparing it with the target duration, so a segment may be this much longer.
+ */
 export const ROUNDING_MS = 499;
 
 /**
- * Ends one segment and starts the next, with all that a node that has seen no earlier frame needs to package it.
- * One without tracks only ends a segment.
+ * A segment mark: a data frame that ends one segment and starts the next. It holds all that a node needs to package the
+ * new segment without having seen earlier frames. A mark without tracks only ends a segment.
  */
 export interface Mark extends Counters {
   /** How many of the frames before the mark belong to the new segment, counting those for which `isMedia` holds. */
@@ -42,7 +44,7 @@ export interface Mark extends Counters {
   readonly previousEndMs: number;
   readonly startMs: number;
   readonly wallClockMs: number;
-  /** Added to the publish's time in the media. */
+  /** Added to the publish's timestamps when they are written to MP4. */
   readonly baseSeconds: number;
   readonly targetDurationMs: number;
   readonly partMs: number;
@@ -57,7 +59,7 @@ export interface Mark extends Counters {
 
 /** An AMF0 string. */
 const NAME = Buffer.from('\x02\x00\x08@segment', 'latin1');
-/** Changes when the same frames would give other bytes. Fields may be added at the end without a new version. */
+/** Raise this when the same frames would be packaged as different bytes. Fields may be appended without raising it. */
 const VERSION = 1;
 const NUMBERS = [
   'mediaSequence',
@@ -79,7 +81,7 @@ const MAX_DATE_MS = 8.64e15;
 /** Keeps a count of 90 kHz ticks exact. */
 const MAX_BASE_SECONDS = 2 ** 35;
 
-/** A picture or a sound of the default tracks, which are the ones that are packaged. */
+/** Whether this is coded video or audio of track 0, the only track of each kind that is packaged. */
 export function isMedia(frame: Frame): boolean {
   return frame.kind !== 'data' && frame.track === 0 && frame.header === undefined;
 }

@@ -13,10 +13,13 @@ export interface PartSamples {
   readonly isIndependent: boolean;
 }
 
-/** For a last picture, when nothing tells how long it is shown. */
+/** The duration of a last picture, which has no later timestamp to give one. */
 const DEFAULT_PICTURE_MS = 33;
 
-/** Divides the frames of one segment into parts. What it gives depends on the mark and on those frames alone. */
+/**
+ * Divides the frames of one segment into parts. The result depends only on the mark and those frames, so every node
+ * gets the same.
+ */
 export class PartCutter {
   readonly #video: Track | undefined;
   readonly #audio: Track | undefined;
@@ -26,7 +29,7 @@ export class PartCutter {
   #startMs: number;
   #pictures: Sample[] = [];
   #picturesStartTicks = 0;
-  /** The newest picture. It joins a part when the next one has told its duration. */
+  /** The newest picture. It is added to a part once the next picture's timestamp gives its duration. */
   #shown: Sample | undefined;
   #shownTicks = 0;
   #needsKeyframe: boolean;
@@ -47,7 +50,7 @@ export class PartCutter {
     this.#needsKeyframe = mark.isDiscontinuous && mark.framesBack > 0;
   }
 
-  /** Keeps the frame's data. */
+  /** Holds on to the frame's data without copying it, so the data must not be lent. */
   add(frame: Frame): void {
     const track = frame.kind === 'video' ? this.#video : this.#audio;
     if (!track || !fitsTrack(frame, track)) return;
@@ -56,7 +59,9 @@ export class PartCutter {
     else if (!this.#isAudioStale) this.#addPacket(track, frame);
   }
 
-  /** The sound that follows has another header, so it must wait for the next init section. */
+  /**
+   * Call when the audio header changes. Further audio is dropped until the next segment, which has a new init section.
+   */
   stopAudio(): void {
     this.#isAudioStale = true;
   }
@@ -67,7 +72,7 @@ export class PartCutter {
     this.#cut(endMs);
   }
 
-  /** Ends with the frames that have come, when nothing will tell where the segment ends. */
+  /** Ends the segment after the frames received so far. For when no closing mark will come. */
   breakOff(): void {
     const soundEndMs = this.#audio ? (this.#packetsEndTicks * 1000) / this.#audio.timescale : 0;
     this.finish(Math.round(this.#shown ? this.#shownTicks / VIDEO_TICKS_PER_MS + DEFAULT_PICTURE_MS : soundEndMs));
@@ -115,7 +120,7 @@ export class PartCutter {
   #append(data: Buffer, startTicks: number, samples: number, followsGap: boolean): void {
     const previous = this.#packets.at(-1);
     if (!previous) this.#packetsStartTicks = startTicks;
-    // A run has no holes, so the packet before a gap is made to span it.
+    // An MP4 run cannot have gaps, so the packet before a gap is lengthened to cover it.
     if (previous && followsGap) previous.durationTicks += Math.max(startTicks - this.#packetsEndTicks, 0);
     this.#packetsEndTicks = (previous && !followsGap ? this.#packetsEndTicks : startTicks) + samples;
     this.#packets.push({ data, isSync: true, compositionTicks: 0, durationTicks: samples });

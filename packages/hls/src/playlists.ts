@@ -16,11 +16,11 @@ export interface MediaPlaylistState {
  * sees parts of a segment that it has loaded whole, so this is little more than the hold-back.
  */
 const PART_SPAN = 5;
-/** A little over the three parts that are recommended, which must not be lost to rounding. */
+/** A little over the recommended three parts, so that rounding cannot bring it below three. */
 const HOLD_BACK_PARTS = 3.05;
 
 const seconds = (ms: number) => (ms / 1000).toFixed(3);
-/** Whatever a URI holds, it cannot end its attribute or its line. */
+/** Escapes the characters with which a URI could end its attribute or its line. */
 const escaped = (uri: string) => uri.replace(/["\r\n]/g, encodeURIComponent);
 
 export function multivariantPlaylist(segments: readonly Segment[], mediaUri: string): string {
@@ -31,7 +31,7 @@ export function multivariantPlaylist(segments: readonly Segment[], mediaUri: str
     return Math.ceil((bytes * 8000) / some.reduce((sum, segment) => sum + segment.durationMs, 0));
   };
   const average = bitsPerSecond(closed);
-  // A stub before a discontinuity may be little more than a keyframe, and says nothing about the rate.
+  // Very short segments are left out of the peak: one that is little more than a keyframe would overstate the bitrate.
   const peaks = closed.filter((each) => each.durationMs >= each.mark.partMs).map((each) => bitsPerSecond([each]));
   const picture = formats.find((format) => format.width);
   const attributes = [
@@ -78,7 +78,8 @@ export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, u
 
 function partLines({ parts, isStub }: Segment, partMs: number, uri: UriOf): string[] {
   return parts.map(({ name, durationMs, isIndependent }) => {
-    // One picture may outlast a part. Strict players refuse a playlist that says so, and all go by the media's times.
+    // One picture may last longer than the part target. Strict players refuse a playlist that says so, and capping the
+    // duration is harmless because players use the timestamps in the media.
     const duration = seconds(Math.min(durationMs, partMs));
     const flags = `${isIndependent ? ',INDEPENDENT=YES' : ''}${isStub ? ',GAP=YES' : ''}`;
     return `#EXT-X-PART:DURATION=${duration},URI="${uri(name)}"${flags}`;

@@ -2,12 +2,12 @@ import type { Codec, Frame } from '@headwater/media';
 import { isMedia } from './mark.ts';
 import { isCarried } from './track.ts';
 
-/** Long enough for a second track to show itself. */
+/** Long enough for a second track to have started. */
 const SETTLE_MS = 2000;
 /** Longer than a usual segment and a usual wait for the first keyframe. */
 const OVERDUE_MS = 15_000;
 
-/** Watches frames that belong to no segment, to tell a viewer why there is nothing to play. */
+/** Examines the frames that arrive while no segment is open, to tell a viewer why there is nothing to play. */
 export class ProblemDetector {
   readonly #codecs = new Map<Frame['kind'], Codec>();
   #firstMs: number | undefined;

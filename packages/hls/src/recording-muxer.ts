@@ -18,13 +18,16 @@ export interface RecordingFragment {
 
 export interface RecordingMuxerOptions {
   /**
-   * Asked, with the size of the current file, wherever a new one may start: at a keyframe. One starts unasked at the
-   * beginning and where the tracks or their headers change. Default never.
+   * Called with the current file's size at each keyframe where a new file could start. Default: always false. A new
+   * file also starts at the beginning, and wherever the tracks or their headers change.
    */
   readonly shouldStartFile?: (file: { readonly durationMs: number; readonly sizeBytes: number }) => boolean;
 }
 
-/** A little over a second, so that a GOP of one second is one fragment. The long target spares GOPs a split. */
+/**
+ * A little over a second, so that a one-second GOP is one fragment. The long target duration keeps long GOPs in one
+ * segment.
+ */
 const LENGTHS = { segmentMs: 1100, partMs: 1100, targetDurationSeconds: 30 };
 
 const BLOCK_BYTES = 4096;
@@ -37,7 +40,9 @@ interface OpenFile {
   fragments: number;
 }
 
-/** Turns an unbroken series of frames into MP4 files that need no finishing: one that is cut off plays what it has. */
+/**
+ * Turns consecutive frames into fragmented MP4 files. They need no finalizing, so a truncated file plays up to the cut.
+ */
 export class RecordingMuxer {
   readonly #marker = new SegmentMarker({ mediaSequence: 0, discontinuitySequence: 0 }, LENGTHS);
   readonly #segmenter: Segmenter;
@@ -99,8 +104,8 @@ function shifted(run: Run, originMs: number): Run {
 }
 
 /**
- * FFmpeg refuses a whole file that ends inside a `moof`. A write that a kill or a full disk interrupts ends at the edge
- * of a block, so padding keeps each `moof` from lying across one.
+ * Pads so that no `moof` crosses a disk block boundary. FFmpeg refuses a whole file that ends inside a `moof`, and a
+ * write that is interrupted by a kill or a full disk ends at such a boundary.
  */
 function aligned(bytes: Buffer, offset: number): Buffer {
   const moofBytes = bytes.readUInt32BE(0);

@@ -34,21 +34,29 @@ export interface SegmentMarkerOptions {
 const MAX_SILENT_MS = { video: 6000, audio: 3000 };
 /** Few players survive the loss of a track, so where the codec allows, sound that stops is replaced by silence. */
 const PAD_AFTER_MS = 1000;
-/** A longer step is a pause of the whole stream, which says nothing about the other track. */
+/**
+ * A longer step between frames means that the whole stream paused, so it does not count as silence of the other track.
+ */
 const MAX_STEP_MS = 500;
 /** How long the first segment waits for a second track, since few players can add one later. */
 const SECOND_TRACK_WAIT_MS = { announced: 2000, unannounced: 500 };
-/** Sound from further ahead of the first keyframe is left out. */
+/** Audio that starts more than this before the first keyframe is left out. */
 const MAX_LEAD_IN_MS = 200;
-/** Lets a GOP that is nominally as long as a segment end one, despite rounding and jitter. */
+/**
+ * A keyframe ends a segment from this share of `segmentMs` on, so that rounding and jitter cannot make it miss by a
+ * little.
+ */
 const MIN_SEGMENT_SHARE = 0.9;
-/** Dates follow the stream's time, and are eased towards the wall clock unless they fall this far behind. */
+/**
+ * Program dates follow the timestamps and are slowly corrected towards the wall clock. They jump if they fall
+ * `maxBehindMs` behind.
+ */
 const DATE = { slew: 1 / 200, maxBehindMs: 5000 };
 const NO_TRACK = Buffer.alloc(0);
 
 /**
- * Decides where the segments of one publish begin, and says so in marks among its frames, from which any node can
- * package the same bytes. Between boundaries it neither allocates nor copies.
+ * Decides where the segments of one publish begin, and inserts a segment mark among the frames at each boundary. From
+ * the marks, any node packages the same bytes. Between boundaries it neither allocates nor copies.
  */
 export class SegmentMarker {
   readonly #segmentMs: number;
@@ -108,7 +116,7 @@ export class SegmentMarker {
     return marked ?? frames;
   }
 
-  /** The publish's last marks, with which every node completes its last segment alike. */
+  /** The marks that end the publish, so that every node closes its last segment in the same way. */
   finish(wallClockMs: number): Frame[] {
     const lastMs = Math.max(this.#video.lastMs, this.#audio.lastMs);
     const marks = !this.#isOpen && this.#frames > 0 ? [this.#open(lastMs, wallClockMs)] : [];
@@ -178,7 +186,8 @@ export class SegmentMarker {
   #continue(frame: Frame, wallClockMs: number): Mark | undefined {
     let mark: Mark | undefined;
     if (this.#isBoundary(frame)) {
-      // A stream's history starts at a keyframe, so a mark before one would be lost to a node that starts there.
+      // The mark goes after the keyframe: cached frames start at a keyframe, so a node that joins there would miss an
+      // earlier mark.
       const framesBack = frame.keyframe && this.#video.track ? 1 : 0;
       const startMs = frame.kind === 'video' ? frame.timestampMs : Math.max(frame.timestampMs, this.#startMs);
       const limitMs = this.#startMs + this.#targetDurationMs + ROUNDING_MS;
@@ -192,7 +201,7 @@ export class SegmentMarker {
   #isBoundary(frame: Frame): boolean {
     if (this.#frames >= MAX_SEGMENT_FRAMES || this.#bytes >= MAX_SEGMENT_BYTES) return true;
     const elapsedMs = frame.timestampMs - this.#startMs;
-    // A segment starts with a frame that it can hold, so that none is empty.
+    // Cut only at a frame of a track that is packaged, so that no segment is empty.
     const isSound = frame.kind === 'audio' && this.#audio.track !== undefined;
     if (!this.#video.track) {
       return !this.#audio.track || (isSound && (this.#haveTracksChanged || elapsedMs >= this.#segmentMs));
@@ -201,12 +210,12 @@ export class SegmentMarker {
       return isSound && elapsedMs >= this.#targetDurationMs && this.#video.silentMs > ROUNDING_MS;
     }
     if (frame.keyframe && (this.#haveTracksChanged || elapsedMs >= this.#segmentMs * MIN_SEGMENT_SHARE)) return true;
-    // As late as the target allows, in the hope of a keyframe.
+    // With no keyframe yet, cut as late as the target duration allows.
     return elapsedMs + 2 * Math.min(this.#video.stepMs, MAX_STEP_MS) > this.#targetDurationMs + ROUNDING_MS;
   }
 
   #cut(previousEndMs: number, startMs: number, framesBack: number, wallClockMs: number): Mark {
-    // After a pause that no segment can span, players are told to close the gap.
+    // A pause too long for one segment becomes a discontinuity, which makes players skip the gap.
     const isDiscontinuous = this.#haveTracksChanged || previousEndMs !== startMs;
     this.#easeDate(startMs, wallClockMs);
     this.#clock.isPadding ||= this.#audio.silentMs > PAD_AFTER_MS;
@@ -222,7 +231,7 @@ export class SegmentMarker {
     this.#dateOffsetMs += behindMs > DATE.maxBehindMs ? behindMs : Math.min(Math.max(behindMs, -slewMs), slewMs);
   }
 
-  /** Opens a segment with the tracks as they are now, if there are any, and spends its numbers. */
+  /** Makes the next mark. If there are any tracks, it opens a segment with them and advances the counters. */
   #nextMark(previousEndMs: number, framesBack: number, isDiscontinuous: boolean, audioPosition: number): Mark {
     this.#openVideo = this.#video.track;
     this.#openAudio = this.#audio.track;

@@ -1,8 +1,8 @@
 import type { Segment } from './segment.ts';
 
-/** Bounds a publisher that makes segments of no duration. */
+/** Limits memory when a publisher's timestamps stand still, so that its segments have no duration. */
 const MAX_SEGMENTS = 256;
-/** How much longer than it is listed a segment can be fetched, for players that hold an older playlist. */
+/** Segments are held for this multiple of the window, for players that still have an older playlist. */
 const GRACE = 1.5;
 
 /** The segments that a node holds, and the unbroken series of them that its playlist lists. */
@@ -12,7 +12,10 @@ export class SegmentWindow {
   readonly #windowMs: number;
   readonly #maxBytes: number;
   #listed: Segment[] = [];
-  /** The newest series. A playlist cannot skip numbers, so this replaces the listed one once it can be played. */
+  /**
+   * The newest run of consecutive segments. A playlist cannot skip numbers, so it replaces the listed run once it is
+   * playable.
+   */
   #newest = this.#listed;
 
   constructor(windowMs: number, maxBytes: number) {
@@ -59,7 +62,7 @@ export class SegmentWindow {
   }
 }
 
-/** Counts closed segments alone, so that nodes slide their playlists at the same frames. */
+/** Counts only closed segments, so that all nodes drop a segment from their playlists at the same frame. */
 function durationWithoutFirstMs(segments: readonly Segment[]): number {
   return segments.reduce((sum, { isClosed, durationMs }, index) => (index > 0 && isClosed ? sum + durationMs : sum), 0);
 }

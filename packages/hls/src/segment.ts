@@ -23,7 +23,9 @@ export function namePrefix(publishId: string): string {
 
 /** One segment, growing or complete. Its bytes are those of its parts. */
 export class Segment implements Counters {
-  /** As listed. They are the mark's own unless those would have gone back. */
+  /**
+   * The numbers in the playlist. They equal the mark's, unless they were raised to keep the playlist from going back.
+   */
   readonly mediaSequence: number;
   readonly discontinuitySequence: number;
   readonly mark: Mark;
@@ -76,7 +78,7 @@ export class Segment implements Counters {
     this.name = `${this.prefix}${this.mark.mediaSequence}${this.#suffix}`;
   }
 
-  /** It will get no frame from this position on. Another node may get more, so the names still to come say so. */
+  /** Ends the segment early. Another node may have received more of it, so the remaining names include `sequence`. */
   endBefore(sequence: number): void {
     this.#suffix = `.to${sequence}.m4s`;
   }

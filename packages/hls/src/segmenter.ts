@@ -25,7 +25,10 @@ export class Segmenter {
   readonly #listener: SegmentListener;
   readonly #configs = new Map<Frame['kind'], Frame>();
   #cutter: PartCutter | undefined;
-  /** Frames that a mark may yet claim: in a segment a keyframe that has just come, outside one the most recent. */
+  /**
+   * Frames that the next mark may assign to its segment (`framesBack`): the latest keyframe while a segment is open,
+   * and otherwise the most recent frames.
+   */
   #held: Frame[] = [];
   /** The size of the open segment or, outside one, of what is held. */
   #bytes = 0;
@@ -67,7 +70,7 @@ export class Segmenter {
     this.#release();
     if (frame.keyframe) this.#held.push(frame);
     else this.#cutter.add(frame);
-    // A marker would have cut long ago.
+    // A `SegmentMarker` never lets a segment grow this large, so its mark is missing. Abandon the segment.
     if (++this.#frames > 2 * MAX_SEGMENT_FRAMES || this.#bytes > 2 * MAX_SEGMENT_BYTES) this.#takeMark(undefined);
   }
 
@@ -92,7 +95,7 @@ export class Segmenter {
     const video = this.#build('video', mark.videoProbe);
     const audio = this.#build('audio', mark.audioProbe);
     const tracks = [video, audio].filter((track) => track !== undefined);
-    // Without a header that the marker had, this node's bytes would differ from other nodes'.
+    // Skip the segment if a track's header is missing here, because this node's bytes would differ from other nodes'.
     const promised = Math.sign(mark.videoProbe.length) + Math.sign(mark.audioProbe.length);
     if (tracks.length === 0 || tracks.length < promised) return;
     this.#listener.opened(mark, tracks);

@@ -1,9 +1,9 @@
 import type { Frame } from '@headwater/media';
 import { buildTrack, fitsTrack, isCarried, type Track } from './track.ts';
 
-/** Follows the default video or audio track of a publish: whether it can be carried now, and as what. */
+/** Follows the default video or audio track of a publish: whether HLS can carry it now, and in what format. */
 export class TrackWatcher {
-  /** Replaced when its format changes, so identity tells whether a new init section is due. */
+  /** A new object whenever the format changes, so comparing by identity shows whether a new init section is needed. */
   track: Track | undefined = undefined;
   /** The time of the last frame, and its distance from the one before. */
   lastMs = 0;
@@ -20,7 +20,7 @@ export class TrackWatcher {
     this.#maxSilentMs = maxSilentMs;
   }
 
-  /** A header has promised frames. */
+  /** Whether a header has come for a codec that HLS carries, so that frames are expected. */
   get isAnnounced(): boolean {
     return this.#header !== undefined && isCarried(this.#header.codec);
   }
@@ -29,7 +29,7 @@ export class TrackWatcher {
     this.#header = header;
     this.#isHeaderNew = header.kind === 'video';
     if (!this.track) return;
-    // The track keeps its place, or a keyframe that came before its next frame would start a segment without it.
+    // Rebuild the track at once. Otherwise a keyframe before this track's next frame would start a segment without it.
     const { probe } = this.track;
     const standIn = header.kind === 'audio' ? header : undefined;
     const frame = probe.codec === header.codec ? probe : standIn;
@@ -48,7 +48,10 @@ export class TrackWatcher {
     }
   }
 
-  /** The other track has moved on by `stepMs`. Past its limit this one is dropped, unless silence can stand in. */
+  /**
+   * Call when the other track advances by `stepMs`. This one is dropped after `maxSilentMs`, unless it can be padded
+   * with silence.
+   */
   wait(stepMs: number, canBePadded: boolean): void {
     this.silentMs += stepMs;
     if (this.silentMs > this.#maxSilentMs && !(canBePadded && this.track?.silence)) this.track = undefined;

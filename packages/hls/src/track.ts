@@ -20,18 +20,18 @@ const NOTHING = Buffer.alloc(0);
 /** A track that MP4 can carry. */
 export interface Track {
   readonly id: number;
-  /** With `formatBits`, copied from `probe`: every frame is checked against both, and would have to reach for it. */
+  /** `codec` and `formatBits` are copied from `probe` for speed, since every frame is checked against them. */
   readonly codec: Codec;
   readonly formatBits: number;
   readonly format: TrackDescription;
   /** Ticks a second. For audio it is the sample rate. */
   readonly timescale: number;
   readonly sampleEntry: Buffer;
-  /** The start of one of its frames: with the header, all that another node needs to build the same track. */
+  /** The first bytes of one of its frames. With the sequence header, this lets another node build the same track. */
   readonly probe: Frame;
   /** The length of each packet if the header fixes it, otherwise 0. */
   readonly packetSamples: number;
-  /** What can stand in for sound that has stopped. */
+  /** The packet to insert while the audio has stopped, if the codec has one. */
   readonly silence: Silence | undefined;
 }
 

@@ -66,7 +66,7 @@ export function parseAacConfig(config: Buffer): AacFormat | undefined {
   });
 }
 
-/** HE-AAC may be announced behind a plain config, where old decoders do not look. */
+/** HE-AAC may be signalled in an extension after an AAC-LC config, which old decoders ignore. */
 function readTrailingExtensions(reader: BitReader, format: AacFormat): void {
   // The flags for a core coder and for an extension would each put further fields in between.
   if (reader.bitsLeft < 24 || reader.bits(3) & 0b011) return;

@@ -44,7 +44,7 @@ export function buildAvcConfig(units: readonly Buffer[]): Buffer | undefined {
   return Buffer.concat(parts);
 }
 
-/** The id under which a decoder files an SPS or a PPS. */
+/** The id of an SPS or a PPS. A later set of the same type and id replaces it. */
 export function avcParameterSetId(unit: Buffer): number | undefined {
   const start = nalType('h264', unit) === AvcNal.sps ? 4 : 1;
   return readBits(unit.subarray(start), (reader) => reader.golomb());

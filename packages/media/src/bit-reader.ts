@@ -1,6 +1,7 @@
 import { ProtocolError } from './errors.ts';
 
-// Made once: a crafted picture can hold a broken header every five bytes, and recording a stack for each is slow.
+// Created once, because a crafted picture can hold a broken header every five bytes and capturing a stack trace is
+// slow.
 const CUT_SHORT = new ProtocolError('a codec header ends in the middle of a field');
 const TOO_WIDE = new ProtocolError('a codec header has a number of more than 32 bits');
 

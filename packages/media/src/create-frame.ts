@@ -80,7 +80,8 @@ function packetTag(kind: MediaKind, init: FrameInit): Buffer {
     return writeTag({ kind, frameType: FrameType.key, packetType: Packet.config, fourCc, track }, payload);
   }
   if (header) {
-    // A reader that looks for a command byte before the multitrack header would trip over a command frame type.
+    // Other tracks avoid the command frame type, since some readers would take the multitrack header for a command
+    // byte.
     const frameType = track === 0 ? FrameType.command : FrameType.inter;
     return writeTag({ kind, frameType, packetType: Packet.properties, fourCc, track }, payload);
   }

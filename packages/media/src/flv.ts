@@ -14,7 +14,7 @@ const TAG_KINDS: Readonly<Record<number, FrameKind>> = { 8: 'audio', 9: 'video',
 /** AMF3 data, which some recorders copy from RTMP. */
 const SKIPPED_TAG_TYPE = 15;
 
-/** The 13 bytes that precede the first tag. Browser players wait for every track that they promise. */
+/** The 13 bytes that precede the first tag. Browser players wait for every track that this header declares. */
 export function encodeFlvHeader(tracks: { readonly audio: boolean; readonly video: boolean }): Buffer {
   const flags = (tracks.audio ? 4 : 0) | (tracks.video ? 1 : 0);
   return Buffer.of(...SIGNATURE, 1, flags, 0, 0, 0, FILE_HEADER_BYTES, 0, 0, 0, 0);

@@ -15,8 +15,8 @@ const HEVC_VPS_HEADER = 0x4001;
 const tag = new TagReader();
 
 /**
- * Turns whatever an encoder sends into clean frames: one track each, in the form that the most players read, with
- * true key flags, 4-byte NAL lengths, no repeated headers and a steady time. Use one for each publish.
+ * Corrects encoder quirks. Each resulting frame holds one track, in the tag format that the most players read, with
+ * correct keyframe flags, 4-byte NAL lengths, no repeated headers and continuous timestamps. Use one for each publish.
  */
 export class FrameCleaner {
   readonly #timeline = new Timeline();
@@ -65,7 +65,7 @@ export class FrameCleaner {
       if (readAvcConfig(record)) this.#legacyCodec = 'h264';
       else if (readHevcConfig(record)) this.#legacyCodec = 'hevc';
     }
-    // Four bytes on is the first unit, behind a length or a start code alike.
+    // The first NAL unit starts four bytes in, whether it follows a length or a start code.
     if (this.#legacyCodec === undefined && uint16At(body, payloadOffset + 4) === HEVC_VPS_HEADER) {
       this.#legacyCodec = 'hevc';
     }

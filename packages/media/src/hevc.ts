@@ -46,7 +46,7 @@ export function buildHevcConfig(units: readonly Buffer[]): Buffer | undefined {
   ]);
 }
 
-/** The id under which a decoder files a VPS, an SPS or a PPS. */
+/** The id of a VPS, an SPS or a PPS. A later set of the same type and id replaces it. */
 export function hevcParameterSetId(unit: Buffer): number | undefined {
   const type = nalType('hevc', unit);
   if (type === HevcNal.sps) return parseHevcSps(unit)?.id;

@@ -18,10 +18,10 @@ import { isParameterSet, ParameterSets } from './parameter-sets.ts';
 const MAX_SETS_PER_PICTURE = 64;
 const SEI_RECOVERY_POINT = 6;
 
-// What a payload holds, as bits.
+// Flags for the kinds of NAL unit in a payload.
 const SLICE = 1;
 const RANDOM_ACCESS = 2;
-/** An intra slice or a recovery point: how open-GOP and intra-refresh streams mark where to start. */
+/** An intra slice or a recovery point, where a decoder can start in an open-GOP or intra-refresh stream. */
 const ENTRY_POINT = 4;
 const PARAMETER_SET = 8;
 const OTHER_UNIT = 16;
@@ -53,7 +53,8 @@ export class NalRepairer {
     if (!isAnnexB && !record) return this.#encoderConfig ? undefined : payload;
     this.#sets.reset(record?.units ?? splitAnnexB(payload, MAX_NAL_UNITS));
     this.#configIsDue = true;
-    // A repeat counts only if the next picture does not overrule it, or a wrong header would come back every GOP.
+    // A repeated header is not sent now. The next picture's in-band sets may override it, and otherwise a wrong header
+    // would be sent again every GOP.
     if (this.#encoderConfig?.equals(payload)) return undefined;
     this.#encoderConfig = Buffer.from(payload);
     this.#hasSeenRandomAccess = false;
@@ -66,7 +67,7 @@ export class NalRepairer {
     return widened;
   }
 
-  /** Looks at the picture that starts at `offset`. False if it needs `repair`. */
+  /** Checks the picture that starts at `offset`. False if it needs `repair`. */
   inspect(data: Buffer, offset: number): boolean {
     this.#sets.addCredit(data.length);
     if (this.#lengthBytes !== 4) return false;
@@ -111,7 +112,7 @@ export class NalRepairer {
     return this.#sets.takeChange();
   }
 
-  /** Lengths come first, because a length from 256 to 511 looks like a start code. */
+  /** Tries length prefixes before start codes, because a length from 256 to 511 looks like a start code. */
   #findUnits(payload: Buffer): Buffer[] {
     const declared = splitByLengths(payload, this.#lengthBytes, MAX_NAL_UNITS);
     if (declared.exact && this.#lengthBytes === 4) return declared.units;

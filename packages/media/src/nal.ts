@@ -7,7 +7,7 @@ export type NalCodec = 'h264' | 'hevc';
 export const AvcNal = { slice: 1, idr: 5, sei: 6, sps: 7, pps: 8, delimiter: 9 } as const;
 export const HevcNal = { firstIrap: 16, lastIrap: 23, vps: 32, sps: 33, pps: 34, delimiter: 35, sei: 39 } as const;
 
-/** Above the slice count of any real picture; it bounds the work that a crafted one can cause. */
+/** More than any real picture has. It limits the work that a crafted picture can cause. */
 export const MAX_NAL_UNITS = 4096;
 
 const START_CODE = Buffer.of(0, 0, 1);
@@ -53,7 +53,7 @@ export function splitAnnexB(bytes: Buffer, maxUnits = Number.POSITIVE_INFINITY):
   return units;
 }
 
-/** Cuts a unit that holds further units behind start codes. */
+/** Splits a NAL unit in which the encoder has left further units, separated by start codes. */
 export function splitGluedUnit(unit: Buffer, maxUnits: number): Buffer[] {
   const at = unit.indexOf(START_CODE);
   if (at < 0) return [unit];

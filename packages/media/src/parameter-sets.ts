@@ -22,14 +22,17 @@ export class ParameterSets {
   /** Newest first, since the first SPS of a record is taken to describe the track. Replaced, never changed. */
   #held: readonly ParameterSet[] = [];
   #announced = this.#held;
-  /** A record lists every set, so without this a few changed bytes could bring 256 KiB with each tiny keyframe. */
+  /**
+   * A budget for the configuration records that are built. A record lists every set, so without a budget a few changed
+   * bytes in each tiny keyframe could produce 256 KiB of output.
+   */
   #creditBytes = MAX_SET_BYTES;
 
   constructor(codec: NalCodec) {
     this.#codec = codec;
   }
 
-  /** Starts again from the sets of a header. */
+  /** Replaces all sets with those of a sequence header. */
   reset(units: readonly Buffer[]): void {
     this.#held = [];
     for (const unit of units.slice(0, MAX_SETS).reverse()) {
@@ -54,7 +57,7 @@ export class ParameterSets {
     this.#held = [{ type, id, unit }, ...others].slice(0, MAX_SETS);
   }
 
-  /** The bytes that a track brings pay for the records that are built for it. Real pictures pay many times over. */
+  /** Each byte received adds a byte to the budget for records. Real pictures add far more than is needed. */
   addCredit(bytes: number): void {
     this.#creditBytes = Math.min(this.#creditBytes + bytes, MAX_CREDIT_BYTES);
   }
@@ -63,7 +66,9 @@ export class ParameterSets {
     this.#announced = this.#held;
   }
 
-  /** A configuration record, if the sets are complete and paid for, and the last one announced lacks any of them. */
+  /**
+   * A new configuration record, if the sets are complete and within the budget, and the last record lacks any of them.
+   */
   takeChange(): Buffer | undefined {
     return this.#held === this.#announced ? undefined : this.#buildIfChanged();
   }

@@ -152,8 +152,8 @@ export function parseFrame(kind: FrameKind, timestampMs: number, data: Buffer): 
 }
 
 /**
- * Rebuilds a frame that was stored or sent on as its kind, time and data. One that only a later release understands
- * comes back as an opaque frame, because it still has a position to fill.
+ * Rebuilds a frame that was stored or relayed as its kind, timestamp and data. A frame that only a later release
+ * understands is returned as an opaque frame and not dropped, so that sequence numbers stay the same on every node.
  */
 export function restoreFrame(kind: FrameKind, timestampMs: number, data: Buffer): Frame {
   // Reading an empty tag clears the fields that the failed read had set.

@@ -15,7 +15,7 @@ import {
   writeTag,
 } from './tag-format.ts';
 
-/** Track ids are one byte, so a message with more entries repeats itself. */
+/** Track ids are one byte, so a message with more entries than this must repeat a track. */
 const MAX_ENTRIES = 256;
 
 /** Rewrites a tag with ModEx blocks, several tracks or HEVC's unofficial codec id as one plain tag per track. */

@@ -1,29 +1,29 @@
-/** A frame further than this from the stream's time belongs to another clock. */
+/** A timestamp further than this from the stream's time is a jump. */
 const JUMP_MS = 10_000;
-/** A step back up to this size within one track is jitter: time stands still until the track has caught up. */
+/** A step back up to this size within one track is jitter: its timestamp is held until the track has caught up. */
 const JITTER_MS = 500;
 /** How long after a jump other tracks may still deliver frames from before it. */
 const STRAGGLE_MS = 2_000;
-/** The most that is left between the frames on either side of a jump. */
+/** The longest gap that is left between the frames on either side of a jump. */
 const MAX_SEAM_MS = 100;
 
-/** One track's place on a `Timeline`, which alone reads and writes it. */
+/** One track's state in a `Timeline`. Only the `Timeline` reads and writes it. */
 export class TrackClock {
   started = false;
   /** Stream time minus wire time. */
   offsetMs = 0;
   formerOffsetMs = 0;
-  /** Where the last frame fell, and the time it was given, which is later if it fell back. */
+  /** The last frame's wire time plus the offset, and the timestamp it was given, which is later after a step back. */
   fellAtMs = 0;
   lastMs = 0;
   stepMs = 1;
 }
 
 /**
- * Turns the 32-bit timestamps of one publish into a time that neither wraps nor jumps.
+ * Turns the 32-bit timestamps of one publish into timestamps that neither wrap nor jump.
  *
- * A jump is closed by an offset, which the other tracks take over as they reach the jump, so they stay in sync.
- * A track for which that offset makes no sense runs on a clock of its own and keeps its own offset.
+ * A jump is removed by adding an offset. The other tracks adopt that offset when they reach the same jump, so they stay
+ * in sync. A track that the offset does not fit has a separate clock, and keeps its own offset.
  */
 export class Timeline {
   #nowMs = 0;
@@ -54,8 +54,8 @@ export class Timeline {
   }
 
   /**
-   * The time of a header, whose own is often 0 or stale. On a running track it is that track's current time, since
-   * the time of a track that is ahead would push back the frames that follow.
+   * The timestamp for a header, since encoders often send 0 or an old one. On a running track it is that track's
+   * current time: using the time of a track that is ahead would delay the frames that follow.
    */
   placeHeader(track: TrackClock): number {
     if (!track.started || this.#nowMs - track.lastMs > JUMP_MS) track.lastMs = this.#nowMs;
@@ -73,14 +73,14 @@ export class Timeline {
     return Math.abs(ms - this.#nowMs) <= JUMP_MS && (!track.started || ms >= track.fellAtMs - JITTER_MS);
   }
 
-  /** Whether a track that showed no jump itself should now follow the one that did. */
+  /** Whether a track that had no jump of its own should now adopt the offset of the track that did. */
   #isOverdue(track: TrackClock, wireMs: number): boolean {
-    // Half the range, or two tracks about JUMP_MS apart would chase each other for ever.
+    // Half of JUMP_MS, or two tracks about JUMP_MS apart would keep adopting each other's offset.
     const isNear = Math.abs(this.#resolve(wireMs, this.#offsetMs) - this.#nowMs) <= JUMP_MS / 2;
     return isNear && this.#nowMs - this.#jumpedAtMs > STRAGGLE_MS && this.#fits(track, wireMs, this.#offsetMs);
   }
 
-  /** Whether the track's last jump was a stray timestamp, and it has come back to where it was. */
+  /** Whether the track's last jump was a stray timestamp, and its timestamps are now back on their earlier course. */
   #hasReturned(track: TrackClock, wireMs: number): boolean {
     if (!track.started || this.#nowMs - this.#jumpedAtMs > STRAGGLE_MS) return false;
     const formerMissMs = Math.abs(this.#resolve(wireMs, track.formerOffsetMs) - track.fellAtMs);

@@ -29,9 +29,10 @@ export class TrackCleaner {
     this.#timeline = timeline;
   }
 
-  /** `tag` has just read `data`. */
+  /** Appends the cleaned frames of `data` to `out`. `tag` must have just read `data`. */
   clean(tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
-    // A stray colour or channel header must not cost the track its parameter sets.
+    // Only a frame or a sequence header changes the codec, so that a stray colour or channel header cannot discard the
+    // parameter sets.
     if (tag.codec !== this.#codec && (tag.header === undefined || tag.header === 'config')) this.#switchTo(tag.codec);
     if (tag.header !== undefined) this.#cleanHeader(tag, tag.header, data, out);
     else if (this.#repairer) this.#cleanPicture(this.#repairer, tag, wireMs, data, out);

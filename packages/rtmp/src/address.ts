@@ -17,7 +17,7 @@ export function splitStreamAddress(app: string, name: string): StreamAddress {
   return { path, query: new URLSearchParams(query.join('&').replaceAll('+', '%2B')) };
 }
 
-/** Puts the two parts together again where the name is really (the rest of) the app's query. */
+/** Joins the app and the name again if the client split its URL inside the query. */
 function rejoin(app: string, name: string): string[] {
   if (!app.includes('?') || name === '' || name.includes('?')) return [app, name];
   const { path, query } = cutAtQuery(app);

@@ -1,6 +1,6 @@
 import { DEFAULT_AMF_DEPTH, LimitError } from '@headwater/media';
 
-/** What one peer may make us hold. Passing a limit ends that connection. */
+/** Limits on the memory that one peer can use. Exceeding a limit ends that connection. */
 export interface RtmpLimits {
   /** The largest media message. Default 8 MiB. */
   readonly messageBytes: number;
@@ -29,7 +29,7 @@ const NAMES = Object.keys(defaultRtmpLimits) as (keyof RtmpLimits)[];
 
 /** Fills in defaults, also where a key is present but undefined: that must not switch a limit off. */
 export function withDefaultLimits(limits: Partial<RtmpLimits> = defaultRtmpLimits): RtmpLimits {
-  // A server's connections all share its one object.
+  // Return complete limits unchanged, so that all of a server's connections share one object.
   if (NAMES.every((name) => limits[name] !== undefined)) return limits as RtmpLimits;
   const given = Object.entries(limits).filter(([, value]) => value !== undefined);
   return { ...defaultRtmpLimits, ...Object.fromEntries(given) };

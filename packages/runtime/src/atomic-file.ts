@@ -12,7 +12,7 @@ export async function writeFileAtomically(file: string, content: string): Promis
     await rm(unfinished, { force: true });
     throw error;
   }
-  // The rename lasts only once the folder is on disk too. Windows cannot open a folder.
+  // The rename is durable only once the folder has been synced too. Windows cannot open a folder.
   if (process.platform !== 'win32') await syncing(dirname(file), 'r');
 }
 

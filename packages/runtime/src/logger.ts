@@ -43,7 +43,7 @@ export function createLogger(
   );
 }
 
-/** A log reader that goes away must not take the live streams with it. */
+/** Ignores errors on stderr, so that a closed log pipe does not crash the process and end its streams. */
 function keepRunning(): void {}
 
 function prettyRenderer(colorize: boolean): (json: string) => string {

@@ -22,7 +22,9 @@ export class Backoff {
   }
 }
 
-/** A cause may hold an id or an address that differs each time, and must not fill the log. */
+/**
+ * An error message may hold an id or an address that differs each time, so only this many different ones are logged.
+ */
 const MAX_LOGGED_CAUSES = 10;
 
 /** Logs something that is retried for ever: one line for each new cause, and one when it works again. */

@@ -25,8 +25,8 @@ const SWEEP_MS = 250;
 const ROUND_TRIP_MS = 1000;
 
 /**
- * Removes dead nodes, but only while this replica could have heard from them: a sweep is also the store's proof that
- * control was listening. Returns the function that stops it.
+ * Periodically removes dead nodes, but only while this replica is connected to the bus. The store takes each sweep as
+ * evidence that control could receive heartbeats. Returns a function that stops it.
  */
 export function startSweeper(bus: Bus, store: DirectoryStore, directory: Directory, log: Log): () => Promise<void> {
   let owesRecovery = false;
@@ -37,7 +37,8 @@ export function startSweeper(bus: Bus, store: DirectoryStore, directory: Directo
     owesRecovery = false;
   }
 
-  // Nodes may take longer than we did to find NATS again, and would seem to be gone.
+  // Nodes may reconnect to NATS later than control does. A recovery period keeps them from being declared dead
+  // meanwhile.
   bus.onReconnect(() => void recover().catch(() => undefined));
   return repeat(
     () => SWEEP_MS,

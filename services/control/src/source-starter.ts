@@ -5,8 +5,8 @@ import type { Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 
 /**
- * Gets each source pulled by one origin. An origin makes one attempt when it is told to, and claims the path like any
- * publisher, so there is no assignment to store or to hand over: when the claim goes, the telling starts again.
+ * Has each source pulled by one origin. When told to, an origin makes one attempt and claims the path like any
+ * publisher. No assignment is stored or handed over: whenever the path has no claim, an origin is told again.
  */
 export class SourceStarter {
   readonly #bus: Bus;
@@ -21,7 +21,7 @@ export class SourceStarter {
     this.#configuration = configuration;
   }
 
-  /** One round of telling, for the sources that are not on demand. The caller repeats it. */
+  /** Starts each source that is not on demand and has no claim. The caller repeats it. */
   async startPermanentSources(): Promise<void> {
     const { sources } = await this.#configuration.recentPolicy();
     const startIfUnclaimed = async (source: Source) => {
@@ -31,7 +31,7 @@ export class SourceStarter {
     await Promise.all(sources.filter(({ onDemand }) => !onDemand).map(startIfUnclaimed));
   }
 
-  /** Someone is waiting for a path that nobody publishes. */
+  /** Call when a viewer waits for a path that nobody publishes. Starts that path's source, if it has one. */
   async wanted(path: string): Promise<void> {
     const source = (await this.#configuration.recentPolicy()).sources.find((candidate) => candidate.path === path);
     if (source) this.#start(source);

@@ -8,7 +8,7 @@ export interface CameraAddress {
   readonly user: string;
   readonly password: string;
   readonly stream: (typeof STREAMS)[number];
-  /** Which camera of a recorder, from 0. */
+  /** The camera's channel on a network video recorder, counted from 0. */
   readonly channel: number;
 }
 

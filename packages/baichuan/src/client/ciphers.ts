@@ -24,7 +24,7 @@ export function aesCipher(nonce: string, password: string): Cipher {
   };
 }
 
-/** MD5 in upper-case hex, less its last digit. */
+/** MD5 in upper-case hex, without its last digit. */
 export function loginHash(text: string): string {
   return createHash('md5').update(text).digest('hex').toUpperCase().slice(0, 31);
 }

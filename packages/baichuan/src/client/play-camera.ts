@@ -23,7 +23,7 @@ export interface PlayCameraOptions {
 }
 
 /**
- * Plays a camera's stream over one connection, on a time that starts at 0. Resolves once `signal` has aborted and
+ * Plays a camera's stream over one connection, with timestamps that start at 0. Resolves once `signal` has aborted and
  * the camera has been told to stop. Any other end rejects, with a `CameraLoginError` if the credentials were refused.
  */
 export async function playCamera(url: string, options: PlayCameraOptions): Promise<void> {
@@ -38,7 +38,7 @@ class CameraConnection {
   readonly #protocol: CameraProtocol;
   readonly #demuxer = new BaichuanDemuxer();
   readonly #frames = new FrameMaker(new AacEncoder());
-  /** For the login, then for the next frame, then for the answer to the stop. */
+  /** One timer that limits, in turn, the login, the wait for each frame, and the reply to the stop request. */
   #deadline: NodeJS.Timeout;
   #keepalive: NodeJS.Timeout | undefined;
   #retry: NodeJS.Timeout | undefined;
@@ -114,7 +114,10 @@ class CameraConnection {
     }
   }
 
-  /** The first reason counts. Even a failure stops the preview, since an abandoned one can stay blocked for minutes. */
+  /**
+   * Only the first call has an effect. The preview is stopped even after a failure, because a camera can block an
+   * abandoned stream for minutes.
+   */
   #end(failure?: unknown): void {
     if (this.#isEnding) return;
     this.#isEnding = true;

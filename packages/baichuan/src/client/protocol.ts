@@ -29,7 +29,7 @@ export type CameraEvent =
   | { readonly kind: 'media'; readonly bytes: Buffer }
   | { readonly kind: 'stopped' };
 
-/** The client's side of one conversation with a camera. It does no I/O and reads no clock. */
+/** The client's side of the Baichuan protocol: login, preview and keepalives. It does no I/O and reads no clock. */
 export class CameraProtocol {
   readonly #address: CameraAddress;
   readonly #send: (bytes: Buffer) => void;
@@ -45,7 +45,7 @@ export class CameraProtocol {
     this.#send = send;
   }
 
-  /** Asks for a nonce. The body is empty, because the older form of this message gives away unsalted hashes. */
+  /** Asks for a nonce. The body is left empty, because the legacy form of this message would reveal unsalted hashes. */
   greet(): void {
     const header = { ...this.#header(MessageId.login), status: CIPHER_OFFER, messageClass: MessageClass.hello };
     this.#send(encodeMessage(header));
@@ -101,7 +101,7 @@ export class CameraProtocol {
     if (status === Status.ok) throw new ProtocolError('the camera knows only the legacy login, which is not supported');
     if ((status & 0xff00) !== CIPHER_CHOSEN) throw new Error(`the camera would not begin a login (status ${status})`);
     const choice = status & 0xff;
-    // The login itself is never under AES.
+    // The login message is never encrypted with AES, whichever cipher the camera chose.
     const loginCipher = choice === CipherChoice.none ? plainCipher : xorCipher;
     const nonce = textAt(readXml(payload, loginCipher, channel), 'body', 'Encryption', 'nonce');
     if (!nonce) throw new ProtocolError('the camera sent no nonce for the login');
@@ -126,7 +126,7 @@ export class CameraProtocol {
   }
 
   #readPreview({ status, extension, payload, channel }: Message): CameraEvent | undefined {
-    // A later piece may leave its status at 0.
+    // Media messages after the first may have a status of 0.
     if (status !== 0 && !SUCCESSES.includes(status)) return this.#readRefusal(status);
     const document = extension.length > 0 ? readXml(extension, this.#cipher, channel) : undefined;
     const binaryData = textAt(document, 'Extension', 'binaryData');

@@ -19,7 +19,7 @@ export function writeXml(elements: XmlElements): Buffer {
   return Buffer.from([DECLARATION, '<body>', ...lines, '</body>', ''].join('\n'));
 }
 
-/** Decrypts and parses a document. Not every camera keeps to the cipher that it chose, so the others are tried too. */
+/** Decrypts and parses a document. Some cameras do not use the cipher that they chose, so the others are tried too. */
 export function readXml(bytes: Buffer, cipher: Cipher, offset: number): unknown {
   if (bytes.length > MAX_XML_BYTES) {
     throw new LimitError(`camera XML of ${bytes.length} bytes is over the ${MAX_XML_BYTES}-byte limit`);

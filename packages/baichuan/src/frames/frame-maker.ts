@@ -5,7 +5,7 @@ import { SAMPLES_PER_MS, type SoundEncoder } from '../sound/encoder.ts';
 import { MediaClock } from './media-clock.ts';
 import { VideoTrack } from './video-track.ts';
 
-/** Turns the packets of one camera stream into frames, on a time that starts at 0. */
+/** Turns the packets of one camera stream into frames, with timestamps that start at 0. */
 export class FrameMaker {
   readonly #clock = new MediaClock();
   readonly #video = new VideoTrack();
@@ -18,7 +18,7 @@ export class FrameMaker {
     this.#encoder = encoder;
   }
 
-  /** Pictures that had no keyframe to build on, and payloads that were not what their label said. */
+  /** Counts pictures that came before any usable keyframe, and payloads that did not parse as their stated codec. */
   get unusablePackets(): number {
     return this.#unusablePackets;
   }

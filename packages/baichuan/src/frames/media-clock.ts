@@ -1,23 +1,25 @@
-/** A longer step forward is a new clock, unless the sound in between lasted as long. */
+/** A longer step forward means that the camera's clock was reset, unless as much audio arrived in between. */
 const MAX_STEP_MS = 5000;
-/** A shorter step back is jitter: time stands still until the camera has caught up. */
+/** A shorter step back is jitter: the timestamp is held until the camera's clock has caught up. */
 const JITTER_MS = 500;
-/** Sound that is further behind the picture has paused, and starts again at the picture's time. */
+/** Audio that is further than this behind the video is taken to have paused, and restarts at the video's time. */
 const PAUSE_MS = 1000;
-/** Sound is moved once it has been further than this from the picture for a whole window. */
+/** Audio is realigned once it has been further than this from the video for a whole window. */
 const TOLERANCE_MS = 60;
 const WINDOW_MS = 2000;
 
 /**
- * Puts pictures and sound on one time that starts at 0 and never steps back.
+ * Gives video and audio timestamps on one timeline that starts at 0 and never steps back.
  *
- * Sound has no timestamps, so its samples are counted. The count drifts from the picture's clock, and packets get
- * lost. Squeezing timestamps would not help a player that counts samples too, so sound that is late gets a gap and
- * sound that is early loses a packet.
+ * Audio packets have no timestamps, so their samples are counted. That count drifts from the video clock, and packets
+ * get lost. Adjusting timestamps would not help a player that also counts samples, so late audio gets a gap and early
+ * audio loses a packet.
  */
 export class MediaClock {
   #wireUs: number | undefined;
-  /** Where the last picture fell, and the time it was given, which is later if it fell back. */
+  /**
+   * The last picture's time by the camera's clock, and the timestamp it was given, which is later after a step back.
+   */
   #fellAtMs = 0;
   #pictureMs = 0;
   #stepMs = 40;
@@ -61,7 +63,7 @@ export class MediaClock {
     if (stepMs > 0 && stepMs < PAUSE_MS) this.#stepMs = stepMs;
   }
 
-  /** Sound arrives in bursts, so only an error that the whole window agrees on is real. */
+  /** Audio arrives in bursts, so an offset is corrected only if it lasted for the whole window. */
   #alignSound(): void {
     if (this.#soundEndMs === undefined) return;
     const window = this.#window;

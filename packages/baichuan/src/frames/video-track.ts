@@ -19,7 +19,7 @@ export class VideoTrack {
   #format: Format | undefined;
   #isDecodable = false;
 
-  /** Gives nothing for a picture that a decoder could not use. */
+  /** Returns no frames for a picture that a decoder could not use. */
   convert({ keyframe, payload }: VideoPacket, timestampMs: number): Frame[] {
     const units = splitAnnexB(payload, MAX_NAL_UNITS);
     if (units.length === 0) this.#isDecodable = false;
@@ -35,7 +35,7 @@ export class VideoTrack {
   }
 }
 
-/** The parameter sets decide, and not the packet's label, because they are what a decoder must read. */
+/** Detects the codec from the parameter sets and not from the packet's label, since they are what a decoder reads. */
 function detectFormat(units: readonly Buffer[]): Format | undefined {
   const hevcConfig = buildHevcConfig(units);
   if (hevcConfig) return { codec: 'hevc', config: hevcConfig };

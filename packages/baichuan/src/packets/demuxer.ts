@@ -2,7 +2,7 @@ import { ByteQueue } from '../byte-queue.ts';
 import { findHeader, type Layout, layoutAt, readPacket } from './layout.ts';
 import type { BaichuanPacket } from './packet.ts';
 
-/** Zeros between packets, up to this many, are too few to have been a picture. */
+/** Up to this many zeros between packets are padding. They are too few to be a lost picture. */
 const MAX_FILLER_BYTES = 24;
 
 export interface DemuxerStats {
@@ -70,9 +70,9 @@ export class BaichuanDemuxer {
   }
 
   /**
-   * Where the packet at the front really ends; undefined until more bytes tell. The declared length stands unless
-   * there is a header inside it and none after it. Looking inside first spares nearly every packet the wait for
-   * its successor, which would delay live video by a frame.
+   * Finds where the first packet in the queue ends, or returns undefined if more bytes are needed. The declared length
+   * is trusted unless another header lies inside the packet and none follows it. Checking the inside first means that
+   * few packets have to wait for the next one, which would delay live video by a frame.
    */
   #findEnd(bytes: Buffer, { sizeBytes }: Layout, hasEnded: boolean): number | undefined {
     const isAllHere = bytes.length >= sizeBytes;

@@ -4,7 +4,7 @@ const INFO_BYTES = 32;
 const VIDEO_HEADER_BYTES = 24;
 const AUDIO_HEADER_BYTES = 8;
 const MAX_PICTURE_BYTES = 8 * 1024 * 1024;
-/** The largest that has been reported is 352. */
+/** The largest extra header that has been reported from a real camera has 352 bytes. */
 const MAX_EXTRA_HEADER_BYTES = 4096;
 const DIGIT_ZERO = 0x30;
 
@@ -17,14 +17,14 @@ export interface Layout {
   readonly sizeBytes: number;
 }
 
-/** How each kind of header starts, as the characters that each place may hold. */
+/** The magic of each kind of header, as the characters allowed at each position. */
 const SIGNATURES = [
   { kind: 'video', fieldBytes: 16, places: ['0123456789', '01', 'd', 'c', 'H', '2', '6', '45'] },
   { kind: 'audio', fieldBytes: 8, places: ['0', '15', 'w', 'b'] },
   { kind: 'info', fieldBytes: 8, places: ['1', '0', '0', '12', String.fromCharCode(INFO_BYTES), '\0', '\0', '\0'] },
 ] as const;
 
-/** The layout that a sane header at `at` declares; `undecided` if the bytes end in what may become one. */
+/** The layout declared by a valid header at `at`, or `undecided` if the bytes end partway through a possible header. */
 export function layoutAt(bytes: Buffer, at: number): Layout | 'undecided' | undefined {
   for (const { kind, fieldBytes, places } of SIGNATURES) {
     if (!matchesSoFar(bytes, at, places)) continue;
@@ -33,10 +33,10 @@ export function layoutAt(bytes: Buffer, at: number): Layout | 'undecided' | unde
   return undefined;
 }
 
-/** The first place from `start` up to `end` at which `layoutAt` finds anything, or else `end`. */
+/** The first offset from `start` up to `end` at which `layoutAt` finds a possible header, or else `end`. */
 export function findHeader(bytes: Buffer, start: number, end: number): number {
   for (let at = start; at < end; at++) {
-    // Every magic starts with a digit, and this loop sees every byte of the stream.
+    // This loop sees every byte of the stream, so it first makes the cheap check that every magic starts with a digit.
     const digit = (bytes[at] ?? 0) - DIGIT_ZERO;
     if (digit >= 0 && digit <= 9 && layoutAt(bytes, at)) return at;
   }

@@ -77,7 +77,7 @@ function writePair(first: number, second: number, write: WriteBits): void {
   writeEscape(Math.abs(second), write);
 }
 
-/** A run of ones gives the place of the top bit, and the bits below it follow. */
+/** An escape code: a run of ones gives the position of the top bit, and the lower bits follow. */
 function writeEscape(magnitude: number, write: WriteBits): void {
   if (magnitude < ESCAPE) return;
   const lowBits = 31 - Math.clz32(magnitude);

@@ -8,8 +8,8 @@ const FRAME_SAMPLES = WINDOW_SAMPLES / 2;
 const CONFIG = Buffer.of(0x15, 0x88);
 
 /**
- * AAC-LC, the one codec that RTMP players, browsers and HLS all take. At this sample rate bits are cheap, so it
- * spends them instead of modelling the ear. It holds back up to 256 ms of sound.
+ * Encodes AAC-LC, the one codec that RTMP players, browsers and HLS all accept. At 8 kHz the bitrate is low anyway, so
+ * it quantizes finely and needs no psychoacoustic model. It delays the audio by up to 256 ms.
  */
 export class AacEncoder implements SoundEncoder {
   readonly #window = new Int16Array(WINDOW_SAMPLES);
@@ -20,7 +20,7 @@ export class AacEncoder implements SoundEncoder {
     const frames: Frame[] = [];
     const common = { kind: 'audio', codec: 'aac' } as const;
     if (!this.#hasSentConfig) {
-      // At once, and not with the first frame, so that players know of the track from the start.
+      // The header is sent before any audio is encoded, so that players know of the track from the start.
       frames.push(createFrame({ ...common, timestampMs: 0, header: 'config', payload: CONFIG }));
       this.#hasSentConfig = true;
     }

@@ -7,7 +7,7 @@ const STEPS = [
   7132, 7845, 8630, 9493, 10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767,
 ];
 
-/** Decodes one IMA ADPCM block, which states its own starting point. Undefined if it is malformed. */
+/** Decodes one IMA ADPCM block, whose header holds the decoder's initial state. Undefined if it is malformed. */
 export function decodeAdpcm(block: Buffer): Int16Array | undefined {
   if (block.length <= HEADER_BYTES) return undefined;
   let predictor = block.readInt16LE(4);

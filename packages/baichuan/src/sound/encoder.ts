@@ -3,7 +3,7 @@ import { createFrame, type Frame } from '@headwater/media';
 /** Cameras do not state the rate of ADPCM. Every known client takes it to be 8 kHz. */
 export const SAMPLES_PER_MS = 8;
 
-/** Turns mono samples at 8 kHz, a rate at which FLV has no PCM, into frames. */
+/** Encodes mono samples at 8 kHz. FLV cannot carry PCM at that rate. */
 export interface SoundEncoder {
   encode(samples: Int16Array, startMs: number): Frame[];
 }

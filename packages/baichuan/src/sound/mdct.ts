@@ -6,7 +6,7 @@ const PHASE_SAMPLES = (WINDOW_SAMPLES / 2 + 1) / 2;
 export function mdct(samples: Int16Array): Float64Array {
   const real = new Float64Array(WINDOW_SAMPLES);
   const imaginary = new Float64Array(WINDOW_SAMPLES);
-  // The lines lie half a bin above those of a Fourier transform, so the input is turned down by as much.
+  // MDCT lines lie half a bin above those of a Fourier transform, so the input is shifted down in frequency by as much.
   samples.forEach((sample, n) => {
     const windowed = sample * Math.sin((Math.PI * (n + 0.5)) / WINDOW_SAMPLES);
     const angle = (Math.PI * n) / WINDOW_SAMPLES;

@@ -1,7 +1,9 @@
 import { closeSync, fstatSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { encodeFlvHeader, encodeFlvTags, type Frame } from '@headwater/media';
 
-/** An FLV file that is made at its first frame, so that a useless input destroys nothing. */
+/**
+ * An FLV file that is created at its first frame, so that an input with no media does not overwrite an existing file.
+ */
 export class FlvFile {
   readonly #path: string;
   readonly #tracks = { audio: false, video: false };
@@ -27,7 +29,7 @@ export class FlvFile {
 
   close(): void {
     if (this.#descriptor === undefined) return;
-    // Only now is it known which tracks there are, and players wait for every track that the header promises.
+    // Rewrite the header now that the tracks are known, because players wait for every track that it declares.
     const header = encodeFlvHeader(this.#tracks);
     if (fstatSync(this.#descriptor).isFile()) writeSync(this.#descriptor, header, 0, header.length, 0);
     closeSync(this.#descriptor);

@@ -4,7 +4,7 @@ import { StartError } from '@headwater/runtime';
 import { FlvFile } from './flv-file.ts';
 import { RemuxReport } from './report.ts';
 
-/** Converts a capture to FLV, keeping whatever is whole, and returns a report for people. */
+/** Converts a capture to FLV, skipping damaged packets, and returns a readable report. */
 export async function remux(inputPath: string, outputPath: string): Promise<string> {
   const demuxer = new BaichuanDemuxer();
   // AAC would pad the sound to whole frames of 128 ms.

@@ -8,7 +8,7 @@ interface TrackStats {
   lastMs: number;
 }
 
-/** Counts what a remux finds, and puts it into words. */
+/** Counts what a remux finds, and formats the report. */
 export class RemuxReport {
   readonly #video: TrackStats = { frames: 0, keyframes: 0, lastMs: 0 };
   readonly #audio: TrackStats = { frames: 0, keyframes: 0, lastMs: 0 };

@@ -171,7 +171,7 @@ export function addCtlCommands(program: Command): void {
   const ctl = program
     .command('ctl')
     .description('use the control API from a terminal')
-    // So that these may come anywhere on the line.
+    // Lets the options below come anywhere on the command line.
     .enablePositionalOptions(false)
     .option('--json', "print the API's JSON")
     .option('--api-url <url>', 'where the API is; default http://127.0.0.1:1985')

@@ -61,7 +61,7 @@ export function addCameraCommands(program: Command): void {
     });
 }
 
-/** These two read their own arguments, by getopt's rules. */
+/** `dump` and `gateway` parse their own arguments, by getopt's rules. */
 export function addRtmpdumpCommands(program: Command): void {
   const add = (name: string, summary: string, load: () => Promise<(args: string[]) => Promise<number>>) =>
     program
@@ -71,7 +71,7 @@ export function addRtmpdumpCommands(program: Command): void {
       .allowUnknownOption()
       .allowExcessArguments()
       .action(async () => {
-        // Commander's own list lacks any `--`, which here may be an option's value.
+        // Commander removes `--` from its list of arguments, but here it may be an option's value.
         const args = process.argv.slice(process.argv.indexOf(name, 2) + 1);
         process.exit(await (await load())(args));
       });

@@ -3,7 +3,10 @@ import type { Json } from './api-client.ts';
 /** A heading, and how to get that cell from an item. */
 export type Columns<Item = Json> = Record<string, (item: Item) => unknown>;
 
-/** Names and errors come from clients, who must not get to steer the operator's terminal. */
+/**
+ * Formats a value and escapes control characters, since names and errors come from clients and could hold terminal
+ * escapes.
+ */
 export function plain(value: unknown): string {
   if (value === undefined || value === null || value === '') return '-';
   return textOf(value).replace(

@@ -18,7 +18,7 @@ export class Terminal {
     { json, ...flags }: Record<string, string>,
     action: (terminal: Terminal) => Promise<void>,
   ): Promise<void> {
-    // A reader such as `head` may leave early.
+    // Exit quietly when a reader such as `head` closes the pipe.
     process.stdout.on('error', () => process.exit());
     try {
       await action(new Terminal(await ApiClient.fromFlags(flags), Boolean(json)));
@@ -78,7 +78,7 @@ export class Terminal {
         console.log(this.#json ? json : [at, type, ...details].join('  '));
       }
     } catch {
-      // A broken connection is an end like any other.
+      // A broken connection is reported below, in the same way as a closed one.
     }
     throw new CtlError('the API ended the event stream', ExitCode.unreachable);
   }
@@ -109,7 +109,9 @@ function parseValue(name: string, text: string): unknown {
   return /^\d+$/.test(text) ? Number(text) : text;
 }
 
-/** Writes a response's body to a new file, or for `-` to stdout. It overwrites nothing, and leaves no half file. */
+/**
+ * Writes a response's body to a new file, or for `-` to stdout. It never overwrites a file, and removes a partial one.
+ */
 async function saveFile({ body }: Response, file: string): Promise<void> {
   const source = Readable.fromWeb(body as never);
   const handle =

@@ -3,12 +3,12 @@ import { Failure } from './failure.ts';
 
 const MAX_DEPTH = 32;
 
-/** The AMF values that a run of `-C` options describes. Objects that are left open end with the last. */
+/** The AMF values that a series of `-C` options describes. Objects still open after the last option are closed. */
 export function parseConnectValues(items: readonly string[]): AmfValue[] {
   const values: AmfValue[] = [];
   const open: AmfObject[] = [];
   for (const [index, item] of items.entries()) {
-    // The item itself may be a password.
+    // The error gives the option's number and not its text, which may be a password.
     const bad = (reason: string) => new Failure(`-C number ${index + 1} ${reason}`);
     const { name, type, text } = splitItem(item);
     if (!type) throw bad('is not B:, N:, S:, O: or Z: and a value, or NB:, NN:, NS: or NO: and name:value');

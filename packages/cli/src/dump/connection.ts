@@ -5,10 +5,12 @@ import { Exit, Failure } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
 
-/** An event of the session, or the lack of one. `aborted` and `closed` repeat for ever. */
+/**
+ * An RTMP event, or the reason why none came. Once `aborted` or `closed` is returned, every later call returns it too.
+ */
 export type ConnectionEvent = ClientEvent | { readonly kind: 'silence' | 'aborted' | 'closed' };
 
-/** librtmp never changes the protocol's first chunk size. */
+/** librtmp keeps the protocol's initial chunk size. */
 const CHUNK_SIZE = 128;
 const LIMITS = { messageBytes: 0xffffff, unfinishedBytes: 64 * 1024 * 1024 };
 const MAX_UNSENT_BYTES = 1024 * 1024;
@@ -73,7 +75,7 @@ export class Connection {
     return this.#taken < this.#events.length;
   }
 
-  /** Gives `silence` once no byte has come for `timeoutMs`. */
+  /** The next event, or `silence` if no byte arrives for `timeoutMs`. */
   async next(timeoutMs = this.#request.timeoutMs): Promise<ConnectionEvent> {
     while (!this.#signal.aborted) {
       const event = this.#events[this.#taken];
@@ -94,7 +96,7 @@ export class Connection {
     return this.rtmp.call(name, [null, ...args], { expectResult: true, streamId });
   }
 
-  /** Gives what was last sent a moment to leave. */
+  /** Closes the socket, waiting up to `GOODBYE_MS` for unsent bytes to be written. */
   async close(): Promise<void> {
     this.#signal.removeEventListener('abort', this.#onAbort);
     const socket = this.#socket;
@@ -132,7 +134,7 @@ export class Connection {
     if (this.#socket.writable) this.#socket.write(bytes);
   }
 
-  /** The questions that a server may ask at any time. */
+  /** Replies to the requests that a server may send at any time: SWF verification, bandwidth checks and pings. */
   #answer(event: ClientEvent): void {
     if (event.kind === 'userControl' && event.type === UserControlType.swfVerifyRequest) this.#verify(event.data);
     if (event.kind === 'status') this.#log.verbose(`received ${event.info.code}`);
@@ -156,7 +158,7 @@ export class Connection {
   }
 }
 
-/** Why nothing more is to be expected. Undefined if `event` is an ordinary event. */
+/** The reason why `event` ends the connection, or undefined if it does not. */
 export function explain(event: ConnectionEvent): string | undefined {
   if (event.kind === 'error') return event.error.message;
   if (event.kind === 'silence') return 'the server sent nothing within the time limit (--timeout)';
@@ -168,7 +170,8 @@ export function explain(event: ConnectionEvent): string | undefined {
 /** Aborts with `signal`, or after `limitMs`. */
 export function withTimeLimit(signal: AbortSignal, limitMs: number): AbortSignal {
   const limit = AbortSignal.timeout(limitMs);
-  // `AbortSignal.any` holds its sources weakly, and a time limit that is collected never fires. A listener keeps it.
+  // `AbortSignal.any` holds its sources weakly, so the timeout could be garbage-collected and never fire. A listener
+  // keeps it alive.
   limit.addEventListener('abort', () => {});
   return AbortSignal.any([signal, limit]);
 }

@@ -93,7 +93,7 @@ export class Download {
     this.#fitBuffer(playback);
   }
 
-  /** A server sends at full speed only as much as the buffer holds. */
+  /** Announces a buffer as long as the stream, because a server sends at full speed only until the buffer is full. */
   #fitBuffer(playback: Playback): void {
     const { durationMs } = this.#progress;
     if (this.#options.bufferMs !== undefined || durationMs <= this.#request.bufferMs) return;

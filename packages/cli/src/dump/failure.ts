@@ -17,7 +17,7 @@ export class NotFound extends Failure {
   override readonly name = 'NotFound';
 }
 
-/** An answer was awaited until time ran out, or until the user's signal. */
+/** The server did not answer before the timeout, or before the user interrupted. */
 export class Stalled extends Failure {
   override readonly name = 'Stalled';
 }

@@ -8,7 +8,9 @@ export interface Tracks {
   video: boolean;
 }
 
-/** Turns tags into FLV. The first are held back until it is fairly clear which tracks the header should promise. */
+/**
+ * Turns tags into FLV. The first tags are held back until it is fairly clear which tracks the header should declare.
+ */
 export class FlvEncoder {
   readonly tracks: Tracks;
   #held: FlvTag[] | undefined;
@@ -30,7 +32,7 @@ export class FlvEncoder {
     return isClear ? this.flush() : Buffer.alloc(0);
   }
 
-  /** Whatever is still held. With no tag at all there is no header either. */
+  /** Returns the header and the tags that were held back. If no tag has come, there is no header either. */
   flush(): Buffer {
     const held = this.#held;
     if (!held?.length) return Buffer.alloc(0);

@@ -7,7 +7,7 @@ export class Log {
   #midLine = false;
 
   constructor() {
-    // A download goes on when nobody reads about it.
+    // A closed stderr must not stop the download.
     process.stderr.on('error', () => {});
   }
 
@@ -33,7 +33,7 @@ export class Log {
     this.#write(rows.map((row) => `DEBUG2: ${row.replace(/..(?!$)/g, '$& ')}`).join('\n'));
   }
 
-  /** Leaves the line open. */
+  /** Writes without a newline, so that the next call can overwrite or extend the line. */
   progress(text: string): void {
     if (this.level === 'quiet') return;
     process.stderr.write(text);
@@ -50,7 +50,7 @@ export class Log {
   }
 }
 
-/** A server's words must not steer the terminal, or start a line of their own. */
+/** Replaces control characters, so that text from a server cannot hold terminal escapes or start a new line. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}+/gu, ' ');
 }

@@ -4,7 +4,7 @@ import { getopt, type OptionSpec } from './getopt.ts';
 import type { Log, LogLevel } from './log.ts';
 import { SCHEMES, splitUrl, type UrlParts } from './url.ts';
 
-/** What the options of `dump` and `gateway` have said. An option that was not given has no key. */
+/** The parsed options of `dump` and `gateway`. An option that was not given has no key. */
 export interface Options {
   url?: UrlParts;
   host?: string;
@@ -74,7 +74,7 @@ function readSocks(text: string): Options {
   return { socks: { host, port: readInteger(port, 65_535) } };
 }
 
-/** What the options of librtmp's URLs mean, where that is not what the long option of the same name does. */
+/** The options in a librtmp URL that differ from the long option of the same name, or have no such option. */
 const URL_OPTIONS = new Map<string, (value: string) => Options>([
   ['playlist', (value) => ({ playlist: isOn(value) })],
   ['live', (value) => ({ live: isOn(value) })],
@@ -103,7 +103,7 @@ function readUrlWithOptions(text: string, before: Options): Options {
   return options;
 }
 
-/** Those that say what to play, which a request to the gateway may give too. */
+/** The options that say what to play. A request to the gateway may give them too. */
 export const STREAM_OPTIONS: readonly Option[] = [
   // Of several URLs the first wins, and later ones only fill in what it lacks.
   option('-r --rtmp url', 'rtmp[t][e|s]://[user:password@]host[:port][/app[/playpath]]', (url, before) => ({

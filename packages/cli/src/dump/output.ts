@@ -58,13 +58,13 @@ export class FileOutput implements Output {
       }
       this.#sizeBytes += bytes.length;
     } catch (error) {
-      // The error that matters is the first.
+      // Remove the partial tag. If that fails too, the write's error is still the one to report.
       await this.#cut().catch(() => {});
       throw cannot('write to', this.#path, error);
     }
   }
 
-  /** Corrects the header, since players ignore a track that it does not promise. */
+  /** Corrects the header, since players ignore a track that it does not declare. */
   async close(tracks: Tracks): Promise<void> {
     try {
       if (this.#seekable && this.#written && this.#sizeBytes > 0) {

@@ -8,7 +8,7 @@ import type { Options } from './options.ts';
 
 type AsGiven = 'socks' | 'pageUrl' | 'swfUrl' | 'playlist' | 'live' | 'token' | 'jtv' | 'stopMs';
 
-/** Everything that one playback needs, with the URL and the defaults worked in. */
+/** Everything that one playback needs, combined from the options, the URL and the defaults. */
 export interface PlayRequest extends Readonly<Pick<Options, AsGiven>> {
   readonly target: Required<DialTarget>;
   readonly app: string;

@@ -9,7 +9,7 @@ import { StreamClock } from './stream-clock.ts';
 import { isCoded, isWorthSaving } from './tags.ts';
 
 export interface PlaybackOptions {
-  /** Pause and go on when the server says that the buffer is full, which makes it send more at once. */
+  /** Pause and unpause when the server says that the buffer is full, which makes it send more at once. */
   readonly pauseTrick: boolean;
   /** Try to revive a stream that falls silent. */
   readonly recovers: boolean;
@@ -18,7 +18,9 @@ export interface PlaybackOptions {
 }
 
 export interface PlaybackEnd {
-  /** Whether the stream was surely cut short. A closed connection may be its proper end. */
+  /**
+   * Whether the stream is known to be cut short. A closed connection does not count, since some streams end that way.
+   */
   readonly broken: boolean;
   readonly reason: string;
 }
@@ -32,7 +34,10 @@ export class Playback {
   readonly #options: PlaybackOptions;
   readonly #clock = new StreamClock();
   #streamId: number;
-  /** `stalled` is our own pause, which ends after a wait if the server does not confirm it. */
+  /**
+   * `stalled` is a pause that we sent to restart a silent stream. It ends after a wait if the server does not confirm
+   * it.
+   */
   #pause: 'none' | 'asked' | 'drained' | 'stalled' = 'none';
   #pausedAtMs = 0;
   #replayed = false;
@@ -57,7 +62,7 @@ export class Playback {
     this.#options = options;
   }
 
-  /** Hands `save` the tags of each read, with the server's times, and reads no more until it is done. */
+  /** Calls `save` with the tags of each read, with the server's timestamps, and reads no more until it resolves. */
   async run(save: (tags: FlvTag[]) => Promise<void>): Promise<PlaybackEnd> {
     let tags: FlvTag[] = [];
     while (!this.#ending) {
@@ -95,7 +100,7 @@ export class Playback {
     const tag = isWorthSaving(received) ? this.#clock.place(received) : undefined;
     const { live, stopMs } = this.#request;
     if (!tag || !live || !stopMs || !isCoded(tag)) return tag;
-    // Few live servers heed the length in `play`.
+    // Most live servers ignore the duration in `play`, so --stop is enforced here.
     this.#firstMs ??= tag.timestampMs;
     if (tag.timestampMs - this.#firstMs <= stopMs) return tag;
     this.#ending = { broken: false, reason: 'the time to stop has come' };
@@ -140,7 +145,10 @@ export class Playback {
     return this.#options.recovers && !this.#replayed;
   }
 
-  /** First a pause and its end; if that brings nothing new, one more `play`. */
+  /**
+   * Tries to restart a silent stream: first by pausing and unpausing, and if that brings nothing new, by one more
+   * `play`.
+   */
   async #recover(): Promise<void> {
     if (this.#pause !== 'none') return this.#unpause();
     this.#options.log.warn('the server has fallen silent; trying to go on');

@@ -23,7 +23,7 @@ export class Progress {
     return this.durationMs > 0 ? Math.trunc((this.timestampMs / this.durationMs) * 1000) / 10 : undefined;
   }
 
-  /** The last frame starts a little before the end. */
+  /** Whether the download stopped early. The last frame starts a little before the end, so 99.9% counts as complete. */
   get isShort(): boolean {
     return this.percent !== undefined && this.percent < 99.9;
   }

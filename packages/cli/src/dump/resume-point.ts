@@ -5,7 +5,7 @@ import type { Tracks } from './flv-encoder.ts';
 import { cannot } from './output.ts';
 import { isCoded, isKeyframe, isWorthSaving } from './tags.ts';
 
-/** The frame in a partial download after which it goes on. */
+/** The frame of a partial file after which the download resumes. */
 export interface ResumePoint {
   readonly frame: FlvTag;
   /** Where the frame's tag ends. */
@@ -27,12 +27,12 @@ const KINDS: Readonly<Record<number, FrameKind>> = { 8: 'audio', 9: 'video', 18:
 const SIGNATURE = Buffer.from('FLV\x01');
 const HEADER_BYTES = 11;
 const TRAILER_BYTES = 4;
-/** Enough of a body to know `onMetaData`. */
+/** Enough of a tag's body to recognize `onMetaData`. */
 const PEEK_BYTES = 13;
 
 /**
- * The last keyframe but `skip`, or the last audio frame if there is no video. Undefined if the download must start
- * again from its beginning. It reads forwards, so that a torn last tag does no harm.
+ * Finds the keyframe that is `skip` keyframes before the last, or that audio frame if there is no video. Undefined if
+ * the download must start again from the beginning. The file is read forwards, so a truncated last tag does no harm.
  */
 export function findResumePoint(path: string, skip: number): ResumePoint | undefined {
   if (!existsSync(path)) return undefined;

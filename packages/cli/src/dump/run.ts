@@ -10,7 +10,7 @@ import { findResumePoint } from './resume-point.ts';
 import { withFetchedSwf } from './swf-cache.ts';
 
 const DEFAULTS = { bufferMs: 10 * 60 * 60 * 1000, timeoutMs: 30_000 };
-/** How long a signal waits for an output that takes no bytes. */
+/** How long after a signal the process waits for a blocked output before it exits. */
 const LAST_WRITE_MS = 5000;
 
 const OPTIONS = [

@@ -7,7 +7,7 @@ import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';
 
 const ADOBE_CONNECTIONS = 3;
-/** As the start time of `play`. */
+/** The start time of a `play` that asks for the live stream only. */
 const LIVE_ONLY = -1000;
 /** What librtmp announces for stream 0. */
 const CONNECTION_BUFFER_MS = 300;

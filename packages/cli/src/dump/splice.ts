@@ -3,16 +3,18 @@ import { Failure } from './failure.ts';
 import type { ResumePoint } from './resume-point.ts';
 import { isCoded } from './tags.ts';
 
-/** How many frames may precede the awaited one on a server that counts from the point of the seek. */
+/** How many frames may come before the resume frame, on a server whose timestamps restart at 0 after a seek. */
 const MAX_MISSES = 50;
 /** nginx-rtmp rounds the times of an MP4 file differently after a seek. */
 const ROUNDING_MS = 2;
 
-/** Joins a stream that was asked to start at a resume point to the file, just after that point's frame. */
+/**
+ * Appends a resumed stream to the file: skips frames up to the resume point's, and shifts the timestamps of the rest.
+ */
 export class Splice {
   readonly #point: ResumePoint;
   readonly #skip: number;
-  /** Known once the frame has come, since its time shows how the server counts. */
+  /** Added to timestamps. It is known once the resume frame has come, which shows whether the server restarted at 0. */
   #shiftMs: number | undefined;
   #misses = 0;
 
@@ -25,7 +27,10 @@ export class Splice {
     return this.#shiftMs !== undefined;
   }
 
-  /** The tag with its time in the file, or undefined if the file has it already. Throws if the stream is another. */
+  /**
+   * The tag with its time in the file, or undefined if the file has it already. Throws if the stream does not match the
+   * file.
+   */
   place(tag: FlvTag): FlvTag | undefined {
     const { frame, metadata } = this.#point;
     if (tag.kind === 'data' && metadata?.data.equals(tag.data)) return undefined;
@@ -34,7 +39,7 @@ export class Splice {
       throw new Failure("cannot resume: the stream's metadata is not that of the file");
     }
     if (!isCoded(tag)) return undefined;
-    // A still picture or silence repeats its bytes, so the time must fit too.
+    // Frames of a still picture or of silence can have the same bytes, so the timestamp must match too.
     const isAbsolute = Math.abs(tag.timestampMs - frame.timestampMs) <= ROUNDING_MS;
     const timeFits = isAbsolute || (tag.timestampMs === 0 && this.#misses <= MAX_MISSES);
     if (timeFits && tag.kind === frame.kind && tag.data.equals(frame.data)) {

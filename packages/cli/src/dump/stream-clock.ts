@@ -5,28 +5,28 @@ import { isCoded } from './tags.ts';
 export class StreamClock {
   readonly #lastMs = new Map<FrameKind, number>();
   /**
-   * The kinds of which only repeats have come since the stream went on. Data has no time to tell a repeat by, so it
-   * counts as one until the first new frame of any kind.
+   * The kinds of tag that have had no new frame since the stream resumed. A repeated data tag cannot be recognized by
+   * its timestamp, so data counts as repeated until the first new frame of any kind.
    */
   #repeating = new Set<FrameKind>();
   #shiftMs = 0;
-  /** Where a replay was asked to start, until its first frame shows how the server counts. */
+  /** Where a replay was asked to start. Kept until its first frame shows whether timestamps restart at 0. */
   #replayMs: number | undefined;
-  /** As in librtmp, the kind that came first tells the position. */
+  /** As in librtmp, the position follows the kind of frame that came first. */
   #leadingKind: FrameKind | undefined;
   #positionMs = 0;
 
-  /** The time of the last frame, as the server last counted. */
+  /** The last frame's timestamp in the current stream. */
   get positionMs(): number {
     return this.#positionMs;
   }
 
-  /** The time of the last frame, as the first stream counted. */
+  /** The last frame's timestamp on the first stream's timeline. */
   get elapsedMs(): number {
     return this.#positionMs + this.#shiftMs;
   }
 
-  /** Whether no new frame has come since the stream went on. */
+  /** Whether no new frame has come since the stream resumed. */
   get catchingUp(): boolean {
     return this.#repeating.has('data');
   }
@@ -35,7 +35,7 @@ export class StreamClock {
     this.#repeating = new Set(['data', ...this.#lastMs.keys()]);
   }
 
-  /** A new stream plays from `startMs`, and may count from there or from 0. */
+  /** A new stream plays from `startMs`. Its timestamps may start there or at 0. */
   expectReplay(startMs: number): void {
     this.expectRepeats();
     this.#replayMs = startMs;
@@ -45,7 +45,7 @@ export class StreamClock {
   place(tag: FlvTag): FlvTag | undefined {
     if (this.#replayMs !== undefined) {
       if (!isCoded(tag)) return undefined;
-      // A server that keeps the stream's times starts at an earlier keyframe, but hardly this much earlier.
+      // A server that keeps the original timestamps starts at an earlier keyframe, but is unlikely to start this early.
       const countsFromZero = tag.timestampMs === 0 || tag.timestampMs < this.#replayMs / 4;
       if (countsFromZero) this.#shiftMs = this.elapsedMs;
       this.#positionMs = tag.timestampMs;

@@ -25,7 +25,7 @@ interface Entry {
   readonly hash: string;
 }
 
-/** Adds the digest that `-W` asks for. If there is none to be had, playback is tried without. */
+/** Adds the SWF digest that `-W` asks for. If it cannot be fetched, playback is tried without it. */
 export async function withFetchedSwf(
   request: PlayRequest,
   options: Options,
@@ -57,7 +57,7 @@ async function lookUp(url: URL, ageDays: number, log: Log, signal: AbortSignal):
   return { sizeBytes: Number.parseInt(entry.size, 16), hash: Buffer.from(entry.hash, 'hex') };
 }
 
-/** Sites move the same player from folder to folder, so the folder does not count. */
+/** The cache key leaves out the folder, because sites move the same player from folder to folder. */
 function keyOf({ origin, pathname }: URL): string {
   return origin + pathname.slice(pathname.lastIndexOf('/'));
 }
@@ -102,7 +102,7 @@ function parse(text: string): Entry[] {
   });
 }
 
-/** By renaming, so that another run never reads half a file. */
+/** Writes a temporary file and renames it, so that another run never reads a partial file. */
 async function save(file: string, entries: readonly Entry[]): Promise<void> {
   const lines = entries.flatMap((entry) => Object.entries(entry).map(([name, value]) => `${name}: ${value}\n`));
   const unfinished = `${file}.${randomUUID()}`;

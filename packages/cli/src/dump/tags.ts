@@ -8,14 +8,14 @@ const LEGACY_CODECS_WITH_CONFIG = [7, 12];
 /** Enhanced packet types. Audio and video number their multitrack packets differently. */
 const Packet = { codedFrames: 1, codedFramesX: 3, audioMultitrack: 5, videoMultitrack: 6, modEx: 7 } as const;
 
-/** Whether rtmpdump would save the tag. Enhanced video is saved however short: five bytes end a sequence. */
+/** Whether rtmpdump would save the tag. An Enhanced video tag of five bytes is kept too, since it ends a sequence. */
 export function isWorthSaving({ kind, data }: FlvTag): boolean {
   if (kind === 'data') return ON_META_DATA.equals(data.subarray(0, ON_META_DATA.length));
   if (kind === 'audio') return data.length > 1;
   return data.length > 5 || (data.length === 5 && ((data[0] ?? 0) & ENHANCED_VIDEO) !== 0);
 }
 
-/** Whether the tag holds pictures or sound, not a description of them. Its first two bytes are enough to tell. */
+/** Whether the tag holds coded video or audio, as opposed to a header or data. It needs only the first two bytes. */
 export function isCoded({ kind, data: [first = 0, second = 0] }: FlvTag): boolean {
   if (kind === 'data') return false;
   if (kind === 'audio' && first >> 4 !== Sound.enhanced) return first >> 4 !== Sound.aac || second === 1;

@@ -30,7 +30,7 @@ export class Gateway {
   }
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    // Players open every URL by asking for all of it as a range.
+    // Players often ask for the range `bytes=0-`, which is the whole stream and so is allowed.
     if ((request.headers.range ?? 'bytes=0-') !== 'bytes=0-') {
       return this.#refuse(response, 416, 'a stream has no ranges');
     }
@@ -48,7 +48,7 @@ export class Gateway {
 
     const gone = new AbortController();
     const onClose = () => gone.abort(new Error('the client left'));
-    // A response that waits behind another on its connection is never told of the end.
+    // Listen on the socket, because a pipelined response gets no event when its connection closes.
     request.socket.once('close', onClose);
     this.#clientCount++;
     try {
@@ -64,7 +64,7 @@ export class Gateway {
 
   async #relay(play: PlayRequest, response: ServerResponse, signal: AbortSignal): Promise<void> {
     const playback = await Playback.start(play, { pauseTrick: false, recovers: false, log: this.#log, signal });
-    // Queries hold keys and tokens.
+    // Queries are left out of the log, since they may hold keys and tokens.
     const name = `${play.target.host}/${play.app.split('?')[0]}/${play.playpath.split('?')[0]}`;
     try {
       // The body ends with the connection, as rtmpgw's clients expect.

@@ -50,7 +50,7 @@ async function serve(options: Options, log: Log): Promise<void> {
   const cannotListen = (error: NodeJS.ErrnoException): never => {
     throw new Failure(`cannot listen on ${device}:${listenPort}: ${error.code ?? error.message}`);
   };
-  // A bad default would otherwise show only as a fault of every request.
+  // Check -C now, or a mistake in it would show only as an error on every request.
   parseConnectValues(options.conn ?? []);
   const { address, family } = await lookup(device || '0.0.0.0').catch(cannotListen);
   const gateway = new Gateway(options, new AllowList(options, { isLoopback: isLoopback(address) }), log);
@@ -67,7 +67,7 @@ async function serve(options: Options, log: Log): Promise<void> {
   server.closeAllConnections();
 }
 
-/** By a signal, or by `q` on stdin. */
+/** Resolves on SIGINT or SIGTERM, or when `q` is typed on stdin. */
 function untilToldToQuit(): Promise<unknown> {
   return new Promise((resolve) => {
     process.once('SIGINT', resolve).once('SIGTERM', resolve);

@@ -8,7 +8,7 @@ const SETUP_MS = 15_000;
 const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
 const CHUNK_SIZE = 4096;
 
-/** All plain connections read into this, so that the load costs less than the server under it. */
+/** All plain connections share this read buffer, so that the load generator uses less CPU than the server it tests. */
 const readBuffer = Buffer.allocUnsafeSlow(1024 * 1024);
 
 async function createClient(url: RtmpUrl): Promise<RtmpClient> {

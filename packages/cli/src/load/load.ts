@@ -20,7 +20,10 @@ export interface LoadFlags {
 }
 
 const PACE_MS = 2;
-/** A server without a GOP cache makes viewers wait for a keyframe; and the joins' bursts must not count as delay. */
+/**
+ * The wait before measuring. Without a GOP cache viewers wait for a keyframe, and with one the cached frames would
+ * count as delay.
+ */
 const SETTLE_MS = GOP_MS + 1000;
 /** Fewer frames than this share of those sent means that they are piling up somewhere, even if none is lost yet. */
 const LEAST_DELIVERED = 0.9;
@@ -31,7 +34,7 @@ export async function load(url: string, flags: LoadFlags): Promise<never> {
   const viewers = publishers * flags.viewers;
   const [publishUrl, playUrl] = [streamUrls(url, publishers), streamUrls(flags.playUrl ?? url, publishers)];
   const synthetic = new SyntheticMedia(flags.bitrate, flags.keyframe);
-  // So that a wrong pid is told now, not after the ramp.
+  // Fail on a wrong pid now, not after the ramp.
   if (serverPid) usageOf(serverPid);
 
   const stats = new LoadStats();

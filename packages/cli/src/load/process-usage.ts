@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { StartError } from '@headwater/runtime';
 
-/** Linux counts CPU time for programs in hundredths of a second, whatever its own tick. */
+/** /proc gives CPU time in hundredths of a second, whatever the kernel's own tick rate. */
 const TICK_MS = 10;
 
 /** A local process's CPU time so far, and its resident memory. */

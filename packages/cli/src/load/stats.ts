@@ -1,7 +1,7 @@
 const LONGEST_MS = 60_000;
 const MAX_DISTINCT_ERRORS = 10;
 
-/** Histogram, to the millisecond, in constant memory. */
+/** Counts durations to the millisecond, in constant memory. */
 class Histogram {
   readonly #counts = new Float64Array(LONGEST_MS + 1);
   #total = 0;
@@ -12,7 +12,7 @@ class Histogram {
     this.#total++;
   }
 
-  /** Null until there is one. */
+  /** Null if nothing has been added. */
   percentile(share: number): number | null {
     let below = 0;
     const index = this.#counts.findIndex((count) => {
@@ -27,7 +27,7 @@ class Histogram {
 export class LoadStats {
   readonly joins = new Histogram();
   readonly errors = new Map<string, number>();
-  /** Of the frames since `startMeasuring`. */
+  /** These three cover the frames since `startMeasuring`. */
   delays = new Histogram();
   framesSent = 0;
   framesReceived = 0;

@@ -1,4 +1,4 @@
-/** Frames that are H.264 and AAC as far as a server looks. Each carries its number and the time it was sent. */
+/** Synthetic frames that a server accepts as H.264 and AAC. Each carries its number and the time it was sent. */
 import type { FrameKind } from '@headwater/media';
 import { StartError } from '@headwater/runtime';
 
@@ -52,7 +52,7 @@ function picture(bytes: number, start: string): Buffer {
   return data;
 }
 
-/** The frames of every publisher. Each tag's data is used again by the next call. */
+/** Makes the frames for every publisher. A tag's buffer is overwritten by the next call. */
 export class SyntheticMedia {
   readonly #audio = Buffer.alloc(Math.round((AUDIO_KBPS * AUDIO_FRAME_MS) / 8), 0x55);
   readonly #keyframe: Buffer;

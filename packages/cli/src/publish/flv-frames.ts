@@ -26,7 +26,7 @@ export async function* readFrames(input: AsyncIterable<Buffer>): AsyncGenerator<
   if (!hasMedia) throw new Error('the FLV holds no audio or video');
 }
 
-/** One pass after another for ever, on one timeline, with no header repeated that is still in force. */
+/** Repeats the file for ever on one timeline. A header is left out if it equals the one in force. */
 export async function* loop(pass: () => AsyncIterable<Frame>): AsyncGenerator<Frame> {
   const headers = new Map<string, Buffer>();
   for (let startMs = 0; ; ) {

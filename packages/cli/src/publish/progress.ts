@@ -1,10 +1,10 @@
 import type { Frame } from '@headwater/media';
 import { isMedia } from './flv-frames.ts';
 
-/** A terminal has one line that is written over; a log gets a new one now and then. */
+/** How often progress is shown. A terminal's one line is overwritten; a log gets a new line each time. */
 const EVERY_MS = { terminal: 500, log: 2000 };
 
-/** Tells on standard error how much has been sent. */
+/** Reports on stderr how much has been sent. */
 export class Progress {
   readonly #timer = setInterval(() => this.#show('sending'), process.stderr.isTTY ? EVERY_MS.terminal : EVERY_MS.log);
   #frames = 0;

@@ -38,7 +38,7 @@ export async function publish(file: string, url: string, flags: PublishFlags): P
 async function send(frames: AsyncGenerator<Frame>, url: string, flags: PublishFlags, stop: AbortController) {
   const { signal } = stop;
   const tls = flags.ca === undefined ? undefined : { ca: readFileSync(flags.ca) };
-  // Input that is missing or not FLV is found out before it can take a live path.
+  // Read the first frame before connecting, so that a missing or invalid file cannot replace a live publisher.
   const first = await frames.next();
   const client = await connect(url, { tls, signal });
   let progress: Progress | undefined;

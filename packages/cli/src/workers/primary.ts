@@ -25,7 +25,9 @@ function inspect(worker: Worker, withMetrics: boolean): Promise<Inspection> {
   });
 }
 
-/** Runs an edge as several processes that share its public ports, and speaks for them all on the ops port. */
+/**
+ * Runs an edge as several worker processes that share its public ports, and serves their combined health and metrics.
+ */
 export async function superviseWorkers(edgeId: string, settings: Settings): Promise<void> {
   const log = createLogger(settings, { node: edgeId });
   const running = new Set<Worker>();
@@ -81,7 +83,7 @@ export async function superviseWorkers(edgeId: string, settings: Settings): Prom
     },
   });
 
-  // One at a time, so that a mistake such as a port in use is told once, by the worker that met it.
+  // Start workers one at a time, so that an error such as a port in use is reported only once.
   for (let index = 0; index < settings.workers && !stopping; index++) {
     if (!(await fork(index)) && !stopping) process.exit(1);
   }

@@ -1,6 +1,6 @@
 import type { Registry, Settings } from '@headwater/runtime';
 
-/** The variable in which the primary tells a worker who it is, as "<node id> <index>". */
+/** The environment variable that gives a worker its identity, as "<node id> <index>". */
 export const WORKER_VARIABLE = 'EDGE_WORKER';
 
 export type ToWorker = { readonly kind: 'inspect'; readonly id: number; readonly withMetrics: boolean };

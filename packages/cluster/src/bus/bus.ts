@@ -1,4 +1,7 @@
-/** A request that got no answer. `nobody` is certain at once; `timeout` says nothing of whether it was carried out. */
+/**
+ * A request that got no answer. `nobody` means that no one serves the subject, so the request was not carried out.
+ * After `timeout` it may or may not have been.
+ */
 export class BusError extends Error {
   override readonly name = 'BusError';
   readonly reason: 'disconnected' | 'nobody' | 'timeout';
@@ -19,10 +22,12 @@ export interface Bus {
   readonly connected: boolean;
   /** Rejects with a `BusError`. */
   request(subject: string, payload: string, timeoutMs: number): Promise<string>;
-  /** Of all who serve a subject, one gets each request. `answer` must not reject. Returns the function that stops it. */
+  /**
+   * Each request goes to one of the subject's servers. `answer` must not reject. Returns a function that stops serving.
+   */
   serve(subject: string, answer: (payload: string) => Promise<string>): () => void;
   publish(subject: string, payload: string): void;
-  /** All who subscribe get each event. Returns the function that stops it. */
+  /** Each event goes to every subscriber. Returns a function that unsubscribes. */
   subscribe(subject: string, listener: (payload: string) => void): () => void;
   /** Resolves once a message has been to the server and back. Rejects with a `BusError`. */
   roundTrip(timeoutMs: number): Promise<void>;

@@ -13,7 +13,7 @@ import {
 import { type Bus, BusError, withinTime } from './bus.ts';
 
 interface NatsOptions {
-  /** `nats://` or `tls://`. The first that has credentials gives them for all: `user:password@`, or `token@`. */
+  /** `nats://` or `tls://`. The first credentials found (`user:password@` or `token@`) are used for every server. */
   readonly urls: readonly string[];
   /** Shown in the server's monitoring. */
   readonly name: string;
@@ -23,7 +23,10 @@ interface NatsOptions {
   readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
 }
 
-/** The client takes servers, credentials and TLS apart, and would put a URL's password in its errors. */
+/**
+ * Splits URLs into servers, credentials and TLS options. The client needs them apart, and would show a URL's password
+ * in errors.
+ */
 function splitUrls({ urls, tls = {} }: NatsOptions) {
   const parsed = urls.map((url) => new URL(url));
   const { username = '', password = '' } = parsed.find((url) => url.username) ?? {};
@@ -71,7 +74,7 @@ export class NatsBus implements Bus {
       reconnectTimeWait: RETRY_MS,
       reconnectJitter: RETRY_MS / 2,
       reconnectJitterTLS: RETRY_MS / 2,
-      // A server that hangs is left after about two seconds, before its nodes would be declared dead.
+      // Disconnect from a hung server after about two seconds, before control would declare the node dead.
       pingInterval: 700,
       maxPingOut: 2,
       noAsyncTraces: true,
@@ -162,7 +165,10 @@ export class NatsBus implements Bus {
     });
   }
 
-  /** The client reconnects by itself, but gives up on its first attempt and on refused credentials. */
+  /**
+   * The NATS client reconnects by itself, except after a failed first attempt or refused credentials. This loop covers
+   * those.
+   */
   async #stayConnected(): Promise<void> {
     while (!this.#closed) {
       try {

@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:cr
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** A key for one purpose, so that nothing signed for one can pass for another. */
+/** Derives a separate key for each purpose, so that a signature made for one is not valid for another. */
 export function deriveKey(clusterSecret: string, purpose: string): Buffer {
   return Buffer.from(hkdfSync('sha256', clusterSecret, 'headwater', purpose, 32));
 }
@@ -29,7 +29,7 @@ export function unseal(clusterSecret: string, sealed: string): string {
   }
 }
 
-/** Shows whether two members have the same secret, and nothing else about it. */
+/** Lets two processes check that they have the same secret without revealing it. */
 export function fingerprintOf(clusterSecret: string): string {
   return deriveKey(clusterSecret, 'fingerprint').toString('hex', 0, 4);
 }

@@ -5,12 +5,15 @@ export const TOKEN_TYPE = 'headwater';
 const TOKEN_PREFIX = Buffer.from(`{"typ":"${TOKEN_TYPE}"`).toString('base64url');
 
 /**
- * Publish keys, whole or damaged; and base64url that starts with `{"typ"`, `{"alg"` or `{"vers`, as tokens and link
- * tickets do. Nothing follows a repeat, so the time taken stays linear whatever a client sends.
+ * Matches publish keys, whole or damaged, and base64url that starts with `{"typ"`, `{"alg"` or `{"vers`, as tokens and
+ * link tickets do. Each alternative ends with its repetition, so matching cannot backtrack and takes linear time.
  */
 const SECRETS = /hwk_\w{8,}|eyJ(?:0eXAi|hbGci|2ZXJz)[\w.-]*/g;
 
-/** For text from clients, who paste keys and tokens into the oddest places. */
+/**
+ * Replaces keys and tokens with `***`. Use it on any text from a client, since users paste secrets into the wrong
+ * fields.
+ */
 export function hideSecrets(text: string): string {
   return text.replace(SECRETS, '***');
 }

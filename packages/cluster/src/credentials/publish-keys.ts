@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 
-/** Lets a key be told from a stream's name, and be found and hidden wherever someone has pasted it. */
+/** The prefix distinguishes a key from a stream name, and lets `hideSecrets` find it in any text. */
 export const KEY_PREFIX = 'hwk_';
 
 /**

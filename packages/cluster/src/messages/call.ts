@@ -16,12 +16,12 @@ export class Call<Request, Reply> {
     this.#readReply = readReply;
   }
 
-  /** Asks control, or the given node. Rejects with a `BusError` or a `RemoteError`. */
+  /** Sends the request to control, or to the given node. Rejects with a `BusError` or a `RemoteError`. */
   async send(bus: Bus, request: Request, { node, timeoutMs = CALL_TIMEOUT_MS }: SendOptions = {}): Promise<Reply> {
     return this.#readReply(await bus.request(this.#subject(node), encodeMessage(request), timeoutMs));
   }
 
-  /** Answers as control, or as the given node. Returns the function that stops it. */
+  /** Serves the request as control, or as the given node. Returns a function that stops serving. */
   serve(bus: Bus, answer: (request: Request) => Reply | Promise<Reply>, node?: string): () => void {
     return bus.serve(this.#subject(node), async (payload) => {
       try {

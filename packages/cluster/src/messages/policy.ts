@@ -55,27 +55,35 @@ export type Restream = Static<typeof Restream>;
 export const Source = Type.Object({ ...Restream.properties, onDemand: Type.Boolean() });
 export type Source = Static<typeof Source>;
 
-/** Every list's records have an `id`, under which they are stored. */
+/** Every record in these lists has an `id`, under which it is stored. */
 export const Policy = Type.Object({
   /** Only grows. 0 until something has been configured. */
   version: Count,
-  /** At most one: when the first change was made. A store that is emptied and written to starts a younger lineage. */
+  /**
+   * The configuration's creation time: one record, made by the first write to an empty store. A store that loses its
+   * data and is written to again gets a later time, which shows the loss even once its version has overtaken the
+   * nodes'. Heartbeats carry the time as `policyLineageMs`. Stored data and released nodes depend on both names.
+   */
   lineage: Type.Array(Type.Object({ id: Identifier, startedAtMs: Count })),
   apps: Type.Array(Type.Object({ id: Type.String(), ...AppPolicy.properties })),
   restreams: Type.Array(Restream),
   sources: Type.Array(Source),
-  /** Named one by one, so that a key that was lost is not taken for one that was revoked. */
+  /** Revoked keys are listed explicitly, so that a key lost with the store's data is not mistaken for a revoked one. */
   revokedKeys: Type.Array(Type.Object({ id: Identifier, revokedAtMs: Count })),
   /** At most one. Play tokens are signed by generation `current`, and valid from generation `oldest` on. */
   tokenKeys: Type.Array(Type.Object({ id: Identifier, current: Count, oldest: Count })),
 });
 export type Policy = Static<typeof Policy>;
 
-/** Whether `held` descends from data that `other` knows nothing of. Then it counts for more, whatever the versions. */
+/**
+ * Whether the held policy was created before the other. If so, the other comes from a store that has lost data, and
+ * must not replace the held one even if its version is higher.
+ */
 export function wasCreatedEarlier(heldMs: number | undefined, otherMs: number | undefined): boolean {
   return heldMs !== undefined && otherMs !== undefined && heldMs < otherMs;
 }
 
+/** In Unix milliseconds. Undefined until something has been configured. */
 export function creationTimeOf(policy: Policy | undefined): number | undefined {
   return policy?.lineage[0]?.startedAtMs;
 }
@@ -90,7 +98,10 @@ export const policyPage = defineCall(
 /** Answered once the node has this version. */
 export const syncPolicy = defineCall('sync', Type.Object({ version: Count }), Empty);
 
-/** The key itself never leaves the node that it was given to. `path` is absent for a wrong key. */
+/**
+ * Checks a publish key by its hash, so that the key itself is never sent over the bus. `path` is absent for a wrong
+ * key.
+ */
 export const checkKey = defineCall(
   'key',
   Type.Object({ id: Identifier, hash: Type.String() }),

@@ -1,4 +1,4 @@
-/** Recordings lie on the origins that made them. Control keeps no list of them, and asks each time. */
+/** Recordings are stored on the origins that made them. Control keeps no list, and asks the origins each time. */
 import { type Static, Type } from 'typebox';
 import { defineCall } from './call.ts';
 import { Count, Identifier, Path } from './shapes.ts';
@@ -6,7 +6,7 @@ import { defineTopic } from './topic.ts';
 
 export const DEFAULT_ROTATE_SECONDS = 600;
 
-/** On an origin's HTTP port, before a recording's id. */
+/** The path prefix under which an origin's HTTP port serves a recording by its id. */
 export const RECORDING_FILE_PREFIX = '.recordings/';
 
 export const RecordingPolicy = Type.Object({
@@ -56,7 +56,7 @@ export const recordingMessages = {
     Type.Object({ path: Type.Optional(Path), before: Type.Optional(Type.String()), limit: Count }),
     Type.Object({ recordings: Type.Array(Recording), failures: Type.Array(RecordingFailure) }),
   ),
-  /** The ticket is a bearer token for this one file on this one origin, and soon expires. */
+  /** The field `ticket` holds a download token: a short-lived bearer token for this one file on this one origin. */
   find: defineCall(
     'recording',
     ById,
@@ -64,7 +64,10 @@ export const recordingMessages = {
   ),
   /** The reply has a `problem` if the file is still there. */
   remove: defineCall('erase', ById, Type.Object({ problem: Type.Optional(Type.String()) })),
-  /** Where, in each publish's own time, another origin would have to start in order to leave no gap. */
+  /**
+   * How far each publish has been recorded, in its own timestamps. An origin that takes over starts there to leave no
+   * gap.
+   */
   progress: defineTopic(
     'recorded',
     Type.Object({ publishes: Type.Array(Type.Object({ publishId: Identifier, resumeMs: Type.Number() })) }),

@@ -3,16 +3,16 @@ import type { Static, TSchema } from 'typebox';
 import type { Bus } from '../bus/bus.ts';
 import { encodeMessage, messageReader } from './wire.ts';
 
-/** A kind of event. With a `key`, only those who listen to that key hear it. */
+/** A kind of event. An event published with a `key` goes only to the subscribers of that key. */
 export interface Topic<Event> {
   publish(bus: Bus, event: Event, key?: string): void;
-  /** Returns the function that stops it. */
+  /** Returns a function that unsubscribes. */
   subscribe(bus: Bus, listener: (event: Event) => void, key?: string): () => void;
 }
 
 export function defineTopic<Schema extends TSchema>(name: string, schema: Schema): Topic<Static<Schema>> {
   const read = messageReader(`the ${name} event`, schema);
-  // Keys are users' text, in which NATS would see separators and wildcards.
+  // The key is hashed, because it is user input and may hold characters that NATS treats as separators or wildcards.
   const subjectOf = (key = '') =>
     `headwater.event.${name}.${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
   return {
@@ -23,7 +23,7 @@ export function defineTopic<Schema extends TSchema>(name: string, schema: Schema
         try {
           event = read(payload);
         } catch {
-          // Any event may be lost, so one that cannot be read is.
+          // Drop events that do not parse. Subscribers already have to cope with lost events.
           return;
         }
         listener(event);

@@ -1,7 +1,7 @@
 import type { Static, TSchema } from 'typebox';
 import { Compile } from 'typebox/compile';
 
-/** Rises only when a message changes in a way that an older release would misread. New fields leave it alone. */
+/** Raise this only for a change that an older release would misread. Adding a field does not need it. */
 const VERSION = 1;
 
 /** The other side got the request and could not carry it out, or a message could not be read. */

@@ -39,7 +39,7 @@ export function encodeAmf0(...values: AmfValue[]): Buffer {
   return encodeAmf0List(values);
 }
 
-/** For a list whose length a peer chose, which could overflow the stack as arguments. */
+/** Takes an array, because spreading a list whose length a peer chose into arguments could overflow the stack. */
 export function encodeAmf0List(values: readonly AmfValue[]): Buffer {
   const output = new GrowingBuffer();
   for (const value of values) writeValue(output, value);
@@ -84,7 +84,7 @@ class Amf0Decoder {
       case Marker.object:
         return this.#container(() => this.#properties());
       case Marker.ecmaArray:
-        input.skip(4); // Encoders give a count of 0, or too high a one.
+        input.skip(4); // The count is ignored, since encoders send 0 or too high a value.
         return this.#container(() => this.#properties());
       case Marker.typedObject:
         input.skip(input.u16());

@@ -28,7 +28,7 @@ const Marker = {
 const INLINE_EMPTY = 1;
 const INLINE_DYNAMIC_TRAITS = 0b1011;
 
-/** Externalizable classes write what they like. These are known to write exactly one value. */
+/** Each externalizable class has its own encoding. These are known to write exactly one AMF value. */
 const WRAPPER_CLASS = /^flex\.messaging\.io\.(ArrayCollection|ArrayList|ObjectProxy)$/;
 
 interface Traits {
@@ -166,7 +166,7 @@ export class Amf3Decoder {
     return times(count, () => this.value());
   }
 
-  /** Entries whose key is itself an object have no name to go by, and are left out. */
+  /** Entries whose key is an object cannot become properties, and are left out. */
   #dictionary(count: number): AmfObject {
     this.#input.skip(1); // Whether the keys are weak.
     const object = emptyObject();
@@ -179,7 +179,7 @@ export class Amf3Decoder {
   }
 }
 
-/** Grows as it reads, so a false count costs nothing. */
+/** Grows as it reads, so that a false count cannot make it allocate much. */
 function times<T>(count: number, read: () => T): T[] {
   const values: T[] = [];
   while (values.length < count) values.push(read());

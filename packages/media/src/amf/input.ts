@@ -3,10 +3,13 @@ import { LimitError, ProtocolError } from '../errors.ts';
 /** How deep objects and arrays may nest, unless the caller says otherwise. */
 export const DEFAULT_AMF_DEPTH = 32;
 
-/** References may stand for this many bytes, or for a multiple of the input if that is more. */
+/** References may expand to this many bytes, or to a multiple of the input's size if that is more. */
 const MIN_EXPANSION_BYTES = 1024;
 const EXPANSION_FACTOR = 16;
-/** Beyond this they may only double the input: writing out megabytes of values would stall other connections. */
+/**
+ * Above this, references may add only the input's own size, since encoding megabytes of values would stall other
+ * connections.
+ */
 const LARGE_EXPANSION_BYTES = 256 * 1024;
 
 /** A cursor over AMF bytes, which also bounds the depth and the size of what they expand to. */
@@ -83,7 +86,10 @@ export class AmfInput {
     return { value, levels, bytes: this.#offset + this.#referencedBytes - start };
   }
 
-  /** Charges for a reference as if its value stood here in full, which it will once it is encoded again. */
+  /**
+   * Counts a reference against the limits at its value's full size and depth, which it will have when it is encoded
+   * again.
+   */
   repeat<T>({ value, levels, bytes }: Measured<T>): T {
     this.#reach(this.#depth + levels);
     this.#referencedBytes += bytes;
@@ -118,7 +124,10 @@ export class ReferenceTable<T> {
     this.#input = input;
   }
 
-  /** A value takes its index before its children do, but cannot be referred to until it is whole: no cycles. */
+  /**
+   * A value gets its index before its children do, but cannot be referred to until it is complete. That rules out
+   * cycles.
+   */
   define(read: () => T): T {
     const index = this.#entries.push(undefined) - 1;
     const entry = this.#input.measure(read);

@@ -29,6 +29,7 @@ export function emptyObject(): AmfObject {
 }
 
 export function setProperty(object: AmfObject, key: string, value: AmfValue): void {
-  // Harmless here, but it would replace the prototype of any ordinary object that this one is assigned to.
+  // `__proto__` is dropped: if this object were later copied to an ordinary one, the key would replace that one's
+  // prototype.
   if (key !== '__proto__') object[key] = value;
 }

@@ -2,11 +2,11 @@ import { overLimit } from '../limits.ts';
 
 /** The most that one shared block holds, however large the read. */
 const MAX_BLOCK_BYTES = 256 * 1024;
-/** The most that a connection may have set aside for bytes that it has only announced. */
+/** The most memory that a connection may reserve for bytes that it has declared but not yet sent. */
 const MAX_CREDIT_BYTES = 1024 * 1024;
 
 const NO_BYTES = Buffer.alloc(0);
-/** The first block of every read that lends its bodies. */
+/** Reused as the first block of every read with `lend`, so that such a read usually allocates nothing. */
 const lentBlock = Buffer.allocUnsafeSlow(1024 * 1024);
 
 /** The body of the message in progress on one chunk stream. */
@@ -23,11 +23,11 @@ export class PartialBody {
 }
 
 /**
- * Gathers chunk payloads into message bodies, and decides where those live.
+ * Gathers chunk payloads into message bodies, and allocates their memory.
  *
- * Messages that begin and end in one read share one block of about that read's size. A message that spans reads
- * gets memory of its own: all it needs at once if the peer's past traffic has earned that, so that its bytes too
- * are copied only once, and otherwise by doubling. Announcing a large message therefore reserves next to nothing.
+ * Messages that begin and end in one read share one block of about that read's size. A message that spans reads gets
+ * its own buffer. If the peer has already sent enough complete messages, that buffer has its full size at once, so the
+ * bytes are copied only once. Otherwise it grows by doubling, so declaring a large message reserves almost nothing.
  * Node's buffer pool is avoided, because a cached header would keep a whole slab of it alive.
  */
 export class BodyAssembler {
@@ -47,7 +47,7 @@ export class BodyAssembler {
   placeInBlock(body: PartialBody, unreadBytes: number, lend: boolean): void {
     if (lend && this.#block === NO_BYTES) this.#block = lentBlock;
     if (this.#blockUsed + body.length > this.#block.length) {
-      // Interleaved messages can each claim the same unread bytes, so only one at a time may open a block.
+      // Each interleaved message would size a block by the same unread bytes, so only one at a time may allocate one.
       if (this.#unfinishedInBlocks > 0) return;
       this.#block = Buffer.allocUnsafeSlow(Math.max(body.length, Math.min(unreadBytes, MAX_BLOCK_BYTES)));
       this.#blockUsed = 0;
@@ -94,7 +94,7 @@ export class BodyAssembler {
     body.filled = body.capacity = body.start = 0;
   }
 
-  /** Lets go of this read's block. Bodies that were expected to end in it, but did not, move out. */
+  /** Releases this read's block. A body that was expected to end in it, but did not, is copied to its own buffer. */
   endRead(bodies: ReadonlyMap<number, PartialBody>): void {
     this.#block = NO_BYTES;
     this.#blockUsed = 0;

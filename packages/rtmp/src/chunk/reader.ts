@@ -6,7 +6,7 @@ import { EXTENDED_TIME, INITIAL_CHUNK_SIZE } from './writer.ts';
 
 /** Three bytes of chunk stream id, eleven of type-0 header and four of extended time. */
 const MAX_HEADER_BYTES = 18;
-/** In place of an offset or a size: more bytes are needed to tell. */
+/** Returned instead of an offset or a size when more bytes are needed. */
 const INCOMPLETE = -1;
 
 /** What later headers on a chunk stream may leave out, and the message in progress on it. */
@@ -129,7 +129,7 @@ export class ChunkReader {
     const startsMessage = stream.filled === 0;
     let timeBytes = 0;
     if (stream.extended) {
-      // FFmpeg gives each new message its own extended delta, so that one cannot be known by its value.
+      // FFmpeg gives each new message its own extended delta, so it cannot be recognized by comparing it with the last.
       timeBytes = startsMessage && !this.#peerOmitsExtendedTime ? 4 : this.#peekTime(stream, bytes, offset, end);
       if (timeBytes === INCOMPLETE || offset + timeBytes > end) return INCOMPLETE;
       if (timeBytes > 0) stream.timeField = bytes.readUInt32BE(offset);
@@ -179,8 +179,8 @@ export class ChunkReader {
       // Each later chunk has a header of at least one byte. A body that is under way already has its memory.
       const laterHeaders = stream.filled === 0 ? Math.floor((stream.length - 1) / this.#chunkSize) : Infinity;
       const endsInThisRead = stream.length + laterHeaders <= unread;
-      // A lending read's block is for audio and video alone, since other bodies must last. A request stops the read,
-      // and would open a new block for the same bytes each time that it goes on.
+      // With `lend`, the block holds only audio and video, since other bodies must outlive the read. Commands never use
+      // a block: a request stops the read, and each resume would allocate another block for the same bytes.
       const mayShare = isLent === this.#lends && !isCommand(stream.type);
       if (endsInThisRead && mayShare) this.#assembler.placeInBlock(stream, unread, isLent);
       this.#assembler.append(stream, bytes, offset, count);
@@ -219,7 +219,8 @@ function readFields(stream: ChunkStream, format: number, bytes: Buffer, offset: 
     stream.timestampMs = format === 0 ? stream.timeField : (stream.timestampMs + stream.timeField) >>> 0;
     if (format === 0) stream.streamId = bytes.readUInt32LE(offset + 7);
   } else if (length !== stream.length || type !== stream.type) {
-    // A header that merely says the same again is taken as a continuation, as FFmpeg takes it.
+    // In mid-message, a header with the same length and type is accepted as a continuation, as in FFmpeg. Any other is
+    // an error.
     throw new ProtocolError(
       `a new message starts after ${stream.filled} of the ${stream.length} bytes of the last on its chunk stream`,
     );

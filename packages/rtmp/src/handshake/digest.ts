@@ -7,7 +7,7 @@ const DIGEST_PLACES = 728;
 
 export type Side = 'client' | 'server';
 
-/** Where the four bytes that locate the digest stand. Both layouts are in use. */
+/** The offset of the four bytes that locate the digest. Both layouts are in use. */
 export type Layout = 8 | 772;
 const LAYOUTS: readonly Layout[] = [8, 772];
 
@@ -30,7 +30,9 @@ export function plainGreeting(): Buffer {
   return randomBytes(PACKET_BYTES).fill(0, 0, 8);
 }
 
-/** C1 or S1 of the digest handshake. `packet` is the noise to sign, in which RTMPE has put its key. */
+/**
+ * C1 or S1 of the digest handshake. `packet` is the random packet to sign, into which RTMPE has already put its key.
+ */
 export function signedGreeting(side: Side, layout: Layout, packet = plainGreeting()): Buffer {
   packet.set(VERSIONS[side], 4);
   const offset = digestOffset(packet, layout);
@@ -55,7 +57,7 @@ export function signedReply(side: Side, peer: Digest): Buffer {
   return Buffer.concat([noise, hmac(key, noise)]);
 }
 
-/** Digests and keys are hidden in the noise: the sum of the four bytes at `locatorAt` picks one of so many places. */
+/** Where a digest or key lies among the random bytes: the sum of the four bytes at `locatorAt`, modulo `places`. */
 export function hiddenOffset(packet: Buffer, locatorAt: number, places: number): number {
   return packet.subarray(locatorAt, locatorAt + 4).reduce((sum, byte) => sum + byte, 0) % places;
 }

@@ -10,7 +10,7 @@ export function clientGreeting(style: 'plain' | 'digest'): Buffer {
   return Buffer.concat([Buffer.of(RTMP_VERSION), style === 'digest' ? signedGreeting('client', 8) : plainGreeting()]);
 }
 
-/** S0, S1 and S2, as one buffer because Wirecast fails if they come apart. */
+/** S0, S1 and S2 as one buffer, because Wirecast fails if they arrive separately. */
 export function answerClientGreeting(c1: Buffer): Buffer {
   const digest = findDigest(c1, 'client');
   const packets = digest

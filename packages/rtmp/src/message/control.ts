@@ -20,7 +20,7 @@ export type Control =
 
 const DYNAMIC_BANDWIDTH_LIMIT = 2;
 
-/** Big-endian 32-bit words. Counters and clocks outgrow them, so each is taken modulo 2^32. */
+/** Big-endian 32-bit words. Each value is taken modulo 2^32, since byte counts and timestamps can exceed that. */
 export function words(...values: number[]): Buffer {
   const bytes = Buffer.allocUnsafe(values.length * 4);
   for (const [index, value] of values.entries()) bytes.writeUInt32BE(value >>> 0, index * 4);

@@ -112,7 +112,7 @@ export class ClientSession extends RtmpEndpoint<ClientEvent> {
   }
 }
 
-/** Servers leave fields out, the description most of all. */
+/** Fills in missing fields. Servers often omit the description, and sometimes the others. */
 function asStatus(object: AmfObject): StatusInfo {
   const text = (value: AmfValue, fallback: string) => (typeof value === 'string' ? value : fallback);
   return Object.assign(object, {

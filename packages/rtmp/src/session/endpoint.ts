@@ -16,7 +16,9 @@ export interface EndpointOptions {
   readonly limits?: Partial<RtmpLimits>;
   /** The size of the chunks that we send. Default 60000: most frames fit in one, and old peers allow up to 65536. */
   readonly chunkSize?: number;
-  /** More than this in one read is an error, since a rate limit gets its turn only after the read. Default 1,000. */
+  /**
+   * More commands than this in one read is an error, since a rate limit is checked only after the read. Default 1,000.
+   */
   readonly commandsPerRead?: number;
 }
 
@@ -32,7 +34,9 @@ const DEFAULT_COMMANDS_PER_READ = 1000;
 /** Assumed until the peer names its window. */
 const DEFAULT_WINDOW_BYTES = 2_500_000;
 
-/** What the client's and the server's side have in common: framing, flow control, pings, calls and failure. */
+/**
+ * One end of an RTMP connection. Holds what client and server share: framing, flow control, pings, calls and errors.
+ */
 export abstract class RtmpEndpoint<Event> {
   /** The chunk size for `encodeFrames`. The peer is told of it while connecting, and it never changes. */
   readonly chunkSize: number;
@@ -69,7 +73,7 @@ export abstract class RtmpEndpoint<Event> {
     return this.#bytesReceived;
   }
 
-  /** Commands, control messages that can cost a reply, and malformed AMF3 data: the count to put a rate limit on. */
+  /** The count to rate-limit: commands, control messages that may need a reply, and malformed AMF3 data. */
   get commandsReceived(): number {
     return this.#commandsReceived;
   }
@@ -116,7 +120,7 @@ export abstract class RtmpEndpoint<Event> {
   protected abstract onUserControl(type: number, data: Buffer): void;
   /** The stream that media sent on `streamId` belongs to, or undefined to drop it. */
   protected abstract mediaStreamFor(streamId: number): number | undefined;
-  /** Whether media is flowing, which one malformed command should not end. */
+  /** Whether media is flowing. If so, a malformed command is ignored instead of ending the connection. */
   protected abstract get live(): boolean;
 
   protected emit(event: Event | SharedEvent): void {

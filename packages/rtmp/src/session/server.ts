@@ -185,7 +185,7 @@ export class ServerSession extends RtmpEndpoint<ServerEvent> {
     }
   }
 
-  /** Answers the calls of Flash Media Server's days, since some devices stall otherwise. Reports any other. */
+  /** Answers legacy Flash Media Server calls, since some devices stall otherwise. Any other call becomes an event. */
   #onOtherCall(command: Command): void {
     const { transactionId, args } = command;
     const name = typeof args[1] === 'string' ? args[1] : '';
@@ -243,7 +243,9 @@ export class ServerSession extends RtmpEndpoint<ServerEvent> {
     this.emit({ kind: 'pause', streamId, paused });
   }
 
-  /** A player may choose before it plays, so an idle stream is reported too. */
+  /**
+   * A player may send `receiveAudio` or `receiveVideo` before `play`, so the event is emitted for an idle stream too.
+   */
   #onReceive(streamId: number, frameKind: 'audio' | 'video', flag: AmfValue): void {
     this.#streams.open(streamId);
     this.emit({ kind: 'receive', streamId, frameKind, enabled: Boolean(flag) });

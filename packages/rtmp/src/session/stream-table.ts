@@ -72,7 +72,7 @@ export class StreamTable {
   /** Media on a wrong id, such as the 0 that a type-1 first header implies, goes to the client's only stream. */
   publishFor(id: number): number | undefined {
     if (id === this.#latestPublish || this.#uses.get(id)?.role === 'publish') return id;
-    // With a second stream about, now or earlier, stray media could be that one's.
+    // If the client has ever had two streams open, media on a wrong id could belong to either, so it is dropped.
     return this.#everSeveral ? undefined : this.#publishing[0];
   }
 }

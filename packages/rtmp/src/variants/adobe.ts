@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** What a server keeps in place of a password. Whoever has it can pass as the user, so it is a secret too. */
+/** What a server stores in place of a password. It is enough to log in as the user, so it must be kept secret too. */
 export function adobeVerifier(user: string, salt: string, password: string): string {
   return md5(user + salt + password);
 }

@@ -30,7 +30,7 @@ export interface RtmpeCiphers {
 export interface RtmpeAgreement extends RtmpeCiphers {
   /** C2 or S2, which still goes in the clear. */
   readonly reply: Buffer;
-  /** That of the peer's greeting, for a server to answer in. */
+  /** The layout of the peer's greeting, which a server must use in its answer. */
   readonly layout: Layout;
 }
 
@@ -86,7 +86,10 @@ function cipherFor(secret: Buffer, publicKey: Buffer): Rc4 {
   return cipher;
 }
 
-/** Node's own Diffie-Hellman tests this group's prime for every key, a cost that any stranger could make us pay. */
+/**
+ * Modular exponentiation. Node's Diffie-Hellman tests the prime for every key, which would let any client waste our
+ * CPU.
+ */
 function power(base: bigint, exponent: bigint): Buffer {
   let result = 1n;
   for (const bit of exponent.toString(2)) result = (result * result * (bit === '1' ? base : 1n)) % PRIME;

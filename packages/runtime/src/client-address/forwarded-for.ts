@@ -2,7 +2,10 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { type AddressList, plainAddress } from './address-list.ts';
 
-/** The client behind any trusted proxies. `X-Forwarded-For` is read from the right: the rest is the client's own word. */
+/**
+ * The client's address behind any trusted proxies. `X-Forwarded-For` is read from the right, up to the first untrusted
+ * address, since the client can forge anything before that.
+ */
 export function clientAddressOf(
   request: Pick<IncomingMessage, 'socket' | 'headers'>,
   trustedProxies: AddressList,

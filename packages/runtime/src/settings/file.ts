@@ -11,7 +11,7 @@ export interface FileEntry {
   readonly line: number;
 }
 
-/** Deeper than any setting, and an end to an alias that contains itself. */
+/** Deeper than any setting. The limit also stops a YAML alias that contains itself. */
 const MAX_DEPTH = 4;
 
 const READ_FAILURES: Record<string, string> = {
@@ -20,7 +20,7 @@ const READ_FAILURES: Record<string, string> = {
   EISDIR: 'it is a folder',
 };
 
-/** What pasting leaves in a line, and the parser's errors do not explain. */
+/** Hints for common copy-and-paste mistakes, which the parser's own errors do not explain. */
 const PASTE_MISTAKES: readonly [RegExp, string][] = [
   [/\u00a0/, 'the line holds a no-break space; use a plain one'],
   [/^\s*```/, 'remove the Markdown fence'],

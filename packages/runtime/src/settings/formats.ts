@@ -27,7 +27,7 @@ export function integer(min: number, max: number): Format<number> {
   });
 }
 
-/** Node fires a longer timer at once. */
+/** The longest delay that Node's timers support. A longer one fires at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const milliseconds = (min: number) => integer(min, LONGEST_TIMER_MS);
@@ -103,7 +103,7 @@ export const line = textWhere('one line of text', (text) => /^\P{Cc}+$/u.test(te
 /** Safe as a part of a NATS subject, a Redis key or a URL. */
 export const identifier = textWhere('1 to 64 letters, digits, - or _', (text) => /^[\w-]{1,64}$/.test(text));
 
-/** Anything else could not be sent in an Authorization header. */
+/** Only the characters that can be sent in an Authorization header. */
 export const bearerToken = textWhere('printable ASCII with no spaces', (text) => /^[!-~]+$/.test(text));
 
 export const flag = single('true or false', (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));

@@ -84,13 +84,13 @@ const find = ({ spelling, name }: Given) => namedSettings.find((setting) => sett
 function parse({ format, sensitive }: NamedSetting, { name, value, where }: Given): unknown {
   const parsed = format.parse(value);
   if (parsed !== undefined) return parsed;
-  // A URL with a password may have been given to the wrong setting.
+  // A value with an @ is not shown either, since it may be a URL with a password that was given to the wrong setting.
   const shown = sensitive || value.toString().includes('@') ? '' : `, not ${JSON.stringify(value)}`;
   throw new StartError(`${name} ${where} must be ${format.expected}${shown}`);
 }
 
 function unknownSetting({ spelling, name, where }: Given): StartError {
-  // With its space missing, `apiToken:abc` is all name.
+  // Without a space, `apiToken:abc` is read as one name, so hide what may be a secret value.
   const shown = name.replace(/([:=\s]).+/s, '$1…');
   const near = nearName(
     name.replace(/[:=].*/s, ''),

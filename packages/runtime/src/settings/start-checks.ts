@@ -13,7 +13,7 @@ export function requireSetting<K extends SettingKey>(
   return value as NonNullable<SettingValue<K>>;
 }
 
-/** The content of a file that a setting names, read at the start so that a wrong name is told at once. */
+/** Reads the file that a setting names. Call it at startup, so that a wrong path is reported at once. */
 export function readSettingFile(key: SettingKey, file: string | undefined): string | undefined {
   try {
     return file === undefined ? undefined : readFileSync(file, 'utf8');

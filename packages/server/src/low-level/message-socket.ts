@@ -17,7 +17,7 @@ import { hangUp } from '../sockets/hang-up.ts';
 import { decodePacket, encodePacket, type Packet, type PacketOf } from './packets.ts';
 
 export interface MessageSocketOptions {
-  /** What the peer may make us hold. */
+  /** Limits on the memory that the peer can use. */
   readonly limits?: Partial<RtmpLimits>;
   /** Destroys the socket. There is no other time limit. */
   readonly signal?: AbortSignal;
@@ -78,7 +78,7 @@ export class MessageSocket {
     return new Promise((resolve, reject) => this.#socket.write(bytes, (error) => (error ? reject(error) : resolve())));
   }
 
-  /** Rejects once the connection has ended. Bytes that cannot be followed end it. */
+  /** Rejects once the connection has ended. Malformed chunks end the connection. */
   async readMessage(): Promise<Message> {
     while (!this.#message) {
       const bytes = await this.#next();

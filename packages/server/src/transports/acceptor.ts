@@ -11,13 +11,15 @@ export interface Acceptor {
 export interface HandshakeOptions {
   /** How long a client may take over the transport's own handshake. Default 10 s. */
   readonly handshakeMs?: number;
-  /** How many clients may be at it, since the server does not count them yet. Default 10,000. */
+  /** How many handshakes may be in progress, since the server does not count these connections yet. Default 10,000. */
   readonly maxHandshakes?: number;
-  /** Told of each connection that is dropped before it reaches the server, unless it left without a word. */
+  /**
+   * Called for each connection that is dropped before it reaches the server, unless it closed without sending a byte.
+   */
   readonly onError?: (error: Error, peer: Peer) => void;
 }
 
-/** The connections that a transport has yet to hand on, limited in number and in time. */
+/** Limits the number and the duration of a transport's handshakes in progress. */
 export class Handshakes {
   readonly #name: string;
   readonly #options: HandshakeOptions;

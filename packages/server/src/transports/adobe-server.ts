@@ -5,7 +5,7 @@ import { Refusal } from '../refusal.ts';
 export interface AdobeAccount {
   /** Up to 32 characters of base64 or base64url. It is not secret. */
   readonly salt: string;
-  /** From `adobeVerifier`. Whoever has it can pass as the user. */
+  /** From `adobeVerifier`. It is enough to log in as the user, so keep it secret. */
   readonly verifier: string;
 }
 
@@ -18,7 +18,7 @@ export interface AdobeOptions {
   readonly challengeMs?: number;
 }
 
-/** A `connect` request, or a publisher or viewer that came of one. */
+/** A `connect` request, or a publisher or viewer on that connection. */
 interface Connected {
   readonly properties: object;
 }

@@ -36,8 +36,8 @@ interface Slot {
 }
 
 /**
- * Certificates that follow their files. It compares contents, because file events and times miss the swap of a
- * symbolic link by which Kubernetes updates a Secret.
+ * Certificates that are reloaded when their files change. It compares contents, because file events and modification
+ * times miss the symbolic link swap by which Kubernetes updates a Secret.
  */
 export class CertificateSource extends EventEmitter<CertificateEvents> {
   readonly #slots: readonly [Slot, ...Slot[]];
@@ -68,7 +68,7 @@ export class CertificateSource extends EventEmitter<CertificateEvents> {
     clearTimeout(this.#timer);
   }
 
-  /** Undefined leaves the default. */
+  /** The certificate for a server name. Undefined selects the default one. */
   #contextFor(name: string): SecureContext | undefined {
     // `checkHost` throws at some of what a client can put in a name.
     if (!/^[\w.-]+$/.test(name)) return undefined;

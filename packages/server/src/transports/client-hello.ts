@@ -7,8 +7,8 @@ const MAX_RECORD_BYTES = 16 * 1024;
 const Extension = { alpn: 16, recordSizeLimit: 28 } as const;
 
 /**
- * Whether the TLS client seems to be built on GnuTLS, and is no browser. Its greeting is left to be read again.
- * librtmp on GnuTLS takes the session tickets of TLS 1.3 for a failed read, and Node cannot be kept from sending them.
+ * Whether the client needs TLS 1.2, because it seems to use GnuTLS and not to be a browser. librtmp on GnuTLS mistakes
+ * TLS 1.3 session tickets for a failed read, and Node always sends them. The ClientHello is left to be read again.
  */
 export async function peekNeedsTls12(socket: Duplex): Promise<boolean> {
   const type = await peekByte(socket);
@@ -24,7 +24,7 @@ export async function peekNeedsTls12(socket: Duplex): Promise<boolean> {
   return extensions.has(Extension.recordSizeLimit) && !extensions.has(Extension.alpn);
 }
 
-/** A malformed greeting is for the TLS library to refuse. */
+/** The extension types in a ClientHello. A malformed one is not rejected here, since the TLS library will do that. */
 function extensionsOf(hello: Buffer): Set<number> {
   const types = new Set<number>();
   // Past the message header, the version and the random; then past the session id, ciphers and compressions.

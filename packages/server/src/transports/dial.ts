@@ -93,7 +93,7 @@ async function openSocket(host: string, port: number, secure: boolean, options: 
 
 /** Runs one step of opening `socket`, and destroys the socket if the step fails or is given up. */
 async function step<T>(socket: Duplex, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
-  // Between two steps nothing else listens, and the next step finds the socket destroyed.
+  // Between steps an error would have no listener and crash the process. The next step finds the socket destroyed.
   socket.on('error', () => {});
   let onAbort = () => {};
   try {

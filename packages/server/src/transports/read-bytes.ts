@@ -16,7 +16,8 @@ export function readBytes(socket: Duplex, count: number, what: string): Promise<
       if (!bytes) return;
       if (bytes.length < count) return onEnd();
       stop();
-      // Only on the next tick does a stream forget its `readable` listener, and let a `data` listener start it.
+      // Resolve on the next tick: only then does the stream notice that `readable` has no listener, so that `data` can
+      // flow.
       process.nextTick(resolve, bytes);
     };
     if (socket.destroyed || socket.readableEnded) onEnd();

@@ -59,7 +59,7 @@ function refuseLaterTypes(type: number): void {
   if (type === 8 || type === 9) throw new ProtocolError(`RTMPE type ${type} is not supported, only type 6`);
 }
 
-/** Plain RTMP on this side, RC4 on the other. */
+/** Wraps an RC4-encrypted socket as one that carries plain RTMP. */
 class CipherSocket extends Duplex {
   readonly #inner: Duplex;
   readonly #ciphers: RtmpeCiphers;

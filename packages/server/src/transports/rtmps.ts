@@ -17,7 +17,7 @@ export interface RtmpsOptions extends HandshakeOptions {
 
 const POST = 'P'.charCodeAt(0);
 
-/** Takes the TLS off accepted TCP connections. */
+/** Terminates TLS on accepted TCP connections, and passes them on. */
 export class RtmpsAcceptor {
   readonly #next: Acceptor;
   readonly #options: RtmpsOptions;
@@ -25,7 +25,9 @@ export class RtmpsAcceptor {
   /** These never listen: they are given their connections. */
   readonly #newest: TlsServer;
   readonly #tls12: TlsServer;
-  /** By the two ends of the connection, which is all that a TLS socket tells of the one under it. */
+  /**
+   * Handshakes in progress, keyed by address and port of both ends, since a TLS socket does not expose its TCP socket.
+   */
   readonly #waiting = new Map<string, (outcome: TLSSocket | Error) => void>();
 
   constructor(next: Acceptor, options: RtmpsOptions) {

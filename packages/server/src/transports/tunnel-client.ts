@@ -56,7 +56,7 @@ export class TunnelClient extends TunnelSocket {
         break;
       }
       const response = await (output.length > 0 ? this.#command('send', output) : this.#command('idle', NO_DATA));
-      // This is how a server says that it has closed the connection.
+      // A server answers 404 once it has closed the tunnel.
       if (response.statusCode === 404) break;
       if (response.statusCode !== 200) throw new Error(`the RTMPT tunnel failed with HTTP ${response.statusCode}`);
       const busy = (await this.#receive(response)) || output.length > 0;
@@ -89,7 +89,7 @@ export class TunnelClient extends TunnelSocket {
       'Cache-Control': 'no-cache',
     };
     const post = request({ agent: this.#agent, method: 'POST', path, headers });
-    // An error after the response has begun is the response's too.
+    // An error after the response has begun is also emitted by the response, and is handled there.
     post.on('error', () => {}).end(body);
     const [response] = await once(post, 'response');
     return response;

@@ -105,7 +105,7 @@ export class TunnelHandler {
       refuse(response, 503, error.message);
       this.#onError?.(error, peer);
     } else {
-      // Whoever knows the id can speak for the client.
+      // The id must be unguessable, since it is all that authenticates a tunnel's requests.
       const id = randomBytes(16).toString('hex');
       answer(response, Buffer.from(`${id}\n`));
       this.#next.accept(this.#createTunnel(id), peer);
@@ -153,7 +153,8 @@ async function exchange(tunnel: Tunnel, command: string, request: IncomingMessag
   else if (command === 'idle' && tunnel.waitingRequests === 1) await socket.waitForOutput(HOLD_MS);
   if (!socket.destroyed) tunnel.expiry.refresh();
   answer(response, Buffer.concat([POLL_SOON, ...socket.collect()]));
-  // A client that polls but does not read must build its backlog in the tunnel, where the server sees it.
+  // Wait until the answer is sent. If a client polls but does not read, its backlog then builds in the tunnel, where
+  // the server limits it.
   if (!response.writableFinished && !response.destroyed && !socket.destroyed) await sent(response, socket);
 }
 
@@ -172,7 +173,7 @@ function sent(response: ServerResponse, socket: Duplex): Promise<void> {
   });
 }
 
-/** librtmp finds the length only under this very spelling, and cannot read chunked coding. */
+/** librtmp recognizes `Content-Length` only with this capitalization, and cannot read chunked encoding. */
 function answer(response: ServerResponse, body: Buffer): void {
   const headers = { 'Content-Type': 'application/x-fcs', 'Cache-Control': 'no-cache', 'Content-Length': body.length };
   response.writeHead(200, headers).end(body);

@@ -149,7 +149,7 @@ interface ApiTokens {
   readonly readOnly: string | undefined;
 }
 
-/** Hashed first, so that not even the length shows in the time taken. */
+/** Compares hashes, so that the time taken does not reveal even the token's length. */
 function matches(given: string, token: string | undefined): boolean {
   const digest = (text: string) => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(given), digest(token ?? '')) && token !== undefined;

@@ -10,7 +10,7 @@ export const ById = Strict({ id: Type.String({ maxLength: 100 }) });
 export const ByPath = Strict({ path: StreamPath });
 export const NoContent = { 204: Type.Null({ description: 'Done.' }) };
 
-/** Holds a path to the rules that nodes hold it to. */
+/** Checks a path by the same rules that nodes apply, and throws a 400 problem if it is not valid. */
 export function requirePath(path: string, settings: Settings, field = 'path'): string {
   try {
     checkPath(path, settings.limits.pathBytes);

@@ -21,7 +21,7 @@ export const unreachable = Type.Array(Type.String(), {
 
 export const Page = <Item extends TSchema>(item: Item) => Type.Object({ items: Type.Array(item), nextCursor });
 
-/** A page of what nodes were asked for. */
+/** A page of items gathered from nodes, with the ids of the nodes that did not answer. */
 export const GatheredPage = <Item extends TSchema>(item: Item) =>
   Type.Object({ items: Type.Array(item), nextCursor, unreachable });
 

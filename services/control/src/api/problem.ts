@@ -15,7 +15,7 @@ export const ProblemDocument = Type.Object(
   { description: 'An RFC 9457 problem document.' },
 );
 
-/** An answer other than success. */
+/** An error that is sent to the client as a problem document. */
 export class Problem extends Error {
   override readonly name = 'Problem';
   readonly status: number;
@@ -33,7 +33,7 @@ export function invalidField(field: string, complaint: string): Problem {
   return new Problem(400, `${field} ${complaint}`, field);
 }
 
-/** Undefined for an error that is our own fault. */
+/** The problem to send for an error. Undefined for an unexpected error, which is logged and answered with 500. */
 export function problemFor(error: unknown, bodyLimitBytes: number): Problem | undefined {
   if (error instanceof Problem) return error;
   if (error instanceof Unavailable) return new Problem(503, error.message);

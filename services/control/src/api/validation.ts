@@ -22,7 +22,7 @@ export const compileValidator: FastifySchemaCompiler<TObject> = ({ schema, httpP
   };
 };
 
-/** A query holds only text. */
+/** Converts the integer parameters of a query, which arrive as strings. */
 function withNumbers(schema: TObject, query: Record<string, unknown>): Record<string, unknown> {
   const convert = ([name, value]: [string, unknown]) => {
     const isNumber = Type.IsInteger(schema.properties[name]) && /^\d+$/.test(String(value));

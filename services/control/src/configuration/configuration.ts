@@ -19,11 +19,12 @@ const SETTLE_POLL_MS = 100;
 const MAX_CONFLICTS = 50;
 
 /**
- * Keeps the stored configuration and the nodes' copies of it the same, in whichever direction it takes.
+ * Keeps the stored configuration and the nodes' copies the same. Changes normally go from the store to the nodes, but
+ * if the store has lost data, it is restored from a node's copy.
  *
- * After an outage the store may be empty or behind. Until every node has had time to say which version it holds,
- * nothing is handed out and nothing is written: either could replace a policy that protects a stream with one that
- * does not.
+ * After an outage the store may be empty or out of date. Until every node has had time to report its version, the
+ * policy is neither served nor changed, since either could replace a policy that protects a stream with one that does
+ * not.
  */
 export class Configuration {
   readonly store: ConfigurationStore;
@@ -46,7 +47,8 @@ export class Configuration {
     this.#directory = directory;
     this.#log = log;
     this.#state = new Cached(VERSION_MAX_AGE_MS, async () => {
-      // In this order, a loss between the two reads shows in the second.
+      // Read the version first: if the store loses its data between the two reads, the second then shows it as
+      // recovering.
       const { version } = await store.state();
       return { version, isSettled: !(await directory.isRecovering()) && !this.#restoring };
     });
@@ -70,7 +72,10 @@ export class Configuration {
     return this.#policyAt((await this.#state.get()).version);
   }
 
-  /** Takes the version that a node holds, and gives the one that it should hold, if that is known. */
+  /**
+   * Compares a node's policy with the stored one, and returns the version that the node should hold. Returns undefined
+   * during a recovery, or if the store has lost data that the node has, which starts a restore from that node.
+   */
   async compare(node: string, heldVersion = 0, heldCreatedMs?: number): Promise<number | undefined> {
     let state = await this.#state.get();
     if (heldVersion > state.version) state = await this.#state.refresh();
@@ -84,7 +89,10 @@ export class Configuration {
     return undefined;
   }
 
-  /** Writes what `decide` makes of the present policy. Resolves once every node that answers has the result. */
+  /**
+   * Writes the changes that `decide` returns for the current policy. Resolves once every node that answers has the
+   * result.
+   */
   async update(decide: (policy: Policy) => readonly Change[] | Promise<readonly Change[]>): Promise<void> {
     const version = await this.#updates.run(async () => {
       for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
@@ -123,19 +131,20 @@ export class Configuration {
   }
 }
 
-/** What the first write to a store adds to its own changes. */
+/** The change that records the configuration's creation time, if this is the first write to the store. */
 function creationChanges({ lineage }: Policy): Change[] {
   const record = { id: 'first', startedAtMs: Date.now() };
   return lineage.length === 0 ? [{ collection: 'lineage', id: record.id, record }] : [];
 }
 
-/** The policy from before a loss that went unnoticed, with whatever has been configured since. */
+/** Merges the policy from before an unnoticed loss of data with what has been configured since. */
 function mergeAfterLoss(before: Policy, since: Policy): Policy {
   const union = (older: readonly StoredRecord[], newer: readonly StoredRecord[]) => [
     ...new Map([...older, ...newer].map((record) => [record.id, record])).values(),
   ];
   const records = Object.fromEntries(POLICY_COLLECTIONS.map((name) => [name, union(before[name], since[name])]));
-  // Generations count from the start of a lineage, so going by the younger one could bring revoked tokens back.
+  // Token key generations restart at 0 in an emptied store, so using the newer ones could make revoked tokens valid
+  // again.
   const tokenKeys = before.tokenKeys.length > 0 ? before.tokenKeys : since.tokenKeys;
   return {
     ...before,

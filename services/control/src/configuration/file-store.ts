@@ -22,7 +22,7 @@ interface Content {
 
 const EMPTY: Content = { format: FORMAT, version: 0, collections: {} };
 
-/** The configuration of `headwater serve`: one JSON file, rewritten whole. A change counts once it is on disk. */
+/** The configuration of `headwater serve`: one JSON file, rewritten whole. A change takes effect once it is on disk. */
 export class FileConfigurationStore implements ConfigurationStore {
   readonly #file: string | undefined;
   readonly #writes = new Semaphore(1);

@@ -14,7 +14,10 @@ export interface KeyRecord {
   readonly sealedVerifier: string;
 }
 
-/** A node that has been out of touch for longer than this does not learn that a live publisher's key was revoked. */
+/**
+ * How long a revoked key stays in the policy. A node that is disconnected for longer does not end that key's live
+ * publish.
+ */
 const REMEMBER_REVOKED_MS = 24 * 60 * 60 * 1000;
 
 /** Publish keys. The store has a hash and a sealed verifier of each, never the key. */

@@ -1,4 +1,7 @@
-/** Rises with any change that an older release could not read. A store in a newer format is refused, never rewritten. */
+/**
+ * Raise this for any change that an older release could not read. A store in a newer format is refused, never
+ * rewritten.
+ */
 export const FORMAT = 1;
 
 export const POLICY_COLLECTIONS = ['lineage', 'apps', 'restreams', 'sources', 'revokedKeys', 'tokenKeys'] as const;
@@ -9,7 +12,7 @@ export interface StoredRecord {
   readonly id: string;
 }
 
-/** Without a record, it deletes. */
+/** Sets a record, or deletes it if `record` is absent. */
 export interface Change {
   readonly collection: Collection;
   readonly id: string;

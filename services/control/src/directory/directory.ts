@@ -38,7 +38,7 @@ export class Directory extends EventEmitter<DirectoryEvents> {
   async report({ node, asOfMs, claims, last }: Request<'report'>): Reply<'report'> {
     const { adopted, outranking } = await this.#store.confirm(claims);
     for (const claim of adopted) this.#announceClaim(claim);
-    // A younger claim may be missing from the report only because the node has not yet had our answer.
+    // Keep recent claims: the node may have left one out of its report only because our grant had not yet reached it.
     if (last) this.#announceReleases(await this.#store.prune(node, asOfMs - CALL_TIMEOUT_MS));
     return { outranking };
   }
@@ -93,7 +93,10 @@ export class Directory extends EventEmitter<DirectoryEvents> {
     return { outcome: 'granted', epoch: result.claim.epoch };
   }
 
-  /** An owner that missed being replaced can report its old claim back in. No edge would follow it, so it must go. */
+  /**
+   * Removes a claim whose epoch is lower than one that an edge has seen. An owner that missed being replaced can report
+   * such a claim back into the directory, and no edge would pull from it.
+   */
   async #void(claim: Claim): Promise<void> {
     messages.ownerChanged.publish(this.#bus, { voidedEpoch: claim.epoch }, claim.path);
     await this.release(claim);

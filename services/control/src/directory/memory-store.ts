@@ -22,7 +22,9 @@ export class MemoryDirectoryStore implements DirectoryStore {
   #sweptMs = Number.NEGATIVE_INFINITY;
   #recoveredAtMs = 0;
 
-  /** Where all nodes start and stop with the store, nobody is left to report, and `recoveryMs` can be 0. */
+  /**
+   * `recoveryMs` can be 0 when all nodes run in this process, since no node outlives the store to report its claims.
+   */
   constructor(recoveryMs = RECOVERY_MS) {
     this.#recoveryMs = recoveryMs;
   }

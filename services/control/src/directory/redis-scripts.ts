@@ -114,7 +114,8 @@ const BODIES = {
 
   isRecovering: 'return is_recovering()',
 
-  // A replica that has been promoted may lack the last claims, without any gap between sweeps to show it.
+  // A promoted Redis replica may lack the latest claims with no gap between sweeps, so a change of server starts a
+  // recovery.
   noteServer: `
     if redis.call('HGET', 'headwater:directory', 'server') ~= ARGV[1] then
       redis.call('HSET', 'headwater:directory', 'server', ARGV[1])

@@ -7,7 +7,9 @@ function hash(text: string, seed = 0x811c9dc5): number {
   return (value ^ (value >>> 16)) >>> 0;
 }
 
-/** The same node for the same key on every replica. When a node comes or goes, only its own keys move. */
+/**
+ * Rendezvous hashing: every replica picks the same node for a key, and when a node joins or leaves, only its keys move.
+ */
 export function rendezvous<Node extends { readonly id: string }>(
   key: string,
   nodes: readonly Node[],

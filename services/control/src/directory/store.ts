@@ -13,7 +13,7 @@ export type ClaimResult =
 export interface Lookup {
   readonly claim?: Claim | undefined;
   readonly owner?: NodeStatus | undefined;
-  /** Owners may still be reporting, so no claim does not mean no owner. */
+  /** While true, owners may not have reported yet, so a path with no claim may still be live. */
   readonly recovering: boolean;
 }
 
@@ -46,7 +46,7 @@ export interface DirectoryStore {
   claim(attempt: ClaimAttempt): Promise<ClaimResult>;
   /** Returns the claim, if it had this epoch and so was removed. */
   release(path: string, epoch: number): Promise<Claim | undefined>;
-  /** Takes an owner's word for its claims, wherever no higher epoch is on record. */
+  /** Records the claims that an owner reports, except where the store has a higher epoch for the path. */
   confirm(claims: readonly Claim[]): Promise<{ adopted: Claim[]; outranking: Claim[] }>;
   /** Removes the node's claims that were last granted or confirmed before `beforeMs`. */
   prune(node: string, beforeMs: number): Promise<Claim[]>;
@@ -56,5 +56,5 @@ export interface DirectoryStore {
   countClaims(): Promise<number>;
 }
 
-/** A longer gap between sweeps means that control, or its way to the nodes, was down. */
+/** A longer gap between sweeps means that control was down, or cut off from the nodes. */
 export const OUTAGE_GAP_MS = 1500;

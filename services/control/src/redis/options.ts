@@ -41,7 +41,7 @@ export function clientOptions({ url: text = 'redis://localhost', sentinels, tls 
       failoverDetector: true,
       ...(needsTls && { enableTLSForSentinelMode: true, sentinelTLS: tls }),
     }),
-    // A command that cannot run now must fail now. Run later, it would act on a world that has moved on.
+    // Fail commands at once while disconnected. A queued command would run later, on state that may have changed.
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
@@ -49,7 +49,7 @@ export function clientOptions({ url: text = 'redis://localhost', sentinels, tls 
     connectTimeout: 2000,
     socketTimeout: 3000,
     retryStrategy: () => RETRY_MS,
-    // A master that has been demoted answers so.
+    // READONLY means that the master has been demoted to a replica.
     reconnectOnError: (error) => error.message.includes('READONLY'),
   };
 }

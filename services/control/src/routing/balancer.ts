@@ -2,12 +2,18 @@ import type { NodeStatus } from '@headwater/cluster';
 
 /** A client that we have sent to a node shows in its load after about this long. */
 const PENDING_HALF_LIFE_MS = 1000;
-/** A node that carries the stream wins against one with up to this many fewer connections. More would pile bursts on it. */
+/**
+ * A node that already has the stream is preferred to one with up to this many fewer connections. More would overload it
+ * in a burst.
+ */
 const HAS_STREAM_HEAD_START = 6;
 /** A node that uses more of its core than this is chosen last, however few its connections. */
 const BUSY_CPU = 0.85;
 
-/** Picks the node with the most room. It counts its own picks, so that a burst between two heartbeats spreads. */
+/**
+ * Picks the least loaded node. It adds its own recent picks to the load, so that a burst between heartbeats is spread
+ * out.
+ */
 export class Balancer {
   readonly #pending = new Map<string, { count: number; atMs: number }>();
 
@@ -30,7 +36,7 @@ export class Balancer {
     return pending ? pending.count * 0.5 ** ((nowMs - pending.atMs) / PENDING_HALF_LIFE_MS) : 0;
   }
 
-  /** The map stays in the order of last use, so that nodes that have gone fall off its front. */
+  /** Keeps the map in order of last use, so that expired entries can be removed from its front. */
   #remember(id: string, count: number, nowMs: number): void {
     this.#pending.delete(id);
     this.#pending.set(id, { count, atMs: nowMs });

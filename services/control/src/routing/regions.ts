@@ -14,7 +14,7 @@ export interface Place {
 
 type RegionSettings = Pick<Settings, 'regionRanges' | 'regionCoordinates' | 'geoipFile'>;
 
-/** Places clients, and says how far each region is from them. */
+/** Locates clients, and gives their distance from each region. */
 export class Regions {
   readonly #ranges: readonly { region: string; addresses: AddressList }[];
   readonly #points: ReadonlyMap<string, Point>;

@@ -4,9 +4,9 @@ import type { DirectoryStore } from '../directory/store.ts';
 
 const REMEMBER_MS = 1000;
 const ASK_TIMEOUT_MS = 100;
-/** Carrying the stream only settles near ties, so only those who could win anyway are asked. */
+/** Having the stream only decides between nodes of similar load, so only this many of the least loaded are asked. */
 const MAX_ASKED = 8;
-/** Streams are asked about at this pace, or a few at once. Past it a replica routes by load alone. */
+/** The rate limit on asking nodes about streams. Above it, a replica routes by load alone. */
 const RATE_LIMIT = { everyMs: 50, burst: 5 };
 
 /** Finds out which nodes already carry a stream. Heartbeats do not say, so that their size does not grow with streams. */
@@ -42,7 +42,7 @@ export class StreamPresence {
   }
 
   async #ask(nodes: readonly NodeStatus[], path: string): Promise<ReadonlySet<string>> {
-    // Routing is public: a made-up path must not set every edge to work.
+    // Routing needs no token, so check that the stream is live before sending requests to edges.
     const found = await this.#store.lookup(path).catch(() => undefined);
     if (!found?.claim) return new Set();
     const usageOf = ({ load }: NodeStatus) => load.connections / load.maxConnections;

@@ -37,19 +37,18 @@ export const hls = {
   },
 };
 
-const MIB = 2 ** 20;
 
 export const recording = {
   recording: {
     dir: optional(line, "Folder for an origin's recordings. Unset, it is recordings in dataDir."),
     bufferBytes: setting(
       bytes(1),
-      64 * MIB,
+      64 * 2 ** 20,
       'What all recordings together may have waiting for a slow disk. Past it, they lose fragments.',
     ),
     minFreeBytes: setting(
       integer(0, Number.MAX_SAFE_INTEGER),
-      100 * MIB,
+      100 * 2 ** 20,
       'Recording pauses rather than leave less room than this on its disk.',
     ),
   },

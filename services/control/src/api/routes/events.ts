@@ -35,7 +35,7 @@ export function addEventRoutes(api: Api, { bus }: ApiContext): void {
       if (listeners.size >= MAX_LISTENERS) {
         throw new Problem(503, `this replica already has ${MAX_LISTENERS} event listeners`);
       }
-      // A response that is queued behind another is never told when the connection closes.
+      // A pipelined response gets no event when its connection closes, so its listener would leak.
       if (!reply.raw.socket) throw new Problem(400, 'an event stream cannot be pipelined behind another request');
       const types = query.types?.split(',');
       const isWanted = ({ type, path }: Activity) =>
@@ -62,7 +62,7 @@ export function addEventRoutes(api: Api, { bus }: ApiContext): void {
         clearInterval(timer);
         unsubscribe();
       });
-      // The greeting promises that nothing after it is missed, so NATS must know of the subscription first.
+      // Clients rely on getting every event after `: listening`, so wait until NATS has registered the subscription.
       await bus.roundTrip(SUBSCRIBE_TIMEOUT_MS).catch(() => undefined);
       send(': listening\n\n');
     },

@@ -83,7 +83,9 @@ interface RecordingLocation {
   readonly downloadToken: string;
 }
 
-/** An id names no node, because a disk may outlive the node id that wrote to it. */
+/**
+ * Asks every origin for a recording. Its id does not name a node, because a disk may be reused under another node id.
+ */
 async function locate(
   { bus, directory }: ApiContext,
   id: string,

@@ -122,7 +122,8 @@ function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams'
 }
 
 function viewOf(record: RelayRecord, reports: readonly RelayReport[]) {
-  // An origin remembers a relay that has since moved on, so one that is running outranks the most recent.
+  // An origin still reports a relay that has moved to another origin, so a live report is preferred to the most recent
+  // one.
   const own = reports.filter(({ id }) => id === record.id).sort((a, b) => b.since.localeCompare(a.since));
   const report = own.find((candidate) => candidate.state === 'live') ?? own[0];
   return { ...record, url: shownUrl(record.url), ...(report ?? { state: 'idle' as const, failures: 0 }) };
@@ -157,7 +158,10 @@ function checkRelayUrl(text: string, use: keyof typeof SCHEMES): void {
   }
 }
 
-/** An RTMP service's stream key is whatever follows the app, so that is hidden too. A recorder's channel is no secret. */
+/**
+ * The URL as the API shows it. Whatever follows an RTMP app is a stream key and is hidden too. A camera's channel is
+ * kept.
+ */
 function shownUrl(url: string): string {
   const channel = /^baichuan:.*(\?channel=\d+)$/i.exec(url)?.[1] ?? '';
   const hidden = redactUrl(url.slice(0, url.length - channel.length));

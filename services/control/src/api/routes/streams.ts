@@ -87,7 +87,8 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
   const items = claims.map(({ path, node: origin, epoch }): Static<typeof Stream> => {
     const pathReports = reports.filter((report) => report.path === path);
     const ingest = pathReports.find((report) => report.ingest);
-    // The encoder's own node knows when the publish started; an origin only knows when it came there.
+    // Prefer the report of the encoder's own node. It knows when the publish started; an origin knows only when it got
+    // the stream.
     const media = (ingest ?? pathReports.find(({ node }) => node.id === origin))?.media;
     return {
       path,

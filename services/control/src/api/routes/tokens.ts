@@ -24,7 +24,7 @@ export function addTokenRoutes(api: Api, { configuration, settings, clusterSecre
     async ({ body }, reply) => {
       const path = requirePath(body.path, settings);
       const policy = await configuration.policy();
-      // A token counts in whole seconds, and must not last less than was asked.
+      // A token's expiry is in whole seconds. Round up, so that it lasts at least as long as was asked.
       const expiresAt = new Date((Math.ceil(Date.now() / 1000) + (body.expiresIn ?? DEFAULT_SECONDS)) * 1000);
       return reply
         .code(201)
