@@ -37,7 +37,6 @@ export const hls = {
   },
 };
 
-
 export const recording = {
   recording: {
     dir: optional(line, "Folder for an origin's recordings. Unset, it is recordings in dataDir."),
