@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
+import { encodeAmf0, encodeAmf3 } from '@headwater/media';
 import * as rtmp from '@headwater/rtmp';
 import { encodeFlvTags } from '../../../packages/media/src/flv.ts';
 import { filler, hex } from '../../../packages/rtmp/src/wire.fixture.ts';
 import { checkHarmless, isRejection, joined, mayReject, type Parts, sizeOf, type Target, tagged } from '../target.ts';
 import { METADATA, reshapeAmf } from './amf.ts';
 
-const { ChunkReader, ClientSession, encodeAmf0, encodeMessage, MessageType, RtmpeHandshake, ServerSession } = rtmp;
+const { ChunkReader, ClientSession, encodeMessage, MessageType, RtmpeHandshake, ServerSession } = rtmp;
 
 export const handshake: Target = {
   seeds: [
@@ -91,7 +92,7 @@ const CONTROL = [
 ];
 const MEDIA = [
   message(MessageType.data, 1, METADATA),
-  message(MessageType.dataAmf3, 1, hex('00', encodeAmf0('onMetaData'), '11', rtmp.encodeAmf3({ width: 1 }))),
+  message(MessageType.dataAmf3, 1, hex('00', encodeAmf0('onMetaData'), '11', encodeAmf3({ width: 1 }))),
   message(MessageType.video, 1, hex('27 01 000000', filler(150))),
   message(
     MessageType.aggregate,
