@@ -11,6 +11,7 @@ import { startCluster } from '../kit/cluster.ts';
 import { startServe } from '../kit/headwater.ts';
 import { listen } from '../kit/listen.ts';
 import { playNumbered, publishNumbered } from '../kit/numbered.ts';
+import { waitFor } from '../kit/wait.ts';
 import { areFinished, download, waitForRecordings } from '../recording/files.fixture.ts';
 
 const PATH = 'paid/show';
@@ -58,6 +59,8 @@ async function fill(api, node) {
 async function contentsOf(api) {
   const list = async (name) => (await api.get(`/v1/${name}`)).items;
   const withoutState = ({ state, node, since, failures, lastError, retryAt, ...stored }) => stored;
+  // An origin that has just started does not answer until it has read its folder.
+  await waitFor('every origin to answer', async () => (await api.get('/v1/recordings')).unreachable.length === 0);
   const recordings = await list('recordings');
   return {
     apps: await list('apps'),
