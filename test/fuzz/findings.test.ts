@@ -2,11 +2,11 @@
 import { decodeAmf0, encodeAmf0, FrameCleaner } from '@headwater/media';
 import { MessageType } from '@headwater/rtmp';
 import { expect, test, vi } from 'vitest';
+import { cleanDataMessage } from '../../packages/hub/src/data-message.ts';
+import { Intake } from '../../packages/hub/src/intake.ts';
 import { avcHeader, baselineSets, bytes, idr, keyTag } from '../../packages/media/src/tags.fixture.ts';
 import * as wire from '../../packages/rtmp/src/wire.fixture.ts';
 import { plainAddress } from '../../packages/runtime/src/client-address/address-list.ts';
-import { cleanDataMessage } from '../../packages/server/src/sessions/data-message.ts';
-import { EncoderIntake } from '../../packages/server/src/sessions/intake.ts';
 
 const { command, connect, createStream, filler, hex, message, play, publish, serverAfter } = wire;
 const KIB = 1024;
@@ -39,7 +39,7 @@ test('each request in held input does not get a block the size of all that follo
 
 test('a flood of malformed data messages stops being decoded, until other bytes have paid for it', () => {
   const frames = [];
-  const intake = new EncoderIntake('publish', 32, (batch) => frames.push(...batch.frames));
+  const intake = new Intake(32, (batch) => frames.push(...batch));
   const caption = encodeAmf0('onTextData', { text: 'hello' });
   for (let count = 0; count < 300; count++) intake.write('data', 0, hex('02'));
   intake.write('data', 0, caption);

@@ -8,7 +8,7 @@ import type { NodePolicy } from './node-policy.ts';
 import { HEARTBEAT_MS } from './timing.ts';
 
 /** A node's own list of the claims that it holds, which the agent keeps in step with control's directory. */
-export interface Ledger {
+export interface LocalClaims {
   list(): readonly Claim[];
   /** Passes on a claim from the directory, which may have a higher epoch than the node's own for that path. */
   learn(claim: Claim): void;
@@ -78,8 +78,8 @@ export class Agent {
     this.#highestEpoch = Math.max(this.#highestEpoch, epoch);
   }
 
-  start(ledger?: Ledger): void {
-    this.#running = this.#run(ledger);
+  start(localClaims?: LocalClaims): void {
+    this.#running = this.#run(localClaims);
   }
 
   /** Takes the node out of routing. */
@@ -100,12 +100,12 @@ export class Agent {
       .catch(() => undefined);
   }
 
-  async #run(ledger: Ledger | undefined): Promise<void> {
+  async #run(localClaims: LocalClaims | undefined): Promise<void> {
     while (!this.#stopped) {
       // Jitter, so that nodes whose replies were delayed together do not stay in step.
       let delayMs = HEARTBEAT_MS * (1 - Math.random() / 10);
       try {
-        await this.#beat(ledger);
+        await this.#beat(localClaims);
         this.#retryLog.recovered();
       } catch (error) {
         // The bus reports its own failures.
@@ -116,14 +116,14 @@ export class Agent {
     }
   }
 
-  async #beat(ledger: Ledger | undefined): Promise<void> {
+  async #beat(localClaims: LocalClaims | undefined): Promise<void> {
     const { bus, status, policy, log } = this.#options;
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
     const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state };
     const request = {
       node,
-      digest: digestOf(ledger?.list() ?? []),
+      digest: digestOf(localClaims?.list() ?? []),
       highestEpoch: this.#highestEpoch,
       policyVersion,
       policyLineageMs: creationTimeOf(policy.current),
@@ -132,7 +132,7 @@ export class Agent {
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#isListed = true;
-    if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, ledger);
+    if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, localClaims);
 
     if (node.state === 'ready' && !this.#isRegistered) {
       this.#isRegistered = true;
@@ -145,13 +145,13 @@ export class Agent {
     if (state === 'starting') this.#wakeTimer.wakeWithin(policy.current ? 0 : RETRY_MS);
   }
 
-  async #report(node: string, asOfMs: number, ledger: Ledger | undefined): Promise<void> {
-    const unsent = [...(ledger?.list() ?? [])];
+  async #report(node: string, asOfMs: number, localClaims: LocalClaims | undefined): Promise<void> {
+    const unsent = [...(localClaims?.list() ?? [])];
     do {
       const claims = unsent.splice(0, CLAIMS_PER_PAGE);
       const page = { node, asOfMs, claims, last: unsent.length === 0 };
       const { outranking } = await report.send(this.#options.bus, page, { timeoutMs: BEAT_TIMEOUT_MS });
-      for (const claim of outranking) ledger?.learn(claim);
+      for (const claim of outranking) localClaims?.learn(claim);
     } while (unsent.length > 0);
   }
 }

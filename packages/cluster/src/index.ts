@@ -1,4 +1,4 @@
-export { Agent, type Ledger } from './agent.ts';
+export { Agent, type LocalClaims } from './agent.ts';
 export { announce } from './announce.ts';
 export { type Bus, BusError } from './bus/bus.ts';
 export { LocalBus } from './bus/local-bus.ts';

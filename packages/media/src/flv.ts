@@ -1,6 +1,6 @@
 import { uint8At, uint24At } from './bytes.ts';
 import { LimitError, ProtocolError } from './errors.ts';
-import type { FrameKind } from './frame.ts';
+import type { Frame, FrameKind } from './frame.ts';
 
 const SIGNATURE = Buffer.from('FLV');
 const FILE_HEADER_BYTES = 9;
@@ -169,4 +169,10 @@ export class FlvReader {
     this.#wantedBytes = TAG_HEADER_BYTES;
     this.#skipBytes = skipBytes;
   }
+}
+
+/** Turns frames into the bytes of an FLV file. It fits into `stream.pipeline` as it is. */
+export async function* toFlv(frames: AsyncIterable<Frame> | Iterable<Frame>): AsyncGenerator<Buffer> {
+  yield encodeFlvHeader({ audio: true, video: true });
+  for await (const frame of frames) yield encodeFlvTags([frame]);
 }

@@ -30,21 +30,29 @@ export interface Frame {
   readonly payloadOffset: number;
 }
 
+declare const owned: unique symbol;
+
+/**
+ * A frame whose data nothing will overwrite. Any other may be lent: valid only during the call that hands it over.
+ * Type a queue of frames as this, and the compiler refuses one that has not been through `kept` or `keptApart`.
+ */
+export type OwnedFrame = Frame & { readonly [owned]: true };
+
 /** The same frame at another time. */
 export function retime(frame: Frame, timestampMs: number): Frame {
   return timestampMs === frame.timestampMs ? frame : copyOf(frame, timestampMs, frame.data);
 }
 
 /** The same frame with data that outlives the call which lent it. */
-export function kept(frame: Frame): Frame {
-  return copyOf(frame, frame.timestampMs, Buffer.from(frame.data));
+export function kept(frame: Frame): OwnedFrame {
+  return copyOf(frame, frame.timestampMs, Buffer.from(frame.data)) as OwnedFrame;
 }
 
 /** `kept` for a frame that may be held for long, which in Node's buffer pool would keep a whole slab alive. */
-export function keptApart(frame: Frame): Frame {
+export function keptApart(frame: Frame): OwnedFrame {
   const data = Buffer.allocUnsafeSlow(frame.data.length);
   data.set(frame.data);
-  return copyOf(frame, frame.timestampMs, data);
+  return copyOf(frame, frame.timestampMs, data) as OwnedFrame;
 }
 
 /** A spread would give the copy another hidden class than `TagReader.toFrame` does, which slows every reader of frames. */

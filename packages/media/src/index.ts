@@ -15,6 +15,7 @@ export {
   type FlvReaderOptions,
   type FlvTag,
   flvTagsSize,
+  toFlv,
   writeFlvTags,
 } from './flv.ts';
 export * from './frame.ts';

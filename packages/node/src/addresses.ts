@@ -13,3 +13,8 @@ export function reachableHost({ host, advertiseHost }: Settings): string {
 export function baseUrl(scheme: string, host: string, port: number): string {
   return `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }
+
+/** The base URL that clients are given: the operator's, or else the one that is listened on. It ends in no slash. */
+export function publicUrl(configured: string | undefined, scheme: string, host: string, port: number): string {
+  return (configured ?? baseUrl(scheme, host, port)).replace(/\/+$/, '');
+}

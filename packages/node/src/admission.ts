@@ -1,4 +1,4 @@
-import type { Ticket } from '@headwater/cluster';
+import { messages, type Ticket } from '@headwater/cluster';
 import {
   checkPath,
   type PlayDecision,
@@ -6,10 +6,12 @@ import {
   type Publisher,
   Refusal,
   type Viewer,
-} from '@headwater/server';
-import type { NodeContext } from './context.ts';
-import type { Ingest } from './ingest.ts';
-import { standBy } from './standby.ts';
+} from '@headwater/hub';
+import { WakeTimer } from '@headwater/runtime';
+import type { Ingest, NodeContext } from './context.ts';
+
+/** A primary that falls silent raises no event, so a standby keeps asking. */
+const STANDBY_ASKS_EVERY_MS = 400;
 
 /** Decides about everyone who asks a node to publish or play: clients, and other nodes. */
 export class Admission {
@@ -34,25 +36,38 @@ export class Admission {
   }
 
   async #encoder(publisher: Publisher): Promise<PublishDecision> {
-    const { bus, server, settings } = this.#node;
+    const { hub, settings } = this.#node;
     const path = await this.#node.access.admitPublisher(publisher);
     // A webhook may have renamed it.
     checkPath(path, settings.limits.pathBytes);
     const { takeover } = this.#node.access.rulesFor(path);
     const acquire = async () => {
       this.#refuseIfDraining();
-      const highestEpoch = server.streams.get(path)?.epoch ?? 0;
-      const terms = { path, publishId: publisher.id, attempt: 0, highestEpoch, resuming: false };
-      return this.#ingest.acquire(publisher, { ...terms, replace: takeover === 'replace' });
+      const highestEpoch = hub.streams.get(path)?.epoch ?? 0;
+      const request = { path, publishId: publisher.id, attempt: 0, highestEpoch, resuming: false };
+      return this.#ingest.acquire(publisher, { ...request, replace: takeover === 'replace' });
     };
     try {
       // The cluster has decided, so whoever had the path on this node has lost it.
       return { path, epoch: await acquire(), replace: true };
     } catch (error) {
       if (takeover !== 'standby' || !(error instanceof Refusal) || error.reason !== 'taken') throw error;
-      void standBy(bus, publisher, path, acquire);
+      void this.#standBy(publisher, path, acquire);
       return { path, standby: true };
     }
+  }
+
+  /** Holds a backup publisher until `acquire` wins it the path, and then makes it live. */
+  async #standBy(publisher: Publisher, path: string, acquire: () => Promise<number>): Promise<void> {
+    const timer = new WakeTimer(publisher.signal);
+    const unsubscribe = messages.ownerChanged.subscribe(this.#node.bus, () => timer.wake(), path);
+    while (!publisher.closed && !publisher.live) {
+      await timer.sleep(STANDBY_ASKS_EVERY_MS);
+      // Whatever stands in the way, be it the primary or an outage, a backup's job is to stay connected.
+      const epoch = publisher.closed ? undefined : await acquire().catch(() => undefined);
+      if (epoch !== undefined) publisher.goLive(epoch);
+    }
+    unsubscribe();
   }
 
   async #push(publisher: Publisher, { path, push }: Ticket): Promise<PublishDecision> {
@@ -62,13 +77,15 @@ export class Admission {
 
   #pull({ path, pull }: Ticket): PlayDecision {
     if (!pull) throw new Refusal('the link ticket is not for a pull');
-    if (!this.#node.server.publisherOf(path)) {
-      if (this.#node.role === 'origin') {
-        throw new Refusal('this origin does not own the stream', { reason: 'unavailable' });
-      }
-      this.#refuseIfDraining();
+    const { hub, role } = this.#node;
+    const held = hub.streams.get(path)?.position;
+    const holdsItsNext =
+      typeof pull === 'object' && pull.publishId === held?.publishId && pull.sequence < held.sequence;
+    if (!hub.publisherOf(path)) {
+      if (role === 'edge') this.#refuseIfDraining();
+      else if (!holdsItsNext) throw new Refusal('this origin does not own the stream', { reason: 'unavailable' });
     }
-    return { path, link: pull };
+    return { path, link: true };
   }
 
   #refuseIfDraining(): void {

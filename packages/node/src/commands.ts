@@ -1,7 +1,6 @@
 import { messages, type RequestOf, type SessionReport } from '@headwater/cluster';
-import type { Publisher, Viewer } from '@headwater/server';
+import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import type { NodeContext } from './context.ts';
-import { kickRefusal } from './kick.ts';
 import { reportStreams } from './stream-report.ts';
 
 export interface CommandTargets {
@@ -9,10 +8,15 @@ export interface CommandTargets {
   drain(): void;
 }
 
+/** What a kicked client is told, on whichever node it is met. */
+export function kickRefusal(): Refusal {
+  return new Refusal('disconnected by an operator');
+}
+
 /** Carries out what operators ask of this node through control. */
 export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandTargets): void {
-  const { bus, id, server } = node;
-  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(server, paths, upstreamOf) }), id);
+  const { bus, id, hub } = node;
+  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(hub, paths, upstreamOf) }), id);
   messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
   messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
   const startDrain = () => {
@@ -30,7 +34,7 @@ function listSessions(node: NodeContext, filter: RequestOf<typeof messages.listS
   const matches = (session: Publisher | Viewer) =>
     session.id > (filter.after ?? '') &&
     (['path', 'role', 'protocol'] as const).every((key) => (filter[key] ?? session[key]) === session[key]);
-  return [...node.server.sessions.values()]
+  return [...node.hub.sessions.values()]
     .filter((session) => isClient(session) && matches(session))
     .sort((a, b) => (a.id < b.id ? -1 : 1))
     .slice(0, filter.limit)
@@ -54,9 +58,8 @@ function listSessions(node: NodeContext, filter: RequestOf<typeof messages.listS
     });
 }
 
-function kick({ server }: NodeContext, target: RequestOf<typeof messages.kick>): boolean {
-  const session =
-    target.path === undefined ? server.sessions.get(target.session ?? '') : server.publisherOf(target.path);
+function kick({ hub }: NodeContext, target: RequestOf<typeof messages.kick>): boolean {
+  const session = target.path === undefined ? hub.sessions.get(target.session ?? '') : hub.publisherOf(target.path);
   if (!isClient(session)) return false;
   session.close(kickRefusal());
   return true;

@@ -1,7 +1,8 @@
-import { messages } from '@headwater/cluster';
+import { messages, type NodeAddress } from '@headwater/cluster';
+import { type Publisher, shuttingDown, type Viewer } from '@headwater/hub';
 import { WakeTimer } from '@headwater/runtime';
-import { type Publisher, shuttingDown, type Viewer } from '@headwater/server';
 import type { NodeContext } from './context.ts';
+import type { Protocol } from './protocol.ts';
 
 /** The time that links, and clients that take a reconnect request, get to move before anyone is closed. */
 const MOVE_MS = 2000;
@@ -10,16 +11,20 @@ const LONGEST_PAUSE_MS = 500;
 const SHORTEST_PAUSE_MS = 20;
 
 /** Empties a node that has left routing. Resolves when nobody is left, or after `deadlineMs`. */
-export async function drainSessions(node: NodeContext, deadlineMs: number): Promise<void> {
-  const { sessions } = node.server;
+export async function drainSessions(
+  node: NodeContext,
+  protocols: readonly Protocol[],
+  deadlineMs: number,
+): Promise<void> {
+  const { sessions } = node.hub;
   if (sessions.size === 0 || deadlineMs === 0) return;
   const endMs = performance.now() + deadlineMs;
   const wakeTimer = new WakeTimer();
   const wakeWhenEmpty = (session: Publisher | Viewer) => session.onClose(() => sessions.size === 0 && wakeTimer.wake());
   for (const session of sessions.values()) wakeWhenEmpty(session);
-  node.server.on('session', wakeWhenEmpty);
+  node.hub.on('session', wakeWhenEmpty);
 
-  await askToMove(node);
+  await askToMove(node, protocols);
   await wakeTimer.sleep(Math.min(MOVE_MS, deadlineMs / 2));
 
   const farewell = shuttingDown();
@@ -32,28 +37,31 @@ export async function drainSessions(node: NodeContext, deadlineMs: number): Prom
     for (const client of clients.slice(0, Math.ceil((clients.length * pauseMs) / leftMs))) client.close(farewell);
     await wakeTimer.sleep(pauseMs);
   }
-  node.server.off('session', wakeWhenEmpty);
+  node.hub.off('session', wakeWhenEmpty);
 }
 
-async function askToMove(node: NodeContext): Promise<void> {
-  const sessions = [...node.server.sessions.values()];
+async function askToMove(node: NodeContext, protocols: readonly Protocol[]): Promise<void> {
+  const sessions = [...node.hub.sessions.values()];
   for (const session of sessions) if (session.link) session.requestReconnect();
 
-  const urls = {
-    publisher: await alternativeUrl(node, node.role === 'edge' ? 'edge' : 'origin'),
-    viewer: await alternativeUrl(node, 'edge'),
+  const others = {
+    publisher: await chooseOther(node, node.role === 'edge' ? 'edge' : 'origin'),
+    viewer: await chooseOther(node, 'edge'),
   };
   for (const session of sessions) {
-    const { app } = session.properties;
-    const url = urls[session.role];
+    const other = others[session.role];
+    const url = other && protocols.map((protocol) => protocol.reconnectUrl?.(session, other)).find(Boolean);
     // Without a URL the client comes back to the address that it used, which suits a balancer.
-    if (!session.link) session.requestReconnect(url && `${url}/${typeof app === 'string' ? app : ''}`);
+    if (!session.link) session.requestReconnect(url);
   }
 }
 
-async function alternativeUrl({ bus, id, region }: NodeContext, role: 'origin' | 'edge'): Promise<string | undefined> {
+async function chooseOther(
+  { bus, id, region }: NodeContext,
+  role: 'origin' | 'edge',
+): Promise<NodeAddress | undefined> {
   const reply = await messages.choose
     .send(bus, { role, region, avoid: [id] }, { timeoutMs: 500 })
     .catch(() => undefined);
-  return reply?.node?.rtmpUrl;
+  return reply?.node;
 }

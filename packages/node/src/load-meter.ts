@@ -1,6 +1,6 @@
 import type { NodeLoad } from '@headwater/cluster';
-import type { Publisher, Server, Viewer } from '@headwater/server';
-import type { Links } from './links.ts';
+import type { Hub, Publisher, Viewer } from '@headwater/hub';
+import type { Links } from './links/links.ts';
 
 const SHORTEST_SAMPLE_MS = 500;
 
@@ -14,16 +14,16 @@ function add(totals: Totals, session: Publisher | Viewer): void {
 
 /** Counts a node's sessions and bytes when asked to, so that the media path pays nothing for it. */
 export class LoadMeter {
-  readonly #server: Server;
+  readonly #hub: Hub;
   readonly #links: Links;
   readonly #closed: Totals = { publisher: 0, viewer: 0, droppedFrames: 0 };
   #sample = { atMs: performance.now(), cpu: process.cpuUsage(), publisher: 0, viewer: 0 };
   #rates = { inBitsPerSecond: 0, outBitsPerSecond: 0, cpu: 0 };
 
-  constructor(server: Server, links: Links) {
+  constructor(hub: Hub, links: Links) {
     this.#links = links;
-    this.#server = server;
-    server.on('session', (session) => session.onClose(() => add(this.#closed, session)));
+    this.#hub = hub;
+    hub.on('session', (session) => session.onClose(() => add(this.#closed, session)));
   }
 
   /** Since the start. A node that sends to this one counts as a publisher, and one that receives as a viewer. */
@@ -34,18 +34,18 @@ export class LoadMeter {
       publisher: this.#closed.publisher + received,
       viewer: this.#closed.viewer + sent,
     };
-    for (const session of this.#server.sessions.values()) add(totals, session);
+    for (const session of this.#hub.sessions.values()) add(totals, session);
     return totals;
   }
 
   load(): NodeLoad {
     const counts = { publishers: 0, viewers: 0, links: 0 };
-    for (const session of this.#server.sessions.values()) {
+    for (const session of this.#hub.sessions.values()) {
       if (session.admitted) counts[session.link ? 'links' : (`${session.role}s` as const)]++;
     }
     this.#updateRates();
-    const connections = Math.max(this.#server.connectionCount, this.#server.sessions.size);
-    return { connections, maxConnections: this.#server.hub.limits.connections, ...counts, ...this.#rates };
+    const connections = Math.max(this.#hub.connectionCount, this.#hub.sessions.size);
+    return { connections, maxConnections: this.#hub.limits.connections, ...counts, ...this.#rates };
   }
 
   #updateRates(): void {

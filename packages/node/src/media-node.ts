@@ -7,25 +7,27 @@ import {
   NodePolicy,
   type NodeStatus,
 } from '@headwater/cluster';
+import { Hub, Refusal } from '@headwater/hub';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
-import { createServer, Refusal, type Server } from '@headwater/server';
+import { type Limits, resolveLimits } from '@headwater/server';
+import { gracePeriods } from '@headwater/stream';
 import { Access } from './access/access.ts';
 import { Admission } from './admission.ts';
 import { serveCommands } from './commands.ts';
-import type { NodeContext } from './context.ts';
+import type { Ingest, NodeContext } from './context.ts';
 import { drainSessions } from './drain.ts';
-import { serveFlv } from './flv/serve-flv.ts';
-import { serveHls } from './hls/serve-hls.ts';
 import { HttpPort } from './http/http-port.ts';
-import type { Ingest } from './ingest.ts';
-import { Links } from './links.ts';
-import { openPorts } from './listeners.ts';
+import { IncomingLinks } from './links/incoming.ts';
+import { Links } from './links/links.ts';
 import { LoadMeter } from './load-meter.ts';
 import { addNodeMetrics } from './metrics.ts';
-import { reportSessions } from './session-reports.ts';
+import type { Protocol } from './protocol.ts';
+import { createProtocolHost } from './protocol-host.ts';
+import { reportReaders, reportSessions } from './session-reports.ts';
 
 export interface MediaNodeOptions
   extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus' | 'clusterSecret'> {
+  readonly protocols: readonly Protocol[];
   /** An operator asked through the API. Whoever runs the node calls `drain`, and then ends the process. */
   onDrainRequest(): void;
 }
@@ -37,7 +39,7 @@ export interface Services {
   upstreamOf(path: string): string | undefined;
 }
 
-/** What origins and edges have in common: an RTMP server that is a member of the cluster. */
+/** What origins and edges have in common: a hub with its protocols, as a member of the cluster. */
 export class MediaNode implements NodeContext {
   readonly id: string;
   readonly role: NodeStatus['role'];
@@ -46,13 +48,14 @@ export class MediaNode implements NodeContext {
   readonly log: Logger;
   readonly metrics: Registry;
   readonly bus: Bus;
-  readonly server: Server;
+  readonly limits: Limits;
+  readonly hub: Hub;
   readonly links: Links;
   readonly policy: NodePolicy;
   readonly access: Access;
   readonly http: HttpPort;
   readonly clusterSecret: string;
-  readonly #exitTasks: (() => Promise<void>)[] = [];
+  readonly #exitTasks: (() => Promise<unknown>)[] = [];
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
   readonly #meter: LoadMeter;
@@ -71,22 +74,13 @@ export class MediaNode implements NodeContext {
     this.metrics = options.metrics;
     this.bus = bus;
     this.clusterSecret = options.clusterSecret;
-    this.server = createServer({
-      tickMs: settings.tickMs,
-      graceMs: settings.graceMs,
-      chunkSize: settings.chunkSize,
-      limits: settings.limits,
-      // A node that is the whole cluster has no links to resume.
-      linkWindow: { ms: options.role === 'both' ? 0 : settings.linkWindowMs, bytes: settings.linkWindowBytes },
-      onConnect: (request) => this.access.admitConnection(request),
-      onPublish: (publisher) => this.#requireAdmission().publish(publisher),
-      onPlay: (viewer) => this.#requireAdmission().play(viewer),
-    });
+    this.limits = resolveLimits(settings.limits);
+    this.hub = this.#createHub();
     this.links = new Links(this);
-    this.#meter = new LoadMeter(this.server, this.links);
+    this.#meter = new LoadMeter(this.hub, this.links);
     this.policy = new NodePolicy(bus, id);
     this.access = new Access(this);
-    this.http = new HttpPort(this.server, settings, log);
+    this.http = new HttpPort(this.hub, settings, log);
     this.#agent = new Agent({
       bus,
       log,
@@ -94,11 +88,10 @@ export class MediaNode implements NodeContext {
       secretFingerprint: fingerprintOf(this.clusterSecret),
       status: () => this.#status(),
     });
-    this.server.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
+    this.hub.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
     this.beforeExit(() => this.access.webhooks.settled());
-    serveFlv(this);
-    serveHls(this);
     reportSessions(this);
+    reportReaders(this);
     addNodeMetrics(this, this.#meter, () => this.#agent.inTouch);
   }
 
@@ -119,16 +112,16 @@ export class MediaNode implements NodeContext {
     return this.#agent.unreadyReason;
   }
 
-  beforeExit(task: () => Promise<void>): void {
+  beforeExit(task: () => Promise<unknown>): void {
     this.#exitTasks.push(task);
   }
 
   /** Listens, and joins the cluster in the background. */
   async start({ ingest, upstreamOf }: Services): Promise<void> {
     this.#admission = new Admission(this, ingest);
-    this.#address = await openPorts(this);
+    this.#address = await this.#startProtocols();
     serveCommands(this, { upstreamOf, drain: this.#options.onDrainRequest });
-    this.#agent.start(ingest.ledger);
+    this.#agent.start(ingest.localClaims);
     this.log.info({ rtmp: this.#address.rtmpUrl, http: this.#address.httpUrl, region: this.region }, 'listening');
   }
 
@@ -136,11 +129,47 @@ export class MediaNode implements NodeContext {
   async drain(deadlineMs: number): Promise<void> {
     this.#agent.drain();
     announce(this.bus, { type: 'node.draining', node: this.id });
-    this.log.info({ sessions: this.server.sessions.size, deadlineMs }, 'draining');
-    await drainSessions(this, deadlineMs);
-    await Promise.all([this.server.close(), this.#agent.stop()]);
+    this.log.info({ sessions: this.hub.sessions.size, deadlineMs }, 'draining');
+    await drainSessions(this, this.#options.protocols, deadlineMs);
+    this.hub.close();
+    await Promise.all([this.#agent.stop(), ...this.#exitTasks.map((task) => task())]);
     this.http.close();
-    await Promise.all(this.#exitTasks.map((task) => task()));
+  }
+
+  #createHub(): Hub {
+    const { settings, limits, role } = this;
+    return new Hub({
+      limits,
+      tickMs: settings.tickMs,
+      stream: {
+        gopBytes: limits.gopBytes,
+        gopMs: limits.gopMs,
+        // A node that is the whole cluster has no links to resume.
+        windowMs: role === 'both' ? 0 : settings.linkWindowMs,
+        windowBytes: settings.linkWindowBytes,
+        ...gracePeriods(settings.graceMs, settings.dropGraceMs),
+      },
+      onPublish: (publisher) => this.#requireAdmission().publish(publisher),
+      onPlay: (viewer) => this.#requireAdmission().play(viewer),
+      markersFor: (publisher) =>
+        this.#options.protocols.flatMap((protocol) => protocol.markerFor?.(publisher, settings) ?? []),
+    });
+  }
+
+  async #startProtocols(): Promise<NodeAddress> {
+    const links = new IncomingLinks(this);
+    const protocolHost = createProtocolHost(this, links);
+    const urls: Record<string, string> = {};
+    for (const protocol of this.#options.protocols) Object.assign(urls, await protocol.start(protocolHost));
+    return {
+      id: this.id,
+      host: protocolHost.host,
+      ...links.address,
+      httpPort: await this.http.port(),
+      urls,
+      rtmpUrl: urls.rtmp?.replace('/{rawPath}', '') ?? '',
+      httpUrl: await this.http.baseUrl(),
+    };
   }
 
   #status(): Omit<NodeStatus, 'state'> {

@@ -1,8 +1,8 @@
+import { Refusal } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
 import { Counter, Histogram, observe } from '@headwater/runtime';
-import { Refusal } from '@headwater/server';
 import type { NodeContext } from './context.ts';
-import { isRoutineForLink } from './links.ts';
+import { isRoutineForLink } from './links/links.ts';
 import type { LoadMeter } from './load-meter.ts';
 
 function causeOf(error: Error): string {
@@ -12,9 +12,9 @@ function causeOf(error: Error): string {
 
 /** No label holds a path, an address or anything else that a client chooses. */
 export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: () => boolean): void {
-  const { metrics, server } = node;
+  const { metrics, hub } = node;
   const admitted = (link: boolean) =>
-    [...server.sessions.values()].filter((session) => session.admitted && session.link === link);
+    [...hub.sessions.values()].filter((session) => session.admitted && session.link === link);
   const registers = [metrics];
 
   observe(metrics, { name: 'connections', help: 'Open connections.' }, () => meter.load().connections);
@@ -22,7 +22,7 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
   observe(
     metrics,
     { name: 'streams', help: 'Streams that are live on this node.' },
-    () => [...server.streams.values()].filter(({ live }) => live).length,
+    () => [...hub.streams.values()].filter(({ live }) => live).length,
   );
   observe(metrics, { name: 'sessions', help: 'Publishers and viewers.', labelNames: ['role', 'protocol'] }, () =>
     admitted(false).map(({ role, protocol }) => [{ role, protocol }, 1] as const),
@@ -57,7 +57,7 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
     buckets: [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5],
     registers,
   });
-  server.on('firstFrame', ({ startedAt }) => firstFrame.observe((Date.now() - startedAt.getTime()) / 1000));
+  hub.on('firstFrame', ({ startedAt }) => firstFrame.observe((Date.now() - startedAt.getTime()) / 1000));
 
   const failures = new Counter({
     name: 'headwater_client_errors_total',
@@ -65,10 +65,26 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
     labelNames: ['role', 'cause'],
     registers,
   });
-  server.on('clientError', (error) => failures.inc({ role: 'none', cause: causeOf(error) }));
-  server.on('session', (session) => {
+  hub.on('clientError', (error) => failures.inc({ role: 'none', cause: causeOf(error) }));
+  hub.on('session', (session) => {
     session.onClose((error) => {
       if (error && !isRoutineForLink(session, error)) failures.inc({ role: session.role, cause: causeOf(error) });
     });
   });
+
+  const gaps = new Counter({
+    name: 'headwater_gaps_total',
+    help: 'Times that a reader lost frames by falling behind; or, as reader "stream", that frames never reached this node.',
+    labelNames: ['reader'],
+    registers,
+  });
+  hub.on('gap', (_path, _gap, reader) => gaps.inc({ reader: reader?.kind ?? 'stream' }));
+
+  const readerFailures = new Counter({
+    name: 'headwater_reader_failures_total',
+    help: 'Readers that were ended by an error in their own code.',
+    labelNames: ['reader'],
+    registers,
+  });
+  hub.on('readerFailure', (_path, _error, { kind }) => readerFailures.inc({ reader: kind }));
 }

@@ -1,7 +1,7 @@
 import { announce, hideSecrets } from '@headwater/cluster';
-import type { Publisher, Viewer } from '@headwater/server';
+import type { Publisher, Viewer } from '@headwater/hub';
 import type { NodeContext } from './context.ts';
-import { isRoutineForLink } from './links.ts';
+import { isRoutineForLink } from './links/links.ts';
 
 type Session = Publisher | Viewer;
 
@@ -14,7 +14,7 @@ function nameOf(session: Session): string {
 
 /** One log line and one event when a session starts, and one of each, with the reason, when it ends. */
 export function reportSessions(context: NodeContext): void {
-  const { id: node, server, bus, log, policy } = context;
+  const { id: node, hub, bus, log, policy } = context;
 
   function fieldsOf({ id, path, address, protocol, admitted, role }: Session) {
     // Where a webhook renames streams, the name that a refused encoder sent is the backend's own secret key.
@@ -40,10 +40,23 @@ export function reportSessions(context: NodeContext): void {
     if (admitted && !session.link) announce(bus, { type: `${role}.ended`, node, path, id, reason });
   }
 
-  server.on('publish', started);
-  server.on('play', started);
-  server.on('session', (session) => session.onClose((error) => ended(session, error)));
-  server.on('clientError', (error, { address, protocol }) => {
+  hub.on('publish', started);
+  hub.on('play', started);
+  hub.on('session', (session) => session.onClose((error) => ended(session, error)));
+  hub.on('clientError', (error, { address, protocol }) => {
     log.warn({ address, protocol }, `connection closed: ${hideSecrets(error.message)}`);
+  });
+}
+
+/** One log line for each gap, and for each reader that fails. */
+export function reportReaders({ hub, log }: NodeContext): void {
+  hub.on('gap', (path, { frames }, reader) => {
+    const fields = { path, session: reader?.session, frames };
+    if (!reader) log.warn(fields, 'gap: frames never reached this node');
+    // Slow viewers are an everyday thing, and nothing that an operator can correct.
+    else log[reader.kind === 'viewer' ? 'info' : 'warn'](fields, `gap: the ${reader.kind} fell too far behind`);
+  });
+  hub.on('readerFailure', (path, error, { kind, session }) => {
+    log.error({ path, session, error }, `the ${kind} reader failed, and was ended`);
   });
 }

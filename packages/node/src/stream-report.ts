@@ -1,6 +1,7 @@
 import type { StreamReport } from '@headwater/cluster';
+import type { Hub } from '@headwater/hub';
 import { describeTrack, type Frame, type TrackDescription } from '@headwater/media';
-import type { Server, Stream } from '@headwater/server';
+import type { Stream } from '@headwater/stream';
 
 /** Sorts video before audio, and then by track id. */
 function keyOf({ kind, track }: Frame): string {
@@ -20,7 +21,7 @@ function tracksOf(stream: Stream): TrackDescription[] {
   const tracks = new Map<string, TrackDescription>();
   const configs = stream.headers.filter((header) => header.header === 'config');
   // Some codecs have no header, and VP9's holds no size; where both speak, the header is right.
-  for (const frame of [...firstOfEachTrack(stream.recentFrames()), ...configs]) {
+  for (const frame of [...firstOfEachTrack((stream.live && stream.recent('gop')?.frames) || []), ...configs]) {
     const track = describeTrack(frame);
     if (!track) continue;
     const key = keyOf(frame);
@@ -46,14 +47,14 @@ function recentTracksOf(stream: Stream): TrackDescription[] {
 
 /** How this node sees each of the paths that it carries. */
 export function reportStreams(
-  server: Server,
+  hub: Hub,
   paths: readonly string[],
   upstreamOf: (path: string) => string | undefined,
 ): StreamReport[] {
   return paths.flatMap((path) => {
-    const stream = server.streams.get(path);
+    const stream = hub.streams.get(path);
     if (!stream) return [];
-    const publisher = server.publisherOf(path);
+    const publisher = hub.publisherOf(path);
     const { bitsPerSecond, framesPerSecond, gopMs } = stream.rates;
     const media = publisher && {
       startedAt: publisher.startedAt.toISOString(),
@@ -62,6 +63,12 @@ export function reportStreams(
       framesPerSecond,
       gopMs,
     };
-    return { path, viewers: stream.viewerCount, upstream: upstreamOf(path), ingest: publisher?.link === false, media };
+    return {
+      path,
+      viewers: hub.viewerCountOf(path),
+      upstream: upstreamOf(path),
+      ingest: publisher?.link === false,
+      media,
+    };
   });
 }

@@ -1,31 +1,44 @@
-export type { Feed, FollowFrom, Position, Stream } from '@headwater/stream';
+export {
+  type FrameListener,
+  type FrameStream,
+  metadataOf,
+  type Peer,
+  Refusal,
+  type RefusalOptions,
+  type RefusalReason,
+  valuesOf,
+} from '@headwater/hub';
+export { toFlv } from '@headwater/media';
 export { RtmpClient } from './client/client.ts';
 export { type Client, type ClientEvents, type ConnectOptions, connect } from './client/connect.ts';
 export type { Publication } from './client/publication.ts';
 export { parseUrl, type RtmpUrl } from './client/url.ts';
-export * from './flv/index.ts';
-export type { FrameListener } from './frames/frame-listener.ts';
-export type { FrameStream } from './frames/frame-stream.ts';
-export { toFlv } from './frames/to-flv.ts';
-export { defaultLimits, type Limits } from './limits.ts';
-export { Link, type LinkTarget } from './link/link.ts';
+export { defaultLimits, type Limits, resolveLimits } from './limits.ts';
 export { MessageSocket, type MessageSocketOptions } from './low-level/message-socket.ts';
 export { decodePacket, encodePacket, type Packet, type PacketOf } from './low-level/packets.ts';
-export { checkPath } from './path.ts';
+export { admitOwnPublisher, type SessionOptions } from './own-sessions.ts';
 export { type ReceiveOptions, receive } from './receive.ts';
-export { Refusal, type RefusalOptions, type RefusalReason, shuttingDown, toError } from './refusal.ts';
-export type { PullOptions, Relay, RelayOptions } from './relay.ts';
+export { pullFrom, pushTo, type Relay, type RelayHost, type RelayOptions } from './relay.ts';
 export type { RouteHandler } from './routes.ts';
 export type { Commands, IncomingCall } from './rtmp/calls.ts';
 export type { Announcement } from './rtmp/connection.ts';
-export { StatusError } from './rtmp/status-error.ts';
-export { createServer, type ListenOptions, Server, type ServerEvents, type ServerOptions } from './server.ts';
-export { cleanDataMessage, metadataOf, valuesOf } from './sessions/data-message.ts';
-export type { PlayDecision, PublishDecision } from './sessions/hooks.ts';
-export type { PublishOptions, SessionOptions } from './sessions/own-sessions.ts';
-export { Publisher } from './sessions/publisher.ts';
-export type { Connection, Peer } from './sessions/session.ts';
-export { Viewer } from './sessions/viewer.ts';
-export { hangUp } from './sockets/hang-up.ts';
-export { tcpOptions } from './sockets/tcp-options.ts';
+export type { LinkHandler, MediaSink, Wire } from './rtmp/connection-sessions.ts';
+export { toChunks } from './rtmp/format.ts';
+export { RtmpService } from './rtmp/service.ts';
+export { StatusError } from './rtmp/status.ts';
+export {
+  createServer,
+  type ListenOptions,
+  type PublishOptions,
+  type PullOptions,
+  Server,
+  type ServerEvents,
+  type ServerOptions,
+} from './server.ts';
+export type { Connection, PlayDecision, PublishDecision, Publisher, Viewer } from './sessions.ts';
+export { hangUp, tcpOptions } from './sockets/hang-up.ts';
+export { readBuffer } from './sockets/input.ts';
+export { SocketOutput } from './sockets/output.ts';
+export { SharedBytes } from './sockets/shared-bytes.ts';
+export { StallWatch } from './sockets/stall.ts';
 export * from './transports/index.ts';

@@ -129,20 +129,6 @@ test.each(Object.entries(SIZES))(
   },
 );
 
-test('connections: other protocols count too, and a place that is freed can be taken', async () => {
-  const { server, port, errors } = await startServer({ limits: { connections: 3 } });
-  const release = server.reserveConnection();
-  const clients = [await bareClient(port), await bareClient(port)];
-  await expect(bareClient(port)).rejects.toThrow();
-  expect(errors).toEqual(['4 connections is over the limit of 3 (limits.connections)']);
-  expect(() => server.reserveConnection()).toThrow('limits.connections');
-  release();
-  release();
-  clients.push(await bareClient(port));
-  expect(server.connectionCount).toBe(3);
-  expect(await Promise.all(clients.map(survives))).toEqual([true, true, true]);
-});
-
 describe.concurrent('time', () => {
   test('setupMs: a client that neither publishes nor plays is closed; a waiting viewer is not', async () => {
     const { port, errors } = await startServer({ limits: { setupMs: 1000 } });

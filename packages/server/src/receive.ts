@@ -1,6 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import { FrameStream } from './frames/frame-stream.ts';
-import { Refusal } from './refusal.ts';
+import { FrameStream, type Publisher as HubPublisher, onAbort, Refusal } from '@headwater/hub';
 import { createServer, type ListenOptions, type ServerOptions } from './server.ts';
 
 export interface ReceiveOptions extends ServerOptions, ListenOptions {}
@@ -14,15 +13,18 @@ export async function receive(
   options: ReceiveOptions = {},
 ): Promise<FrameStream & { readonly address: AddressInfo }> {
   const server = createServer(options);
-  const frames = new FrameStream({ maxBytes: server.hub.limits.consumerBytes });
+  const frames = new FrameStream();
   let isTaken = false;
   frames.once('close', () => void server.close());
-  server.hub.onClose(() => isTaken || frames.finish());
+  frames.once(
+    'close',
+    onAbort(options.signal, () => isTaken || frames.finish()),
+  );
   try {
     server.route(pattern, (publisher) => {
       if (isTaken) throw new Refusal('this server takes one stream, and has it', { reason: 'taken' });
       isTaken = true;
-      publisher.pipeTo(frames);
+      (publisher as HubPublisher).tap(frames);
       publisher.onClose(() => void server.close());
     });
     return Object.assign(frames, { address: await server.listen(options) });

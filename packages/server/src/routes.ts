@@ -1,5 +1,5 @@
-import { Refusal, toError } from './refusal.ts';
-import type { Publisher } from './sessions/publisher.ts';
+import { Refusal, toError } from '@headwater/hub';
+import type { Publisher } from './sessions.ts';
 
 /** Called before the publisher's first frame. If it throws or rejects, the publisher is closed. */
 export type RouteHandler = (publisher: Publisher) => unknown;

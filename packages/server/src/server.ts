@@ -1,42 +1,55 @@
 import { EventEmitter, once } from 'node:events';
 import { type AddressInfo, createServer as createListener, type Server as Listener, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { AmfObject } from '@headwater/media';
-import { type Frame, LimitError } from '@headwater/media';
+import {
+  type FrameStream,
+  type Hook,
+  Hub,
+  type Publisher as HubPublisher,
+  metadataOf,
+  onAbort,
+  type Peer,
+  runHook,
+} from '@headwater/hub';
+import type { AmfObject, Frame } from '@headwater/media';
 import { checkChunkSize } from '@headwater/rtmp';
-import type { Stream } from '@headwater/stream';
-import { onAbort } from './deadline.ts';
-import type { FrameStream } from './frames/frame-stream.ts';
+import { gracePeriods, type Stream } from '@headwater/stream';
 import { checkAmount, type Limits, resolveLimits } from './limits.ts';
-import { toError } from './refusal.ts';
-import { type PullOptions, pull, push, type Relay, type RelayOptions } from './relay.ts';
+import { admitOwnPublisher, playFrames, type SessionOptions } from './own-sessions.ts';
+import { pullFrom, pushTo, type Relay, type RelayHost, type RelayOptions } from './relay.ts';
 import { type RouteHandler, Routes } from './routes.ts';
-import { type ConnectionHooks, type ConnectionHost, RtmpConnection } from './rtmp/connection.ts';
-import { metadataOf } from './sessions/data-message.ts';
-import { type PublishDecision, runHook, type SessionHooks } from './sessions/hooks.ts';
-import { Hub, type HubEvents } from './sessions/hub.ts';
-import { admitOwnPublisher, type PublishOptions, playFrames, type SessionOptions } from './sessions/own-sessions.ts';
-import { Publisher } from './sessions/publisher.ts';
-import type { Connection, Peer } from './sessions/session.ts';
-import type { Viewer } from './sessions/viewer.ts';
-import { tcpOptions } from './sockets/tcp-options.ts';
+import type { ConnectionHooks } from './rtmp/connection.ts';
+import { RtmpService } from './rtmp/service.ts';
+import {
+  type Connection,
+  exposed,
+  type PlayDecision,
+  type PublishDecision,
+  type Publisher,
+  type Viewer,
+} from './sessions.ts';
+import { tcpOptions } from './sockets/hang-up.ts';
 
-export interface ServerOptions extends ConnectionHooks, SessionHooks {
+export interface ServerOptions extends ConnectionHooks {
+  /** A hook admits by returning. One that throws, rejects or outlasts `limits.setupMs` refuses that client alone. */
+  readonly onPublish?: Hook<Publisher, PublishDecision>;
+  readonly onPlay?: Hook<Viewer, PlayDecision>;
   /** Called like a listener of `publisher.onFrame`, for every publisher. It costs a copy of each frame. */
   readonly onFrame?: (frame: Frame, publisher: Publisher) => unknown;
   /** The same, for each `onMetaData`. */
   readonly onMetadata?: (metadata: AmfObject, publisher: Publisher) => unknown;
   /** How often a stream is read and written. Longer costs less CPU and adds delay; 0 sends at once. Default 100. */
   readonly tickMs?: number;
-  /** How long viewers stay after their publisher has left, in case one returns. Default 15 s. */
+  /**
+   * How long viewers stay after their publisher has left, in case one returns. Default 15 s, or 35 s if it dropped
+   * without saying goodbye.
+   */
   readonly graceMs?: number;
   /** The size of the RTMP chunks that are sent. Default 60,000. */
   readonly chunkSize?: number;
   readonly limits?: Partial<Limits>;
   /** Closes the server. */
   readonly signal?: AbortSignal;
-  /** @internal How much each stream keeps for links that resume. Default: the last GOP alone. */
-  readonly linkWindow?: { readonly ms: number; readonly bytes: number };
 }
 
 export interface ListenOptions {
@@ -46,7 +59,28 @@ export interface ListenOptions {
   readonly host?: string;
 }
 
-export interface ServerEvents extends HubEvents {
+export interface PublishOptions extends SessionOptions {
+  /** Runs in place of `onPublish`. */
+  readonly admit?: Hook<Publisher, PublishDecision>;
+}
+
+export interface PullOptions extends RelayOptions, Pick<PublishOptions, 'admit'> {}
+
+export interface ServerEvents {
+  /** A client asked to publish or play; the hook has not run yet. */
+  session: [session: Publisher | Viewer];
+  /** A publisher was admitted. */
+  publish: [publisher: Publisher];
+  /** A publisher now feeds its path: on admission, or on leaving standby. */
+  live: [publisher: Publisher];
+  /** A viewer was admitted. */
+  play: [viewer: Viewer];
+  /** A viewer was sent its first media. */
+  firstFrame: [viewer: Viewer];
+  /** An admitted publisher has closed. */
+  unpublish: [publisher: Publisher, error: Error | undefined];
+  /** An admitted viewer has closed. */
+  unplay: [viewer: Viewer, error: Error | undefined];
   /** A client's `connect` was accepted. From now on it can be called. */
   connect: [connection: Connection];
   /** Such a connection has ended. */
@@ -57,7 +91,6 @@ export interface ServerEvents extends HubEvents {
   clientError: [error: Error, peer: Peer];
 }
 
-const CHECK_MS = 250;
 const HOOKS: readonly (keyof ServerOptions)[] = [
   'onConnection',
   'onConnect',
@@ -70,72 +103,82 @@ const HOOKS: readonly (keyof ServerOptions)[] = [
 
 /** An RTMP server. It logs nothing and shares nothing with other servers in the process. */
 export class Server extends EventEmitter<ServerEvents> {
-  /** @internal The way in for other protocols. */
-  readonly hub: Hub;
+  readonly #hub: Hub;
+  readonly #rtmp: RtmpService;
+  readonly #relayHost: RelayHost;
   readonly #options: ServerOptions;
-  readonly #host: ConnectionHost;
   readonly #routes = new Routes();
   readonly #listeners = new Set<Listener>();
-  readonly #connections = new Map<Duplex, RtmpConnection>();
-  #connectionCount = 0;
 
   /** @internal */
   constructor(options: ServerOptions) {
     super();
     this.#options = options;
-    const { onPlay, tickMs = 100, graceMs = 15_000, chunkSize, linkWindow, signal } = options;
+    const { onPlay, tickMs = 100, graceMs, chunkSize, signal } = options;
     checkHookNames(options);
     checkAmount('tickMs', tickMs);
-    checkAmount('graceMs', graceMs);
+    if (graceMs !== undefined) checkAmount('graceMs', graceMs);
     // A session would throw the same, but only once a peer is connected.
     if (chunkSize !== undefined) checkChunkSize(chunkSize);
     const limits = resolveLimits(options.limits);
-    const { gopBytes, gopMs } = limits;
-    const stream = { gopBytes, gopMs, graceMs, windowMs: linkWindow?.ms ?? 0, windowBytes: linkWindow?.bytes ?? 0 };
-    const onPublish = (publisher: Publisher) => this.#decide(publisher);
-    const admitted = (publisher: Publisher) => this.#handOver(publisher);
-    const offline = (path: string) => this.#tellViewers(path);
-    this.hub = new Hub({ onPublish, onPlay, admitted, offline, limits, tickMs, stream }, this);
-    this.#host = {
-      hub: this.hub,
+    const hub = new Hub({
+      limits,
+      tickMs,
+      stream: {
+        gopBytes: limits.gopBytes,
+        gopMs: limits.gopMs,
+        windowMs: 0,
+        windowBytes: 0,
+        ...gracePeriods(graceMs, graceMs),
+      },
+      onPublish: (publisher) => this.#decide(exposed(publisher)),
+      onPlay: (viewer) => onPlay?.(exposed(viewer)),
+    });
+    this.#hub = hub;
+    this.#relayHost = { hub, limits };
+    this.#rtmp = new RtmpService({
+      sessions: hub,
+      limits,
       chunkSize,
       hooks: options,
       connected: (connection) => this.emit('connect', connection),
       // A connection may be ended by its last session, whose own event comes first.
       disconnected: (connection, error) => queueMicrotask(() => this.emit('disconnect', connection, error)),
-      failed: (error, peer) => this.emit('clientError', error, peer),
-    };
-    const timer = setInterval(() => this.#checkTime(), CHECK_MS).unref();
-    this.hub.onClose(() => clearInterval(timer));
-    this.hub.onClose(onAbort(signal, () => void this.close()));
+    });
+    this.#passOnEvents();
+    onAbort(
+      hub.closing,
+      onAbort(signal, () => void this.close()),
+    );
   }
 
   /** @internal Every path that has a publisher or a viewer. */
   get streams(): ReadonlyMap<string, Stream> {
-    return this.hub.streams;
+    return this.#hub.streams;
   }
 
   /** Publishers and viewers by id, including those that wait for their hook. */
   get sessions(): ReadonlyMap<string, Publisher | Viewer> {
-    return this.hub.sessions;
+    return this.#hub.sessions as ReadonlyMap<string, Publisher | Viewer>;
   }
 
   /** What `limits.connections` counts. */
   get connectionCount(): number {
-    return this.#connectionCount;
+    return this.#hub.connectionCount;
   }
 
   /** The publisher that feeds `path`. */
   publisherOf(path: string): Publisher | undefined {
-    return this.hub.publisherOf(path);
+    const publisher = this.#hub.publisherOf(path);
+    return publisher && exposed(publisher);
   }
 
   /** Listens on a port. May be called for several. */
   async listen({ port = 1935, host = '127.0.0.1' }: ListenOptions = {}): Promise<AddressInfo> {
-    this.hub.closing.throwIfAborted();
+    this.#hub.closing.throwIfAborted();
     const listener = this.createListener();
     try {
-      await once(listener.listen({ port, host, backlog: 4096 }), 'listening', { signal: this.hub.closing });
+      await once(listener.listen({ port, host, backlog: 4096 }), 'listening', { signal: this.#hub.closing });
     } catch (error) {
       this.#listeners.delete(listener.close());
       throw error;
@@ -158,35 +201,7 @@ export class Server extends EventEmitter<ServerEvents> {
 
   /** Speaks RTMP on a connection that the caller has accepted, over any transport. It may be paused. */
   accept(socket: Duplex, peer: Peer, { skipHandshake = false } = {}): void {
-    if (socket.destroyed || this.hub.closing.aborted) {
-      socket.destroy();
-      return;
-    }
-    try {
-      socket.once('close', this.reserveConnection());
-    } catch (error) {
-      socket.destroy();
-      this.emit('clientError', toError(error), peer);
-      return;
-    }
-    this.#connections.set(socket, new RtmpConnection(socket, peer, this.#host, skipHandshake));
-    socket.once('close', () => this.#connections.delete(socket));
-  }
-
-  /**
-   * @internal Counts a connection of any protocol against `limits.connections`, until the returned function is called.
-   * @throws LimitError if there is no room.
-   */
-  reserveConnection(): () => void {
-    const count = this.#connectionCount + 1;
-    const max = this.hub.limits.connections;
-    if (count > max) throw new LimitError(`${count} connections is over the limit of ${max} (limits.connections)`);
-    this.#connectionCount = count;
-    let isReleased = false;
-    return () => {
-      if (!isReleased) this.#connectionCount--;
-      isReleased = true;
-    };
+    this.#rtmp.accept(socket, peer, { skipHandshake });
   }
 
   /**
@@ -199,8 +214,8 @@ export class Server extends EventEmitter<ServerEvents> {
   }
 
   /** Publishes frames from the program itself: `send` them, then `close`. Rejects if the path is taken. */
-  publish(path: string, options: PublishOptions = {}): Promise<Publisher> {
-    return admitOwnPublisher(this.hub, path, options);
+  async publish(path: string, { admit, ...options }: PublishOptions = {}): Promise<Publisher> {
+    return exposed(await admitOwnPublisher(this.#hub, path, { ...options, admit: (each) => admit?.(exposed(each)) }));
   }
 
   /**
@@ -208,32 +223,46 @@ export class Server extends EventEmitter<ServerEvents> {
    * and if it is slow loses video and then fails. A query on `path` picks tracks; the default is all.
    */
   play(path: string, options: SessionOptions = {}): Promise<FrameStream> {
-    return playFrames(this.hub, path, options);
+    return playFrames(this.#hub, path, options);
   }
 
   /**
    * Sends a stream to another server, and resolves once that has accepted. The other server is treated as a viewer, so
    * it slows nobody. A query on `path` picks tracks; the default is all if it declares multitrack.
    */
-  push(path: string, url: string, options: RelayOptions = {}): Promise<Relay<Viewer>> {
-    return push(this.hub, path, url, options);
+  async push(path: string, url: string, options: RelayOptions = {}): Promise<Relay<Viewer>> {
+    const relay = await pushTo(this.#relayHost, path, url, options);
+    return { ...relay, session: exposed(relay.session) };
   }
 
   /** Plays a stream from another server and publishes it at `path`. Resolves once the other has accepted. */
-  pull(url: string, path: string, options: PullOptions = {}): Promise<Relay<Publisher>> {
-    return pull(this.hub, url, path, options);
+  async pull(url: string, path: string, { admit, ...options }: PullOptions = {}): Promise<Relay<Publisher>> {
+    const relay = await pullFrom(this.#relayHost, url, path, { ...options, admit: (each) => admit?.(exposed(each)) });
+    return { ...relay, session: exposed(relay.session) };
   }
 
   /** Stops listening and ends every connection, session and relay. May be called twice. */
   async close(): Promise<void> {
     for (const listener of this.#listeners) listener.close();
     this.#listeners.clear();
-    const closing = [...this.#connections].map(([socket, connection]) => {
-      connection.close();
-      return new Promise((resolve) => socket.once('close', resolve));
+    this.#hub.close();
+    await this.#rtmp.closed;
+  }
+
+  #passOnEvents(): void {
+    const hub = this.#hub;
+    hub.on('session', (session) => this.emit('session', exposed(session)));
+    hub.on('live', (publisher) => this.emit('live', exposed(publisher)));
+    hub.on('publish', (publisher) => {
+      this.emit('publish', exposed(publisher));
+      this.#handOver(publisher);
     });
-    this.hub.close();
-    await Promise.all(closing);
+    hub.on('unpublish', (publisher, error) => this.emit('unpublish', exposed(publisher), error));
+    hub.on('play', (viewer) => this.emit('play', exposed(viewer)));
+    hub.on('firstFrame', (viewer) => this.emit('firstFrame', exposed(viewer)));
+    hub.on('unplay', (viewer, error) => this.emit('unplay', exposed(viewer), error));
+    hub.on('clientError', (error, peer) => this.emit('clientError', error, peer));
+    hub.on('stream', (stream) => stream.on('offline', () => this.#tellViewers(stream.path)));
   }
 
   async #decide(publisher: Publisher): Promise<PublishDecision> {
@@ -242,12 +271,13 @@ export class Server extends EventEmitter<ServerEvents> {
     return decision;
   }
 
-  #handOver(publisher: Publisher): void {
+  #handOver(session: HubPublisher): void {
     const { onFrame, onMetadata } = this.#options;
-    if (onFrame) publisher.onFrame((frame) => onFrame(frame, publisher));
+    const publisher = exposed(session);
+    if (onFrame) session.onFrame((frame) => onFrame(frame, publisher));
     if (onMetadata) {
-      const listener = (frame: Frame) => onMetadata(metadataOf(frame) ?? {}, publisher);
-      publisher.onFrameWhere((frame) => frame.header === 'metadata', listener);
+      const isMetadata = (frame: Frame) => frame.header === 'metadata';
+      session.onFrame((frame) => onMetadata(metadataOf(frame) ?? {}, publisher), isMetadata);
     }
     void this.#routes.dispatch(publisher);
   }
@@ -257,12 +287,6 @@ export class Server extends EventEmitter<ServerEvents> {
     for (const session of [...this.sessions.values()]) {
       if (session.role === 'viewer' && session.admitted && session.path === path) this.emit('playStop', session);
     }
-  }
-
-  #checkTime(): void {
-    const nowMs = performance.now();
-    for (const connection of this.#connections.values()) connection.checkTime(nowMs);
-    for (const session of this.sessions.values()) if (session instanceof Publisher) session.checkSilence();
   }
 }
 

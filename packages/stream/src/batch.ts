@@ -10,8 +10,18 @@ export interface Position {
 export interface Batch extends Position {
   /** Orders publishes of one path: a stream never leaves its publish for one with a lower epoch. */
   readonly epoch: number;
-  /** The headers in force before the first frame. Only a receiver that missed earlier frames uses them. */
+  /** The headers in force before the first frame. A stream reads them only if it has missed earlier frames. */
   readonly headers: readonly Frame[];
   /** Except for headers, their data may be lent for the length of the call that carries them. Copy what you keep. */
   readonly frames: readonly Frame[];
+}
+
+/** The headers in force once `header` has arrived. Lists are never changed, so they are shared freely. */
+export function withHeader(headers: readonly Frame[], header: Frame): readonly Frame[] {
+  const index = headers.findIndex(
+    (held) => held.kind === header.kind && held.track === header.track && held.header === header.header,
+  );
+  if (index >= 0) return headers.with(index, header);
+  // Players read metadata before they set up their decoders.
+  return header.header === 'metadata' ? [header, ...headers] : [...headers, header];
 }

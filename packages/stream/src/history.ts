@@ -1,6 +1,6 @@
 import type { Frame } from '@headwater/media';
-import { withHeader } from './headers.ts';
-import { Tape } from './tape.ts';
+import { withHeader } from './batch.ts';
+import { FrameLog } from './frame-log.ts';
 
 export interface HistoryOptions {
   /** Past this size the GOP is let go, and joiners wait for the next keyframe. */
@@ -25,6 +25,8 @@ interface Run {
   readonly sequence: number;
   readonly headers: readonly Frame[];
   readonly startMs: number;
+  /** By this node's clock. */
+  readonly arrivedMs: number;
   readonly startByte: number;
 }
 
@@ -39,8 +41,10 @@ let lent: { readonly history: History; readonly sequence: number; readonly gop: 
 
 /** The recent frames of one publish: the last GOP for joining viewers, and a longer window for links that resume. */
 export class History {
+  /** That of the first frame that it ever held. */
+  readonly firstSequence: number;
   readonly #options: HistoryOptions;
-  readonly #tape = new Tape();
+  readonly #log = new FrameLog();
   readonly #runs: Run[] = [];
   /** Where each video track's last GOP starts. */
   readonly #gopStarts = new Map<number, Run>();
@@ -49,6 +53,7 @@ export class History {
 
   constructor(options: HistoryOptions, sequence = 0, headers: readonly Frame[] = []) {
     this.#options = options;
+    this.firstSequence = sequence;
     this.#sequence = sequence;
     this.#headers = headers.reduce(withHeader, []);
   }
@@ -66,7 +71,7 @@ export class History {
   append(frames: readonly Frame[]): void {
     for (const frame of frames) {
       this.#cutBefore(frame);
-      this.#tape.append(frame);
+      this.#log.append(frame);
       if (frame.header) this.#headers = withHeader(this.#headers, frame);
       this.#sequence++;
     }
@@ -118,37 +123,38 @@ export class History {
 
   #excerpt(from: Run | undefined, memory?: Buffer): Excerpt {
     if (!from) return { sequence: this.#sequence, headers: this.#headers, frames: [] };
-    return { sequence: from.sequence, headers: from.headers, frames: this.#tape.readFrom(from.startByte, memory) };
+    return { sequence: from.sequence, headers: from.headers, frames: this.#log.readFrom(from.startByte, memory) };
   }
 
   #cutBefore({ timestampMs, keyframe, track }: Frame): void {
     const current = this.#runs[this.#runs.length - 1];
-    const startByte = this.#tape.endOffset;
+    const startByte = this.#log.endOffset;
     const hasRoom = current && timestampMs - current.startMs < RUN_MS && startByte - current.startByte < RUN_BYTES;
     if (hasRoom && !keyframe) return;
-    const run = { sequence: this.#sequence, headers: this.#headers, startMs: timestampMs, startByte };
+    const arrivedMs = performance.now();
+    const run = { sequence: this.#sequence, headers: this.#headers, startMs: timestampMs, arrivedMs, startByte };
     this.#runs.push(run);
     if (keyframe) this.#gopStarts.set(track, run);
-    this.#trim(timestampMs);
+    this.#trim(run);
   }
 
-  #trim(nowMs: number): void {
+  #trim(newest: Run): void {
     const { gopBytes, gopMs, windowMs, windowBytes } = this.#options;
     const isCrowded = this.#runs.length > MAX_RUNS;
-    const bytesSince = (run: Run) => this.#tape.endOffset - run.startByte;
+    const bytesSince = (run: Run) => this.#log.endOffset - run.startByte;
     for (const [track, run] of this.#gopStarts) {
-      const isTooLong = bytesSince(run) > gopBytes || nowMs - run.startMs > gopMs;
+      const isTooLong = bytesSince(run) > gopBytes || newest.startMs - run.startMs > gopMs;
       if (isTooLong || (isCrowded && run === this.#runs[0])) this.#gopStarts.delete(track);
     }
     const gopStarts = [...this.#gopStarts.values()];
     const isNeeded = (run: Run, index: number) => {
       const next = this.#runs[index + 1];
       if (!next || gopStarts.includes(run)) return true;
-      return (
-        windowMs > Math.max(nowMs - next.startMs, 0) && bytesSince(run) <= windowBytes && !(isCrowded && index === 0)
-      );
+      // Frames that came faster than real time are kept by the clock, or they would be gone before a link had sent them.
+      const ageMs = Math.max(Math.min(newest.startMs - next.startMs, newest.arrivedMs - next.arrivedMs), 0);
+      return ageMs < windowMs && bytesSince(run) <= windowBytes && !(isCrowded && index === 0);
     };
     this.#runs.splice(0, this.#runs.findIndex(isNeeded));
-    this.#tape.discardBefore((this.#runs[0] as Run).startByte);
+    this.#log.discardBefore((this.#runs[0] as Run).startByte);
   }
 }

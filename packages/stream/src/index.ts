@@ -1,9 +1,6 @@
-export type { Batch, Position } from './batch.ts';
-export type { FollowFrom } from './follower.ts';
-export { withHeader } from './headers.ts';
-export type { Marker } from './marks.ts';
-export { defaultTracks, type Format, type Selection } from './rendition.ts';
-export { Renditions } from './renditions.ts';
-export { type Feed, Stream, type StreamOptions, type Watch } from './stream.ts';
-export type { Output } from './subscription.ts';
+export { type Batch, type Position, withHeader } from './batch.ts';
+export { endMark } from './marks.ts';
+export type { BatchOptions, Gap, Output, Reader, ReaderLabel, SheddingOptions, Start } from './reader.ts';
+export { asFrames, defaultTracks, type Format, SerializerPool, type TrackSelection } from './serializer.ts';
+export { type Feed, gracePeriods, Stream, type StreamOptions } from './stream.ts';
 export { Ticker } from './ticker.ts';

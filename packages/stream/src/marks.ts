@@ -1,47 +1,22 @@
-import type { Frame } from '@headwater/media';
-import type { Batch } from './batch.ts';
+/**
+ * A mark is a note from the node that has the encoder to all others, such as where an HLS segment starts. It is a data
+ * frame whose name starts with "@". It has a position like any frame, so every node sees it at the same place.
+ */
+import { encodeAmf0, type Frame, restoreFrame } from '@headwater/media';
 
 const AMF_STRING = 2;
 const AT_SIGN = 0x40;
+const END = encodeAmf0('@end');
 
-/** A note from one node to the others, such as where a segment starts: a data frame whose name starts with "@". */
 export function isMark({ kind, data }: Frame): boolean {
   return kind === 'data' && data[0] === AMF_STRING && data[3] === AT_SIGN;
 }
 
-/** Adds marks to a publish. They get positions like any frame, so every node sees them at the same places. */
-export interface Marker {
-  /** Gives the frames with any marks between them. */
-  mark(frames: readonly Frame[]): readonly Frame[];
-  /** Gives the last marks, when the publish ends. */
-  finish(): readonly Frame[];
+/** The last frame of a publish that was ended on purpose. One whose encoder merely dropped has none. */
+export function endMark(timestampMs: number): Frame {
+  return restoreFrame('data', timestampMs, END);
 }
 
-/** Runs a marker over a feed's batches, and renumbers them. */
-export class Marking {
-  readonly #marker: Marker;
-  #publishId: string | undefined;
-  #epoch = 0;
-  #sequence = 0;
-
-  constructor(marker: Marker) {
-    this.#marker = marker;
-  }
-
-  apply({ publishId, epoch, sequence, headers, frames }: Batch): Batch {
-    if (this.#publishId === undefined) this.#sequence = sequence;
-    this.#publishId = publishId;
-    this.#epoch = epoch;
-    return this.#number(publishId, headers, this.#marker.mark(frames));
-  }
-
-  finish(): Batch | undefined {
-    return this.#publishId === undefined ? undefined : this.#number(this.#publishId, [], this.#marker.finish());
-  }
-
-  #number(publishId: string, headers: readonly Frame[], frames: readonly Frame[]): Batch {
-    const sequence = this.#sequence;
-    this.#sequence += frames.length;
-    return { publishId, epoch: this.#epoch, sequence, headers, frames };
-  }
+export function isEndMark({ kind, data }: Frame): boolean {
+  return kind === 'data' && END.equals(data);
 }

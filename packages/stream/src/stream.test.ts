@@ -1,7 +1,7 @@
 import { restoreFrame } from '@headwater/media';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { createStream, frames } from './frames.fixture.ts';
-import { defaultTracks } from './rendition.ts';
+import { endMark } from './marks.ts';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -34,7 +34,8 @@ describe('joining', () => {
     const contents = { key: 'bytes', encode: (list) => () => list[0].data.at(-1) };
     const got = [];
     const output = { backlogBytes: 0, write: (read) => got.push(read()) };
-    for (const { stream } of [one, two, one, one]) stream.watch(output, contents, defaultTracks, { started() {} });
+    for (const { stream } of [one, two, one, one])
+      stream.read(output, { kind: 'viewer', from: 'gop', whenBehind: 'shed', format: contents });
     expect(got).toEqual([10, 20, 10, 10]);
   });
 
@@ -42,7 +43,7 @@ describe('joining', () => {
     const { publish, watch } = createStream();
     const [viewer, feed] = [watch(), publish()];
     feed.send('V A K0');
-    viewer.watch.select({ audio: [], video: [0] });
+    viewer.reader.select({ audio: [], video: [0] });
     feed.send('a10 p40');
     expect(viewer.writes.at(-1)).toBe('V p40');
   });
@@ -83,8 +84,8 @@ describe('a slow viewer', () => {
     slow.backlogBytes = 0;
     feed.send('a90 p120 K160 p200');
     expect(slow.writes).toEqual(['V A K0', 'a10 V', 'a90 K160 p200']);
-    expect(slow.watch.counts.droppedFrames).toBe(3);
-    expect(fast.watch.counts.droppedFrames).toBe(0);
+    expect(slow.reader.droppedFrames).toBe(3);
+    expect(fast.reader.droppedFrames).toBe(0);
   });
 
   test('is ended when it falls as far again on audio alone', () => {
@@ -96,7 +97,7 @@ describe('a slow viewer', () => {
       feed.send('a0');
     }
     expect(slow.ends[0].message).toMatch(/^viewer is \d+ bytes behind, over the \d+-byte limit$/);
-    expect(stream.viewerCount).toBe(0);
+    expect(stream.isWanted).toBe(false);
   });
 
   test('is not one that is still taking the burst of its join', () => {
@@ -148,13 +149,27 @@ describe('a change of publisher', () => {
     expect([viewer.ends, waiting.ends]).toEqual([[undefined], []]);
   });
 
+  test.each([
+    ['that said goodbye', [endMark(0)], 1000],
+    ['that dropped', [], 5000],
+  ])('viewers wait their own time after a publisher %s', (_, last, waitMs) => {
+    const { publish, watch } = createStream({ graceMs: 1000, dropGraceMs: 5000 });
+    const [viewer, feed] = [watch(), publish()];
+    feed.sendFrames([...frames('V K0'), ...last]);
+    feed.close();
+    vi.advanceTimersByTime(waitMs - 1);
+    expect(viewer.ends).toEqual([]);
+    vi.advanceTimersByTime(1);
+    expect(viewer.ends).toEqual([undefined]);
+  });
+
   test('leaves no timer once everyone has gone', () => {
     const { publish, watch, stream } = createStream();
     const [viewer, feed, idle] = [watch(), publish(), vi.fn()];
     stream.on('idle', idle);
     feed.send('K0');
     feed.close();
-    viewer.watch.close();
+    viewer.reader.close();
     expect([idle.mock.calls.length, vi.getTimerCount()]).toEqual([1, 0]);
   });
 });
@@ -174,14 +189,34 @@ describe('links', () => {
     expect(viewer.writes).toEqual(['V K0 p40', 'p80', 'V K360']);
   });
 
-  test('a follower starts at its position, at the window, or at the last GOP if its position has gone', () => {
+  test('a batch reader starts at its position, at the window, or at the last GOP if its position has gone', () => {
     const { publish, follow } = createStream(WINDOW);
-    publish().send('V K0 K2000 A2100 p2500 K4000 K6000');
+    publish().sendLive('V K0 K2000 A2100 p2500 K4000 K6000');
     expect(follow({ publishId: 'one', sequence: 4 }).got()).toEqual(['4: V A p2500 K4000 K6000']);
     expect(follow('window').got()).toEqual(['2: V K2000 A p2500 K4000 K6000']);
     for (const from of ['gop', { publishId: 'one', sequence: 1 }, { publishId: 'other', sequence: 4 }]) {
       expect(follow(from).got()).toEqual(['6: V A K6000']);
     }
+  });
+
+  test('frames that came faster than real time stay in the window by the clock', () => {
+    const { publish, follow } = createStream(WINDOW);
+    const feed = publish();
+    feed.send('K0 K10000 K20000');
+    expect(follow('window').got()).toEqual(['0: K0 K10000 K20000']);
+    vi.advanceTimersByTime(3000);
+    feed.send('K30000');
+    expect(follow('window').got()).toEqual(['2: K20000 K30000']);
+  });
+
+  test('the last frames of a publish that is over can be fetched by position, and in no other way', () => {
+    const { publish, follow, stream } = createStream(WINDOW);
+    const feed = publish();
+    stream.hold();
+    feed.send('V K0 p40');
+    feed.close();
+    expect(follow({ publishId: 'one', sequence: 2 }).got()).toEqual(['2: V p40']);
+    expect([follow('gop').got(), follow('window').got()]).toEqual([[], []]);
   });
 
   test('the window is capped in bytes', () => {
@@ -190,7 +225,7 @@ describe('links', () => {
     expect(follow('window').got()).toEqual(['2: K200 K300']);
   });
 
-  test('a congested follower loses nothing within the window, and gets the rest before the end', () => {
+  test('a congested batch reader loses nothing within the window, and gets the rest before the end', () => {
     const { publish, follow } = createStream(WINDOW);
     const [follower, feed] = [follow('gop'), publish()];
     feed.send('V K0');
@@ -202,11 +237,11 @@ describe('links', () => {
     follower.backlogBytes = 2_000_000;
     feed.send('p160');
     feed.close();
-    expect(follower.got()).toEqual(['0: V K0', '2: V p40 p80', '4: p120', '5: V p160']);
-    expect(follower.ended).toBe(true);
+    expect(follower.got()).toEqual(['0: V K0', '2: V p40 p80', '4: V p120', '5: V p160']);
+    expect(follower.isOffline).toBe(true);
   });
 
-  test('a follower of a new feed is given nothing of the one before', () => {
+  test('a batch reader of a new feed is given nothing of the one before', () => {
     const { publish, follow } = createStream(WINDOW);
     publish().send('V K0');
     const feed = publish('two', 2);
@@ -215,20 +250,17 @@ describe('links', () => {
     expect(follower.batches.map(({ publishId }) => publishId)).toEqual(['two']);
   });
 
-  test('marks get positions and reach followers, but not viewers', () => {
-    const { publish, follow, watch, stream } = createStream();
+  test('marks get positions and reach batch readers, but not viewers', () => {
+    const { publish, follow, watch } = createStream();
     const mark = restoreFrame('data', 0, Buffer.from('\x02\x00\x02@x'));
     const [follower, viewer, feed] = [follow('gop'), watch(), publish()];
-    stream.markFeed({ mark: (list) => [...list, mark], finish: () => [mark] });
-    feed.send('K0');
-    feed.send('p40');
+    for (const list of [frames('K0'), frames('p40'), []]) feed.sendFrames([...list, mark]);
     feed.close();
     expect(viewer.writes).toEqual(['K0', 'p40']);
     expect(follower.batches.map((batch) => [batch.sequence, batch.frames.length])).toEqual([
       [0, 2],
       [2, 2],
       [4, 1],
-      [5, 0],
     ]);
   });
 });

@@ -1,78 +1,85 @@
 import { EventEmitter } from 'node:events';
 import type { Frame } from '@headwater/media';
-import { Audience } from './audience.ts';
 import type { Batch, Position } from './batch.ts';
-import { Follower, type FollowFrom } from './follower.ts';
-import { Followers } from './followers.ts';
+import type { BatchReader, Publish } from './batch-reader.ts';
 import { type Excerpt, History, type HistoryOptions } from './history.ts';
-import { type Marker, Marking } from './marks.ts';
+import { isEndMark } from './marks.ts';
 import { Meter } from './meter.ts';
-import type { Delivery, Format, Selection } from './rendition.ts';
-import { Renditions } from './renditions.ts';
-import { type Output, Subscription, type WatchListener } from './subscription.ts';
-import { Timeline } from './timeline.ts';
+import type { BatchOptions, Gap, Output, Reader, ReaderLabel, ReadOptions, SheddingOptions, Start } from './reader.ts';
+import { Readers } from './readers.ts';
+import { type Delivery, SerializerPool } from './serializer.ts';
+import { slackBytesAt } from './shedding-reader.ts';
+import { Splicer } from './splicer.ts';
 
 export interface StreamOptions extends HistoryOptions {
-  /** How long viewers stay after the feed has closed, in case a publisher returns. */
+  /** How long readers stay after a publish that was ended on purpose, in case another follows. */
   readonly graceMs: number;
+  /** The same after one that broke off, whose encoder is probably trying to reconnect. */
+  readonly dropGraceMs: number;
+}
+
+const GRACE_MS = 15_000;
+/** OBS tries again 2, 5, 10, 16 and 26 s after it notices that it has been cut off, which may be after we do. */
+const DROP_GRACE_MS = 35_000;
+
+/** Whoever changes `graceMs` and says nothing of drops gets that one period after every kind of end. */
+export function gracePeriods(graceMs = GRACE_MS, dropGraceMs = graceMs === GRACE_MS ? DROP_GRACE_MS : graceMs) {
+  return { graceMs, dropGraceMs };
 }
 
 /** The right to write to a stream. Opening another feed takes it away. */
 export interface Feed {
   /** With the first batch from another node, `askedFrom` is where that node was asked to start. */
-  write(batch: Batch, askedFrom?: FollowFrom): void;
-  close(): void;
-}
-
-/** A viewer's handle on a stream. */
-export interface Watch {
-  readonly counts: { readonly bytes: number; readonly droppedFrames: number };
-  /** Changes tracks. Other video starts at its next keyframe. */
-  select(selection: Selection): void;
+  write(batch: Batch, askedFrom?: Start): void;
   close(): void;
 }
 
 export interface StreamEvents {
   /** The first frames of a feed have arrived. */
   live: [];
-  /** The feed has closed. Viewers stay for the grace period. */
+  /** The feed has closed. Readers stay for the grace period. */
   offline: [];
-  /** A viewer or a follower came or went. */
+  /** A reader came or went. */
   demand: [];
-  /** There is no feed, viewer or follower left. */
+  /** There is no feed or reader left. */
   idle: [];
+  /** A reader has lost frames; or, without one, the stream has, and so all its readers. */
+  gap: [gap: Gap, reader: ReaderLabel | undefined];
+  /** A reader threw, and has been ended. */
+  readerFailure: [error: Error, reader: ReaderLabel];
 }
 
-/** A viewer may fall this far behind before it loses video. */
-const SLACK = { seconds: 2, minBytes: 512 * 1024, maxBytes: 16 * 1024 * 1024 };
-
-/** One path's live frames: written by one feed at a time, read by viewers and by followers (links, and packagers). */
+/** One path's live frames: written by one feed at a time, and read by any number of readers. */
 export class Stream extends EventEmitter<StreamEvents> {
   readonly path: string;
   readonly #options: StreamOptions;
-  readonly #audience: Audience;
-  readonly #followers = new Followers();
-  readonly #selfServed = new Set<Watch['counts']>();
-  #history: History;
-  #timeline = new Timeline();
+  readonly #readers: Readers;
+  /** The last publish, until the grace period after it is over. */
+  #publish: Publish | undefined;
+  #splicer = new Splicer();
   #meter = new Meter();
   #feed: Feed | undefined;
-  #marking: Marking | undefined;
   /** False from a feed's opening to its first write, while the history is still that of the feed before. */
   #feedHasWritten = false;
-  #publishId: string | undefined;
   #epoch = 0;
   #live = false;
+  #hasEndMark = false;
+  /** A stream that joined at a GOP holds less than its upstream's window until this time. */
+  #partialWindowUntilMs = 0;
   /** Kept until the next write, so that viewers who join together share one serialization. */
   #join: { readonly gop: Excerpt; readonly delivery: Delivery } | undefined;
   #graceTimer: NodeJS.Timeout | undefined;
+  #holds = 0;
 
-  constructor(path: string, options: StreamOptions, renditions = new Renditions()) {
+  constructor(path: string, options: StreamOptions, serializers = new SerializerPool()) {
     super();
-    this.#audience = new Audience(renditions);
     this.path = path;
     this.#options = options;
-    this.#history = new History(options);
+    this.#readers = new Readers(serializers, {
+      left: () => this.#someoneLeft(),
+      gap: (reader, gap) => this.emit('gap', gap, reader),
+      failure: (reader, error) => this.emit('readerFailure', error, reader),
+    });
   }
 
   get live(): boolean {
@@ -86,179 +93,169 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** The position of the next frame. */
   get position(): Position | undefined {
-    return this.#publishId === undefined ? undefined : { publishId: this.#publishId, sequence: this.#history.sequence };
+    return this.#publish && { publishId: this.#publish.publishId, sequence: this.#publish.history.sequence };
   }
 
-  /** Where a feed from another node should start, so that neither this stream nor its followers miss a frame. */
-  get wantedFrom(): FollowFrom {
+  /** Where a feed from another node should start, so that neither this stream nor its readers miss a frame. */
+  get wantedFrom(): Exclude<Start, 'live'> {
     if (this.lacksWindow) return 'window';
-    return this.position ?? (this.#followers.lookBack ? 'window' : 'gop');
+    const looksBack = [...this.#readers.batchReaders].some(({ next }) => next === 'window' || typeof next === 'object');
+    return this.position ?? (looksBack ? 'window' : 'gop');
   }
 
-  /** A follower is waiting for frames from before the feed's first. */
+  /** A reader is waiting for frames from before the feed's first. */
   get lacksWindow(): boolean {
-    return this.#followers.lackWindow;
+    return [...this.#readers.batchReaders].some(this.#awaitsWindow);
   }
 
   /** The metadata and sequence headers in force. */
   get headers(): readonly Frame[] {
-    return this.#live ? this.#history.headers : [];
+    return (this.#live && this.#publish?.history.headers) || [];
   }
 
   get rates(): Readonly<Pick<Meter, 'bitsPerSecond' | 'framesPerSecond' | 'gopMs'>> {
     return this.#meter;
   }
 
-  get viewerCount(): number {
-    return this.#audience.size + this.#selfServed.size;
+  /** Whether it has a reader that is not passive. */
+  get isWanted(): boolean {
+    return this.#readers.activeCount > 0;
   }
 
-  get followerCount(): number {
-    return this.#followers.size;
+  /** Whether a reader with `slowsPublisher` is lagging. */
+  get isCongested(): boolean {
+    return this.#readers.slowPublisher;
   }
 
-  /** The followers that are other nodes. */
-  get linkCount(): number {
-    return this.#followers.linkCount;
+  /** Whether it has a batch reader of this kind. */
+  isReadBy(kind: string): boolean {
+    return [...this.#readers.batchReaders].some(({ options }) => options.kind === kind);
   }
 
-  /** The frames that a viewer who joined now would start with, in the publish's own time. */
-  recentFrames(): readonly Frame[] {
-    return this.#live ? this.#history.lastGop().frames : [];
+  /** A copy of what it holds of the last publish. */
+  recent(from: 'gop' | 'window'): Batch | undefined {
+    if (!this.#publish) return undefined;
+    const { publishId, epoch, history } = this.#publish;
+    return { publishId, epoch, ...(from === 'gop' ? history.lastGop() : history.window()) };
   }
 
   openFeed(): Feed {
     const feed: Feed = {
       write: (batch, askedFrom) => {
-        if (this.#feed === feed) this.#write(this.#marking?.apply(batch) ?? batch, askedFrom);
+        if (this.#feed === feed) this.#write(batch, askedFrom);
       },
       close: () => {
-        if (this.#feed !== feed) return;
-        this.#finishMarking();
-        this.#goOffline();
+        if (this.#feed === feed) this.#goOffline();
       },
     };
-    this.#finishMarking();
+    if (this.#live) this.#flushReaders();
     this.#feed = feed;
     this.#feedHasWritten = false;
     return feed;
   }
 
-  /** Has `marker` add its marks to the open feed, which must be an encoder's own and not yet have written. */
-  markFeed(marker: Marker): void {
-    this.#marking = new Marking(marker);
-  }
-
-  /** Adds a viewer. It gets the last GOP before this returns, or waits for a feed. */
-  watch<Chunk>(output: Output<Chunk>, format: Format<Chunk>, selection: Selection, listener: WatchListener): Watch {
-    const subscription = new Subscription(output, listener);
-    const rendition = this.#audience.add(subscription, format, selection);
-    if (this.#live) {
-      const lastGop = this.#placedLastGop();
-      if (lastGop.frames.length > 0) subscription.deliver(rendition, lastGop, this.#slackBytes());
-    }
+  /** Adds a reader. It is written what the stream holds from its start before this returns, or waits for a feed. */
+  read(output: Output<Batch>, options: BatchOptions): Reader;
+  read<Chunk>(output: Output<Chunk>, options: SheddingOptions<Chunk>): Reader;
+  read<Chunk>(output: Output<Chunk> | Output<Batch>, options: ReadOptions<Chunk>): Reader {
+    const reader =
+      options.whenBehind === 'shed'
+        ? this.#addSheddingReader(output as Output<Chunk>, options)
+        : this.#addBatchReader(output as Output<Batch>, options);
     this.emit('demand');
-
-    let current = selection;
-    return {
-      counts: subscription,
-      select: (next) => {
-        if (!this.#audience.has(subscription)) return;
-        if (String(next.video) !== String(current.video)) subscription.restart();
-        subscription.needsHeaders = true;
-        current = next;
-        this.#audience.add(subscription, format, next);
-      },
-      close: () => {
-        if (this.#audience.delete(subscription)) this.#someoneLeft();
-      },
-    };
+    return reader;
   }
 
-  /** Adds a follower, which gets every frame with its position. Returns the function that removes it. */
-  follow(output: Output<Batch>, from: FollowFrom, ended: () => void): () => void {
-    return this.#add(new Follower(output, from, ended));
-  }
-
-  /** The same for a reader on this node. It starts with the whole window, and stays when a feed closes. */
-  followLocally(write: (batch: Batch) => void, feedClosed: () => void): () => void {
-    return this.#add(new Follower({ backlogBytes: 0, write }, 'window', feedClosed, true));
-  }
-
-  /** Adds a viewer that fetches its media by itself, as over HLS. It is counted, and is written nothing. */
-  count(counts: Watch['counts']): Watch {
-    this.#selfServed.add(counts);
-    this.emit('demand');
-    const close = () => {
-      if (this.#selfServed.delete(counts)) this.#someoneLeft();
-    };
-    return { counts, select: () => {}, close };
-  }
-
-  #add(follower: Follower): () => void {
-    this.#followers.add(follower);
-    if (this.#live && !this.#followers.mustWait(follower)) this.#catchUp(follower);
-    this.emit('demand');
+  /** Keeps the stream from going idle until the returned function is called, once. */
+  hold(): () => void {
+    this.#holds++;
     return () => {
-      if (this.#followers.delete(follower)) this.#someoneLeft();
+      this.#holds--;
+      this.#someoneLeft();
     };
   }
 
-  #write(batch: Batch, askedFrom?: FollowFrom): void {
-    const samePublish = batch.publishId === this.#publishId;
-    if (!samePublish && batch.epoch < this.#epoch) return;
+  #addSheddingReader<Chunk>(output: Output<Chunk>, options: SheddingOptions<Chunk>): Reader {
+    const first = this.#live && options.from === 'gop' ? this.#splicedLastGop() : undefined;
+    return this.#readers.addShedding(output, options, first, slackBytesAt(this.#meter.bitsPerSecond));
+  }
+
+  #addBatchReader(output: Output<Batch>, options: BatchOptions): Reader {
+    const reader = this.#readers.addBatch(output, options);
+    const { from } = options;
+    const publish = this.#feedHasWritten ? this.#publish : undefined;
+    if (!publish || this.#awaitsWindow(reader)) return reader;
+    if (this.#live) reader.catchUp(publish);
+    // The publish is over, but one that was reading it may still have its last frames.
+    else if (typeof from === 'object' && from.publishId === publish.publishId) reader.flush(publish);
+    return reader;
+  }
+
+  #write(batch: Batch, askedFrom: Start | undefined): void {
+    const isOutranked = batch.publishId !== this.#publish?.publishId && batch.epoch < this.#epoch;
+    if (isOutranked) return;
     this.#feedHasWritten = true;
     this.#epoch = Math.max(this.#epoch, batch.epoch);
-    if (!samePublish) this.#startPublish(batch.publishId);
-    const isBreak = !samePublish || batch.sequence > this.#history.sequence;
-    if (isBreak) this.#breakAt(batch, askedFrom);
-    else if (askedFrom === 'window') this.#backfill(batch);
 
-    const { sequence, headers } = this.#history;
-    const frames = batch.sequence === sequence ? batch.frames : batch.frames.slice(sequence - batch.sequence);
-    this.#history.append(frames);
-    this.#join = undefined;
-    for (const frame of frames) this.#meter.add(frame);
+    const before = this.#publish;
+    const isBreak = batch.publishId !== before?.publishId || batch.sequence > before.history.sequence;
+    const publish = isBreak ? this.#breakAt(batch, askedFrom) : this.#continue(before, batch, askedFrom);
+    this.#publish = publish;
+    const fresh = this.#store(publish, batch);
 
     // Other nodes come first: their viewers are further away.
-    if (this.#followers.size > 0) {
-      this.#followers.advance(
-        { publishId: batch.publishId, epoch: this.#epoch, sequence, headers, frames },
-        this.#history,
-      );
-    }
-    if (frames.length > 0) {
-      // The window is for followers. Viewers who started with it would stay that far behind.
-      const shown = isBreak && askedFrom === 'window' ? this.#history.lastGop() : undefined;
-      const placed = this.#timeline.advance(shown?.frames ?? frames);
-      this.#audience.deliver({ headers: shown?.headers ?? headers, frames: placed }, this.#slackBytes());
-    }
+    this.#readers.advance(fresh, publish, this.#awaitsWindow);
+    // Viewers who started with the whole window would stay that far behind.
+    this.#show(isBreak && askedFrom === 'window' ? publish.history.lastGop() : fresh);
     if (!this.#live && this.#feed) this.#goLive();
   }
 
-  #finishMarking(): void {
-    const last = this.#marking?.finish();
-    this.#marking = undefined;
-    if (last) this.#write(last);
+  /** Starts a new history: for a new publish, or because frames of this one are missing. */
+  #breakAt({ publishId, sequence, headers }: Batch, askedFrom: Start | undefined): Publish {
+    const before = this.#publish;
+    if (publishId === before?.publishId) {
+      const gap = { cause: 'upstream', frames: sequence - before.history.sequence } as const;
+      this.emit('gap', gap, undefined);
+      this.#readers.restart(gap);
+    } else {
+      this.#meter = new Meter();
+      this.#hasEndMark = false;
+      this.#splicer.splice();
+      this.#readers.restart(undefined);
+    }
+    const isPartial = askedFrom !== undefined && askedFrom !== 'window' && sequence > 0;
+    this.#partialWindowUntilMs = isPartial ? performance.now() + this.#options.windowMs : 0;
+    return { publishId, epoch: this.#epoch, history: new History(this.#options, sequence, headers) };
   }
 
-  #startPublish(publishId: string): void {
-    this.#publishId = publishId;
-    this.#meter = new Meter();
-    this.#timeline.splice();
+  /** Goes on with the same history, to which a replayed window may add earlier frames. */
+  #continue(publish: Publish, batch: Batch, askedFrom: Start | undefined): Publish {
+    if (askedFrom !== 'window') return publish.epoch === this.#epoch ? publish : { ...publish, epoch: this.#epoch };
+    this.#partialWindowUntilMs = 0;
+    return { ...publish, epoch: this.#epoch, history: publish.history.withEarlier(batch) };
   }
 
-  #breakAt(batch: Batch, askedFrom: FollowFrom | undefined): void {
-    const isShallow = askedFrom !== undefined && askedFrom !== 'window' && batch.sequence > 0;
-    this.#followers.setShallow(isShallow ? this.#options.windowMs : 0);
-    this.#history = new History(this.#options, batch.sequence, batch.headers);
-    for (const subscription of this.#audience) subscription.restart();
+  /** Adds the frames that the stream does not have yet, and returns those. */
+  #store({ publishId, epoch, history }: Publish, batch: Batch): Batch {
+    const { sequence, headers } = history;
+    const frames = batch.sequence === sequence ? batch.frames : batch.frames.slice(sequence - batch.sequence);
+    history.append(frames);
+    this.#join = undefined;
+    for (const frame of frames) this.#meter.add(frame);
+    if (frames.length > 0) this.#hasEndMark = isEndMark(frames[frames.length - 1] as Frame);
+    return { publishId, epoch, sequence, headers, frames };
   }
 
-  #backfill(batch: Batch): void {
-    this.#followers.setShallow(0);
-    this.#history = this.#history.withEarlier(batch);
+  #show({ headers, frames }: Excerpt): void {
+    if (frames.length === 0) return;
+    this.#readers.deliver({ headers, frames: this.#splicer.advance(frames) }, slackBytesAt(this.#meter.bitsPerSecond));
   }
+
+  readonly #awaitsWindow = (reader: BatchReader): boolean =>
+    reader.options.from === 'window' &&
+    this.#publish !== undefined &&
+    !reader.hasPlaceIn(this.#publish) &&
+    performance.now() < this.#partialWindowUntilMs;
 
   #goLive(): void {
     this.#live = true;
@@ -270,48 +267,47 @@ export class Stream extends EventEmitter<StreamEvents> {
     const wasLive = this.#live;
     this.#feed = undefined;
     this.#live = false;
-    this.#followers.setShallow(0);
+    this.#partialWindowUntilMs = 0;
     if (wasLive) {
-      this.#graceTimer = setTimeout(() => this.#endViewers(), this.#options.graceMs);
-      this.#followers.endFeed((follower) => this.#catchUp(follower));
+      const { graceMs, dropGraceMs } = this.#options;
+      this.#graceTimer = setTimeout(() => this.#endReaders(), this.#hasEndMark ? graceMs : dropGraceMs);
+      this.#flushReaders();
+      for (const reader of this.#readers.all()) {
+        if (this.#readers.has(reader)) reader.guard(() => reader.options.onOffline?.());
+      }
       this.emit('offline');
     }
     this.#someoneLeft();
   }
 
-  /** Viewers who have seen nothing yet go on waiting for a publisher. */
-  #endViewers(): void {
-    this.#publishId = undefined;
-    this.#history = new History(this.#options);
-    this.#timeline = new Timeline();
-    for (const subscription of [...this.#audience]) {
-      if (subscription.bytes === 0) continue;
-      this.#audience.delete(subscription);
-      subscription.listener.ended();
-    }
+  /** The history is about to be left behind, so whoever still lacks some of it gets that now. */
+  #flushReaders(): void {
+    const publish = this.#feedHasWritten ? this.#publish : undefined;
+    if (!publish) return;
+    for (const reader of this.#readers.batchReaders) if (!this.#awaitsWindow(reader)) reader.flush(publish);
+  }
+
+  /** Readers who have had nothing yet go on waiting for a publisher. */
+  #endReaders(): void {
+    this.#publish = undefined;
+    this.#splicer = new Splicer();
+    for (const reader of this.#readers.all()) if (reader.bytes > 0) reader.end();
     this.#someoneLeft();
   }
 
   #someoneLeft(): void {
     this.emit('demand');
-    if (this.#feed || this.viewerCount > 0 || this.#followers.size > 0) return;
+    if (this.#feed || this.#readers.size > 0 || this.#holds > 0) return;
     clearTimeout(this.#graceTimer);
     this.emit('idle');
   }
 
-  #catchUp(follower: Follower): void {
-    if (this.#feedHasWritten && this.#publishId) follower.catchUp(this.#history, this.#publishId, this.#epoch);
-  }
-
-  #placedLastGop(): Delivery {
-    const gop = this.#history.lendLastGop();
-    if (this.#join?.gop !== gop)
-      this.#join = { gop, delivery: { headers: gop.headers, frames: this.#timeline.place(gop.frames) } };
+  #splicedLastGop(): Delivery | undefined {
+    const gop = this.#publish?.history.lendLastGop();
+    if (!gop?.frames.length) return undefined;
+    if (this.#join?.gop !== gop) {
+      this.#join = { gop, delivery: { headers: gop.headers, frames: this.#splicer.place(gop.frames) } };
+    }
     return this.#join.delivery;
-  }
-
-  #slackBytes(): number {
-    const bytes = Math.round((this.#meter.bitsPerSecond / 8) * SLACK.seconds);
-    return Math.min(Math.max(bytes, SLACK.minBytes), SLACK.maxBytes);
   }
 }

@@ -1,3 +1,3 @@
 export { Pull } from './pull.ts';
 export { Pulls } from './pulls.ts';
-export { Pushes } from './pushes.ts';
+export { Pushes } from './push.ts';

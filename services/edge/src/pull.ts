@@ -1,7 +1,10 @@
 import { type Bus, messages, type NodeAddress } from '@headwater/cluster';
+import type { Link } from '@headwater/node';
 import { Backoff, type Log, WakeTimer } from '@headwater/runtime';
-import type { Feed, FollowFrom, Link, Stream } from '@headwater/server';
+import type { Batch, Feed, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
+
+type PullFrom = Stream['wantedFrom'];
 
 export type PullLink = Pick<Link, 'pull' | 'closed' | 'askedToMove' | 'close'>;
 
@@ -10,7 +13,7 @@ export interface PullContext {
   readonly region: string;
   readonly bus: Bus;
   readonly log: Log;
-  readonly links: { open(node: NodeAddress, request: { path: string; pull: FollowFrom }): PullLink };
+  readonly links: { open(node: NodeAddress, request: { path: string; pull: PullFrom }): PullLink };
 }
 
 interface Upstream {
@@ -20,7 +23,7 @@ interface Upstream {
 
 interface Attempt extends Upstream {
   readonly link: PullLink;
-  readonly from: FollowFrom;
+  readonly from: PullFrom;
   readonly openedMs: number;
   lastFrameMs?: number;
 }
@@ -65,7 +68,7 @@ export class Pull {
 
   /** An edge that other edges pull from goes to the origin itself, which is why there can be no loop. */
   demandChanged(): void {
-    if (this.#stream.linkCount > 0 && this.#current?.isOrigin === false && this.#lastOrigin) {
+    if (this.#stream.isReadBy('pull') && this.#current?.isOrigin === false && this.#lastOrigin) {
       this.#moveTo({ node: this.#lastOrigin, isOrigin: true });
     }
     this.#fetchWindow();
@@ -112,7 +115,7 @@ export class Pull {
     }
     if (location.epoch < stream.epoch || location.origin.id === id) return undefined;
     this.#lastOrigin = location.origin;
-    const via = stream.linkCount === 0 ? location.via : undefined;
+    const via = stream.isReadBy('pull') ? undefined : location.via;
     return { node: via ?? location.origin, isOrigin: !via };
   }
 
@@ -142,7 +145,7 @@ export class Pull {
     void link.askedToMove.then(() => this.#leave(attempt));
   }
 
-  #receive(attempt: Attempt, batch: Parameters<Feed['write']>[0]): void {
+  #receive(attempt: Attempt, batch: Batch): void {
     if (this.#stopped) return;
     const isFirst = attempt.lastFrameMs === undefined;
     if (isFirst) {

@@ -1,6 +1,6 @@
 import type { NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
-import type { Stream } from '@headwater/server';
+import type { Stream } from '@headwater/stream';
 import { Pull } from './pull.ts';
 
 interface Entry {
@@ -20,8 +20,8 @@ export class Pulls {
       { name: 'pulls', help: 'Streams that this node pulls, or waits for.' },
       () => this.#entries.size,
     );
-    node.server.on('live', ({ path }) => this.#stop(path));
-    node.server.on('stream', (stream) => {
+    node.hub.on('live', ({ path }) => this.#stop(path));
+    node.hub.on('stream', (stream) => {
       stream.on('demand', () => this.#reconcile(stream));
       stream.once('idle', () => this.#stop(stream.path));
     });
@@ -33,8 +33,8 @@ export class Pulls {
 
   #reconcile(stream: Stream): void {
     const { path } = stream;
-    if (this.#node.server.publisherOf(path)) return;
-    const isWanted = stream.viewerCount + stream.followerCount > 0;
+    if (this.#node.hub.publisherOf(path)) return;
+    const { isWanted } = stream;
     const entry = this.#entries.get(path);
     if (!entry) {
       if (isWanted) this.#entries.set(path, { pull: new Pull(this.#node, stream) });

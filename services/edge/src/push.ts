@@ -1,14 +1,22 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messages } from '@headwater/cluster';
-import type { ClaimRequest, NodeContext } from '@headwater/node';
+import { onAbort, type Publisher, Refusal, toError } from '@headwater/hub';
+import type { ClaimRequest, Ingest, Link, NodeContext } from '@headwater/node';
 import { Backoff, messageOf, RetryLog, WakeTimer } from '@headwater/runtime';
-import { type Link, type Publisher, Refusal, StatusError, toError } from '@headwater/server';
+import { StatusError } from '@headwater/server';
+import type { Batch, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
-import { untilDisowned } from './ownership.ts';
 
 /** A new publish is refused if no origin has taken it by then. One that is live never stops trying. */
 const FIRST_PUSH_MS = 3000;
+/** A publish that has ended looks this long for an origin to take its last frames. */
+const TAIL_MS = 10_000;
+/** How long a process that is ending waits for that. */
+const EXIT_MS = 2000;
 /** The pause before a move that follows another at once, so that a link that always breaks is no busy loop. */
 const SETTLED_MS = 1000;
+/** How often a push checks its claim, in case the event that tells of a change is lost. */
+const RECHECK_MS = 10_000;
 
 interface Accepted {
   readonly link: Link;
@@ -16,62 +24,130 @@ interface Accepted {
   readonly epoch: number;
 }
 
+/** An edge's way to take a publisher: it pushes to an origin, which does the claiming. */
+export class Pushes implements Ingest {
+  readonly #node: NodeContext;
+  readonly #pushes = new WeakMap<Publisher, Push>();
+
+  constructor(node: NodeContext) {
+    this.#node = node;
+    const running = new Set<Promise<unknown>>();
+    node.hub.on('live', (publisher) => {
+      const run = this.#pushes.get(publisher)?.run();
+      if (!run) return;
+      running.add(run);
+      void run.then(() => running.delete(run));
+    });
+    node.beforeExit(() => Promise.race([Promise.all(running), sleep(EXIT_MS, undefined, { ref: false })]));
+  }
+
+  acquire(publisher: Publisher, request: ClaimRequest): Promise<number> {
+    // A standby asks many times; its attempts must go on counting.
+    const push = this.#pushes.get(publisher) ?? new Push(this.#node, publisher, request);
+    this.#pushes.set(publisher, push);
+    return push.acquire();
+  }
+}
+
 /** Carries one encoder's publish to an origin, and on to another whenever that one dies or drains. */
-export class Push {
+class Push {
   readonly #node: NodeContext;
   readonly #publisher: Publisher;
-  readonly #wakeTimer: WakeTimer;
+  /** Aborts when no further origin is to be looked for. */
+  readonly #giveUp = new AbortController();
+  readonly #timer = new WakeTimer(this.#giveUp.signal);
   readonly #failedNodes = new FailedNodes();
-  #terms: ClaimRequest;
+  #request: ClaimRequest;
   #accepted: Accepted | undefined;
+  #stream: Stream | undefined;
+  /** The last seconds of a publish that has ended, until an origin has confirmed them. */
+  #tail: Batch | undefined;
+  #stopWatchingTail: (() => void) | undefined;
   /** Why the last origin that was tried did not take the publish. */
   #failure: unknown;
 
-  constructor(node: NodeContext, publisher: Publisher, terms: ClaimRequest) {
+  constructor(node: NodeContext, publisher: Publisher, request: ClaimRequest) {
     this.#node = node;
     this.#publisher = publisher;
-    this.#terms = terms;
-    this.#wakeTimer = new WakeTimer(publisher.signal);
+    this.#request = request;
+    publisher.onClose((error) => this.#publisherClosed(error));
   }
 
   /** Finds an origin that wins the path, and resolves to the epoch. Rejects with a `Refusal`. */
   async acquire(): Promise<number> {
-    const accepted = await this.#findOrigin(performance.now() + FIRST_PUSH_MS);
-    this.#accepted = accepted;
-    this.#publisher.onClose(() => this.#accepted?.link.close());
-    return accepted.epoch;
+    this.#accepted = await this.#findOrigin(performance.now() + FIRST_PUSH_MS);
+    if (this.#publisher.closed) this.#accepted.link.close();
+    return this.#accepted.epoch;
   }
 
-  /** Sends the stream until the publisher closes. Call it once the publisher is live. */
+  /** Sends the stream until an origin has all of it. Call it once the publisher is live. Never rejects. */
   async run(): Promise<void> {
-    const publisher = this.#publisher;
-    const { server, log } = this.#node;
-    const { path, publishId } = this.#terms;
+    const { hub, log } = this.#node;
+    const { path, publishId } = this.#request;
+    const stream = hub.openStream(path);
     const backoff = new Backoff(20, SETTLED_MS);
+    this.#stream = stream;
     try {
-      while (this.#accepted && !publisher.closed) {
+      while (this.#accepted) {
         const { link, origin, epoch } = this.#accepted;
         const startedMs = performance.now();
         log.info({ path, session: publishId, origin, epoch }, 'push started');
-        link.send(server.hub.openStream(path));
+        if (this.#tail) link.sendLast(this.#tail);
+        else link.send(stream);
         const reason = await this.#reasonToMove(this.#accepted);
-        if (publisher.closed) return;
+        if (link.isDelivered || (this.#publisher.closed && !this.#tail)) return;
         log.warn({ path, session: publishId, origin }, `push must move: ${reason}`);
 
         if (performance.now() - startedMs > SETTLED_MS) backoff.reset();
-        else await this.#wakeTimer.sleep(backoff.nextMs());
-        this.#failedNodes.add(origin);
-        this.#terms = { ...this.#terms, highestEpoch: epoch, resuming: true, replace: false };
-        this.#accepted = await this.#findOrigin(Number.POSITIVE_INFINITY);
-        // Only now, so that a draining origin carries the stream until the very moment that another has it.
-        link.close();
-        publisher.goLive(this.#accepted.epoch);
+        else await this.#timer.sleep(backoff.nextMs());
+        await this.#moveFrom(this.#accepted);
+        if (link.isDelivered) return;
       }
     } catch (error) {
-      publisher.close(toError(error));
+      this.#publisher.close(toError(error));
+      if (this.#tail && !this.#accepted?.link.isDelivered) {
+        log.warn({ path, session: publishId }, `the end of the publish may be lost: ${messageOf(error)}`);
+      }
     } finally {
+      this.#stopWatchingTail?.();
       this.#accepted?.link.close();
     }
+  }
+
+  async #moveFrom({ link, origin, epoch }: Accepted): Promise<void> {
+    this.#failedNodes.add(origin);
+    this.#request = { ...this.#request, highestEpoch: epoch, resuming: true, replace: false };
+    void link.closed.then(() => link.isDelivered && this.#giveUp.abort());
+    this.#accepted = await this.#findOrigin(Number.POSITIVE_INFINITY);
+    // Only now, so that a draining origin carries the stream until the very moment that another has it.
+    link.close();
+    this.#publisher.goLive(this.#accepted.epoch);
+  }
+
+  #publisherClosed(error: Error | undefined): void {
+    const { path, publishId } = this.#request;
+    const hasLostPath = error instanceof Refusal && error.reason === 'taken';
+    const held = hasLostPath ? undefined : this.#stream?.recent('window');
+    if (held?.publishId !== publishId) {
+      this.#giveUp.abort(error);
+      this.#accepted?.link.close();
+      return;
+    }
+
+    this.#tail = held;
+    this.#request = { ...this.#request, ended: true };
+    const giveUp = (reason: string) => this.#giveUp.abort(new Error(reason));
+    const timer = setTimeout(giveUp, TAIL_MS, `no origin took it within ${TAIL_MS} ms`);
+    // These frames must not be shown after those of a later publish.
+    const unsubscribe = messages.ownerChanged.subscribe(
+      this.#node.bus,
+      ({ claim }) => claim && claim.publishId !== publishId && giveUp('another publish has begun'),
+      path,
+    );
+    this.#stopWatchingTail = () => {
+      clearTimeout(timer);
+      unsubscribe();
+    };
   }
 
   async #reasonToMove({ link, epoch }: Accepted): Promise<string> {
@@ -79,31 +155,46 @@ export class Push {
     return Promise.race([
       link.closed.then((error) => error?.message ?? 'the link was closed'),
       link.askedToMove.then(() => 'the origin is draining'),
-      untilDisowned(this.#node, { path: this.#terms.path, epoch }, done.signal).then(
-        () => 'the origin has lost its claim',
-      ),
+      this.#untilClaimIsLost(epoch, done.signal).then(() => 'the origin has lost its claim'),
     ]).finally(() => done.abort());
   }
 
+  /** A link to an origin can be sound while that origin is cut off from control, and nobody can then find the stream. */
+  async #untilClaimIsLost(epoch: number, signal: AbortSignal): Promise<void> {
+    const { bus, id, region } = this.#node;
+    const { path } = this.#request;
+    const timer = new WakeTimer(signal);
+    const unsubscribe = messages.ownerChanged.subscribe(bus, () => timer.wake(), path);
+    const request = { path, node: id, region, highestEpoch: 0, avoid: [] };
+    for (let isOwned = true; isOwned; ) {
+      await timer.sleep(RECHECK_MS);
+      if (signal.aborted) break;
+      const reply = await messages.locate.send(bus, request).catch(() => undefined);
+      isOwned = !reply || reply.location?.epoch === epoch;
+    }
+    unsubscribe();
+  }
+
   async #findOrigin(deadlineMs: number): Promise<Accepted> {
+    const { signal } = this.#giveUp;
     const backoff = new Backoff(50, 1000);
-    const retryLog = new RetryLog(this.#node.log.child({ path: this.#terms.path }), 'an origin');
+    const retryLog = new RetryLog(this.#node.log.child({ path: this.#request.path }), 'an origin');
     for (;;) {
-      this.#publisher.signal.throwIfAborted();
+      signal.throwIfAborted();
       try {
-        return await this.#offer();
+        return await this.#offer(signal);
       } catch (cause) {
         if (cause instanceof Refusal) throw cause;
         if (performance.now() > deadlineMs) {
           throw new Refusal(`no origin can take the publish: ${messageOf(cause)}`, { reason: 'unavailable', cause });
         }
-        if (!this.#publisher.closed) retryLog.failed(cause);
+        if (!signal.aborted) retryLog.failed(cause);
       }
-      await this.#wakeTimer.sleep(backoff.nextMs());
+      await this.#timer.sleep(backoff.nextMs());
     }
   }
 
-  async #offer(): Promise<Accepted> {
+  async #offer(signal: AbortSignal): Promise<Accepted> {
     const { bus, region, links } = this.#node;
     const { node } = await messages.choose.send(
       bus,
@@ -116,13 +207,11 @@ export class Push {
       throw this.#failure ?? new Error('no origin is ready');
     }
 
-    this.#terms = { ...this.#terms, attempt: this.#terms.attempt + 1 };
-    const { path, ...push } = this.#terms;
-    const { signal } = this.#publisher;
+    this.#request = { ...this.#request, attempt: this.#request.attempt + 1 };
+    const { path, ...push } = this.#request;
     signal.throwIfAborted();
     const link = links.open(node, { path, push });
-    const abandon = () => link.close();
-    signal.addEventListener('abort', abandon);
+    const stopListening = onAbort(signal, () => link.close());
     try {
       const epoch = await link.offer();
       this.#failure = undefined;
@@ -134,7 +223,7 @@ export class Push {
       this.#failure = error;
       throw error;
     } finally {
-      signal.removeEventListener('abort', abandon);
+      stopListening();
     }
   }
 }

@@ -1,7 +1,15 @@
-import { type Bus, type Claim, type Ledger, messages, type RequestOf, YIELD_AFTER_MS } from '@headwater/cluster';
+import {
+  type Bus,
+  type Claim,
+  type LocalClaims,
+  messages,
+  type ReplyOf,
+  type RequestOf,
+  YIELD_AFTER_MS,
+} from '@headwater/cluster';
+import { type Publisher, Refusal } from '@headwater/hub';
 import type { ClaimRequest, Ingest } from '@headwater/node';
 import { messageOf, WakeTimer } from '@headwater/runtime';
-import { type Publisher, Refusal } from '@headwater/server';
 
 /** As much of a publisher as its claim needs. */
 export type Claimant = Pick<Publisher, 'signal' | 'silentMs' | 'live' | 'closed' | 'goLive' | 'onClose' | 'close'>;
@@ -9,6 +17,9 @@ export type Claimant = Pick<Publisher, 'signal' | 'silentMs' | 'live' | 'closed'
 interface Holding {
   claim: Claim;
   readonly publisher: Claimant;
+  readonly request: ClaimRequest;
+  readonly grantedMs: number;
+  closedMs?: number;
 }
 
 const ASK_AGAIN_MS = 100;
@@ -17,10 +28,12 @@ const UNREACHABLE_MS = 2000;
 
 /** A push whose link has merely broken is back within this time, and must not find its path given to a standby. */
 const PUSH_RETURN_MS = 500;
+/** A publish that ends just after it has moved here stays listed this long, so that pullers can fetch its last frames. */
+export const AFTER_MOVE_MS = 3000;
 
 /** The paths that this origin owns: how it gets them, answers for them, and lets them go. */
-export class Claims implements Ingest, Ledger {
-  readonly ledger = this;
+export class Claims implements Ingest, LocalClaims {
+  readonly localClaims = this;
   readonly #bus: Bus;
   readonly #nodeId: string;
   readonly #holdings = new Map<string, Holding>();
@@ -30,22 +43,27 @@ export class Claims implements Ingest, Ledger {
   constructor({ bus, id }: { readonly bus: Bus; readonly id: string }) {
     this.#bus = bus;
     this.#nodeId = id;
-    messages.probe.serve(bus, ({ path, publishId }) => ({ silentMs: this.#silentMs(path, publishId) }), id);
+    messages.probe.serve(bus, ({ path, publishId }) => this.#describe(path, publishId), id);
   }
 
   list(): Claim[] {
     return [...this.#holdings.values()].map(({ claim }) => claim);
   }
 
-  async acquire(publisher: Claimant, terms: ClaimRequest): Promise<number> {
-    this.#asking.add(terms);
+  async acquire(publisher: Claimant, request: ClaimRequest): Promise<number> {
+    this.#asking.add(request);
     try {
-      const { path, publishId, attempt } = terms;
-      const epoch = await this.#ask(publisher.signal, terms);
-      this.#hold({ claim: { path, node: this.#nodeId, epoch, publishId, attempt }, publisher });
+      const { path, publishId, attempt } = request;
+      const epoch = await this.#ask(publisher.signal, request);
+      this.#hold({
+        claim: { path, node: this.#nodeId, epoch, publishId, attempt },
+        publisher,
+        request,
+        grantedMs: performance.now(),
+      });
       return epoch;
     } finally {
-      this.#asking.delete(terms);
+      this.#asking.delete(request);
     }
   }
 
@@ -62,17 +80,17 @@ export class Claims implements Ingest, Ledger {
     if (holding.publisher.live) holding.publisher.goLive(claim.epoch);
   }
 
-  async #ask(signal: AbortSignal, { replace, ...terms }: ClaimRequest): Promise<number> {
+  async #ask(signal: AbortSignal, { replace, ended: _ended, ...request }: ClaimRequest): Promise<number> {
     const wakeTimer = new WakeTimer(signal);
     let rival: { epoch: number; sinceMs: number } | undefined;
     let answeredMs = performance.now();
     for (;;) {
       signal.throwIfAborted();
-      const request: RequestOf<typeof messages.claim> = { ...terms, node: this.#nodeId };
+      const asked: RequestOf<typeof messages.claim> = { ...request, node: this.#nodeId };
       if (rival) {
-        request.rival = { epoch: rival.epoch, waitedMs: Math.round(performance.now() - rival.sinceMs), replace };
+        asked.rival = { epoch: rival.epoch, waitedMs: Math.round(performance.now() - rival.sinceMs), replace };
       }
-      const reply = await messages.claim.send(this.#bus, request).catch((cause) => {
+      const reply = await messages.claim.send(this.#bus, asked).catch((cause) => {
         if (performance.now() - answeredMs < UNREACHABLE_MS) return undefined;
         throw new Refusal(`the cluster cannot take a new publish now: ${messageOf(cause)}`, {
           reason: 'unavailable',
@@ -101,7 +119,7 @@ export class Claims implements Ingest, Ledger {
       return;
     }
     this.#holdings.set(path, holding);
-    // By then the server has handed the stream over without taking it offline, unless the newcomer has already left.
+    // By then the hub has handed the stream over without taking it offline, unless the newcomer has already left.
     if (previous) setTimeout(() => previous.publisher.close(lostTo(holding.claim, previous.claim)));
     const unsubscribe = messages.ownerChanged.subscribe(
       this.#bus,
@@ -118,8 +136,10 @@ export class Claims implements Ingest, Ledger {
     };
     holding.publisher.onClose((error) => {
       const mayComeBack = holding.claim.attempt > 0 && !(error instanceof Refusal);
-      if (mayComeBack) setTimeout(letGo, PUSH_RETURN_MS);
-      else letGo();
+      const listedForMs = holding.request.resuming ? holding.grantedMs + AFTER_MOVE_MS - performance.now() : 0;
+      if (!mayComeBack) return letGo();
+      holding.closedMs = performance.now();
+      setTimeout(letGo, Math.max(PUSH_RETURN_MS, listedForMs));
     });
   }
 
@@ -128,13 +148,16 @@ export class Claims implements Ingest, Ledger {
     messages.release.send(this.#bus, { path, epoch }).catch(() => undefined);
   }
 
-  #silentMs(path: string, publishId: string): number | undefined {
+  #describe(path: string, publishId: string): ReplyOf<typeof messages.probe> {
     const holding = this.#holdings.get(path);
-    if (holding?.claim.publishId === publishId) {
-      // While a push may come back, a newcomer is neither given the path nor refused.
-      return holding.publisher.closed ? YIELD_AFTER_MS - 1 : Math.round(holding.publisher.silentMs);
+    if (holding?.claim.publishId !== publishId) {
+      return [...this.#asking].some((request) => request.publishId === publishId) ? { silentMs: 0 } : {};
     }
-    return [...this.#asking].some((terms) => terms.publishId === publishId) ? 0 : undefined;
+    const { publisher, request, closedMs } = holding;
+    if (closedMs !== undefined && performance.now() - closedMs > PUSH_RETURN_MS) return {};
+    if (!publisher.closed && !request.ended) return { silentMs: Math.round(publisher.silentMs) };
+    // Control of release 0.1.0 does not know `unsettled`, and makes a newcomer wait only for a silence this long.
+    return { unsettled: true, silentMs: YIELD_AFTER_MS - 1 };
   }
 }
 

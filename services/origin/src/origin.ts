@@ -1,7 +1,7 @@
 import { messages } from '@headwater/cluster';
 import type { Ingest, NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
-import { Claims } from './claims.ts';
+import { AFTER_MOVE_MS, Claims } from './claims.ts';
 import { startRecording } from './recording/recording.ts';
 import { Restreams } from './restreams.ts';
 import { Sources } from './sources.ts';
@@ -24,6 +24,10 @@ export function becomeOrigin(node: NodeContext): Ingest {
     { name: 'relays', help: 'Restreams and sources on this origin.', labelNames: ['kind', 'state'] },
     () => statuses().map(({ kind, state }) => [{ kind, state }, 1] as const),
   );
+  node.hub.on('live', ({ link, path }) => {
+    // A push may bring only the end of a publish, and be over before its pullers have found this origin.
+    if (link) setTimeout(node.hub.openStream(path).hold(), AFTER_MOVE_MS).unref();
+  });
   startRecording(node);
   return claims;
 }

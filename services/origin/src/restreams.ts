@@ -1,68 +1,147 @@
-import type { Restream } from '@headwater/cluster';
+import { BusError, messages, type Restream } from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
 import { WakeTimer } from '@headwater/runtime';
-import type { Publisher } from '@headwater/server';
+import { pushTo, type Relay } from '@headwater/server';
 import { RelayStatus } from './relay-status.ts';
 
-interface Running {
-  readonly status: RelayStatus;
-  readonly stop: AbortController;
-}
+/** How often a stream's owner asks the origin that has a restream to keep it. */
+const ASK_EVERY_MS = 500;
+/** That origin lets go when it has not been asked for this long, as by an owner of release 0.1.0, which never asks. */
+const KEEP_MS = 3000;
+/** An origin that fails to answer this often in a row is taken to have hung. */
+const MAX_UNANSWERED = 3;
 
-/** Pushes streams to other services for as long as this origin owns them, which is how a restream follows its stream. */
+/** Sends the streams that this origin owns to other services. */
 export class Restreams {
   readonly #node: NodeContext;
-  readonly #running = new Map<string, Running>();
+  readonly #running = new Map<string, RunningRestream>();
 
   constructor(node: NodeContext) {
     this.#node = node;
     node.policy.on('change', ({ restreams }) => {
       const ids = new Set(restreams.map(({ id }) => id));
-      for (const id of this.#running.keys()) if (!ids.has(id)) this.#stop(id);
-      for (const restream of restreams) if (node.server.publisherOf(restream.path)) this.#start(restream);
+      for (const [id, running] of this.#running) if (!ids.has(id)) running.stop();
+      for (const restream of restreams) if (node.hub.publisherOf(restream.path)) this.#start(restream);
     });
-    node.server.on('live', (publisher) => this.#follow(publisher));
+    node.hub.on('live', (publisher) => {
+      const { path } = publisher;
+      const own = node.policy.current?.restreams.filter((restream) => restream.path === path) ?? [];
+      for (const restream of own) this.#start(restream);
+      publisher.onClose(() => {
+        for (const { id } of node.policy.current?.restreams ?? []) this.#running.get(id)?.publisherLeft(path);
+      });
+    });
   }
 
   statuses(): RelayStatus[] {
     return [...this.#running.values()].map(({ status }) => status);
   }
 
-  #follow(publisher: Publisher): void {
-    const { policy, server } = this.#node;
-    const ofPath = () => policy.current?.restreams.filter(({ path }) => path === publisher.path) ?? [];
-    for (const restream of ofPath()) this.#start(restream);
-    publisher.onClose(() => {
-      // A takeover on this origin is spliced in, and the target need not notice.
-      if (!server.publisherOf(publisher.path)) for (const { id } of ofPath()) this.#stop(id);
-    });
-  }
-
   #start(restream: Restream): void {
     if (this.#running.has(restream.id)) return;
-    const running = { status: new RelayStatus(this.#node, 'restream', restream), stop: new AbortController() };
+    const running = new RunningRestream(this.#node, restream);
     this.#running.set(restream.id, running);
-    void this.#keepPushing(restream, running);
+    void running.run(() => this.#running.delete(restream.id));
+  }
+}
+
+/**
+ * One restream on this origin. Its connection is a viewer of the stream, and so stays through the grace period when the
+ * encoder drops. If the encoder returns to another origin, this one pulls the stream from there and keeps the
+ * connection, for as long as the new owner asks it to. The target sees one unbroken publish.
+ */
+class RunningRestream {
+  readonly status: RelayStatus;
+  readonly #node: NodeContext;
+  readonly #restream: Restream;
+  /** Where calls about it are sent, in place of a node's id. */
+  readonly #address: string;
+  readonly #stop = new AbortController();
+  readonly #timer = new WakeTimer(this.#stop.signal);
+  #isKeptElsewhere = false;
+  #unanswered = 0;
+
+  constructor(node: NodeContext, restream: Restream) {
+    this.#node = node;
+    this.#restream = restream;
+    this.#address = `restream-${restream.id}`;
+    this.status = new RelayStatus(node, 'restream', restream);
   }
 
-  #stop(id: string): void {
-    this.#running.get(id)?.stop.abort();
-    this.#running.delete(id);
+  stop(): void {
+    this.#stop.abort();
   }
 
-  async #keepPushing({ path, url }: Restream, { status, stop: { signal } }: Running): Promise<void> {
-    const wakeTimer = new WakeTimer(signal);
-    while (!signal.aborted) {
-      try {
-        status.enter('connecting');
-        const relay = await this.#node.server.push(path, url, { signal });
-        status.enter('live');
-        throw (await relay.closed) ?? new Error('the target closed the connection');
-      } catch (error) {
-        if (!signal.aborted) status.fail(error);
+  /** Ends a wait for the next attempt, so that a later publish starts afresh. */
+  publisherLeft(path: string): void {
+    if (path === this.#restream.path && this.status.state === 'failed') this.#timer.wake();
+  }
+
+  /** Lasts while this origin owns the stream, or is connected to the target. */
+  async run(ended: () => void): Promise<void> {
+    const { signal } = this.#stop;
+    while (this.#isOwner && !signal.aborted) {
+      if (await this.#askWhoKeepsIt()) {
+        await this.#timer.sleep(ASK_EVERY_MS);
+      } else if (this.#isOwner && !signal.aborted) {
+        await this.#pushOnce();
+        if (this.#isOwner) await this.#timer.sleep(this.status.retryInMs);
       }
-      await wakeTimer.sleep(status.retryInMs);
     }
-    status.enter('idle');
+    ended();
+    if (this.status.state !== 'idle') this.status.enter('idle');
+  }
+
+  get #isOwner(): boolean {
+    return this.#node.hub.publisherOf(this.#restream.path) !== undefined;
+  }
+
+  /** Whether another origin is connected to the target. */
+  async #askWhoKeepsIt(): Promise<boolean> {
+    try {
+      const options = { node: this.#address, timeoutMs: ASK_EVERY_MS };
+      this.#isKeptElsewhere = (await messages.keepRestream.send(this.#node.bus, {}, options)).kept;
+      this.#unanswered = 0;
+    } catch (error) {
+      // While NATS is down, the last answer stands.
+      const reason = error instanceof BusError ? error.reason : 'nobody';
+      if (reason === 'nobody') this.#isKeptElsewhere = false;
+      if (reason === 'timeout') this.#isKeptElsewhere = ++this.#unanswered < MAX_UNANSWERED;
+    }
+    return this.#isKeptElsewhere;
+  }
+
+  async #pushOnce(): Promise<void> {
+    const { path, url } = this.#restream;
+    const { signal } = this.#stop;
+    try {
+      this.status.enter('connecting');
+      const relay = await pushTo(this.#node, path, url, { signal, slowsPublisher: true });
+      this.status.enter('live');
+      throw (await this.#keep(relay)) ?? new Error('the target closed the connection');
+    } catch (error) {
+      if (this.#isOwner && !signal.aborted) this.status.fail(error);
+    }
+  }
+
+  /** Answers the stream's next owner until the relay closes, and resolves to the cause. */
+  async #keep(relay: Relay<unknown>): Promise<Error | undefined> {
+    const { bus, hub } = this.#node;
+    let wantedMs = performance.now();
+    const answer = () => {
+      wantedMs = performance.now();
+      if (this.#node.draining) relay.close();
+      return { kept: !this.#node.draining };
+    };
+    const stopServing = messages.keepRestream.serve(bus, answer, this.#address);
+    const timer = setInterval(() => {
+      const isFedByAnother = !this.#isOwner && hub.streams.get(this.#restream.path)?.live;
+      if (!isFedByAnother || !bus.connected) wantedMs = performance.now();
+      else if (performance.now() - wantedMs > KEEP_MS) relay.close();
+    }, ASK_EVERY_MS);
+    const error = await relay.closed;
+    clearInterval(timer);
+    stopServing();
+    return error;
   }
 }

@@ -1,6 +1,6 @@
 import { messages, type Source } from '@headwater/cluster';
+import type { PublishDecision, Publisher } from '@headwater/hub';
 import type { Ingest, NodeContext } from '@headwater/node';
-import type { PublishDecision, Publisher } from '@headwater/server';
 import { RelayStatus } from './relay-status.ts';
 import { playSource, retryFloorMs } from './source-kinds.ts';
 
@@ -53,7 +53,7 @@ export class Sources {
     const stopWatching = source.onDemand ? this.#whenUnwatched(source.path, () => attempt.abort()) : undefined;
     try {
       status.enter('connecting');
-      await playSource(this.#node.server, source, {
+      await playSource(this.#node, source, {
         signal: attempt.signal,
         admit: (publisher) => this.#claim(publisher, source.path),
         onLive: () => status.enter('live'),
@@ -69,19 +69,19 @@ export class Sources {
   }
 
   async #claim(publisher: Publisher, path: string): Promise<PublishDecision> {
-    const highestEpoch = this.#node.server.streams.get(path)?.epoch ?? 0;
-    const terms = { path, publishId: publisher.id, attempt: 0, highestEpoch, resuming: false, replace: false };
-    return { epoch: await this.#ingest.acquire(publisher, terms), replace: true };
+    const highestEpoch = this.#node.hub.streams.get(path)?.epoch ?? 0;
+    const request = { path, publishId: publisher.id, attempt: 0, highestEpoch, resuming: false, replace: false };
+    return { epoch: await this.#ingest.acquire(publisher, request), replace: true };
   }
 
   #whenUnwatched(path: string, stop: () => void): () => void {
-    const { server, settings } = this.#node;
+    const { hub, settings } = this.#node;
     let wantedUntilMs = 0;
     const timer = setInterval(() => {
-      const stream = server.streams.get(path);
+      const stream = hub.streams.get(path);
       const nowMs = performance.now();
       if (!stream?.live) wantedUntilMs = nowMs + FIRST_VIEWER_MS;
-      else if (stream.viewerCount + stream.followerCount > 0) wantedUntilMs = nowMs + settings.lingerMs;
+      else if (stream.isWanted) wantedUntilMs = nowMs + settings.lingerMs;
       else if (wantedUntilMs === 0) wantedUntilMs = nowMs + FIRST_VIEWER_MS;
       else if (nowMs > wantedUntilMs) stop();
     }, DEMAND_CHECK_MS);

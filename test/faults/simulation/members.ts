@@ -3,7 +3,7 @@
 import { Agent, NodePolicy } from '@headwater/cluster';
 import { Pull } from '@headwater/edge';
 import { Claims } from '@headwater/origin';
-import { Stream } from '@headwater/stream';
+import { asFrames, Stream } from '@headwater/stream';
 import { silentLog } from '../../kit/log.ts';
 import type { Network } from './network.ts';
 
@@ -19,7 +19,7 @@ const LOAD = {
   cpu: 0,
 };
 
-function startAgent(bus, id, role, ledger?) {
+function startAgent(bus, id, role, localClaims?) {
   const status = {
     id,
     role,
@@ -33,7 +33,7 @@ function startAgent(bus, id, role, ledger?) {
     load: LOAD,
   };
   const agent = new Agent({ bus, log: silentLog, policy: new NodePolicy(bus, id), status: () => status });
-  agent.start(ledger);
+  agent.start(localClaims);
   return agent;
 }
 
@@ -104,15 +104,17 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
   }
 
   const pulls = paths.map((path) => {
-    const stream = new Stream(path, { gopBytes: 1000, gopMs: 1000, windowMs: 0, windowBytes: 0, graceMs: 15_000 });
+    const stream = new Stream(path, {
+      gopBytes: 1000,
+      gopMs: 1000,
+      windowMs: 0,
+      windowBytes: 0,
+      graceMs: 15_000,
+      dropGraceMs: 15_000,
+    });
     const epochs: number[] = [];
     const viewer = { backlogBytes: 0, write() {} };
-    const watch = stream.watch(
-      viewer,
-      { key: '', encode: () => 0 },
-      { audio: [], video: [] },
-      { started() {}, ended() {} },
-    );
+    const watch = stream.read(viewer, { kind: 'viewer', from: 'gop', whenBehind: 'shed', format: asFrames });
     // Taken from the batches themselves, and not from the stream's own record of its epoch.
     const openFeed = stream.openFeed.bind(stream);
     stream.openFeed = () => {

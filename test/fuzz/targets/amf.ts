@@ -1,7 +1,7 @@
 import { decodeAmf0, decodeAmf3, ecmaArray, encodeAmf0, encodeAmf3, isAmfObject } from '@headwater/media';
+import { metadataOf } from '../../../packages/hub/src/data-message.ts';
+import { Intake } from '../../../packages/hub/src/intake.ts';
 import { hex } from '../../../packages/rtmp/src/wire.fixture.ts';
-import { metadataOf } from '../../../packages/server/src/sessions/data-message.ts';
-import { EncoderIntake } from '../../../packages/server/src/sessions/intake.ts';
 import type { Random } from '../random.ts';
 import { checkHarmless, isRejection, joined, mayReject, type Target } from '../target.ts';
 
@@ -86,9 +86,9 @@ export const dataMessages: Target = {
   run: (parts) =>
     mayReject(() => {
       let frames = 0;
-      const intake = new EncoderIntake('publish', 32, (batch) => {
-        for (const frame of batch.frames) checkHarmless(metadataOf(frame));
-        frames += batch.frames.length;
+      const intake = new Intake(32, (batch) => {
+        for (const frame of batch) checkHarmless(metadataOf(frame));
+        frames += batch.length;
       });
       for (const part of parts) intake.write('data', 0, part);
       intake.flush();

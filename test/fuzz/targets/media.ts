@@ -5,7 +5,7 @@ import { isSegmentMark } from '../../../packages/hls/src/mark.ts';
 import { both, createMuxer, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
 import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
 import * as tags from '../../../packages/media/src/tags.fixture.ts';
-import { BatchReader } from '../../../packages/server/src/link/batch-codec.ts';
+import { BatchDecoder } from '../../../packages/node/src/links/wire-format.ts';
 import { joined, mayReject, type Target, tagged } from '../target.ts';
 import { METADATA, reshapeAmf } from './amf.ts';
 
@@ -119,13 +119,13 @@ export const linkBatches: Target = {
   run: (parts) =>
     mayReject(() => {
       let batches = 0;
-      const reader = new BatchReader(2 ** 20, ({ frames }) => {
+      const reader = new BatchDecoder(2 ** 20, ({ frames }) => {
         assert(frames.every(({ timestampMs }) => Number.isInteger(timestampMs) && timestampMs >= 0));
         batches++;
       });
       for (const [index, part] of parts.entries()) {
         reader.write(kindOf(part), index * 40, part.subarray(1));
-        reader.keep();
+        reader.endOfInput();
       }
       return batches > 0;
     }),

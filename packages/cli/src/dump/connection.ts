@@ -1,6 +1,7 @@
 import type { Duplex } from 'node:stream';
+import { toError } from '@headwater/hub';
 import { type ClientEvent, ClientSession, swfVerification, UserControlType } from '@headwater/rtmp';
-import { type Dialed, dial, toError } from '@headwater/server';
+import { type Dialed, dial } from '@headwater/server';
 import { Exit, Failure } from './failure.ts';
 import type { Log } from './log.ts';
 import type { PlayRequest } from './play-request.ts';

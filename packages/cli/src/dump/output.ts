@@ -1,6 +1,6 @@
 import { type FileHandle, open } from 'node:fs/promises';
+import { toError } from '@headwater/hub';
 import { encodeFlvHeader } from '@headwater/media';
-import { toError } from '@headwater/server';
 import { Failure } from './failure.ts';
 import type { Tracks } from './flv-encoder.ts';
 

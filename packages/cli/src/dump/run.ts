@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { toError } from '@headwater/server';
+import { toError } from '@headwater/hub';
 import { Download } from './download.ts';
 import { Exit, Failure } from './failure.ts';
 import { Log } from './log.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
-import { toError } from '@headwater/server';
+import { toError } from '@headwater/hub';
 import { Failure, NotFound } from '../dump/failure.ts';
 import { FlvEncoder } from '../dump/flv-encoder.ts';
 import { type Log, printable } from '../dump/log.ts';

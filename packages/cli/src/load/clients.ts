@@ -1,6 +1,7 @@
 import { connect } from 'node:net';
+import { toError } from '@headwater/hub';
 import { encodeFrames } from '@headwater/rtmp';
-import { defaultPorts, dial, RtmpClient, type RtmpUrl, toError } from '@headwater/server';
+import { defaultPorts, dial, RtmpClient, type RtmpUrl } from '@headwater/server';
 import type { LoadStats } from './stats.ts';
 import { HEADERS, readStamp, type SyntheticMedia, type Tag } from './synthetic.ts';
 

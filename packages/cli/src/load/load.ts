@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { toError } from '@headwater/hub';
 import { StartError } from '@headwater/runtime';
-import { parseUrl, type RtmpUrl, toError } from '@headwater/server';
+import { parseUrl, type RtmpUrl } from '@headwater/server';
 import { startPublisher, startViewer } from './clients.ts';
 import { usageOf } from './process-usage.ts';
 import { describeProgress, describeResult, type LoadResult } from './report.ts';

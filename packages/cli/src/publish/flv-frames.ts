@@ -1,5 +1,6 @@
+import { cleanDataMessage } from '@headwater/hub';
 import { FlvReader, type Frame, FrameCleaner, retime } from '@headwater/media';
-import { cleanDataMessage, defaultLimits } from '@headwater/server';
+import { defaultLimits } from '@headwater/server';
 
 /** The most that FLV can hold. The server has a limit of its own. */
 const MAX_TAG_BYTES = 0xffffff;

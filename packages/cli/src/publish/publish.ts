@@ -3,9 +3,10 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { addAbortSignal } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { toError } from '@headwater/hub';
 import type { Frame } from '@headwater/media';
 import { StartError } from '@headwater/runtime';
-import { connect, type Publication, toError } from '@headwater/server';
+import { connect, type Publication } from '@headwater/server';
 import { isMedia, loop, readFrames } from './flv-frames.ts';
 import { Progress } from './progress.ts';
 

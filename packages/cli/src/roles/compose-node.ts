@@ -1,5 +1,5 @@
 import { Pulls, Pushes } from '@headwater/edge';
-import { MediaNode, type MediaNodeOptions } from '@headwater/node';
+import { MediaNode, type MediaNodeOptions, PROTOCOLS } from '@headwater/node';
 import { becomeOrigin } from '@headwater/origin';
 import type { Settings } from '@headwater/runtime';
 
@@ -9,8 +9,11 @@ export function drainMsFor(signal: 'SIGTERM' | 'SIGINT', settings: Settings): nu
 }
 
 /** Puts a node together. Every node pulls, so a viewer who lands on the wrong origin is served too. */
-export async function startNode(options: MediaNodeOptions): Promise<MediaNode> {
-  const node = new MediaNode(options);
+export async function startNode(
+  options: Omit<MediaNodeOptions, 'protocols'>,
+  protocols = PROTOCOLS,
+): Promise<MediaNode> {
+  const node = new MediaNode({ ...options, protocols });
   const pulls = new Pulls(node);
   const ingest = options.role === 'edge' ? new Pushes(node) : becomeOrigin(node);
   await node.start({ ingest, upstreamOf: (path) => pulls.upstreamOf(path) });

@@ -20,6 +20,7 @@ const Ticket = Type.Object({
       highestEpoch: Count,
       resuming: Type.Boolean(),
       replace: Type.Boolean(),
+      ended: Type.Optional(Type.Boolean()),
     }),
   ),
 });

@@ -44,6 +44,9 @@ export const describeRelays = defineCall(
   Type.Object({ relays: Type.Array(RelayReport) }),
 );
 
+/** From a stream's owner to whichever origin is connected to a restream's target. It is addressed to the restream. */
+export const keepRestream = defineCall('keep', Empty, Type.Object({ kept: Type.Boolean() }));
+
 /** Nobody publishes the source's path. Repeated for as long as that is so and the source is wanted. */
 export const startSource = defineCall('source', Type.Object({ id: Identifier }), Empty);
 

@@ -79,11 +79,16 @@ export const choose = defineCall(
   Type.Object({ node: Type.Optional(NodeAddress) }),
 );
 
-/** Control asks an owner about its publisher. `silentMs` is absent if that publish is not there. */
+/** Control asks an owner about its publisher. */
 export const probe = defineCall(
   'probe',
   Type.Object({ path: Path, publishId: Identifier }),
-  Type.Object({ silentMs: Type.Optional(Count) }),
+  Type.Object({
+    /** Absent if that publish is not there. */
+    silentMs: Type.Optional(Count),
+    /** The publish is ending or between two links, so a newcomer should ask again in a moment. */
+    unsettled: Type.Optional(Type.Boolean()),
+  }),
 );
 
 /** Keyed by path. `claim` is its new owner, if any; `voidedEpoch` is that of a claim found to be outranked. */

@@ -16,6 +16,11 @@ export const NodeAddress = Type.Object({
   httpPort: Count,
   rtmpUrl: Type.String(),
   httpUrl: Type.String(),
+  /**
+   * A stream's address by each of the node's protocols. `{path}` stands for its path, percent-encoded, and `{rawPath}`
+   * for the path as it is. Release 0.1.0 sends none.
+   */
+  urls: Type.Optional(Type.Record(Type.String({ maxLength: 40 }), Type.String(), { maxProperties: 40 })),
 });
 export type NodeAddress = Static<typeof NodeAddress>;
 

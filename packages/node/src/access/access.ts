@@ -1,6 +1,6 @@
 import { type Bus, hideSecrets, KEY_PREFIX, type NodePolicy, PlayTokens, type Policy } from '@headwater/cluster';
+import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import type { Logger, Settings } from '@headwater/runtime';
-import { type Publisher, Refusal, type Viewer } from '@headwater/server';
 import { type AppRules, compileRules } from './app-rules.ts';
 import { KeyChecker } from './key-checker.ts';
 import { WebhookCaller } from './webhook-caller.ts';
@@ -50,7 +50,7 @@ export class Access {
    * Clients log in only once they have been refused at `connect`, and one with no password then gives up. No stream is
    * named yet, so an app must ask for this, and encoders are told from players by what they call themselves.
    */
-  async admitConnection(request: {
+  async checkLogin(request: {
     readonly app: string;
     readonly properties: Readonly<Record<string, unknown>>;
   }): Promise<void> {

@@ -1,6 +1,7 @@
 import { type Bus, deriveKey, hashKey, isKeyId, keyIdOf, messages, unseal } from '@headwater/cluster';
+import { type Publisher, Refusal } from '@headwater/hub';
 import { messageOf } from '@headwater/runtime';
-import { AdobeAuthenticator, type Publisher, Refusal } from '@headwater/server';
+import { AdobeAuthenticator } from '@headwater/server';
 
 /** A publish key that has been proven, and the path that it is for. */
 export interface ProvenKey {

@@ -1,9 +1,9 @@
 import { type IncomingMessage, request as requestHttp } from 'node:http';
 import { request as requestHttps } from 'node:https';
 import { appOf, type Webhooks } from '@headwater/cluster';
+import { Refusal } from '@headwater/hub';
 import type { Logger } from '@headwater/runtime';
 import { messageOf } from '@headwater/runtime';
-import { Refusal } from '@headwater/server';
 import { type WebhookCall, webhookRequest } from './webhook-request.ts';
 
 const DEFAULT_TIMEOUT_MS = 3000;

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { appOf, hideSecrets, holdsOwnSecret, type Webhooks } from '@headwater/cluster';
-import type { Publisher, Viewer } from '@headwater/server';
+import type { Publisher, Viewer } from '@headwater/hub';
 
 /** nginx-rtmp's names for them. */
 export type WebhookEvent = 'publish' | 'play' | 'publish_done' | 'play_done';

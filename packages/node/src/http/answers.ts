@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
+import { Refusal } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import { Refusal } from '@headwater/server';
 
 const STATUSES: Record<Refusal['reason'], number> = { invalid: 400, denied: 403, taken: 409, unavailable: 503 };
 

@@ -1,5 +1,6 @@
-import { createServer, type Server as HttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type Server as HttpServer, IncomingMessage, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { Refusal, type SessionHost, toError } from '@headwater/hub';
 import {
   AddressList,
   acceptProxyProtocol,
@@ -8,9 +9,9 @@ import {
   listen,
   type Settings,
 } from '@headwater/runtime';
-import { Refusal, type Server, tcpOptions, toError } from '@headwater/server';
+import { tcpOptions } from '@headwater/server';
+import { publicUrl, reachableHost } from '../addresses.ts';
 import { answerError, answerText } from './answers.ts';
-import { WebSocketOnlyRequest } from './upgrades.ts';
 
 /** A request, with what every handler needs of it. */
 export interface HttpRequest {
@@ -26,16 +27,45 @@ export interface HttpRequest {
 export type HttpHandler = (request: HttpRequest, response: ServerResponse) => false | Promise<void>;
 export type UpgradeHandler = (request: HttpRequest, socket: Duplex, head: Buffer) => boolean;
 
+/** What a protocol can do with the node's HTTP port. */
+export interface HttpRoutes {
+  handle(handler: HttpHandler): void;
+  handleUpgrade(handler: UpgradeHandler): void;
+  /** Whether a page from this origin may play. */
+  allowsOrigin(origin: string): boolean;
+  /** Where clients reach the port, once it is open. */
+  baseUrl(): Promise<string>;
+}
+
+/** Not a field, since the base class sets `upgrade` before fields exist. */
+const askingToUpgrade = new WeakSet<IncomingMessage>();
+
+/**
+ * A server that takes WebSockets is handed every upgrade by Node, but Java's client and `curl --http2` offer `h2c` on
+ * ordinary requests. This has those answered as if they had offered nothing.
+ */
+class WebSocketOnlyRequest extends IncomingMessage {
+  get upgrade(): boolean {
+    return askingToUpgrade.has(this) && this.headers.upgrade?.toLowerCase() === 'websocket';
+  }
+
+  set upgrade(isAsked: boolean) {
+    if (isAsked) askingToUpgrade.add(this);
+    else askingToUpgrade.delete(this);
+  }
+}
+
 /** A node's HTTP port: limits, client addresses and CORS here, and each protocol in a handler of its own. */
-export class HttpPort {
+export class HttpPort implements HttpRoutes {
   readonly #settings: Settings;
   readonly #log: Logger;
   readonly #http: HttpServer;
   readonly #trustedProxies: AddressList;
   readonly #handlers: HttpHandler[] = [];
   readonly #upgradeHandlers: UpgradeHandler[] = [];
+  #listening: Promise<number> | undefined;
 
-  constructor(server: Server, settings: Settings, log: Logger) {
+  constructor(sessions: SessionHost, settings: Settings, log: Logger) {
     this.#settings = settings;
     this.#log = log;
     this.#trustedProxies = new AddressList(settings.trustedProxies);
@@ -49,9 +79,9 @@ export class HttpPort {
     this.#http.on('upgrade', (raw, socket, head) => this.#upgrade(raw, socket, head));
     this.#http.on('connection', (socket) => {
       try {
-        socket.once('close', server.reserveConnection());
+        socket.once('close', sessions.reserveConnection());
       } catch (error) {
-        server.emit('clientError', toError(error), { address: socket.remoteAddress ?? 'unknown', protocol: 'http' });
+        sessions.reportError(toError(error), { address: socket.remoteAddress ?? 'unknown', protocol: 'http' });
         socket.destroy();
       }
     });
@@ -66,17 +96,25 @@ export class HttpPort {
     this.#upgradeHandlers.push(handler);
   }
 
-  /** Speaks HTTP on a connection that was accepted elsewhere, such as a TLS one. */
-  accept(socket: Duplex): void {
-    this.#http.emit('connection', socket);
-  }
-
-  /** Whether a page from this origin may play. */
   allowsOrigin(origin: string): boolean {
     return this.#settings.corsOrigins.some((allowed) => allowed === '*' || allowed === origin);
   }
 
-  async listen(): Promise<number> {
+  async baseUrl(): Promise<string> {
+    return publicUrl(this.#settings.publicHttpUrl, 'http', reachableHost(this.#settings), await this.port());
+  }
+
+  /** Opens the port the first time that it is called. */
+  port(): Promise<number> {
+    this.#listening ??= this.#listen();
+    return this.#listening;
+  }
+
+  close(): void {
+    this.#http.close().closeAllConnections();
+  }
+
+  async #listen(): Promise<number> {
     const port = await listen(this.#http, {
       host: this.#settings.host,
       port: this.#settings.httpPort,
@@ -87,10 +125,6 @@ export class HttpPort {
       this.#log.warn({ protocol: 'http' }, `cannot accept a connection: ${error.message}`),
     );
     return port;
-  }
-
-  close(): void {
-    this.#http.close().closeAllConnections();
   }
 
   async #answer(raw: IncomingMessage, response: ServerResponse): Promise<void> {

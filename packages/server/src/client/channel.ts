@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StatusError } from '../rtmp/status-error.ts';
+import { StatusError } from '../rtmp/status.ts';
 import type { RtmpClient } from './client.ts';
 
 /** One publish or play of a `Client`, which outlives the connection if the server asks for a move. */

@@ -1,12 +1,12 @@
 import { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
+import { toError } from '@headwater/hub';
 import type { FrameKind } from '@headwater/media';
 import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
 import { type ClientEvent, ClientSession, type RtmpLimits } from '@headwater/rtmp';
-import { toError } from '../refusal.ts';
-import { StatusError } from '../rtmp/status-error.ts';
+import { StatusError } from '../rtmp/status.ts';
 import { hangUp } from '../sockets/hang-up.ts';
-import { UnreadReplies } from '../sockets/unread-replies.ts';
+import { UnreadReplies } from '../sockets/stall.ts';
 
 export type MediaListener = (kind: FrameKind, timestampMs: number, body: Buffer) => void;
 

@@ -1,12 +1,9 @@
 import { EventEmitter } from 'node:events';
+import { DataCleaner, FrameStream, onAbort, toError, within } from '@headwater/hub';
 import { type AmfObject, type AmfValue, type Frame, FrameCleaner, LimitError } from '@headwater/media';
 import { checkChunkSize, defaultRtmpLimits } from '@headwater/rtmp';
-import { onAbort, within } from '../deadline.ts';
-import { FrameStream } from '../frames/frame-stream.ts';
 import { checkAmount, defaultLimits } from '../limits.ts';
-import { toError } from '../refusal.ts';
 import { type Callable, Calls, type Commands } from '../rtmp/calls.ts';
-import { DataCleaner } from '../sessions/data-message.ts';
 import { StallWatch } from '../sockets/stall.ts';
 import { type Channel, moveChannel } from './channel.ts';
 import type { RtmpClient } from './client.ts';
@@ -44,7 +41,7 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
   readonly #options: ConnectOptions;
   readonly #timeoutMs: number;
   readonly #channels = new Set<Channel>();
-  readonly #congested = new Set<FrameStream>();
+  readonly #congested = new Set<object>();
   readonly #ended = new AbortController();
   /** Settles when every socket that was opened has closed. */
   #socketsClosed: Promise<unknown> = Promise.resolve();
@@ -53,9 +50,9 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
   #moving = false;
 
   /** @internal */
-  constructor(url: string, options: ConnectOptions) {
+  constructor(url: RtmpUrl, options: ConnectOptions) {
     super();
-    this.#url = parseUrl(url);
+    this.#url = url;
     this.#options = options;
     this.#timeoutMs = options.timeoutMs ?? defaultLimits.setupMs;
     checkAmount('timeoutMs', this.#timeoutMs);
@@ -100,18 +97,18 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
   async play(name = this.name): Promise<FrameStream> {
     const cleaner = new FrameCleaner();
     const data = new DataCleaner(this.#options.limits?.amfDepth ?? defaultRtmpLimits.amfDepth);
-    const frames: FrameStream = new FrameStream({ onEmpty: () => this.#setCongested(frames, false) });
+    const frames: FrameStream = new FrameStream({ onEmpty: () => this.setCongested(frames, false) });
     const channel: Incoming = new Incoming(
       name,
       (kind, timestampMs, body) => {
         const usable = data.clean(kind, body);
         const cleaned: Frame[] = [];
         if (usable) cleaner.clean(kind, timestampMs, usable, cleaned);
-        frames.add(cleaned);
-        if (frames.backlogBytes > PLAY_BACKLOG_BYTES) this.#setCongested(frames, true);
+        frames.write(cleaned);
+        if (frames.backlogBytes > PLAY_BACKLOG_BYTES) this.setCongested(frames, true);
       },
       (error) => {
-        this.#setCongested(frames, false);
+        this.setCongested(frames, false);
         frames.finish(this.release(channel, error));
       },
     );
@@ -248,11 +245,12 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
     else this.emit('reconnect', url.origin);
   }
 
-  #setCongested(frames: FrameStream, congested: boolean): void {
+  /** @internal The connection is not read while any of its readers is congested. */
+  setCongested(reader: object, congested: boolean): void {
     if (congested) {
-      this.#congested.add(frames);
+      this.#congested.add(reader);
       this.#connection.rtmp.socket.pause();
-    } else if (this.#congested.delete(frames) && this.#congested.size === 0) {
+    } else if (this.#congested.delete(reader) && this.#congested.size === 0) {
       this.#connection.rtmp.socket.resume();
     }
   }
@@ -272,7 +270,7 @@ export class Client extends EventEmitter<ClientEvents> implements Callable {
  * family work too, and `user:password@` answers Adobe authentication. No error repeats the name, query or password.
  */
 export async function connect(url: string, options: ConnectOptions = {}): Promise<Client> {
-  const client = new Client(url, options);
+  const client = new Client(parseUrl(url), options);
   await client.open();
   return client;
 }

@@ -1,9 +1,8 @@
 import type { ConnectionOptions } from 'node:tls';
+import { onAbort, toError } from '@headwater/hub';
 import type { AmfObject, AmfValue } from '@headwater/media';
 import { enhancedSupport, type RtmpLimits } from '@headwater/rtmp';
-import { onAbort } from '../deadline.ts';
-import { toError } from '../refusal.ts';
-import { StatusError } from '../rtmp/status-error.ts';
+import { StatusError } from '../rtmp/status.ts';
 import { dial, nextAdobeQuery } from '../transports/index.ts';
 import { RtmpClient } from './client.ts';
 import { type RtmpUrl, withoutSecrets } from './url.ts';

@@ -1,4 +1,4 @@
-import { encodeAmf0, type Frame, keptApart, retime } from '@headwater/media';
+import { encodeAmf0, type Frame, keptApart, type OwnedFrame, retime } from '@headwater/media';
 import { withHeader } from '@headwater/stream';
 import { toChunks } from '../rtmp/format.ts';
 import { SocketOutput } from '../sockets/output.ts';
@@ -29,7 +29,7 @@ export class Outgoing implements Channel {
   /** Set while a move waits for a keyframe. */
   #cut: (() => void) | undefined;
   /** The frames that came between leaving one server and being accepted by the next. */
-  #held: Frame[] = [];
+  #held: OwnedFrame[] = [];
   #heldBytes = 0;
   #closed = false;
 

@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
+import { toError } from '@headwater/hub';
 import { type FlvTag, parseFrame, restoreFrame, splitTag } from '@headwater/media';
-import { toError } from '../refusal.ts';
 import { Outgoing } from './outgoing.ts';
 
 /** Writes wait while the connection has more than this to send. */

@@ -1,4 +1,4 @@
-import { StatusError } from '../rtmp/status-error.ts';
+import { StatusError } from '../rtmp/status.ts';
 import { type Credentials, type DialTarget, defaultPorts, type Scheme } from '../transports/index.ts';
 
 /** An RTMP URL, cut where a server expects it to be. */
@@ -33,6 +33,24 @@ export function parseUrl(url: string): RtmpUrl {
     name: hasName ? path.slice(cut + 1) + query : '',
     credentials: username ? { user: decoded(username), password: decoded(password) } : undefined,
   };
+}
+
+/**
+ * The same for the address of one stream, written as a service's server address, a slash and its stream key. It is cut
+ * into the app and name that OBS would send, even where the key is only a query or the server address ends in one.
+ */
+export function parseStreamUrl(url: string): RtmpUrl {
+  const parsed = parseUrl(url);
+  const [, , , path = '', query = ''] = SHAPE.exec(url) ?? [];
+  if (query !== '' && path.endsWith('/')) return { ...parsed, app: withoutLastSlashes(path), name: query };
+  if (parsed.name !== '') return { ...parsed, app: withoutLastSlashes(parsed.app) };
+  // Such as YouTube's backup address, `live2?backup=1/KEY`. The key may have a query of its own, with slashes in it.
+  const [, serverQuery, name] = /^(\?[^?]*)\/(.+)$/s.exec(query) ?? [];
+  return name === undefined ? parsed : { ...parsed, app: path + serverQuery, name };
+}
+
+function withoutLastSlashes(path: string): string {
+  return path.replace(/(?<!\/)\/+$/, '');
 }
 
 /** Where a reconnect request points. Undefined if that is nowhere, or would give up TLS. */

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { onAbort, toError } from '@headwater/hub';
 import {
   answerClientGreeting,
   answerServerGreeting,
@@ -11,8 +12,6 @@ import {
   MessageType,
   type RtmpLimits,
 } from '@headwater/rtmp';
-import { onAbort } from '../deadline.ts';
-import { toError } from '../refusal.ts';
 import { hangUp } from '../sockets/hang-up.ts';
 import { decodePacket, encodePacket, type Packet, type PacketOf } from './packets.ts';
 

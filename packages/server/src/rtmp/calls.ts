@@ -1,9 +1,8 @@
 import { setMaxListeners } from 'node:events';
+import { Refusal, within } from '@headwater/hub';
 import { type AmfValue, isAmfObject } from '@headwater/media';
 import type { CallOptions, ClientEvent, ServerEvent } from '@headwater/rtmp';
-import { within } from '../deadline.ts';
-import { Refusal } from '../refusal.ts';
-import { StatusError } from './status-error.ts';
+import { StatusError } from './status.ts';
 
 /** A custom command from the other end. */
 export interface IncomingCall<Caller> {

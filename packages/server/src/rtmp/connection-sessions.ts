@@ -1,22 +1,41 @@
 import type { Duplex } from 'node:stream';
+import { type AdmitOptions, Publisher, Refusal, type SessionHost, type SessionRequest, Viewer } from '@headwater/hub';
+import type { FrameKind } from '@headwater/media';
 import { type ServerEvent, type ServerSession, splitStreamAddress } from '@headwater/rtmp';
-import { BatchWriter } from '../link/batch-codec.ts';
-import { Refusal } from '../refusal.ts';
-import type { Hub } from '../sessions/hub.ts';
-import { Publisher } from '../sessions/publisher.ts';
-import type { Connection, SessionRequest } from '../sessions/session.ts';
-import { Viewer } from '../sessions/viewer.ts';
+import type { Connection } from '../sessions.ts';
 import type { Input } from '../sockets/input.ts';
 import { SocketOutput } from '../sockets/output.ts';
-import { rtmpFormat } from './format.ts';
+import { rtmpFormat, supportOf } from './format.ts';
 import { statusFor } from './status.ts';
 import type { Watchdog } from './watchdog.ts';
 
-interface Parts {
-  readonly hub: Hub;
+/** Takes a publisher's messages. */
+export interface MediaSink {
+  /** `body` stays unchanged until `endOfInput`. */
+  write(kind: FrameKind, timestampMs: number, body: Buffer): void;
+  endOfInput(): void;
+}
+
+/** The server's end of an RTMP connection, for code that speaks on it directly. */
+export interface Wire {
   readonly connection: Connection;
   readonly socket: Duplex;
   readonly rtmp: ServerSession;
+}
+
+/** Takes over the connections that are links from other nodes. They have been through admission like any other. */
+export interface LinkHandler {
+  isLink(connection: Connection): boolean;
+  /** A link's `connect` has been accepted. */
+  connected(wire: Wire): void;
+  /** Each must accept the request on `wire.rtmp`. */
+  acceptPush(publisher: Publisher, wire: Wire, streamId: number): MediaSink;
+  acceptPull(viewer: Viewer, wire: Wire, streamId: number): void;
+}
+
+interface Parts extends Wire {
+  readonly host: SessionHost;
+  readonly links: LinkHandler | undefined;
   readonly input: Input;
   readonly watchdog: Watchdog;
 }
@@ -24,8 +43,9 @@ interface Parts {
 /** The publishers and viewers of one RTMP connection. The connection ends with the last one that the server ends. */
 export class ConnectionSessions {
   readonly #parts: Parts;
-  /** By message stream id. */
+  /** Both by message stream id. */
   readonly #sessions = new Map<number, Publisher | Viewer>();
+  readonly #sinks = new Map<number, MediaSink>();
   /** What a player chose before it played, for the one stream that it is about to play. */
   #early: { streamId: number; audio: boolean; video: boolean } | undefined;
 
@@ -42,39 +62,46 @@ export class ConnectionSessions {
   }
 
   async publish(streamId: number, name: string): Promise<void> {
-    const { hub, rtmp, input, watchdog } = this.#parts;
-    const publisher = this.#adopt(streamId, hub.createPublisher(this.#request(name)));
-    if (!(await hub.admitPublisher(publisher)) || publisher.closed) return;
-    rtmp.acceptPublish(streamId, publisher.link ? { epoch: publisher.epoch } : {});
+    const { host, links, rtmp, input, watchdog } = this.#parts;
+    // The client is told of a refusal as the session closes.
+    const publisher = await host.admitPublisher(this.#request(name), this.#adoptAs(streamId)).catch(() => undefined);
+    if (!publisher || publisher.closed) return;
     watchdog.setInUse(true);
-    publisher.start(input);
+    publisher.setInput(input);
     publisher.onClose(() => input.release());
+    if (links && publisher.link) {
+      this.#sinks.set(streamId, links.acceptPush(publisher, this.#parts, streamId));
+    } else {
+      this.#sinks.set(streamId, publisher);
+      rtmp.acceptPublish(streamId);
+    }
   }
 
   async play(streamId: number, name: string): Promise<void> {
-    const { hub, rtmp, socket, watchdog } = this.#parts;
-    const viewer = this.#adopt(streamId, hub.createViewer(this.#request(name)));
-    const decision = await hub.admitViewer(viewer);
-    if (!decision || viewer.closed) return;
+    const { host, links, rtmp, socket, watchdog } = this.#parts;
+    const viewer = await host.admitViewer(this.#request(name), this.#adoptAs(streamId)).catch(() => undefined);
+    if (!viewer || viewer.closed) return;
+    watchdog.setInUse(true);
+    if (links && viewer.link) return links.acceptPull(viewer, this.#parts, streamId);
     if (this.#early?.streamId === streamId) {
       viewer.receive('audio', this.#early.audio);
       viewer.receive('video', this.#early.video);
       this.#early = undefined;
     }
-    const output = new SocketOutput(socket);
     rtmp.acceptPlay(streamId);
-    watchdog.setInUse(true);
-    if (decision.link) viewer.startLink(new BatchWriter(output, streamId, rtmp.chunkSize), decision.link);
-    else viewer.start(output, rtmpFormat(streamId, rtmp.chunkSize));
+    const format = rtmpFormat(streamId, rtmp.chunkSize);
+    viewer.read(new SocketOutput(socket), { from: 'gop', whenBehind: 'shed', format });
   }
 
   /** Takes the events that concern a stream which is already open. */
   handle(event: Extract<ServerEvent, { kind: 'media' | 'pause' | 'receive' | 'closeStream' }>): void {
     const { streamId } = event;
-    const session = this.#sessions.get(streamId);
     if (event.kind === 'media') {
-      if (session instanceof Publisher) session.write(event.frameKind, event.timestampMs, event.body);
-    } else if (event.kind === 'closeStream') {
+      this.#sinks.get(streamId)?.write(event.frameKind, event.timestampMs, event.body);
+      return;
+    }
+    const session = this.#sessions.get(streamId);
+    if (event.kind === 'closeStream') {
       this.#forget(streamId);
       session?.close();
     } else if (event.kind === 'pause') {
@@ -88,11 +115,15 @@ export class ConnectionSessions {
   }
 
   endOfInput(): void {
-    for (const session of this.#sessions.values()) if (session instanceof Publisher) session.endOfInput();
+    for (const sink of this.#sinks.values()) sink.endOfInput();
   }
 
-  close(error: Error | undefined): void {
-    for (const session of [...this.#sessions.values()]) session.close(error);
+  /** `isLost` says that the connection broke, so that its publishers have said no goodbye. */
+  close(error: Error | undefined, isLost: boolean): void {
+    for (const session of [...this.#sessions.values()]) {
+      if (isLost && session instanceof Publisher) session.drop(error);
+      else session.close(error);
+    }
   }
 
   #request(name: string): SessionRequest {
@@ -102,19 +133,23 @@ export class ConnectionSessions {
       if (rtmp.supportsReconnect) rtmp.requestReconnect(url);
       return rtmp.supportsReconnect;
     };
-    return { address, protocol, ...splitStreamAddress(app, name), properties, connection, requestReconnect };
+    const client = { address, protocol, properties, supports: supportOf(properties), connection, requestReconnect };
+    return { ...client, ...splitStreamAddress(app, name) };
   }
 
-  #adopt<S extends Publisher | Viewer>(streamId: number, session: S): S {
-    this.#sessions.set(streamId, session);
-    session.onClose((error) => {
-      // A client that closed the stream itself needs no telling, and may use the connection again.
-      if (this.#sessions.get(streamId) !== session) return;
-      this.#forget(streamId);
-      this.#tellEnd(streamId, session, error);
-      if (this.#sessions.size === 0) this.#parts.connection.close();
-    });
-    return session;
+  #adoptAs(streamId: number): AdmitOptions<Publisher | Viewer> {
+    return {
+      created: (session) => {
+        this.#sessions.set(streamId, session);
+        session.onClose((error) => {
+          // A client that closed the stream itself needs no telling, and may use the connection again.
+          if (this.#sessions.get(streamId) !== session) return;
+          this.#forget(streamId);
+          this.#tellEnd(streamId, session, error);
+          if (this.#sessions.size === 0) this.#parts.connection.close();
+        });
+      },
+    };
   }
 
   #tellEnd(streamId: number, session: Publisher | Viewer, error: Error | undefined): void {
@@ -132,6 +167,7 @@ export class ConnectionSessions {
 
   #forget(streamId: number): void {
     this.#sessions.delete(streamId);
+    this.#sinks.delete(streamId);
     this.#parts.watchdog.setInUse([...this.#sessions.values()].some((session) => session.admitted));
   }
 }

@@ -5,7 +5,6 @@ import { encodeFrames } from '@headwater/rtmp';
 import { expect, test } from 'vitest';
 import { defer } from '../../../../test/kit/cleanup.ts';
 import { Refusal } from '../index.ts';
-import { LINK_PROPERTY } from '../link/keepalive.ts';
 import { bareClient, programme, startServer, waitFor } from '../sockets.fixture.ts';
 
 const never = () => new Promise(() => {});
@@ -55,12 +54,11 @@ test.each([
 });
 
 test.each([
-  ['a publisher that sent nothing more', {}, (client) => client.publish('show'), false],
-  ['a viewer', {}, (client) => client.play('show', () => {}), true],
-  ['a link', { [LINK_PROPERTY]: true }, (client) => client.publish('show'), true],
-])('%s is closed as it leaves, without waiting for the hook', async (_, properties, ask, pings) => {
+  ['a publisher that sent nothing more', (client) => client.publish('show'), false],
+  ['a viewer', (client) => client.play('show', () => {}), true],
+])('%s is closed as it leaves, without waiting for the hook', async (_, ask, pings) => {
   const { server, port, errors } = await startLateServer(never);
-  const client = await bareClient(port, properties);
+  const client = await bareClient(port);
   ask(client).catch(() => {});
   await once(server, 'session');
   if (pings) client.ping(0);

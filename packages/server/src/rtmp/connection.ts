@@ -1,16 +1,14 @@
 import type { Duplex } from 'node:stream';
+import type { Peer, SessionHost } from '@headwater/hub';
+import { type Hook, runHook, toError, within } from '@headwater/hub';
 import type { AmfObject, AmfValue } from '@headwater/media';
 import { type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
-import { within } from '../deadline.ts';
-import { keepAlive, LINK_PROPERTY } from '../link/keepalive.ts';
-import { toError } from '../refusal.ts';
-import { type Hook, runHook } from '../sessions/hooks.ts';
-import type { Hub } from '../sessions/hub.ts';
-import type { Connection, Peer } from '../sessions/session.ts';
+import type { Limits } from '../limits.ts';
+import type { Connection } from '../sessions.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
 import { Input, type InputListener } from '../sockets/input.ts';
 import { Calls, type Commands } from './calls.ts';
-import { ConnectionSessions } from './connection-sessions.ts';
+import { ConnectionSessions, type LinkHandler } from './connection-sessions.ts';
 import { statusFor } from './status.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -35,15 +33,15 @@ export interface ConnectionHooks {
 
 /** What a connection needs from its server. */
 export interface ConnectionHost {
-  readonly hub: Hub;
+  readonly sessions: SessionHost;
+  readonly limits: Limits;
+  readonly links?: LinkHandler;
   readonly chunkSize: number | undefined;
   readonly hooks: ConnectionHooks;
   /** `connect` was accepted. */
-  connected(connection: Connection): void;
+  connected?(connection: Connection): void;
   /** A connection of which `connected` was told has ended. */
-  disconnected(connection: Connection, error: Error | undefined): void;
-  /** An error that no publisher or viewer was there to report. */
-  failed(error: Error, peer: Peer): void;
+  disconnected?(connection: Connection, error: Error | undefined): void;
 }
 
 /** While a request waits for its hook, the socket is paused once this much has arrived behind it. */
@@ -67,14 +65,14 @@ export class RtmpConnection implements Connection, InputListener {
   #announced: Promise<unknown> | undefined;
   #phase: 'opening' | 'asking' | 'connected' = 'opening';
   #closed = false;
+  #isLost = false;
 
   constructor(socket: Duplex, peer: Peer, host: ConnectionHost, skipHandshake: boolean) {
     this.address = peer.address;
     this.protocol = peer.protocol;
     this.#socket = socket;
     this.#host = host;
-    const { hub, chunkSize, hooks } = host;
-    const { limits } = hub;
+    const { sessions, links, limits, chunkSize, hooks } = host;
     const watchdog = new Watchdog(socket, limits);
     const rtmp = new ServerSession({
       send: (bytes) => this.#reply(bytes),
@@ -87,12 +85,12 @@ export class RtmpConnection implements Connection, InputListener {
     this.#watchdog = watchdog;
     this.#rtmp = rtmp;
     this.#input = input;
-    this.#sessions = new ConnectionSessions({ hub, connection: this, socket, rtmp, input, watchdog });
+    this.#sessions = new ConnectionSessions({ host: sessions, links, connection: this, socket, rtmp, input, watchdog });
     // `close` ends our side. Until then the socket counts against the limits, even if the client has ended its own.
     socket.allowHalfOpen = true;
-    socket.on('error', (error) => this.close(isPeerGone(error) ? undefined : error));
+    socket.on('error', (error) => this.lose(isPeerGone(error) ? undefined : error));
     socket.on('end', () => this.#closeIfInputIsOver());
-    socket.on('close', () => this.close());
+    socket.on('close', () => this.lose());
     if (hooks.onConnection) {
       socket.pause();
       this.#answer(runHook(hooks.onConnection, peer));
@@ -141,6 +139,12 @@ export class RtmpConnection implements Connection, InputListener {
     if (error) this.close(error);
   }
 
+  /** Closes a connection that has broken off, or that must end although its client is not done. */
+  lose(error?: Error): void {
+    this.#isLost = true;
+    this.close(error);
+  }
+
   close(error?: Error): void {
     if (this.#closed) return;
     this.#closed = true;
@@ -149,21 +153,21 @@ export class RtmpConnection implements Connection, InputListener {
       const { code, description } = statusFor('connect', error);
       this.#rtmp.refuseConnect(code, description);
     }
-    this.#sessions.close(error);
+    this.#sessions.close(error, this.#isLost);
     this.#lazyCalls?.close(error ?? new Error('the connection was closed'));
     this.#input.release();
     hangUp(this.#socket);
-    if (isUnreported) this.#host.failed(error, { address: this.address, protocol: this.protocol });
-    if (this.#phase === 'connected') this.#host.disconnected(this, error);
+    if (isUnreported) this.#host.sessions.reportError(error, { address: this.address, protocol: this.protocol });
+    if (this.#phase === 'connected') this.#host.disconnected?.(this, error);
   }
 
   get #isLink(): boolean {
-    return this.properties[LINK_PROPERTY] === true;
+    return this.#host.links?.isLink(this) === true;
   }
 
   /** Made on first use, since most connections never need it. */
   get #calls(): Calls {
-    this.#lazyCalls ??= new Calls(this.#rtmp, this.#host.hub.limits.setupMs);
+    this.#lazyCalls ??= new Calls(this.#rtmp, this.#host.limits.setupMs);
     return this.#lazyCalls;
   }
 
@@ -243,7 +247,7 @@ export class RtmpConnection implements Connection, InputListener {
   #closeIfInputIsOver(): void {
     if (!this.#socket.readableEnded) return;
     const mayHoldFrames = this.#rtmp.heldBytes > 0 && !this.#isLink && !this.#sessions.hasWaitingViewer;
-    if (!mayHoldFrames) this.close();
+    if (!mayHoldFrames) this.lose();
   }
 
   async #connect(properties: AmfObject, args: readonly AmfValue[]): Promise<void> {
@@ -254,9 +258,9 @@ export class RtmpConnection implements Connection, InputListener {
     if (this.#closed) return;
     this.#phase = 'connected';
     this.#rtmp.acceptConnect();
-    // From here on, since a link's request may wait on its hook for longer than a link may be silent.
-    if (this.#isLink && !this.#closed) this.#socket.once('close', keepAlive(this.#rtmp, this));
-    this.#host.connected(this);
+    if (this.#isLink && !this.#closed)
+      this.#host.links?.connected({ connection: this, socket: this.#socket, rtmp: this.#rtmp });
+    this.#host.connected?.(this);
   }
 
   async #announce(hook: Hook<Announcement, never>, name: string): Promise<void> {
@@ -264,7 +268,7 @@ export class RtmpConnection implements Connection, InputListener {
       await this.#announced;
       if (this.#closed) return;
       const decision = runHook(hook, { connection: this, ...splitStreamAddress(this.app, name) });
-      await within(decision, this.#host.hub.limits.setupMs, 'decision on FCPublish');
+      await within(decision, this.#host.limits.setupMs, 'decision on FCPublish');
     } catch (error) {
       const { code, description } = statusFor('publisher', toError(error));
       this.#rtmp.sendStatus(0, { level: 'error', code, description });

@@ -1,5 +1,5 @@
+import { Refusal, type RefusalReason } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import { Refusal, type RefusalReason } from '../refusal.ts';
 
 type Request = 'connect' | 'publisher' | 'viewer';
 
@@ -18,4 +18,21 @@ export function statusFor(request: Request, error: Error): { code: string; descr
   if (error instanceof Refusal) return { code: error.code ?? CODES[request](error.reason), description: error.message };
   const description = error instanceof LimitError ? error.message : 'the server could not serve the request';
   return { code: CODES[request]('unavailable'), description };
+}
+
+/** The other end refused a request, or ended a stream with an error status. */
+export class StatusError extends Error {
+  override readonly name = 'StatusError';
+  /** Such as `NetStream.Publish.BadName`. */
+  readonly code: string;
+  /** As the other end put it; may be empty. */
+  readonly description: string;
+
+  constructor(info: { readonly code?: unknown; readonly description?: unknown }) {
+    const code = typeof info.code === 'string' ? info.code : 'unknown status';
+    const description = typeof info.description === 'string' ? info.description : '';
+    super(description ? `${description} (${code})` : code);
+    this.code = code;
+    this.description = description;
+  }
 }

@@ -1,8 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { LimitError } from '@headwater/media';
 import type { Limits } from '../limits.ts';
-import { StallWatch } from '../sockets/stall.ts';
-import { UnreadReplies } from '../sockets/unread-replies.ts';
+import { StallWatch, UnreadReplies } from '../sockets/stall.ts';
 
 /** The limits on how an RTMP connection behaves over time. Each check returns the error to close with, if any. */
 export class Watchdog {

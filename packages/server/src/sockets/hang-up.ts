@@ -19,3 +19,6 @@ export function isPeerGone(error: Error): boolean {
   const { code } = error as NodeJS.ErrnoException;
   return code === 'ECONNRESET' || code === 'EPIPE';
 }
+
+/** For every listener. Keepalive finds clients that vanished while nothing was being sent to them. */
+export const tcpOptions = Object.freeze({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
+import type { Peer } from '@headwater/hub';
+import { toError } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import { toError } from '../refusal.ts';
-import type { Peer } from '../sessions/session.ts';
 
 /** Takes connections that carry RTMP: a `Server`, or a transport that stands in front of one. */
 export interface Acceptor {

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { Refusal } from '@headwater/hub';
 import { adobeFields, adobeResponse } from '@headwater/rtmp';
-import { Refusal } from '../refusal.ts';
 
 export interface AdobeAccount {
   /** Up to 32 characters of base64 or base64url. It is not secret. */

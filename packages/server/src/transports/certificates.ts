@@ -2,7 +2,7 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createSecureContext, type SecureContext, type TlsOptions } from 'node:tls';
-import { toError } from '../refusal.ts';
+import { toError } from '@headwater/hub';
 
 /** Paths of PEM files. The certificate's file holds its chain too. */
 export interface CertificateFiles {

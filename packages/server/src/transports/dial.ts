@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
-import { toError } from '../refusal.ts';
+import { toError } from '@headwater/hub';
 import { startRtmpe } from './rtmpe.ts';
 import { requestSocks4 } from './socks.ts';
 import { TunnelClient } from './tunnel-client.ts';

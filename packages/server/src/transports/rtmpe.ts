@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
+import type { Peer } from '@headwater/hub';
 import { ProtocolError } from '@headwater/media';
 import { type RtmpeCiphers, RtmpeHandshake } from '@headwater/rtmp';
-import type { Peer } from '../sessions/session.ts';
 import { type Acceptor, type HandshakeOptions, Handshakes } from './acceptor.ts';
 import { peekByte, readBytes } from './read-bytes.ts';
 

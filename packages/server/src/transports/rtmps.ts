@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { createServer, type TLSSocket, type Server as TlsServer } from 'node:tls';
+import type { Peer } from '@headwater/hub';
 import { ProtocolError } from '@headwater/media';
-import type { Peer } from '../sessions/session.ts';
 import { isPeerGone } from '../sockets/hang-up.ts';
 import { type Acceptor, type HandshakeOptions, Handshakes, SilentPeer } from './acceptor.ts';
 import type { CertificateSource } from './certificates.ts';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Agent, type IncomingMessage, request } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { toError } from '@headwater/hub';
 import { ProtocolError } from '@headwater/media';
-import { toError } from '../refusal.ts';
 import { TunnelSocket } from './tunnel-socket.ts';
 
 const MIN_POLL_MS = 5;

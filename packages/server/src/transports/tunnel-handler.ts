@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { Peer } from '@headwater/hub';
+import { toError } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import { toError } from '../refusal.ts';
-import type { Peer } from '../sessions/session.ts';
 import type { Acceptor } from './acceptor.ts';
 import { TunnelSocket } from './tunnel-socket.ts';
 

@@ -1,6 +1,6 @@
 import { hideSecrets } from '@headwater/cluster';
+import { checkPath } from '@headwater/hub';
 import type { Settings } from '@headwater/runtime';
-import { checkPath } from '@headwater/server';
 import { Type } from 'typebox';
 import { invalidField } from './problem.ts';
 import { Strict } from './validation.ts';

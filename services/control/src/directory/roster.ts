@@ -56,6 +56,6 @@ function openByRegion(nodes: readonly NodeStatus[], role: Role): OpenNodes {
   return regions;
 }
 
-export function addressOf({ id, host, port, tls, httpPort, rtmpUrl, httpUrl }: NodeStatus): NodeAddress {
-  return { id, host, port, tls, httpPort, rtmpUrl, httpUrl };
+export function addressOf({ id, host, port, tls, httpPort, rtmpUrl, httpUrl, urls }: NodeStatus): NodeAddress {
+  return { id, host, port, tls, httpPort, rtmpUrl, httpUrl, urls };
 }

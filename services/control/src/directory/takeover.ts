@@ -12,7 +12,12 @@ const GONE_AFTER_MS = 400;
 export async function judgeOwner(bus: Bus, claim: Claim, waitedMs: number): Promise<'yields' | 'held' | 'wait'> {
   const { path, publishId, node } = claim;
   try {
-    const { silentMs } = await messages.probe.send(bus, { path, publishId }, { node, timeoutMs: PROBE_TIMEOUT_MS });
+    const { silentMs, unsettled } = await messages.probe.send(
+      bus,
+      { path, publishId },
+      { node, timeoutMs: PROBE_TIMEOUT_MS },
+    );
+    if (unsettled) return 'wait';
     if (silentMs === undefined || silentMs >= YIELD_AFTER_MS) return 'yields';
     return silentMs < SUSPECT_AFTER_MS && waitedMs >= NOTICE_LEAVING_MS ? 'held' : 'wait';
   } catch (error) {

@@ -39,7 +39,7 @@ export function serveRecordingCalls(
 
   function findFile({ id }: { id: string }) {
     const entry = archive.catalog.get(id);
-    return { found: entry && { recording: describe(entry), ticket: downloads.ticketFor(id) } };
+    return { found: entry && { recording: describe(entry), ticket: downloads.tokenFor(id) } };
   }
 
   async function removeFile({ id }: { id: string }) {

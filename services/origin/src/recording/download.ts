@@ -7,12 +7,12 @@ import { answerText } from '@headwater/node';
 import { type Log, messageOf } from '@headwater/runtime';
 import { type Archive, isMissing } from './archive.ts';
 
-const TICKET_MS = 30_000;
+const TOKEN_MS = 30_000;
 const READ_BYTES = 256 * 1024;
 /** A reader that pauses for longer loses its connection, and goes on with a range. */
 const IDLE_MS = 60_000;
 
-/** Hands files to control over the HTTP port. That port is public, so each request needs a ticket from the bus. */
+/** Hands files to control over the HTTP port. That port is public, so each request needs a download token from the bus. */
 export class Downloads {
   readonly #archive: Archive;
   readonly #log: Log;
@@ -24,8 +24,8 @@ export class Downloads {
     this.#log = log;
   }
 
-  ticketFor(id: string): string {
-    return this.#sign(id, Date.now() + TICKET_MS);
+  tokenFor(id: string): string {
+    return this.#sign(id, Date.now() + TOKEN_MS);
   }
 
   async answer(id: string, { headers }: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -77,9 +77,9 @@ export class Downloads {
     return `${expiresAtMs}.${createHmac('sha256', this.#key).update(`${expiresAtMs} ${id}`).digest('base64url')}`;
   }
 
-  #isValid(id: string, ticket: string): boolean {
-    const expiresAtMs = Number.parseInt(ticket, 10);
-    return isSameSecret(ticket, this.#sign(id, expiresAtMs)) && expiresAtMs >= Date.now();
+  #isValid(id: string, token: string): boolean {
+    const expiresAtMs = Number.parseInt(token, 10);
+    return isSameSecret(token, this.#sign(id, expiresAtMs)) && expiresAtMs >= Date.now();
   }
 }
 

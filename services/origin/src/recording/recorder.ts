@@ -1,9 +1,9 @@
 import { type RecordingFragment, RecordingMuxer } from '@headwater/hls';
+import type { Publisher } from '@headwater/hub';
 import type { Frame } from '@headwater/media';
 import { messageOf } from '@headwater/runtime';
-import type { FrameStream, Publisher, Stream } from '@headwater/server';
+import type { Batch, Gap, Reader, Start, Stream } from '@headwater/stream';
 import type { Archive } from './archive.ts';
-import { FrameGate } from './frame-gate.ts';
 import type { Handover } from './handover.ts';
 import { Spool } from './spool.ts';
 import type { RecordingStatus } from './status.ts';
@@ -23,16 +23,15 @@ const MAX_UNPACKAGED_MS = 15_000;
 /** Enough to reach back to whatever waits for the disk, short of an overflow. */
 const KEPT_KEYFRAMES = 256;
 
-/** Records one publisher. It reads beside the stream and not from it, so it is no viewer and holds nothing open. */
+/** Records one publisher. It reads passively, so it is no viewer and holds nothing open. */
 export class Recorder {
   readonly status: RecordingStatus;
   readonly #parts: RecorderParts;
   readonly #spool: Spool;
-  #frames: FrameStream;
+  #reader: Reader | undefined;
   #muxer: RecordingMuxer;
   #gate: FrameGate | undefined;
   #publishId: string | undefined;
-  #unmuxed: Frame[] = [];
   #keyframesMs: number[] = [];
   /** In the publish's time: the newest frame, and the newest when the muxer last gave a fragment. */
   #newestMs = 0;
@@ -45,8 +44,7 @@ export class Recorder {
     this.#settleEnd = resolve;
   });
 
-  /** `backlog` is what came just before the publisher's next frame. */
-  constructor(parts: RecorderParts, backlog: readonly Frame[]) {
+  constructor(parts: RecorderParts, from: Start) {
     const { archive, publisher, status } = parts;
     this.#parts = parts;
     this.status = status;
@@ -56,14 +54,17 @@ export class Recorder {
       failed: (reason) => status.failed(reason),
       written: (fragment) => this.#written(fragment),
     });
-    this.#unmuxed = [...backlog];
     this.#muxer = this.#createMuxer();
-    this.#frames = this.#listen();
+    this.#read(from);
+    publisher.onClose(() => this.stop());
   }
 
   stop(): void {
+    if (this.#isStopped) return;
     this.#isStopped = true;
-    this.#frames.destroy();
+    this.#reader?.close();
+    this.#endFile();
+    void this.#spool.close().then(this.#settleEnd);
   }
 
   #createMuxer(): RecordingMuxer {
@@ -73,48 +74,63 @@ export class Recorder {
     });
   }
 
-  #listen(): FrameStream {
-    const frames = this.#parts.publisher.frames();
-    frames.on('data', (frame: Frame) => {
-      this.#unmuxed.push(frame);
-      // A burst is taken whole, since only its last frame tells how long ago the first was live.
-      if (frames.backlogBytes === 0) this.#guarded(() => this.#mux());
+  #read(from: Start): void {
+    const { archive, stream } = this.#parts;
+    const output = {
+      get backlogBytes() {
+        return archive.waitingBytes;
+      },
+      write: (batch: Batch) => this.#mux(batch),
+    };
+    let hasFailed = false;
+    const reader = stream.read(output, {
+      kind: 'recording',
+      from,
+      whenBehind: 'wait',
+      maxBacklogBytes: archive.options.bufferBytes,
+      passive: true,
+      slowsPublisher: true,
+      onGap: (gap) => this.#breakOff(this.#explain(gap)),
+      // Whatever goes wrong costs the recording its file, and the stream nothing.
+      onEnd: (error) => {
+        hasFailed = true;
+        if (error) this.#breakOff(messageOf(error));
+        this.#read('live');
+      },
     });
-    frames.once('close', () => this.#inputClosed(frames.errored));
-    return frames;
+    if (!hasFailed) this.#reader = reader;
   }
 
-  #inputClosed(error: Error | null): void {
-    this.#guarded(() => {
-      this.#mux();
-      this.#store(this.#muxer.finish());
-    });
-    if (this.#isStopped || this.#parts.publisher.closed) {
-      void this.#spool.close().then(this.#settleEnd);
-      return;
-    }
-    this.status.failed(messageOf(error));
+  #explain({ cause, frames }: Gap): string {
+    if (cause === 'upstream') return `${frames} frames never reached this origin`;
+    return `the disk is too slow: over ${this.#parts.archive.options.bufferBytes} bytes are waiting (recording.bufferBytes)`;
+  }
+
+  /** No file has a hole: after a loss, the next keyframe starts a new one. */
+  #breakOff(reason: string): void {
+    this.#endFile();
+    this.status.failed(reason);
     this.#gate = undefined;
+    this.#packagedMs = undefined;
     this.#muxer = this.#createMuxer();
-    this.#frames = this.#listen();
   }
 
-  /** Whatever goes wrong costs the recording its file, and the stream nothing. */
-  #guarded(work: () => void): void {
+  #endFile(): void {
     try {
-      work();
+      this.#store(this.#muxer.finish());
     } catch (error) {
       this.status.failed(messageOf(error));
-      this.#frames.destroy(error as Error);
     }
   }
 
-  #mux(): void {
-    const { publisher, stream, handover } = this.#parts;
+  #mux(batch: Batch): void {
+    const { publisher, handover } = this.#parts;
     // Only a push can move to another origin.
-    if (publisher.link && !publisher.closed) this.#publishId ??= stream.position?.publishId;
-    this.#gate ??= new FrameGate(this.#publishId === undefined ? undefined : handover.resumeMsOf(this.#publishId));
-    const frames = this.#unmuxed.splice(0).filter((frame) => this.#gate?.admits(frame));
+    if (publisher.link) this.#publishId = batch.publishId;
+    const candidates = this.#gate ? batch.frames : [...batch.headers, ...batch.frames];
+    const gate = this.#gate ?? new FrameGate(publisher.link ? handover.resumeMsOf(batch.publishId) : undefined);
+    this.#gate = gate;
+    const frames = candidates.filter((frame) => gate.admits(frame));
     for (const { header, keyframe, timestampMs } of frames) {
       if (header) continue;
       this.#newestMs = timestampMs;
@@ -146,5 +162,28 @@ export class Recorder {
     const endMs = startMs + durationMs;
     const resumeMs = this.#keyframesMs.length === 0 ? endMs : this.#keyframesMs.findLast((ms) => ms <= endMs);
     if (resumeMs !== undefined) this.#parts.handover.note(this.#publishId, resumeMs);
+  }
+}
+
+/** Lets through what a recording needs: the default tracks, from where the last origin left off. */
+class FrameGate {
+  readonly #configs = new Map<Frame['kind'], Buffer>();
+  #resumeMs: number | undefined;
+
+  constructor(resumeMs: number | undefined) {
+    this.#resumeMs = resumeMs;
+  }
+
+  admits({ kind, track, header, timestampMs, data }: Frame): boolean {
+    if (kind === 'data' || track !== 0) return false;
+    if (header) {
+      // The muxer takes any header for a change of format, and holds sound back until its next keyframe.
+      if (header !== 'config' || this.#configs.get(kind)?.equals(data)) return false;
+      this.#configs.set(kind, Buffer.from(data));
+      return true;
+    }
+    if (this.#resumeMs !== undefined && timestampMs < this.#resumeMs) return false;
+    this.#resumeMs = undefined;
+    return true;
   }
 }

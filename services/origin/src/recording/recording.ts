@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { appOf, DEFAULT_ROTATE_SECONDS, type RecordingPolicy } from '@headwater/cluster';
-import type { Frame } from '@headwater/media';
+import type { Publisher } from '@headwater/hub';
 import type { NodeContext } from '@headwater/node';
 import { Counter, observe } from '@headwater/runtime';
-import type { Publisher, Stream } from '@headwater/server';
+import type { Start, Stream } from '@headwater/stream';
 import { Archive } from './archive.ts';
 import { serveRecordingCalls } from './calls.ts';
 import { Handover } from './handover.ts';
@@ -17,7 +17,7 @@ const LAST_WRITES_MS = 5000;
 
 /** Records the streams that this origin owns, in the apps that ask for it, and looks after the files. */
 export function startRecording(node: NodeContext): void {
-  const { server, policy, settings, log, metrics } = node;
+  const { hub, policy, settings, log, metrics } = node;
   const dir = settings.recording.dir ?? join(settings.dataDir, 'recordings');
   const archive = new Archive({ ...settings.recording, dir });
   const housekeeping = new Housekeeping(archive, policy, log);
@@ -34,11 +34,11 @@ export function startRecording(node: NodeContext): void {
     registers: [metrics],
   });
 
-  function start(publisher: Publisher, stream: Stream, backlog: readonly Frame[]): void {
+  function start(publisher: Publisher, stream: Stream, from: Start): void {
     const { path } = publisher;
     const status = new RecordingStatus(node, path, () => failureCount.inc());
     const rotateMs = () => (policyOf(path)?.rotateSeconds ?? DEFAULT_ROTATE_SECONDS) * 1000;
-    const recorder = new Recorder({ publisher, stream, archive, handover, status, rotateMs }, backlog);
+    const recorder = new Recorder({ publisher, stream, archive, handover, status, rotateMs }, from);
     running.set(publisher, recorder);
     unended.add(recorder);
     void recorder.ended.then(() => {
@@ -47,9 +47,9 @@ export function startRecording(node: NodeContext): void {
     });
   }
 
-  server.on('live', (publisher) => {
-    const stream = server.streams.get(publisher.path);
-    if (stream && policyOf(publisher.path)?.enabled) start(publisher, stream, []);
+  hub.on('live', (publisher) => {
+    const stream = hub.streams.get(publisher.path);
+    if (stream && policyOf(publisher.path)?.enabled) start(publisher, stream, 'window');
   });
   policy.on('change', ({ apps }) => {
     byApp = new Map(apps.map(({ id, recording }) => [id, recording]));
@@ -58,12 +58,9 @@ export function startRecording(node: NodeContext): void {
       recorder.stop();
       running.delete(publisher);
     }
-    for (const [path, stream] of server.streams) {
-      const publisher = server.publisherOf(path);
-      if (!publisher || running.has(publisher) || !policyOf(path)?.enabled) continue;
-      // Until a publisher has sent something, the cached GOP is that of the one before it.
-      const isOwnGop = publisher.link ? publisher.bytes > 0 : stream.position?.publishId === publisher.id;
-      start(publisher, stream, isOwnGop ? [...stream.headers, ...stream.recentFrames()] : []);
+    for (const [path, stream] of hub.streams) {
+      const publisher = hub.publisherOf(path);
+      if (publisher && !running.has(publisher) && policyOf(path)?.enabled) start(publisher, stream, 'gop');
     }
   });
 

@@ -16,8 +16,8 @@ export interface SpoolListener {
 const SLOW_MS = 10_000;
 
 /**
- * Takes one stream's fragments at once and writes them when it can. After losing one it drops the rest of that file,
- * so that no file has a hole, and tries again with the next.
+ * Takes one stream's fragments at once and writes them when it can. After a failed write it drops the rest of that
+ * file, so that no file has a hole, and tries again with the next.
  */
 export class Spool {
   readonly #archive: Archive;
@@ -25,7 +25,6 @@ export class Spool {
   readonly #listener: SpoolListener;
   readonly #inOrder = new Semaphore(1);
   #file: RecordingFile | undefined;
-  #isOverflowing = false;
   #hasFailedWrite = false;
 
   constructor(archive: Archive, path: string, listener: SpoolListener) {
@@ -35,20 +34,12 @@ export class Spool {
   }
 
   get needsNewFile(): boolean {
-    return this.#isOverflowing || this.#hasFailedWrite;
+    return this.#hasFailedWrite;
   }
 
   add(fragment: RecordingFragment, wallClockMs: number): void {
     const archive = this.#archive;
-    const { bufferBytes } = archive.options;
     const { length } = fragment.bytes;
-    // Starting again with a buffer that is nearly full would give a new file for every keyframe.
-    if (this.#isOverflowing && (!fragment.newFile || archive.waitingBytes > bufferBytes / 2)) return;
-    this.#isOverflowing = archive.waitingBytes > 0 && archive.waitingBytes + length > bufferBytes;
-    if (this.#isOverflowing) {
-      this.#listener.failed(`the disk is too slow: over ${bufferBytes} bytes are waiting (recording.bufferBytes)`);
-      return;
-    }
     if (fragment.newFile) this.#hasFailedWrite = false;
     archive.waitingBytes += length;
     void this.#inOrder.run(async () => {
@@ -74,7 +65,7 @@ export class Spool {
       if (!this.#file) return;
       await this.#file.append(newFile ? Buffer.concat([newFile.init, bytes]) : bytes, durationMs);
       if (newFile) this.#listener.opened(this.#file.entry);
-      if (!this.#isOverflowing) this.#listener.written(fragment);
+      this.#listener.written(fragment);
     } catch (error) {
       this.#hasFailedWrite = true;
       await this.#finishFile();

@@ -1,5 +1,5 @@
 import { integer, milliseconds, oneOf } from '../formats.ts';
-import { setting } from '../setting.ts';
+import { optional, setting } from '../setting.ts';
 
 export const streams = {
   tickMs: setting(
@@ -9,6 +9,10 @@ export const streams = {
   ),
   chunkSize: setting(integer(128, 0xff_ffff), 60_000, 'Size in bytes of the RTMP chunks that are sent.'),
   graceMs: setting(milliseconds(0), 15_000, 'How long viewers stay connected after their publisher has gone.'),
+  dropGraceMs: optional(
+    milliseconds(0),
+    'The same, after a publisher that dropped without saying goodbye. Unset, it is 35000, or graceMs if that was changed.',
+  ),
   takeover: setting(
     oneOf('refuse', 'replace', 'standby'),
     'refuse',

@@ -1,4 +1,4 @@
-import { Identifier } from '@headwater/cluster';
+import { Identifier, type NodeAddress } from '@headwater/cluster';
 import { AddressList, clientAddressOf } from '@headwater/runtime';
 import type { FastifyRequest } from 'fastify';
 import { Type } from 'typebox';
@@ -10,17 +10,35 @@ import { Strict } from '../validation.ts';
 const Route = Type.Object({
   node: Type.String({ description: "Where a region's nodes share one address, any of them may answer." }),
   region: Type.String(),
-  urls: Type.Object({ rtmp: Type.String(), flv: Type.String(), hls: Type.String() }),
+  urls: Type.Object(
+    { rtmp: Type.String(), flv: Type.String(), hls: Type.String() },
+    { additionalProperties: Type.String(), description: "The stream's address by each protocol that the node runs." },
+  ),
 });
 
 const region = Type.Optional(
   Type.String({ ...Identifier, description: "In place of the one found from the client's address." }),
 );
 
+/** A node of release 0.1.0 names only its two base URLs. */
+function templatesOf({ urls, rtmpUrl, httpUrl }: NodeAddress): Record<string, string> {
+  return urls ?? { rtmp: `${rtmpUrl}/{rawPath}`, flv: `${httpUrl}/{path}.flv`, hls: `${httpUrl}/{path}.m3u8` };
+}
+
+function fillIn(template: string, path: string): string {
+  const encoded = path.split('/').map(encodeURIComponent).join('/');
+  return template.replace(/\{(path|rawPath)\}/g, (_, name) => (name === 'path' ? encoded : path));
+}
+
 export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): void {
   const trustedProxies = new AddressList(settings.trustedProxies);
 
-  async function route(request: FastifyRequest, path: string, intent: 'play' | 'publish', named: string | undefined) {
+  async function chooseNode(
+    request: FastifyRequest,
+    path: string,
+    intent: 'play' | 'publish',
+    named: string | undefined,
+  ) {
     requirePath(path, settings);
     const { regions } = router;
     const from = named
@@ -29,13 +47,7 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
     const role = intent === 'play' ? 'edge' : 'origin';
     const node = await router.choose({ role, from, path: intent === 'play' ? path : undefined });
     if (!node) throw new Problem(503, `no ${role} is ready and has room`);
-    // RTMP clients send the path as it is written; HTTP needs it escaped.
-    const http = `${node.httpUrl}/${path.split('/').map(encodeURIComponent).join('/')}`;
-    return {
-      node: node.id,
-      region: node.region,
-      urls: { rtmp: `${node.rtmpUrl}/${path}`, flv: `${http}.flv`, hls: `${http}.m3u8` },
-    };
+    return node;
   }
 
   const intent = Type.Optional(Type.Enum(['play', 'publish'], { description: 'Default play.' }));
@@ -52,7 +64,9 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
     async (request, reply) => {
       const { query } = request;
       reply.header('access-control-allow-origin', '*');
-      return route(request, query.path, query.intent ?? 'play', query.region);
+      const node = await chooseNode(request, query.path, query.intent ?? 'play', query.region);
+      const urls = Object.entries(templatesOf(node)).map(([name, template]) => [name, fillIn(template, query.path)]);
+      return { node: node.id, region: node.region, urls: Object.fromEntries(urls) };
     },
   );
 
@@ -70,12 +84,19 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
     },
     async (request, reply) => {
       reply.header('access-control-allow-origin', '*');
-      const [, path, extension] = /^(.*)\.(m3u8|flv)$/s.exec(request.params.path) ?? [];
-      if (path === undefined) throw invalidField('path', 'must end in .m3u8 or .flv');
-      const { urls } = await route(request, path, 'play', request.query.region);
+      const [, path = '', extension = ''] = /^(.+?)(\.\w+)?$/s.exec(request.params.path) ?? [];
+      const node = await chooseNode(request, path, 'play', request.query.region);
+      const byExtension = new Map(
+        Object.values(templatesOf(node)).flatMap((template) => {
+          const [, suffix] = /^https?:.*\{path\}(\.\w+)$/.exec(template) ?? [];
+          return suffix ? [[suffix, template] as const] : [];
+        }),
+      );
+      const template = byExtension.get(extension);
+      if (!template) throw invalidField('path', `must end in ${[...byExtension.keys()].sort().reverse().join(' or ')}`);
       const query = new URL(request.url, 'http://control').searchParams;
       query.delete('region');
-      return reply.redirect(`${extension === 'flv' ? urls.flv : urls.hls}${query.size > 0 ? `?${query}` : ''}`);
+      return reply.redirect(`${fillIn(template, path)}${query.size > 0 ? `?${query}` : ''}`);
     },
   );
 }

@@ -1,0 +1,244 @@
+import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
+import type { Batch, Feed, Stream, Ticker } from '@headwater/stream';
+import type { HubLimits } from './admission.ts';
+import { FrameStream } from './frame-stream.ts';
+import { Intake } from './intake.ts';
+import { Pacer, type PublisherInput } from './pacer.ts';
+import { Refusal, toError } from './refusal.ts';
+import { type Marker, Sequencer } from './sequencer.ts';
+import { admit, Session, type SessionRequest } from './session.ts';
+import { type FrameFilter, type FrameListener, listenToFrames, Taps } from './taps.ts';
+
+/** What a publisher needs from its hub. */
+export interface PublisherHost {
+  readonly limits: HubLimits;
+  readonly ticker: Ticker;
+  /**
+   * Makes `publisher` the one that feeds its path, calls `taken`, and closes the one before it. If a higher epoch has
+   * the path, it closes `publisher` instead.
+   */
+  takeStream(publisher: Publisher, epoch: number | undefined, taken: (place: Place) => void): void;
+}
+
+/** A live publisher's place in its stream. */
+export interface Place {
+  readonly stream: Stream;
+  readonly feed: Feed;
+  readonly epoch: number;
+  readonly markers: readonly Marker[];
+}
+
+/** A client that sends a stream. It is on standby, and its frames are discarded, until it goes live. */
+export class Publisher extends Session {
+  readonly role = 'publisher';
+  readonly #host: PublisherHost;
+  #input: PublisherInput | undefined;
+  #pacer: Pacer | undefined;
+  #intake: Intake | undefined;
+  #sequencer: Sequencer | undefined;
+  #stream: Stream | undefined;
+  #feed: Feed | undefined;
+  #taps: Taps | undefined;
+  #stopTick: (() => void) | undefined;
+  #waitsForTick = false;
+  #hasDropped = false;
+  #epoch = 0;
+  #bytes = 0;
+  #lastFrameMs = performance.now();
+
+  constructor(request: SessionRequest, host: PublisherHost) {
+    super(request);
+    this.#host = host;
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** False on standby. */
+  get live(): boolean {
+    return this.#feed !== undefined;
+  }
+
+  /** The metadata and the sequence headers in force. */
+  get headers(): readonly Frame[] {
+    return this.#intake?.headers ?? [];
+  }
+
+  get epoch(): number {
+    return this.#epoch;
+  }
+
+  /** The time since its last frame. */
+  get silentMs(): number {
+    return this.isPaused ? 0 : performance.now() - this.#lastFrameMs;
+  }
+
+  /** Whether it is being made to wait, because it is faster than real time and a reader cannot keep up. */
+  get isPaused(): boolean {
+    return this.#pacer?.isPaused === true;
+  }
+
+  /**
+   * The headers in force, then every frame from now on. None is ever skipped: a reader that falls more than
+   * `limits.consumerBytes` behind gets a `LimitError` instead, and the publisher goes on.
+   */
+  frames(): FrameStream {
+    return this.tap(new FrameStream());
+  }
+
+  /**
+   * Calls `listener` with what `frames()` would give, one frame at a time, waiting for any promise that it returns. If
+   * it throws, rejects, hangs or falls behind, the publisher is closed. Returns the function that turns it off.
+   */
+  onFrame(listener: FrameListener, wanted?: FrameFilter): () => void {
+    const frames = this.tap(new FrameStream(), wanted);
+    return listenToFrames(frames, listener, this.#host.limits.setupMs, (error) => this.close(error));
+  }
+
+  /** Does what `frames()` does, into a given stream. Frames that are not `wanted` are not copied. */
+  tap(frames: FrameStream, wanted?: FrameFilter): FrameStream {
+    if (this.closed) {
+      frames.finish();
+    } else {
+      this.#taps ??= new Taps(this.path, this.headers, this.#host.limits.consumerBytes);
+      this.#taps.add(frames, wanted);
+    }
+    return frames;
+  }
+
+  /**
+   * Adds a frame, or any FLV tag. It is cleaned like an encoder's, and its memory is free again on return. Does nothing
+   * once closed.
+   */
+  send({ kind, timestampMs, data }: FlvTag): void {
+    const { messageBytes } = this.#host.limits;
+    if (data.length > messageBytes) {
+      throw new LimitError(
+        `${kind} frame of ${data.length} bytes is over the limit of ${messageBytes} (limits.messageBytes)`,
+      );
+    }
+    this.write(kind, timestampMs, data);
+    this.endOfInput();
+  }
+
+  /** The same without a copy: `body` must stay unchanged until `endOfInput`. Throws if it passes a limit. */
+  write(kind: FrameKind, timestampMs: number, body: Buffer): void {
+    this.#bytes += body.length;
+    this.#intake?.write(kind, timestampMs, body);
+  }
+
+  /** Call it after writing all that one read brought. */
+  endOfInput(): void {
+    if (this.#waitsForTick) this.#intake?.keep();
+    else this.#intake?.flush();
+  }
+
+  /** Takes a batch from a link. Its frames were cleaned and numbered by the node that has the encoder. */
+  writeBatch({ publishId, sequence, headers, frames }: Batch): void {
+    if (!this.link) throw new Error('only a link may send batches');
+    // A push starts with its whole window, which may reach further back than what this node has pulled.
+    const fillsIn = this.#bytes === 0 && this.#stream?.position?.publishId === publishId;
+    for (const frame of frames) this.#bytes += frame.data.length;
+    this.#feed?.write({ publishId, epoch: this.#epoch, sequence, headers, frames }, fillsIn ? 'window' : undefined);
+    this.#noteArrival(frames);
+  }
+
+  /** Lets the hub read the publisher at each tick, and slow it if it is faster than real time. */
+  setInput(input: PublisherInput): void {
+    this.#input = input;
+    const resume = () => {
+      this.#lastFrameMs = performance.now();
+      input.resume();
+    };
+    const isCongested = () => this.#stream?.isCongested === true || this.#taps?.isCongested === true;
+    this.#pacer = new Pacer({ pause: () => input.pause(), resume }, isCongested);
+  }
+
+  /** Leaves standby, and takes the path from whoever feeds it, unless that has a higher epoch. When live, raises the epoch. */
+  goLive(epoch?: number): void {
+    if (this.closed) return;
+    this.requireAdmission();
+    if (this.#feed) {
+      this.#epoch = Math.max(this.#epoch, epoch ?? 0);
+      return;
+    }
+    this.#host.takeStream(this, epoch, (place) => {
+      this.#stream = place.stream;
+      this.#feed = place.feed;
+      this.#epoch = place.epoch;
+      if (!this.link) this.#sequencer = new Sequencer(this.id, place.markers);
+    });
+  }
+
+  /** Closes a publisher that left without saying goodbye. Its viewers wait longer, since it will probably be back. */
+  drop(error?: Error): void {
+    this.#hasDropped ||= !this.closed;
+    this.close(error);
+  }
+
+  /** Writes the publish's last frames and marks. The hub calls it before another publisher takes the stream. */
+  finishPublish(isOnPurpose = false): void {
+    this.#intake?.flush();
+    const last = this.#sequencer?.finish(isOnPurpose, this.#epoch);
+    this.#sequencer = undefined;
+    if (last) this.#feed?.write(last);
+  }
+
+  tick(): void {
+    try {
+      this.#waitsForTick = false;
+      this.#input?.gather?.();
+      this.#waitsForTick = true;
+      this.#intake?.flush();
+    } catch (error) {
+      this.close(toError(error));
+    }
+  }
+
+  /** A link's silence is judged by the node that its encoder is connected to. */
+  checkSilence(): void {
+    const silentMs = Math.round(this.silentMs);
+    const maxMs = this.#host.limits.publisherSilenceMs;
+    if (!this.#intake || silentMs <= maxMs) return;
+    this.close(new LimitError(`no media for ${silentMs} ms, over the ${maxMs} ms limit (limits.publisherSilenceMs)`));
+  }
+
+  override [admit](path: string, link: boolean): void {
+    super[admit](path, link);
+    this.#lastFrameMs = performance.now();
+    if (link) return;
+    const { limits, ticker } = this.#host;
+    this.#intake = new Intake(limits.amfDepth, (frames, headers) => this.#deliver(frames, headers));
+    if (ticker.tickMs === 0) return;
+    this.#waitsForTick = true;
+    this.#stopTick = ticker.add(this);
+  }
+
+  protected leaveStream(error: Error | undefined): void {
+    // A publisher that has been kicked, or whose key has been revoked, is not expected back.
+    const isOnPurpose = error ? error instanceof Refusal && error.reason === 'denied' : !this.#hasDropped;
+    this.#stopTick?.();
+    this.finishPublish(isOnPurpose);
+    this.#intake = undefined;
+    this.#pacer?.release();
+    this.#taps?.close(error);
+    this.#feed?.close();
+    this.#feed = undefined;
+  }
+
+  #deliver(frames: readonly Frame[], headers: readonly Frame[]): void {
+    this.#taps?.write(frames, headers);
+    if (this.#sequencer) this.#feed?.write(this.#sequencer.next(frames, headers, this.#epoch));
+    this.#noteArrival(frames);
+  }
+
+  #noteArrival(frames: readonly Frame[]): void {
+    const last = frames[frames.length - 1];
+    if (!last || this.closed) return;
+    this.#lastFrameMs = performance.now();
+    // A push's first batch is a replay, so its length says nothing of the encoder's speed.
+    const first = this.link ? last : (frames[0] as Frame);
+    this.#pacer?.note(first.timestampMs, last.timestampMs, this.#lastFrameMs);
+  }
+}

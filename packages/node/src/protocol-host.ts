@@ -1,0 +1,94 @@
+import { checkPath, type Hub, type Viewer } from '@headwater/hub';
+import { acceptProxyProtocol, listen } from '@headwater/runtime';
+import { ResumeTokens } from './access/resume-tokens.ts';
+import { reachableHost } from './addresses.ts';
+import type { NodeContext } from './context.ts';
+import type { ProtocolHost, ResumedViewer, SharedStream } from './protocol.ts';
+
+/** The part of a node that its protocols see. It hands out nothing by which one could get round admission. */
+export function createProtocolHost(node: NodeContext, links: ProtocolHost['links']): ProtocolHost {
+  const { hub, access, role, settings, limits, log, metrics, http } = node;
+  const resumeTokens = new ResumeTokens(node);
+
+  function resume(text: string, askedPath: string): ResumedViewer {
+    const token = resumeTokens.read(text, askedPath);
+    const vouches = resumeTokens.vouches(token);
+    return {
+      id: token.id,
+      stream: vouches ? sharedStream(hub, token.path) : undefined,
+      admit: (request, options) =>
+        hub.admitViewer(request, {
+          hook: vouches ? () => ({ path: token.path }) : undefined,
+          created(viewer) {
+            resumeTokens.follow(token.id, viewer);
+            options?.created?.(viewer);
+          },
+        }),
+    };
+  }
+
+  return {
+    role,
+    settings,
+    limits,
+    log,
+    metrics,
+    http,
+    links,
+    host: reachableHost(settings),
+    closing: hub.closing,
+    get draining() {
+      return node.draining;
+    },
+    get sessionCount() {
+      return hub.sessions.size;
+    },
+
+    admitPublisher: (request, options) => hub.admitPublisher(request, { created: options?.created }),
+    admitViewer: (request, options) => hub.admitViewer(request, { created: options?.created }),
+    reserveConnection: () => hub.reserveConnection(),
+    reportError: (error, peer) => hub.reportError(error, peer),
+    beforeExit: (task) => node.beforeExit(task),
+    checkLogin: (connection) => access.checkLogin(connection),
+    resumeTokenFor: (viewer, askedPath) => resumeTokens.issue(admitted(viewer), askedPath),
+    streamOf: (viewer) => sharedStream(hub, admitted(viewer).path),
+
+    async checkViewer({ path, query, address }) {
+      checkPath(path, limits.pathBytes);
+      await access.checkViewer({ role: 'viewer', path, query, address });
+      const { playAuth, webhooks, limitsViewerAddresses } = access.rulesFor(path);
+      const needsPlayToken = playAuth === 'token';
+      return {
+        needsPlayToken,
+        isPublic: !needsPlayToken && !webhooks.onPlay && !limitsViewerAddresses,
+        stream: webhooks.onPlay ? undefined : sharedStream(hub, path),
+        resume: (text) => resume(text, path),
+      };
+    },
+
+    async listen(server, port, setting = 'host') {
+      acceptProxyProtocol(server, settings, log);
+      // Workers share the public ports, but a link is meant for one of them.
+      const bound = await listen(server, { host: settings.host, port, setting, exclusive: setting === 'linkPort' });
+      // A failed accept, as when descriptors run out, must not end the process.
+      server.on('error', (error) => log.warn({ port: bound }, `cannot accept a connection: ${error.message}`));
+      node.beforeExit(async () => server.close());
+      return bound;
+    },
+  };
+}
+
+function admitted(viewer: Viewer): Viewer {
+  if (!viewer.admitted) throw new Error('the viewer has not been admitted');
+  return viewer;
+}
+
+function sharedStream(hub: Hub, path: string): SharedStream {
+  return {
+    path,
+    get isLive() {
+      return hub.streams.get(path)?.live === true;
+    },
+    read: (output, options) => hub.openStream(path).read(output, options),
+  };
+}

@@ -1,0 +1,127 @@
+import type { ServerResponse } from 'node:http';
+import { Refusal, toError } from '@headwater/hub';
+import { LimitError } from '@headwater/media';
+import { Counter } from '@headwater/runtime';
+import { answerError, answerText } from '../../http/answers.ts';
+import type { HttpRequest } from '../../http/http-port.ts';
+import type { ProtocolHost } from '../../protocol.ts';
+import { fileUris, playlistUri, reloadOf, type Target } from './addresses.ts';
+import type { HlsStream } from './hls-stream.ts';
+import { HlsStreamCache } from './hls-stream-cache.ts';
+import { type Content, playlistContent, send } from './send.ts';
+import { HlsSessions } from './sessions.ts';
+
+/** A file never changes, but is of use only while it is near the live edge. */
+const FILE_AGE = 'max-age=3600, immutable';
+/** The answer to a blocking reload has an address of its own, which players soon leave behind. */
+const PLAYLIST_AGE = { blocking: 'max-age=6', plain: 'max-age=1' };
+const NOT_LIVE = 'the stream is not live';
+
+function whyUnplayable({ muxer, isLive }: HlsStream): { status: number; reason: string } {
+  if (!isLive) return { status: 404, reason: NOT_LIVE };
+  if (muxer.problem) return { status: 415, reason: muxer.problem };
+  return { status: 503, reason: 'the stream has no whole segment yet; try again' };
+}
+
+/** Answers HLS requests. */
+export class Endpoint {
+  readonly #node: ProtocolHost;
+  readonly #streams: HlsStreamCache;
+  readonly #sessions: HlsSessions;
+  readonly #sentBytes: Counter;
+
+  constructor(node: ProtocolHost) {
+    this.#node = node;
+    this.#streams = new HlsStreamCache(node);
+    this.#sessions = new HlsSessions(node);
+    this.#sentBytes = new Counter({
+      name: 'headwater_hls_sent_bytes_total',
+      help: 'HLS media sent, whether or not it could be put down to a viewer.',
+      registers: [node.metrics],
+    });
+  }
+
+  async answer(target: Target, request: HttpRequest, response: ServerResponse): Promise<void> {
+    const { path } = target;
+    const { address, raw } = request;
+    if (raw.method !== 'GET' && raw.method !== 'HEAD') {
+      return answerText(response.setHeader('allow', 'GET, HEAD, OPTIONS'), 405, 'HLS is fetched with GET');
+    }
+    // The player's next connection may then be given to another node.
+    if (this.#node.draining) response.setHeader('connection', 'close');
+    try {
+      if (target.kind === 'entry') await this.#entry(path, request, response);
+      else if (target.kind === 'file') await this.#file(path, target.name, request, response);
+      else await this.#playlist(path, request, response);
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      // The end of a session has been reported already.
+      if (target.kind !== 'entry') this.#node.reportError(error, { address, protocol: 'hls' });
+      answerError(response, error);
+    }
+  }
+
+  async #entry(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
+    const viewer = await this.#sessions.enter(request, askedPath);
+    const resumeToken = this.#node.resumeTokenFor(viewer, askedPath);
+    const canStart = ({ muxer, hasEnded }: HlsStream) => muxer.isPlayable && !hasEnded;
+    const hasProblem = ({ muxer, isLive }: HlsStream) => isLive && muxer.problem !== undefined;
+    const hls = await this.#streams
+      .when(this.#node.streamOf(viewer), response, (each) => canStart(each) || hasProblem(each))
+      .catch((error) => {
+        viewer.close(toError(error));
+        throw error;
+      });
+
+    const text = canStart(hls) && hls.muxer.multivariantPlaylist(playlistUri(request, resumeToken));
+    if (text) {
+      this.#sessions.prolong(viewer);
+      // It names one viewer.
+      return void this.#send(response, playlistContent(text, 'no-store'));
+    }
+    const { status, reason } = whyUnplayable(hls);
+    viewer.close(response.destroyed ? undefined : new Refusal(reason, { reason: 'unavailable' }));
+    answerText(response, status, reason);
+  }
+
+  async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
+    const check = await this.#node.checkViewer({ ...request, path: askedPath });
+    const { mediaSequence, part } = reloadOf(request);
+    const { stream } = await this.#sessions.resume(request, askedPath, check);
+    const stateOf = ({ muxer }: HlsStream) => muxer.reloadState(mediaSequence, part);
+    // Even a number that is far ahead waits: another node may have been first to see a new publish.
+    const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
+
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check));
+    // Players give up at a 404, and this node may only have missed a publisher that is about to return.
+    if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
+    const state = stateOf(hls);
+    if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
+    // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
+    const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : 'blocking'];
+    this.#send(response, playlistContent(text, state === 'ready' && check.isPublic ? `public, ${age}` : 'no-store'));
+  }
+
+  async #file(askedPath: string, name: string, request: HttpRequest, response: ServerResponse): Promise<void> {
+    const check = await this.#node.checkViewer({ ...request, path: askedPath });
+    const { stream, viewer } = check.stream
+      ? { stream: check.stream, viewer: this.#sessions.guess(request, askedPath) }
+      : await this.#sessions.resume(request, askedPath, check);
+    const isSettled = ({ muxer }: HlsStream) => {
+      const { state } = muxer.find(name);
+      return state === 'ready' || state === 'gone';
+    };
+    const hls = await this.#streams.when(stream, response, isSettled);
+
+    const found = hls.muxer.find(name);
+    if (found.state !== 'ready') return answerText(response, 404, 'the stream has no such segment, or no longer');
+    const cacheControl = `${check.isPublic ? 'public' : 'private'}, ${FILE_AGE}`;
+    const bytes = this.#send(response, { ...found, cacheControl });
+    this.#sentBytes.inc(bytes);
+    viewer?.addFetchedBytes(bytes);
+  }
+
+  #send(response: ServerResponse, content: Content): number {
+    return send(response, content, this.#node.settings.limits.viewerStallMs);
+  }
+}

@@ -1,0 +1,88 @@
+import { onAbort } from '@headwater/hub';
+import { LimitError } from '@headwater/media';
+import { observe } from '@headwater/runtime';
+import type { ProtocolHost, SharedStream } from '../../protocol.ts';
+import { HlsStream } from './hls-stream.ts';
+
+interface Entry {
+  readonly hls: HlsStream;
+  readonly idleTimer: NodeJS.Timeout;
+}
+
+/** Keeps an `HlsStream` for each path that is asked for, for as long as it is, within the node's limits. */
+export class HlsStreamCache {
+  readonly #node: ProtocolHost;
+  readonly #entries = new Map<string, Entry>();
+  #waitingCount = 0;
+
+  constructor(node: ProtocolHost) {
+    this.#node = node;
+    const { metrics } = node;
+    observe(
+      metrics,
+      { name: 'hls_streams', help: 'Streams that are packaged as HLS, or waited for.' },
+      () => this.#entries.size,
+    );
+    observe(metrics, { name: 'hls_waiting_requests', help: 'HLS requests that are held.' }, () => this.#waitingCount);
+    onAbort(node.closing, () => {
+      for (const path of this.#entries.keys()) this.#stop(path);
+    });
+  }
+
+  /** Gives a stream's HLS once `isReady` holds for it, or the wait is over. */
+  async when(
+    stream: SharedStream,
+    client: NodeJS.EventEmitter,
+    isReady: (hls: HlsStream) => boolean,
+  ): Promise<HlsStream> {
+    const { path } = stream;
+    // One whose muxer has failed gives way to a new one.
+    if (this.#entries.get(path)?.hls.isClosed) this.#stop(path);
+    const { hls, idleTimer } = this.#entries.get(path) ?? this.#start(stream);
+    idleTimer.refresh();
+    try {
+      if (!isReady(hls) && !hls.isClosed) await this.#wait(hls, client, isReady);
+      return hls;
+    } finally {
+      const isCurrent = this.#entries.get(path)?.hls === hls;
+      if (isCurrent && hls.isAwaited && hls.waitingCount === 0) this.#stop(path);
+    }
+  }
+
+  async #wait(hls: HlsStream, client: NodeJS.EventEmitter, isReady: (hls: HlsStream) => boolean) {
+    const max = this.#node.settings.hls.waitingRequests;
+    if (this.#waitingCount >= max) {
+      throw new LimitError(`${max + 1} waiting requests is over the limit of ${max} (hls.waitingRequests)`);
+    }
+    this.#waitingCount++;
+    await hls.until(() => isReady(hls), client);
+    this.#waitingCount--;
+  }
+
+  #start(stream: SharedStream): Entry {
+    const { closing, settings } = this.#node;
+    closing.throwIfAborted();
+    // Made-up paths can never keep out a stream that is here.
+    if (!stream.isLive) this.#checkRoomToAwait();
+    const hls = new HlsStream(stream, settings.hls);
+    const whenIdle = () => (hls.waitingCount > 0 ? idleTimer.refresh() : this.#stop(stream.path));
+    const idleTimer: NodeJS.Timeout = setTimeout(whenIdle, settings.hls.idleMs);
+    const entry = { hls, idleTimer };
+    this.#entries.set(stream.path, entry);
+    return entry;
+  }
+
+  #checkRoomToAwait(): void {
+    const max = this.#node.settings.hls.awaitedStreams;
+    let count = 1;
+    for (const { hls } of this.#entries.values()) count += Number(hls.isAwaited);
+    if (count > max) throw new LimitError(`${count} awaited streams is over the limit of ${max} (hls.awaitedStreams)`);
+  }
+
+  #stop(path: string): void {
+    const entry = this.#entries.get(path);
+    this.#entries.delete(path);
+    clearTimeout(entry?.idleTimer);
+    entry?.hls.close();
+  }
+}

@@ -1,0 +1,114 @@
+import { HlsMuxer } from '@headwater/hls';
+import type { Settings } from '@headwater/runtime';
+import type { Batch, Reader } from '@headwater/stream';
+import type { SharedStream } from '../../protocol.ts';
+
+/** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
+export class HlsStream {
+  readonly #stream: SharedStream;
+  readonly #settings: Settings['hls'];
+  readonly #waiters = new Set<() => void>();
+  #reader: Reader;
+  #muxer: HlsMuxer;
+  #state: 'awaited' | 'fed' | 'ended' = 'awaited';
+  #isWakeDue = false;
+  #isClosed = false;
+
+  constructor(stream: SharedStream, settings: Settings['hls']) {
+    this.#stream = stream;
+    this.#settings = settings;
+    this.#muxer = this.#createMuxer();
+    this.#reader = this.#read();
+  }
+
+  get muxer(): HlsMuxer {
+    return this.#muxer;
+  }
+
+  /** No frame has ever come, so the path may be made up. */
+  get isAwaited(): boolean {
+    return this.#state === 'awaited';
+  }
+
+  get hasEnded(): boolean {
+    return this.#state === 'ended';
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  get isLive(): boolean {
+    return this.#stream.isLive;
+  }
+
+  get waitingCount(): number {
+    return this.#waiters.size;
+  }
+
+  /** Resolves when `isReady` holds, when `hls.waitMs` have passed, or when the client or this has closed. */
+  until(isReady: () => boolean, client: NodeJS.EventEmitter): Promise<void> {
+    return new Promise((resolve) => {
+      const check = () => (this.#isClosed || isReady()) && finish();
+      const finish = () => {
+        clearTimeout(timer);
+        client.off('close', finish);
+        this.#waiters.delete(check);
+        resolve();
+      };
+      const timer = setTimeout(finish, this.#settings.waitMs);
+      client.once('close', finish);
+      this.#waiters.add(check);
+    });
+  }
+
+  close(): void {
+    this.#reader.close();
+    this.#noteClosed();
+  }
+
+  #createMuxer(): HlsMuxer {
+    const { windowMs, windowBytes } = this.#settings;
+    return new HlsMuxer({ windowMs, maxBytes: windowBytes, changed: () => this.#wake() });
+  }
+
+  #read(): Reader {
+    // The muxer takes every batch at once, so it is never behind.
+    const output = { backlogBytes: 0, write: (batch: Batch) => this.#write(batch) };
+    return this.#stream.read(output, {
+      kind: 'hls',
+      from: 'window',
+      whenBehind: 'wait',
+      onOffline: () => this.#muxer.goOffline(),
+      onEnd: (error) => (error ? this.#noteClosed() : this.#end()),
+    });
+  }
+
+  #write(batch: Batch): void {
+    // Whoever comes for the next show must not be given the end of the last.
+    if (this.#state === 'ended') this.#muxer = this.#createMuxer();
+    this.#state = 'fed';
+    this.#muxer.write(batch);
+  }
+
+  #end(): void {
+    this.#state = 'ended';
+    this.#muxer.end();
+    this.#reader = this.#read();
+  }
+
+  #noteClosed(): void {
+    this.#isClosed = true;
+    this.#wake();
+  }
+
+  /** Later, so that the stream writes to its links and viewers first. */
+  #wake(): void {
+    if (this.#isWakeDue) return;
+    this.#isWakeDue = true;
+    queueMicrotask(() => {
+      this.#isWakeDue = false;
+      for (const check of this.#waiters) check();
+    });
+  }
+}

@@ -1,2 +1,0 @@
-export { FlvSender, type FlvSenderOptions } from './sender.ts';
-export { promisedTracks } from './track-flags.ts';

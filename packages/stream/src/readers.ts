@@ -1,0 +1,144 @@
+import type { Batch } from './batch.ts';
+import { BatchReader, type Publish } from './batch-reader.ts';
+import type { BaseReader, BatchOptions, Gap, Output, ReaderLabel, SheddingOptions } from './reader.ts';
+import type { Delivery, Serializer, SerializerPool } from './serializer.ts';
+import { type SheddingOwner, SheddingReader } from './shedding-reader.ts';
+
+export interface ReadersListener {
+  left(): void;
+  gap(reader: ReaderLabel, gap: Gap): void;
+  failure(reader: ReaderLabel, error: Error): void;
+}
+
+type Player = SheddingReader<unknown>;
+
+/** One stream's readers. Those that shed are grouped by the serializer that they share. */
+export class Readers implements SheddingOwner {
+  readonly #pool: SerializerPool;
+  readonly #listener: ReadersListener;
+  readonly #groups = new Map<Serializer<unknown>, Set<Player>>();
+  readonly #serializerOf = new Map<Player, Serializer<unknown>>();
+  readonly #batchReaders = new Set<BatchReader>();
+  /** Those with `slowsPublisher`. */
+  readonly #pacing = new Set<BaseReader>();
+  #passiveCount = 0;
+
+  constructor(pool: SerializerPool, listener: ReadersListener) {
+    this.#pool = pool;
+    this.#listener = listener;
+  }
+
+  get size(): number {
+    return this.#serializerOf.size + this.#batchReaders.size;
+  }
+
+  get activeCount(): number {
+    return this.size - this.#passiveCount;
+  }
+
+  get batchReaders(): ReadonlySet<BatchReader> {
+    return this.#batchReaders;
+  }
+
+  get slowPublisher(): boolean {
+    for (const reader of this.#pacing) if (reader.isLagging) return true;
+    return false;
+  }
+
+  all(): BaseReader[] {
+    return [...this.#batchReaders, ...this.#serializerOf.keys()];
+  }
+
+  has(reader: BaseReader): boolean {
+    return reader instanceof BatchReader ? this.#batchReaders.has(reader) : this.#serializerOf.has(reader as Player);
+  }
+
+  /** `first` is what the reader starts with, if anything. */
+  addShedding<Chunk>(
+    output: Output<Chunk>,
+    options: SheddingOptions<Chunk>,
+    first: Delivery | undefined,
+    slackBytes: number,
+  ): BaseReader {
+    const reader = new SheddingReader(output, options, this);
+    this.#count(reader);
+    const serializer = this.#join(reader);
+    if (first) reader.deliver(serializer, first, slackBytes);
+    return reader;
+  }
+
+  addBatch(output: Output<Batch>, options: BatchOptions): BatchReader {
+    const reader = new BatchReader(output, options, this);
+    this.#count(reader);
+    this.#batchReaders.add(reader);
+    return reader;
+  }
+
+  /** Hands the newest frames to the batch readers, except those that `mustWait` holds back. */
+  advance(newest: Batch, publish: Publish, mustWait: (reader: BatchReader) => boolean): void {
+    for (const reader of this.#batchReaders) if (!mustWait(reader)) reader.advance(newest, publish);
+  }
+
+  /** Hands them to the readers that shed. */
+  deliver(delivery: Delivery, slackBytes: number): void {
+    for (const [serializer, group] of this.#groups) {
+      for (const reader of group) reader.deliver(serializer, delivery, slackBytes);
+      serializer.forget();
+    }
+  }
+
+  /** Has the readers that shed start again at a keyframe. */
+  restart(gap: Gap | undefined): void {
+    for (const reader of this.#serializerOf.keys()) reader.restart(gap);
+  }
+
+  regroup(reader: Player): void {
+    if (this.#leave(reader)) this.#join(reader);
+  }
+
+  remove(reader: BaseReader, farewell?: () => void): boolean {
+    if (!this.has(reader)) return false;
+    if (reader instanceof BatchReader) {
+      this.#batchReaders.delete(reader);
+      reader.stopWaiting();
+    } else {
+      this.#leave(reader as Player);
+    }
+    this.#pacing.delete(reader);
+    if (reader.options.passive) this.#passiveCount--;
+    farewell?.();
+    this.#listener.left();
+    return true;
+  }
+
+  reportGap(reader: ReaderLabel, gap: Gap): void {
+    this.#listener.gap(reader, gap);
+  }
+
+  reportFailure(reader: ReaderLabel, error: Error): void {
+    this.#listener.failure(reader, error);
+  }
+
+  #count(reader: BaseReader): void {
+    if (reader.options.passive) this.#passiveCount++;
+    if (reader.options.slowsPublisher) this.#pacing.add(reader);
+  }
+
+  #join<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> {
+    const serializer = this.#pool.acquire(reader.options.format, reader.tracks);
+    this.#groups.set(serializer, (this.#groups.get(serializer) ?? new Set()).add(reader));
+    this.#serializerOf.set(reader, serializer);
+    return serializer;
+  }
+
+  #leave(reader: Player): boolean {
+    const serializer = this.#serializerOf.get(reader);
+    if (!serializer) return false;
+    this.#serializerOf.delete(reader);
+    const group = this.#groups.get(serializer);
+    group?.delete(reader);
+    if (group?.size === 0) this.#groups.delete(serializer);
+    this.#pool.release(serializer);
+    return true;
+  }
+}
