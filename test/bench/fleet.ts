@@ -9,7 +9,7 @@ const { origins, edges, regions, streams } = JSON.parse(shape);
 const bus = new NatsBus({ urls: [url], name: 'simulated nodes' }, silentLog);
 let heartbeats = 0;
 
-/** The real agent with a made-up localClaims: it beats, reports its claims and takes the policy as a node does. */
+/** The real agent with made-up claims: it beats, reports its claims and takes the policy as a node does. */
 function simulateNode(index) {
   const role = index < origins ? 'origin' : 'edge';
   const id = `${role}-${index}`;

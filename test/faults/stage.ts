@@ -10,8 +10,12 @@ export const PATH = 'live/show';
 /** What Redis holds when no stream is live. */
 const RESTING_KEYS = ['headwater:configuration', 'headwater:directory', 'headwater:nodes', 'headwater:seen'];
 
-/** Tests assert on frames and states, never on time. `npm run measure faults` collects these and judges them. */
+/** What a busy machine may add to a pause. */
+const BUSY_MACHINE_MS = 3000;
+
+/** Fails on a pause far beyond its target. `npm run measure faults` collects the times and holds them to the target itself. */
 export function recordTime(fault: string, ms: number, targetMs: number): void {
+  expect(ms, `the pause after: ${fault}`).toBeLessThan(2 * targetMs + BUSY_MACHINE_MS);
   const file = process.env.HEADWATER_TEST_TIMES;
   if (file) appendFileSync(file, `${JSON.stringify({ fault, ms: Math.round(ms), targetMs })}\n`);
 }

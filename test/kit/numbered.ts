@@ -1,4 +1,5 @@
 /** A publisher whose every frame carries its number, and a viewer who can therefore tell exactly what it missed. */
+import type { FlvTag } from '@headwater/media';
 import { encodeFrames } from '@headwater/rtmp';
 import { openRtmp, type PeerOptions } from './rtmp-peer.ts';
 import { waitFor } from './wait.ts';
@@ -9,6 +10,11 @@ export const GOP = 30;
 /** Baseline H.264, 1280x720; and AAC at 44.1 kHz in stereo. */
 const VIDEO_HEADER = Buffer.from(
   '17000000000142c01fffe100176742c01fda014016ec0440000003004000000f03c60ca801000468ce0fc8',
+  'hex',
+);
+/** The record inside a header for the same codec at 640x360. */
+export const OTHER_SIZE = Buffer.from(
+  '0142c01effe100196742c01ed900a02ff97011000003000100000300320f162e4801000568cb83cb20',
   'hex',
 );
 const AUDIO_HEADER = Buffer.from('af001210', 'hex');
@@ -38,41 +44,74 @@ function body(kind: 'audio' | 'video', label: string, number: number, bytes: num
   return data;
 }
 
+/** The headers, and then the picture and the audio packet with this number. */
+export function numberedTags(number: number, label = 'main', frameBytes = 2000): FlvTag[] {
+  const timestampMs = Math.round(number * (1000 / FPS));
+  const headers = number === 0 ? [VIDEO_HEADER, AUDIO_HEADER] : [];
+  const bodies = [...headers, body('video', label, number, frameBytes), body('audio', label, number, 64)];
+  return bodies.map((data, index) => ({ kind: index % 2 === 0 ? 'video' : 'audio', timestampMs, data }));
+}
+
+/** The numbered frames in any container that holds them unchanged, with where each lies. */
+export function findNumbered(bytes: Buffer) {
+  return [...bytes.toString('latin1').matchAll(/ ([a-z]+) (\d+)(?=( {20,100}))/g)].map((match) => ({
+    // Only a picture has this much padding.
+    kind: match[3].length === 100 ? 'video' : 'audio',
+    label: match[1],
+    number: Number(match[2]),
+    offset: match.index,
+  }));
+}
+
 export interface PublishOptions extends PeerOptions {
   readonly label?: string;
   /** Of each picture. Default 2000. */
   readonly frameBytes?: number;
+  /** Sends this many pictures as fast as the server takes them, and no more. */
+  readonly unpaced?: number;
 }
 
 /** Sends a picture and an audio packet thirty times a second, with a keyframe every second. */
 export async function publishNumbered(
   url: string,
-  { label = 'main', frameBytes = 2000, ...options }: PublishOptions = {},
+  { label = 'main', frameBytes = 2000, unpaced, ...options }: PublishOptions = {},
 ) {
   const peer = await openRtmp('publish', url, options);
-  const send = (timestampMs: number, video: Buffer, audio: Buffer) => {
-    const frames = [
-      { kind: 'video', timestampMs, data: video },
-      { kind: 'audio', timestampMs, data: audio },
-    ] as const;
-    if (peer.socket.writable) peer.socket.write(encodeFrames(frames, peer.streamId, peer.rtmp.chunkSize));
-  };
   const startMs = performance.now();
   let sent = 0;
+  let otherSizeFrom = -1;
+  const isDue = () =>
+    unpaced === undefined
+      ? sent * (1000 / FPS) <= performance.now() - startMs
+      : sent < unpaced && !peer.socket.writableNeedDrain;
   function sendDue(): void {
-    for (; sent * (1000 / FPS) <= performance.now() - startMs; sent++) {
-      send(Math.round(sent * (1000 / FPS)), body('video', label, sent, frameBytes), body('audio', label, sent, 64));
+    for (; peer.socket.writable && isDue(); sent++) {
+      const tags = numberedTags(sent, label, frameBytes);
+      if (sent === otherSizeFrom)
+        tags.unshift({ ...tags[0], data: Buffer.concat([VIDEO_HEADER.subarray(0, 5), OTHER_SIZE]) });
+      peer.socket.write(encodeFrames(tags, peer.streamId, peer.rtmp.chunkSize));
     }
   }
-  send(0, VIDEO_HEADER, AUDIO_HEADER);
   sendDue();
   const timer = setInterval(sendDue, 10);
+  peer.socket.on('drain', sendDue);
   peer.socket.once('close', () => clearInterval(timer));
   return {
     ...peer,
     sent: () => sent,
     /** Stops sending but stays connected, as an encoder that has lost its network seems to. */
     fallSilent: () => clearInterval(timer),
+    /** Sends another picture size from the next keyframe on, and returns that keyframe's number. */
+    changeSize() {
+      otherSizeFrom = Math.ceil((sent + 1) / GOP) * GOP;
+      return otherSizeFrom;
+    },
+    /** Stops as an encoder does when it is told to. */
+    sayGoodbye() {
+      clearInterval(timer);
+      peer.rtmp.deleteStream(peer.streamId);
+      peer.socket.end();
+    },
   };
 }
 
@@ -108,9 +147,12 @@ export async function playNumbered(url: string, options?: PeerOptions) {
         () => frames.find((f) => f.kind === 'video' && f.label === label && f.number >= number),
         20_000,
       ),
-    /** Every lost or repeated frame, step back in time, and start that is not at a keyframe. */
+    /** Every lost or repeated frame, missing track, step back in time, and start that is not at a keyframe. */
     flaws(): string[] {
       const found = track('video')[0]?.keyframe === false ? ['the first picture is no keyframe'] : [];
+      // Each picture is sent with its sound, which may be the very next thing to arrive.
+      const [lastPicture, lastSound] = [track('video').at(-2), track('audio').at(-1)];
+      if (lastPicture && !(lastSound?.timestampMs >= lastPicture.timestampMs)) found.push('the sound is missing');
       for (const [before, frame] of [...steps('video'), ...steps('audio')]) {
         const step = `${frame.kind} ${before.label} ${before.number} -> ${frame.label} ${frame.number}`;
         if (frame.timestampMs < before.timestampMs) found.push(`${step}: time steps back`);

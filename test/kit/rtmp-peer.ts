@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import type { AmfObject } from '@headwater/media';
-import { type ClientEvent, ClientSession } from '@headwater/rtmp';
+import { ClientEndpoint, type ClientEvent } from '@headwater/rtmp';
 import { defer } from './cleanup.ts';
 
 export interface PeerOptions {
@@ -33,7 +33,7 @@ export async function openRtmp(
   const [, host = '', port, app = '', name = ''] = /^rtmp:\/\/([^:]+):(\d+)\/([^/]*)\/?(.*)$/s.exec(url) ?? [];
   const socket = connect({ host, port: Number(port), noDelay: true, localAddress });
   defer(() => socket.destroy());
-  const rtmp = new ClientSession({ send: (bytes) => socket.writable && socket.write(bytes) });
+  const rtmp = new ClientEndpoint({ send: (bytes) => socket.writable && socket.write(bytes) });
   const statuses: AmfObject[] = [];
   let streamId = 0;
 

@@ -114,9 +114,9 @@ test('after kill -9 the next origin carries on with no gap, and the file that wa
   appendFileSync(unfinished, whole.subarray(whole.indexOf('moof') - 4).subarray(0, 60));
 
   await cluster.add('origin', { DATA_DIR: victim.variables.DATA_DIR });
-  const [mended] = await waitForRecordings(api, 'live/real', 'the mended file', areFinished);
-  expect((await download(api, mended.id)).bytes.equals(whole)).toBe(true);
-  expect(mended.durationMs / 1000).toBeCloseTo(left.video.length / 30, 0);
+  const [repaired] = await waitForRecordings(api, 'live/real', 'the repaired file', areFinished);
+  expect((await download(api, repaired.id)).bytes.equals(whole)).toBe(true);
+  expect(repaired.durationMs / 1000).toBeCloseTo(left.video.length / 30, 0);
 
   await waitForRecordings(api, 'live/numbered', "the heir's file", (items) => items[1]?.node === heir.id);
   publisher.close();

@@ -4,17 +4,6 @@ import { Refusal } from './refusal.ts';
 import type { Peer, SessionRequest } from './session.ts';
 import type { Viewer } from './viewer.ts';
 
-/** The library's `Limits` describes each. */
-export interface HubLimits {
-  readonly pathBytes: number;
-  readonly setupMs: number;
-  readonly publisherSilenceMs: number;
-  readonly messageBytes: number;
-  readonly amfDepth: number;
-  readonly consumerBytes: number;
-  readonly connections: number;
-}
-
 export interface AdmitOptions<S extends Publisher | Viewer> {
   /** Sees the session before it is admitted, in order to close it if its client leaves in the meantime. */
   created?(session: S): void;

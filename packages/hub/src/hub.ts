@@ -4,7 +4,6 @@ import { type Gap, type ReaderLabel, SerializerPool, Stream, type StreamOptions,
 import {
   type AdmitOptions,
   type Hook,
-  type HubLimits,
   type PlayDecision,
   type PublishDecision,
   runHook,
@@ -14,7 +13,7 @@ import { within } from './deadline.ts';
 import { type Place, Publisher, type PublisherHost } from './publisher.ts';
 import { checkPath, Refusal, toError } from './refusal.ts';
 import type { Marker } from './sequencer.ts';
-import { admit, type Peer, type SessionRequest } from './session.ts';
+import { admit, type HubLimits, type Peer, type SessionRequest } from './session.ts';
 import { Viewer, type ViewerHost } from './viewer.ts';
 
 export interface HubOptions {

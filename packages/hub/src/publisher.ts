@@ -1,12 +1,11 @@
 import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
 import type { Batch, Feed, Stream, Ticker } from '@headwater/stream';
-import type { HubLimits } from './admission.ts';
 import { FrameStream } from './frame-stream.ts';
 import { Intake } from './intake.ts';
 import { Pacer, type PublisherInput } from './pacer.ts';
 import { Refusal, toError } from './refusal.ts';
 import { type Marker, Sequencer } from './sequencer.ts';
-import { admit, Session, type SessionRequest } from './session.ts';
+import { admit, type HubLimits, Session, type SessionRequest } from './session.ts';
 import { type FrameFilter, type FrameListener, listenToFrames, Taps } from './taps.ts';
 
 /** What a publisher needs from its hub. */

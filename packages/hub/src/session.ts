@@ -26,6 +26,17 @@ export interface SessionRequest extends Peer {
   readonly requestReconnect?: (url?: string) => boolean;
 }
 
+/** The library's `Limits` describes each. */
+export interface HubLimits {
+  readonly pathBytes: number;
+  readonly setupMs: number;
+  readonly publisherSilenceMs: number;
+  readonly messageBytes: number;
+  readonly amfDepth: number;
+  readonly consumerBytes: number;
+  readonly connections: number;
+}
+
 /** There is no error when the client left or the stream ended. */
 export type CloseListener = (error: Error | undefined) => void;
 

@@ -15,10 +15,10 @@ export {
 export { type Control, decodeControl, encodeControl, UserControlType } from './message/control.ts';
 export type { MediaEvent } from './message/media.ts';
 export { type Message, MessageType } from './message/message.ts';
-export { ClientSession, type ClientSessionOptions } from './session/client.ts';
+export { ClientEndpoint, type ClientEndpointOptions } from './session/client.ts';
 export type { CallOptions, EndpointOptions } from './session/endpoint.ts';
 export type { ClientEvent, ServerEvent, ServerRequest } from './session/events.ts';
-export { ServerSession, type ServerSessionOptions } from './session/server.ts';
+export { ServerEndpoint, type ServerEndpointOptions } from './session/server.ts';
 export { adobeFields, adobeResponse, adobeVerifier } from './variants/adobe.ts';
 export { decryptSecureToken, digestSwf, type SwfDigest, swfVerification } from './variants/player-verification.ts';
 export { type RtmpeCiphers, RtmpeHandshake } from './variants/rtmpe.ts';

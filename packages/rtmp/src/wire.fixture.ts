@@ -1,5 +1,5 @@
 import { encodeAmf0 } from '@headwater/media';
-import { ClientSession, encodeMessage, ServerSession } from './index.ts';
+import { ClientEndpoint, encodeMessage, ServerEndpoint } from './index.ts';
 
 export const seeded = { seed: 1935, numRuns: 200 };
 
@@ -38,8 +38,8 @@ export function acceptAll(session, events) {
 /** A server session past its handshake. `replies()` gives what it has sent since the last call, decoded. */
 export function server(options = {}) {
   const sent = [];
-  const session = new ServerSession({ send: (bytes) => sent.push(bytes), skipHandshake: true, ...options });
-  const decoder = new ClientSession({ send() {}, handshake: 'skip' });
+  const session = new ServerEndpoint({ send: (bytes) => sent.push(bytes), skipHandshake: true, ...options });
+  const decoder = new ClientEndpoint({ send() {}, handshake: 'skip' });
   return {
     session,
     sent,

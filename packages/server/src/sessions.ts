@@ -67,3 +67,7 @@ export function exposed(session: hub.Publisher | hub.Viewer): Publisher | Viewer
 export function exposed(session: hub.Publisher | hub.Viewer): Publisher | Viewer {
   return session as Publisher | Viewer;
 }
+
+// Release 0.1.0 declared both as classes that are exported as types alone, so programs may name `typeof Publisher`.
+export declare const Publisher: { readonly prototype: Publisher; new (): Publisher };
+export declare const Viewer: { readonly prototype: Viewer; new (): Viewer };

@@ -3,8 +3,8 @@ import type { Log } from '@headwater/runtime';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
+import { AvailableNodes, addressOf } from './directory/available-nodes.ts';
 import { Directory } from './directory/directory.ts';
-import { addressOf, Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { repeat, startSweeper } from './periodic-tasks.ts';
 import type { Regions } from './routing/regions.ts';
@@ -37,12 +37,12 @@ const START_SOURCES_MS = 500;
 
 /** The half of control that nodes talk to. */
 export function startCoordinator({ bus, stores, regions, clusterSecret, log }: CoordinatorOptions): Coordinator {
-  const roster = new Roster(stores.directory);
-  const directory = new Directory(bus, stores.directory, roster);
+  const availableNodes = new AvailableNodes(stores.directory);
+  const directory = new Directory(bus, stores.directory, availableNodes);
   const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
   const keys = new Keys(configuration, clusterSecret);
-  const router = new Router(roster, regions, new StreamPresence(bus, stores.directory));
-  const sources = new SourceStarter(bus, stores.directory, roster, configuration);
+  const router = new Router(availableNodes, regions, new StreamPresence(bus, stores.directory));
+  const sources = new SourceStarter(bus, stores.directory, availableNodes, configuration);
 
   const fingerprint = fingerprintOf(clusterSecret);
   messages.heartbeat.serve(bus, async (request) => {
@@ -77,9 +77,9 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   const loops = [
     startSweeper(bus, stores.directory, directory, log),
     repeat(
-      () => roster.pauseMs,
+      () => availableNodes.pauseMs,
       log,
-      () => roster.refresh(),
+      () => availableNodes.refresh(),
     ),
     repeat(
       () => START_SOURCES_MS,

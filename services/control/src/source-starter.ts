@@ -1,7 +1,7 @@
 import { type Bus, messages, type Source } from '@headwater/cluster';
 import type { Configuration } from './configuration/configuration.ts';
+import type { AvailableNodes } from './directory/available-nodes.ts';
 import { rendezvous } from './directory/rendezvous.ts';
-import type { Roster } from './directory/roster.ts';
 import type { DirectoryStore } from './directory/store.ts';
 
 /**
@@ -11,13 +11,13 @@ import type { DirectoryStore } from './directory/store.ts';
 export class SourceStarter {
   readonly #bus: Bus;
   readonly #store: DirectoryStore;
-  readonly #roster: Roster;
+  readonly #availableNodes: AvailableNodes;
   readonly #configuration: Configuration;
 
-  constructor(bus: Bus, store: DirectoryStore, roster: Roster, configuration: Configuration) {
+  constructor(bus: Bus, store: DirectoryStore, availableNodes: AvailableNodes, configuration: Configuration) {
     this.#bus = bus;
     this.#store = store;
-    this.#roster = roster;
+    this.#availableNodes = availableNodes;
     this.#configuration = configuration;
   }
 
@@ -38,7 +38,7 @@ export class SourceStarter {
   }
 
   #start({ id, path }: Source): void {
-    const origin = rendezvous(path, [...this.#roster.open('origin').values()].flat());
+    const origin = rendezvous(path, [...this.#availableNodes.open('origin').values()].flat());
     if (origin) messages.startSource.send(this.#bus, { id }, { node: origin.id }).catch(() => undefined);
   }
 }

@@ -6,7 +6,7 @@ import { filler, hex } from '../../../packages/rtmp/src/wire.fixture.ts';
 import { checkHarmless, isRejection, joined, mayReject, type Parts, sizeOf, type Target, tagged } from '../target.ts';
 import { METADATA, reshapeAmf } from './amf.ts';
 
-const { ChunkReader, ClientSession, encodeMessage, MessageType, RtmpeHandshake, ServerSession } = rtmp;
+const { ChunkReader, ClientEndpoint, encodeMessage, MessageType, RtmpeHandshake, ServerEndpoint } = rtmp;
 
 export const handshake: Target = {
   seeds: [
@@ -137,7 +137,7 @@ export const serverSession: Target = {
   reshape: reshapeMessage,
   frame: frameMessages,
   run(reads) {
-    const session = new ServerSession({ send() {}, skipHandshake: true });
+    const session = new ServerEndpoint({ send() {}, skipHandshake: true });
     let accepted = false;
     for (const read of reads) {
       for (let events = session.receive(read, true); events.length > 0; events = session.resume()) {
@@ -169,7 +169,7 @@ export const clientSession: Target = {
   reshape: reshapeMessage,
   frame: frameMessages,
   run(reads) {
-    const session = new ClientSession({ send() {}, handshake: 'skip' });
+    const session = new ClientEndpoint({ send() {}, handshake: 'skip' });
     session.connect({ app: 'live' });
     return reads.map((read) => checkEvents(session.receive(read, true))).includes(true);
   },

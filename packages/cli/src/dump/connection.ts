@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { toError } from '@headwater/hub';
-import { type ClientEvent, ClientSession, swfVerification, UserControlType } from '@headwater/rtmp';
+import { ClientEndpoint, type ClientEvent, swfVerification, UserControlType } from '@headwater/rtmp';
 import { type Dialed, dial } from '@headwater/server';
 import { Exit, Failure } from './failure.ts';
 import type { Log } from './log.ts';
@@ -19,7 +19,7 @@ const GOODBYE_MS = 300;
 
 /** One connection, read only as fast as `next` is called: a slow output holds the server back. */
 export class Connection {
-  readonly rtmp: ClientSession;
+  readonly rtmp: ClientEndpoint;
   readonly #socket: Duplex;
   readonly #request: PlayRequest;
   readonly #log: Log;
@@ -52,7 +52,7 @@ export class Connection {
     this.#log = log;
     this.#signal = signal;
     this.#s1 = s1;
-    this.rtmp = new ClientSession({
+    this.rtmp = new ClientEndpoint({
       send: (bytes) => this.#send(bytes),
       handshake: handshake === 'plain' && request.swf ? 'digest' : handshake,
       chunkSize: CHUNK_SIZE,
@@ -92,7 +92,7 @@ export class Connection {
   }
 
   /** Sends a command with the next transaction id, as librtmp does whether or not it wants a result. */
-  call(name: string, args: Parameters<ClientSession['call']>[1], streamId = 0): number {
+  call(name: string, args: Parameters<ClientEndpoint['call']>[1], streamId = 0): number {
     this.#log.verbose(`sending ${name}`);
     return this.rtmp.call(name, [null, ...args], { expectResult: true, streamId });
   }

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { answerClientGreeting, ClientSession, ServerSession } from '../index.ts';
+import { answerClientGreeting, ClientEndpoint, ServerEndpoint } from '../index.ts';
 import { connect, filler, hex, inPieces, kinds } from '../wire.fixture.ts';
 
 const hmac = (key, ...parts) => createHmac('sha256', key).update(Buffer.concat(parts)).digest();
@@ -23,7 +23,7 @@ test.each([8, 772])('a digest located from byte %i is answered with digests', (a
 test('StreamPack, GStreamer, Wirecast: a C1 with no digest is echoed, in one write, and C2 is not judged', () => {
   const sent = [];
   const events = [];
-  const session = new ServerSession({ send: (bytes) => sent.push(bytes) });
+  const session = new ServerEndpoint({ send: (bytes) => sent.push(bytes) });
   const c1 = filler(1536, 7);
   inPieces(hex('03', c1, filler(1536), connect), [100], (piece) => events.push(...session.receive(piece)));
   expect(sent).toHaveLength(1);
@@ -38,12 +38,12 @@ test.each([
   ['06', 'RTMPE'],
   ['09', 'type 9'],
 ])('a first byte of %s fails at once, and names %s', (byte, name) => {
-  expect(new ServerSession({ send() {} }).receive(hex(byte))[0].error.message).toContain(name);
+  expect(new ServerEndpoint({ send() {} }).receive(hex(byte))[0].error.message).toContain(name);
 });
 
 test('a digest client falls back to an echo when the server is plain', () => {
   const sent = [];
-  const client = new ClientSession({ send: (bytes) => sent.push(bytes), handshake: 'digest' });
+  const client = new ClientEndpoint({ send: (bytes) => sent.push(bytes), handshake: 'digest' });
   const s1 = filler(1536, 0);
   client.start();
   expect(kinds(client.receive(hex('03', s1, filler(1536))))).toEqual(['ready']);

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { ClientSession, encodeFrames, ServerSession } from '../index.ts';
+import { ClientEndpoint, encodeFrames, ServerEndpoint } from '../index.ts';
 import { acceptAll, command, filler, hex, kinds, message } from '../wire.fixture.ts';
 
 test.each(['plain', 'digest'])('a %s client connects, publishes, calls and is asked to reconnect', (handshake) => {
   const [up, down] = [[], []];
-  const client = new ClientSession({ send: (bytes) => up.push(bytes), handshake });
-  const server = new ServerSession({ send: (bytes) => down.push(bytes) });
+  const client = new ClientEndpoint({ send: (bytes) => up.push(bytes), handshake });
+  const server = new ServerEndpoint({ send: (bytes) => down.push(bytes) });
   const atServer = () => acceptAll(server, server.receive(Buffer.concat(up.splice(0))));
   const atClient = () => client.receive(Buffer.concat(down.splice(0)));
 
@@ -32,7 +32,7 @@ test.each(['plain', 'digest'])('a %s client connects, publishes, calls and is as
 });
 
 test('an FMS-style origin: unknown events and bare statuses are reported', () => {
-  const client = new ClientSession({ send() {}, handshake: 'skip' });
+  const client = new ClientEndpoint({ send() {}, handshake: 'skip' });
   expect(client.start()).toEqual([{ kind: 'ready' }]);
   expect(client.receive(hex(message(4, hex('0020 00000001')), command(1, 'onStatus', 0, null, { code: 'A' })))).toEqual(
     [
@@ -44,7 +44,7 @@ test('an FMS-style origin: unknown events and bare statuses are reported', () =>
 
 test('pulling a Reolink camera: acknowledgements stay unsigned past 2^31 bytes', () => {
   const sent = [];
-  const client = new ClientSession({ send: (bytes) => sent.push(bytes), handshake: 'skip' });
+  const client = new ClientEndpoint({ send: (bytes) => sent.push(bytes), handshake: 'skip' });
   client.connect({ app: 'live' });
   client.receive(message(1, hex('00ffffff')));
   const ignored = hex('09 000000 100000 63 00000000', filler(2 ** 20));
@@ -58,5 +58,5 @@ test('a failing transport becomes an error event', () => {
   const send = () => {
     throw error;
   };
-  expect(new ClientSession({ send }).receive(hex('03', filler(1536)))).toEqual([{ kind: 'error', error }]);
+  expect(new ClientEndpoint({ send }).receive(hex('03', filler(1536)))).toEqual([{ kind: 'error', error }]);
 });

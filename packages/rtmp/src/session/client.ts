@@ -5,19 +5,19 @@ import { encodeControl, UserControlType, userControl } from '../message/control.
 import { type EndpointOptions, RtmpEndpoint } from './endpoint.ts';
 import type { ClientEvent } from './events.ts';
 
-export interface ClientSessionOptions extends EndpointOptions {
+export interface ClientEndpointOptions extends EndpointOptions {
   /** Default `plain`. `digest` falls back to plain if the server does; `skip` is for a transport that has done it. */
   readonly handshake?: 'plain' | 'digest' | 'skip';
 }
 
 /** The client's side of one connection: bytes in, events out. Call `start`, wait for `ready`, then `connect`. */
-export class ClientSession extends RtmpEndpoint<ClientEvent> {
+export class ClientEndpoint extends RtmpEndpoint<ClientEvent> {
   readonly #style: 'plain' | 'digest' | 'skip';
   #handshake: HandshakeReader | undefined;
   #s1: Buffer | undefined;
   #live = false;
 
-  constructor(options: ClientSessionOptions) {
+  constructor(options: ClientEndpointOptions) {
     super(options);
     const style = options.handshake ?? 'plain';
     this.#style = style;

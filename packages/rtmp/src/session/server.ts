@@ -15,7 +15,7 @@ import { type EndpointOptions, RtmpEndpoint } from './endpoint.ts';
 import type { ServerEvent, ServerRequest } from './events.ts';
 import { StreamTable } from './stream-table.ts';
 
-export interface ServerSessionOptions extends EndpointOptions {
+export interface ServerEndpointOptions extends EndpointOptions {
   /** Set when the transport has done the handshake. */
   readonly skipHandshake?: boolean;
 }
@@ -25,7 +25,7 @@ const WINDOW_BYTES = 5_000_000;
 const NEEDS_CONNECTION = new Set(['createStream', 'publish', 'play']);
 
 /** The server's side of one connection: bytes in, events out. */
-export class ServerSession extends RtmpEndpoint<ServerEvent> {
+export class ServerEndpoint extends RtmpEndpoint<ServerEvent> {
   readonly #streams = new StreamTable(this.limits.streamsPerConnection);
   #handshake: HandshakeReader | undefined;
   #connectTransactionId = 0;
@@ -35,7 +35,7 @@ export class ServerSession extends RtmpEndpoint<ServerEvent> {
   /** Input not yet parsed, from a request until `resume`. */
   #held: GrowingBuffer | undefined;
 
-  constructor(options: ServerSessionOptions) {
+  constructor(options: ServerEndpointOptions) {
     super(options);
     this.reader.expectsMedia = false;
     if (!options.skipHandshake) {

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { toError } from '@headwater/hub';
 import type { FrameKind } from '@headwater/media';
 import { type AmfObject, type AmfValue, isAmfObject } from '@headwater/media';
-import { type ClientEvent, ClientSession, type RtmpLimits } from '@headwater/rtmp';
+import { ClientEndpoint, type ClientEvent, type RtmpLimits } from '@headwater/rtmp';
 import { StatusError } from '../rtmp/status.ts';
 import { hangUp } from '../sockets/hang-up.ts';
 import { UnreadReplies } from '../sockets/stall.ts';
@@ -43,7 +43,7 @@ const BUFFER_MS = 3000;
 /** The client's side of one RTMP connection, over any transport. */
 export class RtmpClient extends EventEmitter<RtmpClientEvents> {
   readonly #socket: Duplex;
-  readonly #rtmp: ClientSession;
+  readonly #rtmp: ClientEndpoint;
   readonly #replies: UnreadReplies;
   readonly #waiters = new Set<Waiter>();
   readonly #mediaListeners = new Map<number, MediaListener>();
@@ -57,7 +57,7 @@ export class RtmpClient extends EventEmitter<RtmpClientEvents> {
     super();
     this.#socket = socket;
     this.#replies = new UnreadReplies(socket);
-    this.#rtmp = new ClientSession({ ...options, send: (bytes) => this.#send(bytes) });
+    this.#rtmp = new ClientEndpoint({ ...options, send: (bytes) => this.#send(bytes) });
     socket.on('data', (bytes: Buffer) => this.receive(bytes));
     socket.on('error', (error) => this.close(error));
     socket.on('close', () => this.close(new Error('the server closed the connection')));
@@ -71,7 +71,7 @@ export class RtmpClient extends EventEmitter<RtmpClientEvents> {
     return this.#socket;
   }
 
-  get protocol(): ClientSession {
+  get protocol(): ClientEndpoint {
     return this.#rtmp;
   }
 

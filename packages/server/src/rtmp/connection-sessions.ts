@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { type AdmitOptions, Publisher, Refusal, type SessionHost, type SessionRequest, Viewer } from '@headwater/hub';
 import type { FrameKind } from '@headwater/media';
-import { type ServerEvent, type ServerSession, splitStreamAddress } from '@headwater/rtmp';
+import { type ServerEndpoint, type ServerEvent, splitStreamAddress } from '@headwater/rtmp';
 import type { Connection } from '../sessions.ts';
 import type { Input } from '../sockets/input.ts';
 import { SocketOutput } from '../sockets/output.ts';
@@ -20,7 +20,7 @@ export interface MediaSink {
 export interface Wire {
   readonly connection: Connection;
   readonly socket: Duplex;
-  readonly rtmp: ServerSession;
+  readonly rtmp: ServerEndpoint;
 }
 
 /** Takes over the connections that are links from other nodes. They have been through admission like any other. */

@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { Peer, SessionHost } from '@headwater/hub';
 import { type Hook, runHook, toError, within } from '@headwater/hub';
 import type { AmfObject, AmfValue } from '@headwater/media';
-import { type ServerEvent, ServerSession, splitStreamAddress } from '@headwater/rtmp';
+import { ServerEndpoint, type ServerEvent, splitStreamAddress } from '@headwater/rtmp';
 import type { Limits } from '../limits.ts';
 import type { Connection } from '../sessions.ts';
 import { hangUp, isPeerGone } from '../sockets/hang-up.ts';
@@ -56,7 +56,7 @@ export class RtmpConnection implements Connection, InputListener {
   args: readonly AmfValue[] = [];
   readonly #socket: Duplex;
   readonly #host: ConnectionHost;
-  readonly #rtmp: ServerSession;
+  readonly #rtmp: ServerEndpoint;
   readonly #input: Input;
   readonly #watchdog: Watchdog;
   readonly #sessions: ConnectionSessions;
@@ -74,7 +74,7 @@ export class RtmpConnection implements Connection, InputListener {
     this.#host = host;
     const { sessions, links, limits, chunkSize, hooks } = host;
     const watchdog = new Watchdog(socket, limits);
-    const rtmp = new ServerSession({
+    const rtmp = new ServerEndpoint({
       send: (bytes) => this.#reply(bytes),
       limits,
       chunkSize,

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { type Bus, CALL_TIMEOUT_MS, type Claim, messages, type ReplyOf, type RequestOf } from '@headwater/cluster';
+import { type AvailableNodes, addressOf } from './available-nodes.ts';
 import { rendezvous } from './rendezvous.ts';
-import { addressOf, type Roster } from './roster.ts';
 import type { DirectoryStore, Removed } from './store.ts';
 import { judgeOwner } from './takeover.ts';
 
@@ -20,13 +20,13 @@ export interface DirectoryEvents {
 export class Directory extends EventEmitter<DirectoryEvents> {
   readonly #bus: Bus;
   readonly #store: DirectoryStore;
-  readonly #roster: Roster;
+  readonly #availableNodes: AvailableNodes;
 
-  constructor(bus: Bus, store: DirectoryStore, roster: Roster) {
+  constructor(bus: Bus, store: DirectoryStore, availableNodes: AvailableNodes) {
     super();
     this.#bus = bus;
     this.#store = store;
-    this.#roster = roster;
+    this.#availableNodes = availableNodes;
   }
 
   async heartbeat({ node, digest, highestEpoch }: Request<'heartbeat'>): Reply<'heartbeat'> {
@@ -72,7 +72,7 @@ export class Directory extends EventEmitter<DirectoryEvents> {
       return {};
     }
     const location = { epoch: claim.epoch, origin: addressOf(owner) };
-    const edges = this.#roster.open('edge').get(region) ?? [];
+    const edges = this.#availableNodes.open('edge').get(region) ?? [];
     const usable = edges.filter(({ id }) => !avoid.includes(id));
     const puller = rendezvous(path, usable);
     return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };

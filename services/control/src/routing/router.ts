@@ -1,5 +1,5 @@
 import type { NodeStatus } from '@headwater/cluster';
-import type { Role, Roster } from '../directory/roster.ts';
+import type { AvailableNodes, Role } from '../directory/available-nodes.ts';
 import { Balancer } from './balancer.ts';
 import type { Place, Regions } from './regions.ts';
 import type { StreamPresence } from './stream-presence.ts';
@@ -15,12 +15,12 @@ export interface RouteRequest {
 /** Chooses the node that a client or a push should go to: the nearest region that has room, then the emptiest node. */
 export class Router {
   readonly regions: Regions;
-  readonly #roster: Roster;
+  readonly #availableNodes: AvailableNodes;
   readonly #presence: StreamPresence;
   readonly #balancer = new Balancer();
 
-  constructor(roster: Roster, regions: Regions, presence: StreamPresence) {
-    this.#roster = roster;
+  constructor(availableNodes: AvailableNodes, regions: Regions, presence: StreamPresence) {
+    this.#availableNodes = availableNodes;
     this.regions = regions;
     this.#presence = presence;
   }
@@ -28,7 +28,7 @@ export class Router {
   async choose(request: RouteRequest): Promise<NodeStatus | undefined> {
     let nearest = this.#nearest(request);
     // Before turning anyone away, make sure that no node has become ready in the last moment.
-    if (nearest.length === 0) nearest = await this.#roster.refresh().then(() => this.#nearest(request));
+    if (nearest.length === 0) nearest = await this.#availableNodes.refresh().then(() => this.#nearest(request));
     const { path } = request;
     const withStream =
       path !== undefined && nearest.length > 1 ? await this.#presence.nodesWithStream(nearest, path) : undefined;
@@ -38,7 +38,7 @@ export class Router {
   #nearest({ role, from, avoid = [] }: RouteRequest): readonly NodeStatus[] {
     let nearest: readonly NodeStatus[] = [];
     let shortest = Number.POSITIVE_INFINITY;
-    for (const [region, all] of this.#roster.open(role)) {
+    for (const [region, all] of this.#availableNodes.open(role)) {
       const distance = this.regions.distance(from, region);
       const nodes = avoid.length === 0 ? all : all.filter(({ id }) => !avoid.includes(id));
       if (distance > shortest || nodes.length === 0) continue;

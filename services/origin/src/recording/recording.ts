@@ -12,7 +12,7 @@ import { Housekeeping } from './housekeeping.ts';
 import { Recorder } from './recorder.ts';
 import { RecordingStatus } from './status.ts';
 
-/** How long a process that is ending waits for its disk. The next start mends what is left. */
+/** How long a process that is ending waits for its disk. The next start repairs what is left. */
 const LAST_WRITES_MS = 5000;
 
 /** Records the streams that this origin owns, in the apps that ask for it, and looks after the files. */

@@ -9,7 +9,7 @@ import { measureWholeFragments } from './whole-fragments.ts';
 /** No writer leaves a file alone for this long, so its process id has since gone to another program. */
 const ABANDONED_MS = 60_000;
 
-/** Brings the catalog into line with the disk: mends files that a crash left, and notices those moved in or out. */
+/** Brings the catalog into line with the disk: repairs files that a crash left, and notices those moved in or out. */
 export class Scanner {
   readonly #archive: Archive;
   readonly #log: Log;
@@ -70,18 +70,18 @@ export class Scanner {
     if ('durationMs' in parsed) return catalog.add({ ...entry, durationMs: parsed.durationMs });
     // Two origins that are started in one place share the default folder.
     if (isAnotherProcess(parsed.writerPid) && Date.now() - mtimeMs < ABANDONED_MS) return;
-    await disk.run(() => this.#mend(entry));
+    await disk.run(() => this.#repair(entry));
   }
 
-  async #mend(entry: Entry): Promise<void> {
+  async #repair(entry: Entry): Promise<void> {
     const { id, path } = entry;
     const unfinished = this.#archive.fileOf(entry);
     const whole = await cutToWholeFragments(unfinished);
     if (!whole) return rm(unfinished);
-    const mended = { ...entry, ...whole, name: finishedName(id, whole.durationMs) };
-    await rename(unfinished, this.#archive.fileOf(mended));
-    this.#archive.catalog.add(mended);
-    this.#log.info({ path, id, cutBytes: entry.bytes - whole.bytes }, 'mended a recording that was left unfinished');
+    const repaired = { ...entry, ...whole, name: finishedName(id, whole.durationMs) };
+    await rename(unfinished, this.#archive.fileOf(repaired));
+    this.#archive.catalog.add(repaired);
+    this.#log.info({ path, id, cutBytes: entry.bytes - whole.bytes }, 'repaired a recording that was left unfinished');
   }
 }
 

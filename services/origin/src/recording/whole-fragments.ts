@@ -1,4 +1,4 @@
-/** Reads back what `RecordingMuxer` wrote, as far as is needed to mend a file whose writing broke off. */
+/** Reads back what `RecordingMuxer` wrote, as far as is needed to repair a file whose writing broke off. */
 import type { FileHandle } from 'node:fs/promises';
 
 interface Box {

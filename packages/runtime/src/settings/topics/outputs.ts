@@ -31,7 +31,7 @@ export const hls = {
       6000,
       'How long an HLS request may wait for a stream, a part or a newer playlist.',
     ),
-    idleMs: setting(milliseconds(100), 15_000, 'Time without a request after which an HLS viewer or packager ends.'),
+    idleMs: setting(milliseconds(100), 15_000, 'Time without a request after which an HLS viewer or muxer ends.'),
     awaitedStreams: setting(integer(1, 1_000_000), 500, 'Streams without frames yet that HLS requests may wait for.'),
     waitingRequests: setting(integer(1, 10_000_000), 20_000, 'HLS requests that may wait on one node.'),
   },
@@ -43,7 +43,7 @@ export const recording = {
     bufferBytes: setting(
       bytes(1),
       64 * 2 ** 20,
-      'What all recordings together may have waiting for a slow disk. Past it, they lose fragments.',
+      'What all recordings together may have waiting for a slow disk. Past it, they wait in the window and then lose frames.',
     ),
     minFreeBytes: setting(
       integer(0, Number.MAX_SAFE_INTEGER),

@@ -11,7 +11,7 @@ const SHORTEST_PAUSE_MS = 250;
  * The nodes that are taking new clients. It is read from the store in the background, so that no request waits for
  * that, and routing goes on from the last list while the store is down.
  */
-export class Roster {
+export class AvailableNodes {
   readonly #store: Pick<DirectoryStore, 'nodes'>;
   #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
   #size = 0;

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { defer } from '../../../test/kit/cleanup.ts';
+import { numberedTags } from '../../../test/kit/numbered.ts';
+import { Hub, Refusal } from './index.ts';
+
+const LIMITS = { pathBytes: 99, setupMs: 1000, publisherSilenceMs: 9000, messageBytes: 9999, amfDepth: 9 };
+const REQUEST = { path: 'live/show', query: new URLSearchParams(), address: 'test', protocol: 'test' };
+
+function startHub(options = {}) {
+  const stream = { gopBytes: 1e6, gopMs: 1e4, windowMs: 0, windowBytes: 0, graceMs: 0, dropGraceMs: 0 };
+  const hub = new Hub({ limits: LIMITS, tickMs: 0, stream, ...options });
+  defer(() => hub.close());
+  const batches = [];
+  const output = { backlogBytes: 0, write: (batch) => batches.push(batch) };
+  hub.openStream(REQUEST.path).read(output, { kind: 'test', from: 'live', whenBehind: 'wait' });
+  return { hub, batches };
+}
+
+function send(publisher, ...numbers) {
+  for (const tag of numbers.flatMap((number) => numberedTags(number))) publisher.send(tag);
+}
+
+test('a standby that goes live starts at position 0 with its headers, which its marker sees too', async () => {
+  const marked = [];
+  const marker = { mark: (frames) => marked.push(...frames) && frames, finish: () => [] };
+  const { hub, batches } = startHub({ onPublish: () => ({ standby: true }), markersFor: () => [marker] });
+  const standby = await hub.admitPublisher(REQUEST);
+  send(standby, 0, 1);
+  standby.goLive();
+  send(standby, 2);
+  const describe = ({ kind, header, timestampMs }) => `${kind} ${header ?? 'frame'} at ${timestampMs}`;
+  const expected = ['video config at 67', 'audio config at 67', 'video frame at 67', 'audio frame at 67'];
+  expect([batches[0].sequence, batches.flatMap(({ frames }) => frames.map(describe))]).toEqual([0, expected]);
+  expect(marked.map(describe)).toEqual(expected);
+});
+
+test.each([
+  ['is closed', (publisher) => publisher.close(), true],
+  ['is kicked', (publisher) => publisher.close(new Refusal('out')), true],
+  ['drops', (publisher) => publisher.drop(), false],
+  ['fails', (publisher) => publisher.close(new Error('silent')), false],
+  ['is drained', (publisher) => publisher.close(new Refusal('later', { reason: 'unavailable' })), false],
+])('a publisher that %s', async (_, end, hasEndMark) => {
+  const { hub, batches } = startHub();
+  const publisher = await hub.admitPublisher(REQUEST);
+  send(publisher, 0);
+  end(publisher);
+  expect(batches.some(({ frames }) => frames.some(({ data }) => data.includes('@end')))).toBe(hasEndMark);
+});
+
+test('a viewer whose output throws is closed with that error, and the publisher goes on', async () => {
+  const { hub, batches } = startHub();
+  const [publisher, viewer] = [await hub.admitPublisher(REQUEST), await hub.admitViewer(REQUEST)];
+  const failures = [];
+  hub.on('readerFailure', (path, error, { session }) => failures.push([path, error.message, session]));
+  const write = () => {
+    throw new Error('broken');
+  };
+  viewer.read({ backlogBytes: 0, write }, { from: 'live', whenBehind: 'wait' });
+  send(publisher, 0, 1);
+  expect([viewer.signal.reason.message, publisher.closed, batches.length]).toEqual(['broken', false, 6]);
+  expect(failures).toEqual([['live/show', 'broken', viewer.id]]);
+});
