@@ -35,6 +35,16 @@ export interface Member extends TestProcess {
   ready(): Promise<Member>;
 }
 
+/** Where a member runs. */
+export interface Host {
+  /** Where tests reach it. */
+  readonly address: string;
+  /** Put before a command to run it there. */
+  readonly launcher: readonly string[];
+}
+
+const THIS_HOST: Host = { address: '127.0.0.1', launcher: [] };
+
 let members = 0;
 
 /** Starts a role on free ports, without waiting for it. `command` may be another build's. */
@@ -42,6 +52,7 @@ export async function startMember(
   role: 'serve' | 'origin' | 'edge' | 'control',
   given: Variables = {},
   command = COMMAND,
+  { address, launcher } = THIS_HOST,
 ): Promise<Member> {
   const variables = {
     NODE_ID: `${role}-${++members}`,
@@ -58,11 +69,10 @@ export async function startMember(
   const env = Object.entries(variables).flatMap(([name, value]) =>
     value === undefined ? [] : [[`HEADWATER_${name}`, String(value)]],
   );
-  const child = startProcess(process.env.HEADWATER_TEST_NODE ?? process.execPath, [command, role], {
-    env: Object.fromEntries(env),
-  });
+  const [program, ...args] = [...launcher, process.env.HEADWATER_TEST_NODE ?? process.execPath, command, role];
+  const child = startProcess(program, args, { env: Object.fromEntries(env) });
   const ops = (path: string) =>
-    fetch(`http://127.0.0.1:${variables.OPS_PORT}${path}`, { headers: { connection: 'close' } });
+    fetch(`http://${address}:${variables.OPS_PORT}${path}`, { headers: { connection: 'close' } });
 
   const member: Member = {
     ...child,
@@ -73,9 +83,9 @@ export async function startMember(
     apiPort: variables.API_PORT,
     opsPort: variables.OPS_PORT,
     variables,
-    api: apiClient(() => `http://127.0.0.1:${variables.API_PORT}`, API_TOKEN),
-    url: (path) => `rtmp://127.0.0.1:${variables.RTMP_PORT}/${path}`,
-    httpUrl: (path) => `http://127.0.0.1:${variables.HTTP_PORT}/${path}`,
+    api: apiClient(() => `http://${address}:${variables.API_PORT}`, API_TOKEN),
+    url: (path) => `rtmp://${address}:${variables.RTMP_PORT}/${path}`,
+    httpUrl: (path) => `http://${address}:${variables.HTTP_PORT}/${path}`,
     ops,
     async metric(name, labels = '') {
       const lines = (await (await ops('/metrics')).text()).split('\n');

@@ -4,6 +4,8 @@ import { freePort } from './ports.ts';
 import { waitFor } from './wait.ts';
 
 export interface NatsOptions {
+  /** The address that it listens on. Default 127.0.0.1. */
+  readonly host?: string;
   readonly user?: string;
   /** Without `user`, this is the server's token. */
   readonly password?: string;
@@ -53,16 +55,19 @@ async function countPeers(monitorPort: number): Promise<number> {
   return new Set(routes.map((route) => route.remote_id).filter(Boolean)).size;
 }
 
-async function startServer({ user, password, tls }: NatsOptions, moreArgs: string[]): Promise<TestNats> {
+async function startServer(
+  { host = '127.0.0.1', user, password, tls }: NatsOptions,
+  moreArgs: string[],
+): Promise<TestNats> {
   const port = await freePort();
   const certificates = await certificatesFor(tls);
-  const args = ['--addr', '127.0.0.1', '--port', `${port}`, ...moreArgs];
+  const args = ['--addr', host, '--port', `${port}`, ...moreArgs];
   if (user) args.push('--user', user);
   if (password) args.push(user ? '--pass' : '--auth', password);
   if (certificates) args.push('--tls', '--tlscert', certificates.certFile, '--tlskey', certificates.keyFile);
 
   const daemon = await startDaemon('nats-server', args, (output) => output.includes('Server is ready'));
   const credentials = [user, password].flatMap((part) => (part ? encodeURIComponent(part) : [])).join(':');
-  const url = `${certificates ? 'tls' : 'nats'}://${credentials && `${credentials}@`}127.0.0.1:${port}`;
+  const url = `${certificates ? 'tls' : 'nats'}://${credentials && `${credentials}@`}${host}:${port}`;
   return { ...daemon, url, port, certificates };
 }

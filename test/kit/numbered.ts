@@ -30,12 +30,11 @@ export interface NumberedFrame {
   readonly arrivedMs: number;
 }
 
-function body(kind: 'audio' | 'video', label: string, number: number, bytes: number): Buffer {
+function body(kind: 'audio' | 'video', label: string, number: number, bytes: number, keyframe = false): Buffer {
   const data = Buffer.alloc(bytes, ' ');
   if (kind === 'audio') {
     data.write('af01', 'hex');
   } else {
-    const keyframe = number % GOP === 0;
     data.write(keyframe ? '1701000000' : '2701000000', 'hex');
     data.writeUInt32BE(bytes - 9, 5);
     data.write(keyframe ? '6588' : '419a', 9, 'hex');
@@ -45,10 +44,11 @@ function body(kind: 'audio' | 'video', label: string, number: number, bytes: num
 }
 
 /** The headers, and then the picture and the audio packet with this number. */
-export function numberedTags(number: number, label = 'main', frameBytes = 2000): FlvTag[] {
+export function numberedTags(number: number, label = 'main', frameBytes = 2000, gop = GOP): FlvTag[] {
   const timestampMs = Math.round(number * (1000 / FPS));
   const headers = number === 0 ? [VIDEO_HEADER, AUDIO_HEADER] : [];
-  const bodies = [...headers, body('video', label, number, frameBytes), body('audio', label, number, 64)];
+  const picture = body('video', label, number, frameBytes, number % gop === 0);
+  const bodies = [...headers, picture, body('audio', label, number, 64)];
   return bodies.map((data, index) => ({ kind: index % 2 === 0 ? 'video' : 'audio', timestampMs, data }));
 }
 
@@ -67,26 +67,29 @@ export interface PublishOptions extends PeerOptions {
   readonly label?: string;
   /** Of each picture. Default 2000. */
   readonly frameBytes?: number;
+  /** Pictures from one keyframe to the next. Default 30. */
+  readonly gop?: number;
+  /** How many times `frameBytes` a keyframe has. Default 1. */
+  readonly keyframeRatio?: number;
   /** Sends this many pictures as fast as the server takes them, and no more. */
   readonly unpaced?: number;
 }
 
-/** Sends a picture and an audio packet thirty times a second, with a keyframe every second. */
+/** Sends a picture and an audio packet thirty times a second, by default with a keyframe every second. */
 export async function publishNumbered(
   url: string,
-  { label = 'main', frameBytes = 2000, unpaced, ...options }: PublishOptions = {},
+  { label = 'main', frameBytes = 2000, gop = GOP, keyframeRatio = 1, unpaced, ...options }: PublishOptions = {},
 ) {
   const peer = await openRtmp('publish', url, options);
   const startMs = performance.now();
   let sent = 0;
   let otherSizeFrom = -1;
+  const dueMs = (number: number) => startMs + number * (1000 / FPS);
   const isDue = () =>
-    unpaced === undefined
-      ? sent * (1000 / FPS) <= performance.now() - startMs
-      : sent < unpaced && !peer.socket.writableNeedDrain;
+    unpaced === undefined ? dueMs(sent) <= performance.now() : sent < unpaced && !peer.socket.writableNeedDrain;
   function sendDue(): void {
     for (; peer.socket.writable && isDue(); sent++) {
-      const tags = numberedTags(sent, label, frameBytes);
+      const tags = numberedTags(sent, label, sent % gop === 0 ? frameBytes * keyframeRatio : frameBytes, gop);
       if (sent === otherSizeFrom)
         tags.unshift({ ...tags[0], data: Buffer.concat([VIDEO_HEADER.subarray(0, 5), OTHER_SIZE]) });
       peer.socket.write(encodeFrames(tags, peer.streamId, peer.rtmp.chunkSize));
@@ -99,11 +102,13 @@ export async function publishNumbered(
   return {
     ...peer,
     sent: () => sent,
+    /** When the picture with this number is live, by `performance.now()`. */
+    dueMs,
     /** Stops sending but stays connected, as an encoder that has lost its network seems to. */
     fallSilent: () => clearInterval(timer),
     /** Sends another picture size from the next keyframe on, and returns that keyframe's number. */
     changeSize() {
-      otherSizeFrom = Math.ceil((sent + 1) / GOP) * GOP;
+      otherSizeFrom = Math.ceil((sent + 1) / gop) * gop;
       return otherSizeFrom;
     },
     /** Stops as an encoder does when it is told to. */
