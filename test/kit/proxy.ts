@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { defer } from './cleanup.ts';
 import { freePort } from './ports.ts';
 
@@ -9,6 +10,8 @@ export interface TestProxy {
   cut(): void;
   /** Delivers what was held back, as TCP would once the network is back, and carries on. */
   restore(): void;
+  /** From now on, holds everything for half of this each way, and new connections for as long as TCP's handshake takes. */
+  setRoundTrip(ms: number): void;
   /** Resets every connection at both ends. New ones are still accepted. */
   resetConnections(): void;
 }
@@ -19,6 +22,17 @@ export async function startProxy(targetPort: number, listenOn?: { host: string; 
   let heldBack: (() => void)[] | undefined;
   const deliver = (action: () => void) => (heldBack ? heldBack.push(action) : action());
 
+  let oneWayMs = 0;
+
+  /** One direction of one connection, which keeps its order when the delay changes. */
+  function delayLine(): (action: () => void) => void {
+    let last: Promise<unknown> | undefined;
+    return (action) => {
+      if (oneWayMs === 0 && !last) deliver(action);
+      else last = Promise.all([last, sleep(oneWayMs)]).then(() => deliver(action));
+    };
+  }
+
   function track(socket: Socket): Socket {
     sockets.add(socket);
     // A failure is passed on when the socket closes.
@@ -26,17 +40,19 @@ export async function startProxy(targetPort: number, listenOn?: { host: string; 
   }
 
   function forward(from: Socket, to: Socket): void {
+    const send = delayLine();
     from.on('data', (bytes) => {
-      // Reading waits for each write, so a cut or a slow reader pushes back on the sender.
-      from.pause();
-      deliver(() => to.write(bytes, () => from.resume()));
+      // Reading waits for each write, so a cut or a slow reader pushes back on the sender. A long link holds many writes.
+      if (oneWayMs === 0) from.pause();
+      send(() => to.write(bytes, () => from.resume()));
     });
-    from.on('end', () => deliver(() => to.end()));
-    from.on('close', (failed) => failed && deliver(() => reset(to)));
+    from.on('end', () => send(() => to.end()));
+    from.on('close', (failed) => failed && send(() => reset(to)));
   }
 
-  const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
+  const server = createServer({ allowHalfOpen: true, noDelay: true }, async (client) => {
     track(client);
+    if (oneWayMs > 0) await sleep(3 * oneWayMs);
     deliver(() => {
       if (client.destroyed) return;
       const target = track(connect({ port: targetPort, host: '127.0.0.1', allowHalfOpen: true, noDelay: true }));
@@ -60,6 +76,9 @@ export async function startProxy(targetPort: number, listenOn?: { host: string; 
       const actions = heldBack ?? [];
       heldBack = undefined;
       for (const action of actions) action();
+    },
+    setRoundTrip(ms) {
+      oneWayMs = ms / 2;
     },
     resetConnections: () => sockets.forEach(reset),
   };

@@ -1,11 +1,11 @@
 import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
 import { announce } from './announce.ts';
-import type { Bus } from './bus/bus.ts';
+import { type Bus, withinTime } from './bus/bus.ts';
 import { heartbeat, leave, report } from './messages/directory.ts';
 import { creationTimeOf } from './messages/policy.ts';
 import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
 import type { NodePolicy } from './node-policy.ts';
-import { HEARTBEAT_MS } from './timing.ts';
+import { allowanceMs, HEARTBEAT_MS } from './timing.ts';
 
 /** A node's own list of the claims that it holds, which the agent keeps in step with control's directory. */
 export interface LocalClaims {
@@ -19,7 +19,7 @@ export interface AgentOptions {
   readonly log: Log;
   readonly policy: NodePolicy;
   readonly secretFingerprint?: string;
-  status(): Omit<NodeStatus, 'state'>;
+  status(): Omit<NodeStatus, 'state' | 'roundTripMs'>;
 }
 
 /** Short, with a quick retry, so that one hung control replica cannot make a node miss three heartbeats in a row. */
@@ -37,7 +37,11 @@ export class Agent {
   readonly #options: AgentOptions;
   readonly #retryLog: RetryLog;
   readonly #wakeTimer = new WakeTimer();
+  /** Heartbeats that await their reply, or the work that it asked for. */
+  readonly #beats = new Set<Promise<void>>();
   #running: Promise<void> | undefined;
+  #reporting: Promise<void> | undefined;
+  #lastAnsweredBeat = 0;
   #stopped = false;
   #draining = false;
   /** Control lists the node from its first heartbeat, which comes before it has a policy and registers as ready. */
@@ -101,18 +105,29 @@ export class Agent {
   }
 
   async #run(localClaims: LocalClaims | undefined): Promise<void> {
-    while (!this.#stopped) {
+    for (let number = 1; !this.#stopped; number++) {
       // Jitter, so that nodes whose replies were delayed together do not stay in step.
-      let delayMs = HEARTBEAT_MS * (1 - Math.random() / 10);
-      try {
-        await this.#beat(localClaims);
-        this.#retryLog.recovered();
-      } catch (error) {
-        // The bus reports its own failures.
-        this.#retryLog.failed(error, { quietly: !this.#options.bus.connected });
-        delayMs = RETRY_MS;
-      }
-      await this.#wakeTimer.sleep(delayMs);
+      const periodMs = HEARTBEAT_MS * (1 - Math.random() / 10);
+      const nextMs = performance.now() + periodMs;
+      const beat = this.#tryBeat(number, localClaims).finally(() => this.#beats.delete(beat));
+      this.#beats.add(beat);
+      // Waiting for the reply keeps heartbeats in order, but the next one goes out on time without it.
+      await withinTime(beat, 'a heartbeat', periodMs).catch(() => undefined);
+      await this.#wakeTimer.sleep(nextMs - performance.now());
+    }
+    await Promise.all(this.#beats);
+  }
+
+  async #tryBeat(number: number, localClaims: LocalClaims | undefined): Promise<void> {
+    try {
+      await this.#beat(localClaims);
+      this.#lastAnsweredBeat = Math.max(this.#lastAnsweredBeat, number);
+      this.#retryLog.recovered();
+    } catch (error) {
+      if (number < this.#lastAnsweredBeat) return;
+      // The bus reports its own failures.
+      this.#retryLog.failed(error, { quietly: !this.#options.bus.connected });
+      this.#wakeTimer.wakeWithin(RETRY_MS);
     }
   }
 
@@ -120,7 +135,7 @@ export class Agent {
     const { bus, status, policy, log } = this.#options;
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
-    const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state };
+    const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state, roundTripMs: bus.roundTripMs };
     const request = {
       node,
       digest: digestOf(localClaims?.list() ?? []),
@@ -132,7 +147,14 @@ export class Agent {
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#isListed = true;
-    if (reply.reportAsOfMs !== undefined) await this.#report(node.id, reply.reportAsOfMs, localClaims);
+    if (reply.reportAsOfMs !== undefined) {
+      // Control keeps unreported claims whose grant may still be on its way, which takes longer to a far node.
+      const asOfMs = Math.max(0, reply.reportAsOfMs - allowanceMs(bus.roundTripMs));
+      this.#reporting ??= this.#report(node.id, asOfMs, localClaims).finally(() => {
+        this.#reporting = undefined;
+      });
+      await this.#reporting;
+    }
 
     if (node.state === 'ready' && !this.#isRegistered) {
       this.#isRegistered = true;

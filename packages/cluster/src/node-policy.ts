@@ -2,7 +2,9 @@ import { EventEmitter } from 'node:events';
 import type { Bus } from './bus/bus.ts';
 import type { ReplyOf } from './messages/call.ts';
 import { creationTimeOf, Policy, policyPage, syncPolicy, wasCreatedEarlier } from './messages/policy.ts';
+import type { NodeStatus } from './messages/shapes.ts';
 import { encodeMessage, messageReader } from './messages/wire.ts';
+import { allowanceMs, CALL_TIMEOUT_MS } from './timing.ts';
 
 /** A node's copy of the policy. It only ever moves to a newer one, so lost or stale data cannot unprotect a stream. */
 export class NodePolicy extends EventEmitter<{ change: [policy: Policy] }> {
@@ -63,11 +65,13 @@ export function policyPageOf(policy: Policy, offset: number): ReplyOf<typeof pol
 }
 
 /** Gets the whole policy from control, or from the given node. */
-export async function fetchPolicy(bus: Bus, node?: string): Promise<Policy> {
+export async function fetchPolicy(bus: Bus, node?: Pick<NodeStatus, 'id' | 'roundTripMs'>): Promise<Policy> {
+  // TCP needs several round trips to send a full page, so each end's allowance counts twice. The bus adds its own once.
+  const timeoutMs = CALL_TIMEOUT_MS + allowanceMs(bus.roundTripMs) + 2 * allowanceMs(node?.roundTripMs);
   let text = '';
   let version: number | undefined;
   while (text.length < MAX_CHARACTERS) {
-    const page = await policyPage.send(bus, { offset: text.length }, { node });
+    const page = await policyPage.send(bus, { offset: text.length }, { node: node?.id, timeoutMs });
     version ??= page.version;
     if (page.version !== version) throw new Error('the policy changed while it was being read');
     text += page.text;

@@ -1,4 +1,4 @@
-import type { Bus, Call, NodeStatus } from '@headwater/cluster';
+import { allowanceMs, type Bus, type Call, type NodeStatus } from '@headwater/cluster';
 import type { DirectoryStore } from './directory/store.ts';
 
 const ASK_TIMEOUT_MS = 1000;
@@ -9,7 +9,7 @@ export interface Answers<Reply> {
   readonly unreachable: string[];
 }
 
-/** Asks many nodes the same thing at once. It never waits long, and never rejects. */
+/** Asks many nodes the same thing at once. Each gets `timeoutMs` and the allowance for its distance. Never rejects. */
 export async function askNodes<Request, Reply>(
   bus: Bus,
   nodes: readonly NodeStatus[],
@@ -19,7 +19,7 @@ export async function askNodes<Request, Reply>(
 ): Promise<Answers<Reply>> {
   const answers: Answers<Reply> = { replies: [], unreachable: [] };
   const ask = (node: NodeStatus) =>
-    call.send(bus, request, { node: node.id, timeoutMs }).then(
+    call.send(bus, request, { node: node.id, timeoutMs: timeoutMs + allowanceMs(node.roundTripMs) }).then(
       (reply) => answers.replies.push({ node, reply }),
       () => answers.unreachable.push(node.id),
     );

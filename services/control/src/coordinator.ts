@@ -50,7 +50,7 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
     if (secretFingerprint !== fingerprint) throw new Error("this node's clusterSecret is not the one that control has");
     return {
       ...(await directory.heartbeat(request)),
-      policyVersion: await configuration.compare(node.id, policyVersion, policyLineageMs),
+      policyVersion: await configuration.compare(node, policyVersion, policyLineageMs),
     };
   });
   messages.report.serve(bus, (request) => directory.report(request));

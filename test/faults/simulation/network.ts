@@ -23,6 +23,7 @@ export class Network {
     const wire = this.#wire;
     return {
       connected: true,
+      roundTripMs: 0,
       request: (subject, payload, timeoutMs) =>
         new Promise((resolve, reject) => {
           setTimeout(() => reject(new BusError('timeout', subject)), timeoutMs);

@@ -20,7 +20,9 @@ export class BusError extends Error {
 /** Requests and events between nodes and control. Any of them may be lost. */
 export interface Bus {
   readonly connected: boolean;
-  /** Rejects with a `BusError`. */
+  /** The usual time to the server and back. An outage does not raise it. */
+  readonly roundTripMs: number;
+  /** `timeoutMs` is for the answering: the bus adds an allowance for its own round trip. Rejects with a `BusError`. */
   request(subject: string, payload: string, timeoutMs: number): Promise<string>;
   /**
    * Each request goes to one of the subject's servers. `answer` must not reject. Returns a function that stops serving.

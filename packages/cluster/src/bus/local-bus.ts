@@ -6,6 +6,7 @@ type Answer = (payload: string) => Promise<string>;
 /** The bus within one process. Like NATS, it never delivers during the call that sends. */
 export class LocalBus implements Bus {
   readonly connected = true;
+  readonly roundTripMs = 0;
   readonly #servers = new Map<string, Answer[]>();
   readonly #events = new EventEmitter().setMaxListeners(0);
 

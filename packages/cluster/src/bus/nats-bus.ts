@@ -3,6 +3,7 @@ import {
   type ConnectionOptions,
   connect,
   credsAuthenticator,
+  DebugEvents,
   ErrorCode,
   Events,
   type Msg,
@@ -10,7 +11,9 @@ import {
   type NatsError,
   type Subscription,
 } from 'nats';
+import { allowanceMs } from '../timing.ts';
 import { type Bus, BusError, withinTime } from './bus.ts';
+import { Pinger } from './pinger.ts';
 
 interface NatsOptions {
   /** `nats://` or `tls://`. The first credentials found (`user:password@` or `token@`) are used for every server. */
@@ -48,6 +51,12 @@ interface Subscriber {
 
 const RETRY_MS = 200;
 const CLOSE_MS = 2000;
+/** Short, so that a hung server is soon passed over for the next. */
+const CONNECT_MS = 2000;
+/** For a server whose distance is not known. Connecting takes three round trips, or up to five with TLS. */
+const PATIENT_CONNECT_MS = 6000;
+/** The route may have grown longer during an outage, so one reconnection attempt in this many is patient. */
+const PATIENT_EVERY = 5;
 
 /** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
 export class NatsBus implements Bus {
@@ -57,6 +66,7 @@ export class NatsBus implements Bus {
   readonly #answering = new Set<Promise<unknown>>();
   readonly #reconnectListeners: (() => void)[] = [];
   readonly #retry = new WakeTimer();
+  readonly #pinger = new Pinger();
   #connection: NatsConnection | undefined;
   #connected = false;
   #hasConnected = false;
@@ -69,14 +79,10 @@ export class NatsBus implements Bus {
       ...target,
       ...(options.creds && { authenticator: credsAuthenticator(Buffer.from(options.creds)) }),
       name: options.name,
-      timeout: 2000,
       maxReconnectAttempts: -1,
       reconnectTimeWait: RETRY_MS,
       reconnectJitter: RETRY_MS / 2,
       reconnectJitterTLS: RETRY_MS / 2,
-      // Disconnect from a hung server after about two seconds, before control would declare the node dead.
-      pingInterval: 700,
-      maxPingOut: 2,
       noAsyncTraces: true,
     };
     void this.#stayConnected();
@@ -86,6 +92,10 @@ export class NatsBus implements Bus {
     return this.#connected;
   }
 
+  get roundTripMs(): number {
+    return this.#pinger.roundTripMs;
+  }
+
   get unusableReason(): string | undefined {
     return this.#connected ? undefined : (this.#retryLog.description ?? 'NATS is not connected');
   }
@@ -93,7 +103,7 @@ export class NatsBus implements Bus {
   async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
     const connection = this.#require(subject);
     try {
-      return (await connection.request(subject, payload, { timeout: timeoutMs })).string();
+      return (await connection.request(subject, payload, { timeout: this.#allowing(timeoutMs) })).string();
     } catch (cause) {
       throw new BusError(reasonOf(cause as NatsError), subject, { cause });
     }
@@ -121,7 +131,7 @@ export class NatsBus implements Bus {
   async roundTrip(timeoutMs: number): Promise<void> {
     const flushed = this.#require('a ping').flush();
     const failed = (cause: unknown) => Promise.reject(new BusError('disconnected', 'a ping', { cause }));
-    await withinTime(flushed.catch(failed), 'a ping', timeoutMs);
+    await withinTime(flushed.catch(failed), 'a ping', this.#allowing(timeoutMs));
   }
 
   onReconnect(listener: () => void): void {
@@ -131,7 +141,9 @@ export class NatsBus implements Bus {
   async close(): Promise<void> {
     this.#closed = true;
     this.#retry.wake();
-    if (this.#connected) await withinTime(this.#finishWork(), 'closing', CLOSE_MS).catch(() => undefined);
+    this.#pinger.stop();
+    if (this.#connected)
+      await withinTime(this.#finishWork(), 'closing', this.#allowing(CLOSE_MS)).catch(() => undefined);
     this.#connected = false;
     await this.#connection?.close();
   }
@@ -140,6 +152,10 @@ export class NatsBus implements Bus {
     await Promise.all([...this.#subscribers].map(({ subscription }) => subscription?.drain()));
     await Promise.all(this.#answering);
     await this.#connection?.flush();
+  }
+
+  #allowing(timeoutMs: number): number {
+    return timeoutMs + allowanceMs(this.roundTripMs);
   }
 
   #require(subject: string): NatsConnection {
@@ -170,13 +186,13 @@ export class NatsBus implements Bus {
    * those.
    */
   async #stayConnected(): Promise<void> {
-    while (!this.#closed) {
+    for (let timeout = CONNECT_MS; !this.#closed; timeout = PATIENT_CONNECT_MS) {
       try {
-        const connection = await connect(this.#options);
+        const connection = await connect({ ...this.#options, timeout });
         if (this.#closed) return await connection.close();
         this.#connection = connection;
         for (const subscriber of this.#subscribers) this.#attach(subscriber);
-        this.#setConnected();
+        this.#useConnection(connection);
         void this.#followStatus(connection);
         const error = await connection.closed();
         if (error) throw error;
@@ -184,18 +200,37 @@ export class NatsBus implements Bus {
         this.#retryLog.failed(error);
       }
       this.#connected = false;
+      this.#pinger.stop();
       if (!this.#closed) await this.#retry.sleep(RETRY_MS);
     }
   }
 
   async #followStatus(connection: NatsConnection): Promise<void> {
+    let attempts = 0;
     for await (const { type } of connection.status()) {
-      if (type === Events.Reconnect) this.#setConnected();
+      if (type === DebugEvents.Reconnecting) {
+        const isNextPatient = ++attempts % PATIENT_EVERY === PATIENT_EVERY - 1;
+        setConnectTimeout(connection, this.#allowing(isNextPatient ? PATIENT_CONNECT_MS : CONNECT_MS));
+      }
+      if (type === Events.Reconnect && !this.#closed) {
+        attempts = 0;
+        this.#useConnection(connection);
+      }
       if (type === Events.Disconnect && !this.#closed) {
         this.#connected = false;
+        this.#pinger.stop();
         this.#retryLog.failed(new Error('the connection was lost'));
       }
     }
+  }
+
+  /** The first connection is not used until its round trip is known, since every time limit depends on that. */
+  #useConnection(connection: NatsConnection): void {
+    this.#pinger.start(connection, () => {
+      setConnectTimeout(connection, this.#allowing(CONNECT_MS));
+      if (!this.#connected) this.#setConnected();
+    });
+    if (this.#hasConnected) this.#setConnected();
   }
 
   #setConnected(): void {
@@ -204,6 +239,11 @@ export class NatsBus implements Bus {
     if (this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
     this.#hasConnected = true;
   }
+}
+
+/** The client reads its options at each attempt to reconnect, but has no public way to change them. */
+function setConnectTimeout(connection: NatsConnection, timeoutMs: number): void {
+  (connection as NatsConnection & { options: ConnectionOptions }).options.timeout = timeoutMs;
 }
 
 function reasonOf({ code }: NatsError): BusError['reason'] {

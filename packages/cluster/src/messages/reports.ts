@@ -13,6 +13,13 @@ export const Track = Type.Object({
   channels: Type.Optional(Type.Number()),
 });
 
+/** Something that harms a stream without ending it. */
+export const StreamWarning = Type.Object({
+  code: Type.String({ description: 'For programs, such as narrow-link. More may be added.' }),
+  message: Type.String({ description: 'For people.' }),
+});
+export type StreamWarning = Static<typeof StreamWarning>;
+
 /** A stream as one node sees it. */
 export const StreamReport = Type.Object({
   path: Path,
@@ -31,6 +38,7 @@ export const StreamReport = Type.Object({
       gopMs: Type.Number(),
     }),
   ),
+  warnings: Type.Optional(Type.Array(StreamWarning)),
 });
 export type StreamReport = Static<typeof StreamReport>;
 

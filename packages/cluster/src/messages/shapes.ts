@@ -43,6 +43,8 @@ export const NodeStatus = Type.Object({
   state: Type.Enum(['starting', 'ready', 'draining']),
   startedAtMs: Count,
   load: NodeLoad,
+  /** To NATS and back. Release 0.1.0 sends none. */
+  roundTripMs: Type.Optional(Count),
 });
 export type NodeStatus = Static<typeof NodeStatus>;
 

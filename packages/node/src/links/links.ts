@@ -22,6 +22,7 @@ function addBytes(bytes: { received: number; sent: number }, link: Link): void {
 /** Opens links to other nodes, and recognizes theirs. A link is an RTMP stream whose name carries a signed ticket. */
 export class Links {
   readonly limits: LinkLimits;
+  readonly shedFrames: Counter;
   readonly #tickets: Tickets;
   readonly #tls: LinkTarget['tls'];
   readonly #openedCounter: Counter;
@@ -35,6 +36,11 @@ export class Links {
       name: 'headwater_links_opened_total',
       help,
       labelNames: ['kind'],
+      registers: [metrics],
+    });
+    this.shedFrames = new Counter({
+      name: 'headwater_link_shed_frames_total',
+      help: 'Video frames left out because a link between nodes is narrower than its stream.',
       registers: [metrics],
     });
     // A link that resumes is sent a whole window or GOP as one batch.

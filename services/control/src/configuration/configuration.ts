@@ -4,6 +4,7 @@ import {
   creationTimeOf,
   fetchPolicy,
   messages,
+  type NodeStatus,
   type Policy,
   RECOVERY_MS,
   wasCreatedEarlier,
@@ -76,7 +77,7 @@ export class Configuration {
    * Compares a node's policy with the stored one, and returns the version that the node should hold. Returns undefined
    * during a recovery, or if the store has lost data that the node has, which starts a restore from that node.
    */
-  async compare(node: string, heldVersion = 0, heldCreatedMs?: number): Promise<number | undefined> {
+  async compare(node: NodeStatus, heldVersion = 0, heldCreatedMs?: number): Promise<number | undefined> {
     let state = await this.#state.get();
     if (heldVersion > state.version) state = await this.#state.refresh();
     const isForked =
@@ -112,7 +113,7 @@ export class Configuration {
     return this.#policy;
   }
 
-  async #restoreFrom(node: string): Promise<void> {
+  async #restoreFrom(node: NodeStatus): Promise<void> {
     try {
       const held = await fetchPolicy(this.#bus, node);
       const stored = (await this.store.readPolicy()) as Policy;
@@ -120,13 +121,13 @@ export class Configuration {
         ? mergeAfterLoss(held, stored)
         : held;
       if (!(await this.store.restore(policy))) return;
-      announce(this.#bus, { type: 'configuration.lost', node });
+      announce(this.#bus, { type: 'configuration.lost', node: node.id });
       this.#log.error(
-        { peer: node, version: policy.version },
+        { peer: node.id, version: policy.version },
         "the store had lost configuration; a node's copy has been put back, but publish keys need a backup or must be made anew",
       );
     } catch (error) {
-      this.#log.error({ peer: node, error }, 'the store has lost configuration, and putting it back failed');
+      this.#log.error({ peer: node.id, error }, 'the store has lost configuration, and putting it back failed');
     }
   }
 }

@@ -84,7 +84,9 @@ export class Directory extends EventEmitter<DirectoryEvents> {
     if (result.outcome === 'held') {
       const { epoch } = result.claim;
       if (result.claim.publishId === publishId) return { outcome: 'held', epoch };
-      const verdict = await judgeOwner(this.#bus, result.claim, rival?.epoch === epoch ? rival.waitedMs : 0);
+      const { owner } = await this.#store.lookup(path);
+      const waitedMs = rival?.epoch === epoch ? rival.waitedMs : 0;
+      const verdict = await judgeOwner(this.#bus, result.claim, waitedMs, owner?.roundTripMs);
       if (verdict !== 'yields') return { outcome: verdict, epoch };
       result = await this.#store.claim({ ...wanted, displace: epoch });
     }

@@ -1,4 +1,4 @@
-import { type Claim, DEAD_AFTER_MS, digestOf, type NodeStatus, RECOVERY_MS } from '@headwater/cluster';
+import { allowanceMs, type Claim, DEAD_AFTER_MS, digestOf, type NodeStatus, RECOVERY_MS } from '@headwater/cluster';
 import {
   type ClaimAttempt,
   type ClaimResult,
@@ -128,7 +128,8 @@ export class MemoryDirectoryStore implements DirectoryStore {
   }
 
   #isDead(node: string): boolean {
-    return Date.now() - (this.#nodes.get(node)?.seenMs ?? 0) > DEAD_AFTER_MS;
+    const { seenMs = 0, status } = this.#nodes.get(node) ?? {};
+    return Date.now() - seenMs > DEAD_AFTER_MS + allowanceMs(status?.roundTripMs);
   }
 
   #put(claim: Claim): void {

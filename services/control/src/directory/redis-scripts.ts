@@ -3,7 +3,7 @@
  *
  *   headwater:directory        hash   lastEpoch, sweptMs, recoveredAtMs, server
  *   headwater:nodes            hash   node id -> status, as JSON
- *   headwater:seen             zset   node id by the time of its last heartbeat
+ *   headwater:seen             zset   node id by the time of its last heartbeat, plus the allowance for its round trip
  *   headwater:claims           hash   path -> "epoch node publishId attempt"
  *   headwater:paths            zset   the same paths, for paging
  *   headwater:digests          hash   node id -> digest of its claims
@@ -94,10 +94,11 @@ end
 const BODIES = {
   heartbeat: `
     local node, status, started, epoch = ARGV[1], ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
+    local allowance = tonumber(ARGV[5])
     local duplicate = started_at(node) > started
     if not duplicate then
       redis.call('HSET', 'headwater:nodes', node, status)
-      redis.call('ZADD', 'headwater:seen', whole(now), node)
+      redis.call('ZADD', 'headwater:seen', whole(now + allowance), node)
     end
     raise_epoch(epoch)
     return { duplicate and 1 or 0, redis.call('HGET', 'headwater:digests', node) or '0', whole(now) }`,

@@ -1,4 +1,4 @@
-import type { Claim, NodeStatus } from '@headwater/cluster';
+import { allowanceMs, type Claim, type NodeStatus } from '@headwater/cluster';
 import type { RedisConnection } from '../redis/connection.ts';
 import { type ScriptName, scriptOf } from './redis-scripts.ts';
 import type { ClaimAttempt, ClaimResult, DirectoryStore, Lookup, Removed } from './store.ts';
@@ -29,7 +29,7 @@ export class RedisDirectoryStore implements DirectoryStore {
   }
 
   async heartbeat(node: NodeStatus, highestEpoch: number) {
-    const args = [node.id, JSON.stringify(node), node.startedAtMs, highestEpoch];
+    const args = [node.id, JSON.stringify(node), node.startedAtMs, highestEpoch, allowanceMs(node.roundTripMs)];
     const [duplicate, digest, nowMs] = await this.#run<[number, string, string]>('heartbeat', ...args);
     return { duplicate: duplicate === 1, digest: Number(digest), nowMs: Number(nowMs) };
   }

@@ -105,6 +105,14 @@ describe.concurrent.each([
     expect(await store.prune('n6', nowMs + 1)).toEqual([newer]);
   });
 
+  test('waits longer for a node that is far from NATS', async () => {
+    const { store, removed } = await settledStore();
+    await store.heartbeat({ ...node('far'), roundTripMs: 800 }, 0);
+    await store.heartbeat(node('near'), 0);
+    await waitFor('both to be dead', () => removed.flatMap(({ nodes }) => nodes).length === 2);
+    expect(removed.map(({ nodes }) => nodes).filter((nodes) => nodes.length > 0)).toEqual([['near'], ['far']]);
+  });
+
   test('pages through any text in byte order', async () => {
     const store = await createStore();
     const paths = ['a/1', 'b/ x', 'b/*', 'b/é', 'b/\uffee', 'b/🎥', 'c/1'];
