@@ -13,12 +13,12 @@ import { IMAGE, IMAGE_NODE } from './dockerfile.fixture.ts';
 import { makeSecrets } from './kustomize.fixture.ts';
 import { loopbackAddresses } from './rehearsal/network.ts';
 
-function loadServices(variables) {
+function loadServices(variables, file = 'compose.yaml') {
   const interpolate = (_, name, operator, text) => {
     if (operator === '?' && !variables[name]) throw new Error(`${name} is required: ${text}`);
     return variables[name] ?? text;
   };
-  const text = readFileSync(join(ROOT, 'deploy/compose.yaml'), 'utf8');
+  const text = readFileSync(join(ROOT, 'deploy', file), 'utf8');
   return parse(text.replace(/\$\{(\w+):([?-])(.*?)\}/g, interpolate), { merge: true }).services;
 }
 
@@ -27,6 +27,14 @@ test('the Compose file has no default for a secret', async () => {
   for (const name of Object.keys(secrets)) {
     expect(() => loadServices({ ...secrets, [name]: undefined })).toThrow(`${name} is required`);
   }
+});
+
+test('only the BBR override sets a sysctl, and does so for every origin and edge', async () => {
+  const services = Object.entries(loadServices(await makeSecrets()));
+  expect(services.filter(([, { sysctls }]) => sysctls)).toEqual([]);
+  const nodes = services.filter(([, { command }]) => ['origin', 'edge'].includes(command[0]));
+  const bbr = { sysctls: { 'net.ipv4.tcp_congestion_control': 'bbr' } };
+  expect(loadServices({}, 'compose.bbr.yaml')).toEqual(Object.fromEntries(nodes.map(([name]) => [name, bbr])));
 });
 
 test("the Compose file's services, run as local processes, pass their health checks and carry a stream", async () => {

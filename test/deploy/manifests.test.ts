@@ -3,11 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { makeSecrets, named, ofKind, render, selects, workloadsOf } from './kustomize.fixture.ts';
 import { environmentOf } from './rehearsal/container.ts';
 
-const [dev, production, twoRegions, withOptions] = await Promise.all([
+const [dev, production, twoRegions, withOptions, withBbr] = await Promise.all([
   render('dev'),
   render('production'),
   render('two-regions'),
   render('production', { add: ['outside-redis', 'tls', 'monitoring'], remove: ['redis', 'redis-sentinel'] }),
+  render('two-regions', { add: ['bbr'] }),
 ]);
 const secrets = { headwater: await makeSecrets(), 'headwater-outside-redis': { REDIS_URL: 'rediss://redis.example' } };
 
@@ -58,6 +59,7 @@ describe.each([
   ['production', production],
   ['two-regions', twoRegions],
   ['production with an outside Redis, TLS and monitoring', withOptions],
+  ['two-regions with BBR', withBbr],
 ])('%s', (_, objects) => {
   test('fits the schemas', async () => {
     for (const object of objects) expect(await unknownFields(object)).toEqual([]);
@@ -141,6 +143,29 @@ test('each region has a public name, an autoscaler and a balancer that keeps cli
       playAuth: 'token',
     });
   }
+});
+
+describe('BBR', () => {
+  const sysctlsOf = (objects) =>
+    workloadsOf(objects).flatMap(({ metadata, spec }) =>
+      (spec.template.spec.securityContext.sysctls ?? []).map(({ name, value }) => `${metadata.name} ${name}=${value}`),
+    );
+  const standardOf = (objects, mode) =>
+    named(objects, 'Namespace', 'headwater').metadata.labels[`pod-security.kubernetes.io/${mode}`];
+
+  test('is in no overlay, since a cluster may refuse it', () => {
+    for (const objects of [dev, production, twoRegions]) {
+      expect(sysctlsOf(objects)).toEqual([]);
+      expect(standardOf(objects, 'enforce')).toBe('restricted');
+    }
+  });
+
+  test('is set by its component on origins and on the edges of every region, in a namespace that admits them', () => {
+    expect(sysctlsOf(withBbr).sort()).toEqual(
+      ['edge', 'edge-us', 'origin'].map((name) => `headwater-${name} net.ipv4.tcp_congestion_control=bbr`),
+    );
+    expect([standardOf(withBbr, 'enforce'), standardOf(withBbr, 'warn')]).toEqual(['privileged', 'restricted']);
+  });
 });
 
 describe('the network policies of production', () => {

@@ -11,6 +11,7 @@ components:
   - ../../components/redis-sentinel
   # - ../../components/tls
   # - ../../components/monitoring
+  # - ../../components/bbr
 images:
   - { name: headwater, newName: registry.example.com/headwater, newTag: 0.1.0 }
 configMapGenerator:
