@@ -84,6 +84,12 @@ spec:
           labels: { severity: warning }
           annotations:
             summary: Viewers of {{ $labels.pod }} lose more than 1.5 frames a second on average.
+        - alert: HeadwaterLinkTooNarrow
+          expr: rate(headwater_link_shed_frames_total[2m]) > 0
+          for: 3m
+          labels: { severity: warning }
+          annotations:
+            summary: A link of {{ $labels.pod }} is narrower than its stream, and video is being left out.
         - alert: HeadwaterRelayFailing
           expr: sum by (namespace, kind) (headwater_relays{state=~"connecting|failed"}) > 0
           for: 5m

@@ -60,7 +60,7 @@ function addLiveCommands(ctl: Command): void {
   add(streams, 'list', 'list live streams', (t, _, query) => t.list('streams', query), {
     '--prefix <text>': 'only paths that start so',
   });
-  add(streams, 'show <path>', 'show its tracks and the nodes that carry it', (t, [path]) =>
+  add(streams, 'show <path>', 'show its tracks, its warnings and the nodes that carry it', (t, [path]) =>
     t.show('GET', `/v1/streams/${escapePath(path)}`),
   );
   add(streams, 'kick <path>', 'disconnect its publisher', (t, [path]) =>

@@ -19,7 +19,7 @@ const nodes: Columns<NodeStatus & { startedAt: string }> = {
   AGE: (node) => age(node.startedAt),
 };
 
-const streams: Columns<Media & { path: string; origin: string; viewers: number }> = {
+const streams: Columns<Media & Pick<StreamReport, 'path' | 'viewers' | 'warnings'> & { origin: string }> = {
   PATH: (stream) => stream.path,
   ORIGIN: (stream) => stream.origin,
   VIEWERS: (stream) => stream.viewers,
@@ -28,6 +28,7 @@ const streams: Columns<Media & { path: string; origin: string; viewers: number }
   FPS: (stream) => stream.framesPerSecond,
   GOP: (stream) => `${stream.gopMs / 1000}s`,
   AGE: (stream) => age(stream.startedAt),
+  WARNINGS: (stream) => [...new Set(stream.warnings?.map(({ code }) => code))].join(', '),
 };
 
 const sessions: Columns<SessionReport> = {

@@ -1,4 +1,4 @@
-import { type Claim, messages, Track } from '@headwater/cluster';
+import { type Claim, messages, type StreamReport, StreamWarning, Track } from '@headwater/cluster';
 import { type Static, Type } from 'typebox';
 import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
@@ -7,6 +7,9 @@ import { boundsOf, GatheredPage, pageOf, pageParameters, unreachable } from '../
 import { Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
 import { kick } from './sessions.ts';
+
+/** A fault near the origin may draw a warning from every edge. */
+const MAX_WARNINGS = 20;
 
 const Stream = Type.Object({
   path: Type.String(),
@@ -29,6 +32,10 @@ const Stream = Type.Object({
     }),
     { description: 'Every node that carries it.' },
   ),
+  warnings: Type.Array(StreamWarning, {
+    maxItems: MAX_WARNINGS,
+    description: 'What harms it now, from every node that carries it.',
+  }),
 });
 
 export function addStreamRoutes(api: Api, context: ApiContext): void {
@@ -104,7 +111,15 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
         viewers,
         upstream,
       })),
+      warnings: warningsOf(pathReports),
     };
   });
   return { items, unreachable };
+}
+
+/** Lists each warning once, since both ends of a link may give the same one. */
+function warningsOf(reports: readonly StreamReport[]): StreamWarning[] {
+  const all = reports.flatMap(({ warnings = [] }) => warnings);
+  const distinct = new Map(all.map((warning) => [`${warning.code} ${warning.message}`, warning]));
+  return [...distinct.values()].slice(0, MAX_WARNINGS);
 }
