@@ -1,6 +1,15 @@
 export { type Batch, type Position, withHeader } from './batch.ts';
 export { endMark } from './marks.ts';
-export type { BatchOptions, Gap, Output, Reader, ReaderLabel, SheddingOptions, Start } from './reader.ts';
+export type {
+  BatchOptions,
+  DrainingOutput,
+  Gap,
+  Output,
+  Reader,
+  ReaderLabel,
+  SheddingOptions,
+  Start,
+} from './reader.ts';
 export { asFrames, defaultTracks, type Format, SerializerPool, type TrackSelection } from './serializer.ts';
 export { type Feed, gracePeriods, Stream, type StreamOptions } from './stream.ts';
 export { Ticker } from './ticker.ts';

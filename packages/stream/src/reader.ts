@@ -13,6 +13,14 @@ export interface Output<Chunk> {
   write(chunk: Chunk): void;
 }
 
+/** A player's socket. A reader that sheds writes it nothing while it has a backlog, and judges it by its delay. */
+export interface DrainingOutput<Chunk> extends Output<Chunk> {
+  /** Calls back once, never during this call, when all that has been written so far has been taken. */
+  whenDrained(callback: () => void): void;
+  /** Shows all that the reader starts with, before that is written in pieces. */
+  preview?(chunk: Chunk): void;
+}
+
 /** With the next frame, at the last keyframe, as far back as the stream remembers, or at a given frame. */
 export type Start = 'live' | 'gop' | 'window' | Position;
 
@@ -49,7 +57,7 @@ interface CommonOptions extends ReaderLabel {
 /** For players. They get chosen tracks without marks, on a timeline that runs on from one publish to the next. */
 export interface SheddingOptions<Chunk> extends CommonOptions {
   readonly from: 'live' | 'gop';
-  /** About 2 s behind, it loses video up to a keyframe and keeps the sound. As far behind again, it is ended. */
+  /** About 2 s behind, it loses video up to a keyframe and keeps the sound. If that is too much, it is ended. */
   readonly whenBehind: 'shed';
   /** Turns frames into chunks, once for all readers that share it. */
   readonly format: Format<Chunk>;

@@ -3,6 +3,7 @@ import { BatchReader, type Publish } from './batch-reader.ts';
 import type { BaseReader, BatchOptions, Gap, Output, ReaderLabel, SheddingOptions } from './reader.ts';
 import type { Delivery, Serializer, SerializerPool } from './serializer.ts';
 import { type SheddingOwner, SheddingReader } from './shedding-reader.ts';
+import { SocketReader } from './socket-reader.ts';
 
 export interface ReadersListener {
   left(): void;
@@ -60,7 +61,11 @@ export class Readers implements SheddingOwner {
     first: Delivery | undefined,
     slackBytes: number,
   ): BaseReader {
-    const reader = new SheddingReader(output, options, this);
+    const reader: SheddingReader<Chunk> = new ('whenDrained' in output ? SocketReader : SheddingReader)(
+      output,
+      options,
+      this,
+    );
     this.#count(reader);
     const serializer = this.#join(reader);
     if (first) reader.deliver(serializer, first, slackBytes);
@@ -90,6 +95,10 @@ export class Readers implements SheddingOwner {
   /** Has the readers that shed start again at a keyframe. */
   restart(gap: Gap | undefined): void {
     for (const reader of this.#serializerOf.keys()) reader.restart(gap);
+  }
+
+  serializerOf<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> | undefined {
+    return this.#serializerOf.get(reader) as Serializer<Chunk> | undefined;
   }
 
   regroup(reader: Player): void {

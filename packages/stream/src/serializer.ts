@@ -81,6 +81,11 @@ export class Serializer<Chunk> {
     return serialized;
   }
 
+  /** How many of these frames are on its tracks. */
+  countSelected(frames: readonly Frame[]): number {
+    return frames.filter((frame) => this.#selects(frame)).length;
+  }
+
   /** Lets go of the last delivery's output while it is still cheap to collect. */
   forget(): void {
     this.#memos = undefined;

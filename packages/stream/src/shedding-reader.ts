@@ -13,9 +13,11 @@ export function slackBytesAt(bitsPerSecond: number): number {
 export interface SheddingOwner extends ReaderOwner {
   /** Moves the reader to the serializer for its present tracks. */
   regroup(reader: SheddingReader<unknown>): void;
+  /** Undefined once the reader has been removed. */
+  serializerOf<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> | undefined;
 }
 
-/** A reader that would rather lose video than fall behind: a player. */
+/** A reader that would rather lose video than fall behind: a player. It is written every tick, and judged by its backlog. */
 export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> implements PlayerState {
   decodableTracks = 0;
   needsHeaders = true;
@@ -23,19 +25,19 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
   tracks: TrackSelection;
 
   declare protected readonly owner: SheddingOwner;
-  readonly #output: Output<Chunk>;
+  protected readonly output: Output<Chunk>;
   /** The part of the backlog that came as one burst (a join, a replay, a huge keyframe), which is not slowness. */
   #burstBytes = 0;
   #endAtBytes = 0;
 
   constructor(output: Output<Chunk>, options: SheddingOptions<Chunk>, owner: SheddingOwner) {
     super(options, owner);
-    this.#output = output;
+    this.output = output;
     this.tracks = options.tracks ?? defaultTracks;
   }
 
   get isLagging(): boolean {
-    return this.#output.backlogBytes > SLACK.minBytes / 2;
+    return this.output.backlogBytes > SLACK.minBytes / 2;
   }
 
   override select(tracks: TrackSelection): void {
@@ -54,7 +56,7 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
 
   deliver(serializer: Serializer<Chunk>, delivery: Delivery, slackBytes: number): void {
     try {
-      if (this.#judgeBacklog(slackBytes)) this.#write(serializer, delivery);
+      if (this.#judgeBacklog(slackBytes)) this.write(serializer, delivery);
     } catch (thrown) {
       this.fail(thrown);
     }
@@ -65,7 +67,7 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
    * alone is ended, and then this returns false.
    */
   #judgeBacklog(slackBytes: number): boolean {
-    const { backlogBytes } = this.#output;
+    const { backlogBytes } = this.output;
     const wasShedding = this.shedding;
     this.#burstBytes = Math.min(this.#burstBytes, backlogBytes);
     const behindBytes = backlogBytes - this.#burstBytes;
@@ -79,7 +81,7 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
     return true;
   }
 
-  #write(serializer: Serializer<Chunk>, delivery: Delivery): void {
+  protected write(serializer: Serializer<Chunk>, delivery: Delivery): void {
     const serialized = serializer.serialize(delivery, this);
     this.decodableTracks = serialized.decodableTracks;
     this.needsHeaders = false;
@@ -88,7 +90,7 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
     const isFirst = this.bytes === 0;
     this.bytes += serialized.bytes;
     this.#burstBytes = Math.max(this.#burstBytes, serialized.bytes);
-    this.#output.write(serialized.chunk);
+    this.output.write(serialized.chunk);
     if (isFirst) this.options.onStart?.();
   }
 }

@@ -35,6 +35,18 @@ describe.skipIf(process.platform === 'win32')('on a plain TCP socket', () => {
     expect(write).not.toHaveBeenCalled();
   });
 
+  test('output that the kernel cannot take is a backlog, whose end is told', async () => {
+    const { socket, peer } = await openPair();
+    const [output, backlogsWhenTold] = [new SocketOutput(socket), []];
+    peer.pause();
+    while (output.backlogBytes === 0) output.write(bytesOf('a'.repeat(8192)));
+    output.whenDrained(() => backlogsWhenTold.push(output.backlogBytes));
+    expect(backlogsWhenTold).toEqual([]);
+    peer.resume();
+    await waitFor('the drain', () => backlogsWhenTold.length > 0);
+    expect(backlogsWhenTold).toEqual([0]);
+  });
+
   test('input raises no event while it is gathered, and does again once released', async () => {
     const { socket, peer } = await openPair();
     const [received, events] = [[], []];

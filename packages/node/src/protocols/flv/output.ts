@@ -2,13 +2,13 @@ import type { Duplex } from 'node:stream';
 import type { Viewer } from '@headwater/hub';
 import { encodeFlvHeader } from '@headwater/media';
 import { SocketOutput } from '@headwater/server';
-import type { Output } from '@headwater/stream';
+import type { DrainingOutput } from '@headwater/stream';
 import { type FlvChunk, type Framing, framed } from './format.ts';
 import { promisedTracks, type TrackFlags } from './track-flags.ts';
 import { TrackProbe } from './track-probe.ts';
 
 /** One viewer's FLV: the header once the tracks are known, then the tags that all viewers share. */
-export class FlvOutput implements Output<FlvChunk> {
+export class FlvOutput implements DrainingOutput<FlvChunk> {
   readonly #viewer: Viewer;
   readonly #socket: SocketOutput;
   readonly #framing: Framing;
@@ -16,7 +16,6 @@ export class FlvOutput implements Output<FlvChunk> {
   #probe: TrackProbe | undefined;
   #timer: NodeJS.Timeout | undefined;
   #flags: TrackFlags = { audio: true, video: true };
-  #joinBytes = 0;
 
   constructor(viewer: Viewer, socket: Duplex, framing: Framing, trackWaitMs: number) {
     this.#viewer = viewer;
@@ -26,9 +25,18 @@ export class FlvOutput implements Output<FlvChunk> {
     this.#probe = new TrackProbe(promisedTracks(viewer.query), trackWaitMs);
   }
 
-  /** While the joining burst is held it counts as waiting, so that it is not taken for slowness when it leaves. */
   get backlogBytes(): number {
-    return this.#probe ? this.#joinBytes : this.#socket.backlogBytes;
+    return this.#socket.backlogBytes;
+  }
+
+  whenDrained(callback: () => void): void {
+    this.#socket.whenDrained(callback);
+  }
+
+  /** The whole GOP may show a track that its first piece lacks. */
+  preview(chunk: FlvChunk): void {
+    this.#probe?.look(chunk);
+    if (this.#probe?.isSettled) this.release();
   }
 
   write(chunk: FlvChunk): void {
@@ -56,7 +64,6 @@ export class FlvOutput implements Output<FlvChunk> {
       this.release();
       return false;
     }
-    this.#joinBytes ||= probe.bytes;
     probe.held.push(chunk.keep());
     if (probe.hasMedia) this.#timer ??= setTimeout(() => this.release(), this.#trackWaitMs);
     return true;

@@ -26,10 +26,6 @@ export class TrackProbe {
     return { audio: this.#promised.audio ?? this.#seen.audio, video: this.#promised.video ?? this.#seen.video };
   }
 
-  get bytes(): number {
-    return this.#bytes;
-  }
-
   get hasMedia(): boolean {
     return this.#firstMs !== undefined;
   }

@@ -1,0 +1,287 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { createStream, frames, nameOf } from './frames.fixture.ts';
+import { asFrames } from './serializer.ts';
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+const KIB = 1024;
+const FRAME_MS = 40;
+const SOUND_BYTES = 640;
+const PICTURE_BYTES = 25_000;
+
+const sizeOf = (list) => list.reduce((bytes, { data }) => bytes + data.length, 0);
+
+/** A socket as Linux runs it: a send buffer of fixed size, whose writer is woken when a third of it is free. */
+class FakeSocket {
+  /** Each with the time at which it reached the far end. */
+  readonly received = [];
+  readonly writes = [];
+  #inFlight = [];
+  #onDrained = [];
+  #written = 0;
+  #accepted = 0;
+  #sent = 0;
+
+  constructor(
+    public bytesPerSecond,
+    public bufferBytes,
+  ) {}
+
+  get backlogBytes() {
+    return this.#written - this.#accepted;
+  }
+
+  write(list) {
+    const wasFull = this.backlogBytes > 0;
+    this.writes.push(list);
+    for (const frame of list) {
+      this.#written += frame.data.length;
+      this.#inFlight.push({ frame, end: this.#written });
+    }
+    if (!wasFull) this.#accept();
+  }
+
+  whenDrained(callback) {
+    this.#onDrained.push(callback);
+  }
+
+  run(ms) {
+    this.#sent = Math.min(this.#sent + (this.bytesPerSecond * ms) / 1000, this.#accepted);
+    while (this.#inFlight[0]?.end <= this.#sent) {
+      this.received.push({ ...this.#inFlight.shift().frame, atMs: performance.now() });
+    }
+    if (this.#accepted - this.#sent <= (this.bufferBytes * 2) / 3) this.#accept();
+    if (this.backlogBytes === 0) for (const callback of this.#onDrained.splice(0)) callback();
+  }
+
+  #accept() {
+    this.#accepted = Math.min(this.#written, Math.floor(this.#sent) + this.bufferBytes);
+  }
+}
+
+/** A live stream of about 5.6 Mbit/s, whose keyframes are six times the size of its other pictures. */
+function startShow(gopMs = 2000) {
+  const rig = createStream({ gopBytes: 32 * KIB * KIB });
+  const feed = rig.publish();
+  const startMs = performance.now();
+  const bytesPerSecond = (1000 / FRAME_MS) * (PICTURE_BYTES + SOUND_BYTES) + (5 * PICTURE_BYTES * 1000) / gopMs;
+  const sockets = [];
+  let nextMs = 0;
+
+  function sendDue() {
+    const due = [];
+    for (; nextMs <= performance.now() - startMs; nextMs += FRAME_MS) {
+      due.push(...(nextMs % gopMs ? frames(`p${nextMs}`, PICTURE_BYTES) : frames(`K${nextMs}`, 6 * PICTURE_BYTES)));
+      due.push(...frames(`a${nextMs}`, SOUND_BYTES));
+    }
+    feed.sendFrames(due);
+  }
+
+  return {
+    /** During an outage upstream, frames fall due and are not sent. */
+    run(ms, { isOutage = false } = {}) {
+      for (let step = 0; step < ms / FRAME_MS; step++) {
+        vi.advanceTimersByTime(FRAME_MS);
+        for (const socket of sockets) socket.run(FRAME_MS);
+        if (!isOutage) sendDue();
+      }
+    },
+    /** On a link of `ratio` times the bitrate. */
+    watch(ratio, bufferBytes = 128 * KIB) {
+      const viewer = watch(rig, new FakeSocket(ratio * bytesPerSecond, bufferBytes));
+      sockets.push(viewer.socket);
+      const ofKind = (kind) => viewer.socket.received.filter((frame) => frame.kind === kind);
+      const delayOf = ({ atMs, timestampMs }) => atMs - startMs - timestampMs;
+      return {
+        ...viewer,
+        pictures: () => ofKind('video'),
+        setRatio: (next) => Object.assign(viewer.socket, { bytesPerSecond: next * bytesPerSecond }),
+        worstDelayMs: () => Math.max(...viewer.socket.received.map(delayOf)),
+        lastDelayMs: () => delayOf(ofKind('video').at(-1)),
+        /** The frames that do not follow the one before. */
+        afterGaps: (kind) =>
+          ofKind(kind).filter((frame, at, all) => at > 0 && frame.timestampMs !== all[at - 1].timestampMs + FRAME_MS),
+      };
+    },
+  };
+}
+
+function watch({ stream }, socket) {
+  const [gaps, ends] = [[], []];
+  const reader = stream.read(socket, {
+    kind: 'viewer',
+    from: 'gop',
+    whenBehind: 'shed',
+    format: asFrames,
+    onGap: (gap) => gaps.push(gap),
+    onEnd: (error) => ends.push(error),
+  });
+  return { socket, reader, gaps, ends };
+}
+
+describe('a viewer on a narrow link', () => {
+  test.each([
+    [0.1, 1000, 960],
+    [0.1, 2000, 40],
+    [0.1, 2000, 1960],
+    [0.1, 8000, 7960],
+    [0.25, 2000, 1960],
+    [0.7, 2000, 1960],
+  ])('of %f times the bitrate, with a GOP of %i ms joined at %i, stays near live', (ratio, gopMs, joinMs) => {
+    const show = startShow(gopMs);
+    show.run(joinMs);
+    const viewer = show.watch(ratio);
+    show.run(60_000);
+    expect(viewer.worstDelayMs()).toBeLessThan(gopMs + 4000);
+    expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+
+    const restarts = viewer.afterGaps('video');
+    expect(restarts.length).toBeGreaterThan(3);
+    expect(restarts.filter(({ keyframe }) => !keyframe)).toEqual([]);
+    expect(viewer.gaps.length).toBeGreaterThanOrEqual(restarts.length);
+  });
+
+  test('has every picture either written or counted as dropped, and all of them once the link widens', () => {
+    const show = startShow();
+    show.run(1000);
+    const [viewer, healthy] = [show.watch(0.1), show.watch(10)];
+    show.run(20_000);
+    viewer.setRatio(10);
+    show.run(10_000);
+    const { droppedFrames } = viewer.reader;
+    show.run(10_000);
+    expect(viewer.reader.droppedFrames).toBe(droppedFrames);
+    expect(viewer.pictures().length + droppedFrames).toBe(healthy.pictures().length);
+  });
+
+  test('is ended if it cannot carry the sound', () => {
+    const show = startShow();
+    show.run(1000);
+    const viewer = show.watch(0.015, 32 * KIB);
+    show.run(60_000);
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/LimitError: viewer fell \d+ ms behind on sound/)]);
+  });
+});
+
+describe('a viewer on 1.13 times the bitrate', () => {
+  test('joins late in a long GOP, through a slow start, and loses nothing', () => {
+    const show = startShow(8000);
+    show.run(7960);
+    const viewer = show.watch(0);
+    for (const ratio of [0.06, 0.12, 0.25, 0.5, 1.13]) {
+      viewer.setRatio(ratio);
+      show.run(280);
+    }
+    show.run(90_000);
+    expect([viewer.gaps, viewer.afterGaps('video')]).toEqual([[], []]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
+  test('loses nothing to the bursts that follow outages upstream', () => {
+    const show = startShow();
+    const viewer = show.watch(1.13);
+    for (const outageMs of [5000, 8000]) {
+      show.run(4000);
+      show.run(outageMs, { isOutage: true });
+    }
+    show.run(120_000);
+    expect([viewer.gaps, viewer.afterGaps('video')]).toEqual([[], []]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
+  test.each([
+    [2000, 0],
+    [5000, 1],
+    [20_000, 1],
+  ])('that stalls for %i ms has %i gaps, keeps its sound and comes back to live', (stallMs, gaps) => {
+    const show = startShow();
+    const viewer = show.watch(1.13);
+    show.run(5000);
+    viewer.setRatio(0);
+    show.run(stallMs);
+    viewer.setRatio(1.13);
+    show.run(20_000);
+    expect([viewer.ends, viewer.afterGaps('audio'), viewer.gaps.length]).toEqual([[], [], gaps]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+});
+
+describe('a socket that takes everything', () => {
+  test("is written each tick's own frames, with no copy, timer or look at the clock", () => {
+    const rig = createStream();
+    const feed = rig.publish();
+    feed.send('V A K0');
+    const { socket } = watch(rig, new FakeSocket(0, KIB * KIB));
+    const [tick, now] = [frames('p40 a50'), vi.spyOn(performance, 'now')];
+    feed.sendFrames(tick);
+    expect(socket.writes).toHaveLength(2);
+    expect(socket.writes[1][0]).toBe(tick[0]);
+    expect([now.mock.calls.length, vi.getTimerCount()]).toEqual([0, 0]);
+    now.mockRestore();
+  });
+
+  test('is written the whole GOP as it joins', () => {
+    const show = startShow();
+    show.run(1960);
+    const { socket } = show.watch(0, 4 * KIB * KIB);
+    expect(socket.writes.flat()).toHaveLength(100);
+    expect(socket.writes.length).toBeLessThanOrEqual(5);
+  });
+});
+
+describe('a full socket', () => {
+  function startFull(count = 1) {
+    const rig = createStream();
+    const feed = rig.publish();
+    const viewers = Array.from({ length: count }, () => watch(rig, new FakeSocket(0, 1)));
+    feed.send('V A K0');
+    const written = ({ socket } = viewers[0]) => socket.writes.flat().map(nameOf).join(' ');
+    const drain = () => {
+      for (const { socket } of viewers) Object.assign(socket, { bufferBytes: Number.MAX_SAFE_INTEGER }).run(0);
+    };
+    return { ...rig, feed, viewers, written, drain };
+  }
+
+  test('is later written a copy of the lent frames, which it shares with others', () => {
+    const { feed, viewers, drain } = startFull(2);
+    const [lent] = frames('p40');
+    const original = Buffer.from(lent.data);
+    feed.sendFrames([lent]);
+    lent.data.fill(0);
+    drain();
+    const [first, second] = viewers.map(({ socket }) => socket.writes[1][0]);
+    expect(first.data).toEqual(original);
+    expect(second).toBe(first);
+  });
+
+  test('gets the rest of one publish, and then the next from its keyframe', () => {
+    const { feed, publish, written, drain } = startFull();
+    feed.send('p40');
+    publish('two', 2).send('V p0 a10 K40');
+    expect(written()).toBe('V A K0');
+    drain();
+    expect(written()).toBe('V A K0 p40 V a90 K120');
+  });
+
+  test('is written what is queued when the stream is over, but not once the reader has closed', () => {
+    const { feed, viewers, written, drain } = startFull(2);
+    feed.send('p40 a50');
+    viewers[1].reader.close();
+    feed.close();
+    vi.advanceTimersByTime(15_000);
+    expect([written(), viewers[0].ends]).toEqual(['V A K0 p40 a50', [undefined]]);
+    drain();
+    expect(viewers.map(written)).toEqual(['V A K0 p40 a50', 'V A K0']);
+  });
+
+  test('has a bounded queue even if time stands still: first video goes, and then the viewer', () => {
+    const { feed, viewers } = startFull();
+    const [{ gaps, ends, socket }] = viewers;
+    for (let count = 0; count < 18; count++) feed.send('p0', KIB * KIB);
+    expect([gaps, ends]).toEqual([[{ cause: 'slow' }], []]);
+    for (let count = 0; count < 18; count++) feed.send('a0', KIB * KIB);
+    expect(ends.map(String)).toEqual([expect.stringContaining('16777216-byte limit')]);
+    expect(sizeOf(socket.writes.flat())).toBeLessThan(KIB);
+  });
+});
