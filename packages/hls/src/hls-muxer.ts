@@ -179,6 +179,7 @@ export class HlsMuxer {
         this.#open?.add(cut);
         this.#update();
       },
+      shed: () => this.#open?.losePicturesAt(this.#sequence),
       closed: () => this.#close(),
       abandoned: () => {
         this.#open = undefined;

@@ -83,6 +83,11 @@ export class Segment implements Counters {
     this.#suffix = `.to${sequence}.m4s`;
   }
 
+  /** Other nodes have pictures that this one lacks, so the remaining names say where the loss began. */
+  losePicturesAt(sequence: number): void {
+    if (this.#suffix === '.m4s') this.#suffix = `.shed${sequence}.m4s`;
+  }
+
   bytesOf(name: string): Buffer[] | undefined {
     if (name === this.initName) return [this.init];
     if (name === this.name) return this.parts.map((part) => part.bytes);

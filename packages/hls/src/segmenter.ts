@@ -1,4 +1,4 @@
-import { type Frame, kept, restoreFrame } from '@headwater/media';
+import { type Frame, kept, restoreFrame, shedPictureOf } from '@headwater/media';
 import {
   decodeMark,
   isMedia,
@@ -14,6 +14,8 @@ import { buildTrack, type Track } from './track.ts';
 export interface SegmentListener {
   opened(mark: Mark, tracks: readonly Track[]): void;
   cut(cut: PartSamples): void;
+  /** A picture of the open segment was shed on its way here. */
+  shed?(): void;
   /** The open segment has all its parts. */
   closed(): void;
   /** The open segment can never be completed. */
@@ -43,6 +45,7 @@ export class Segmenter {
   add(frame: Frame): void {
     if (isSegmentMark(frame)) this.#takeMark(decodeMark(frame));
     else if (isMedia(frame)) this.#takeMedia(kept(frame));
+    else if (frame.kind === 'data') this.#takeShedMark(frame);
     else this.#takeHeader(frame);
   }
 
@@ -58,6 +61,12 @@ export class Segmenter {
     if (frame.kind === 'audio') this.#cutter?.stopAudio();
   }
 
+  /** Segment marks count the frames before them, so one that was shed must still be counted. */
+  #takeShedMark(frame: Frame): void {
+    const shed = shedPictureOf(frame);
+    if (shed) this.#takeMedia({ ...kept(frame), keyframe: shed === 'keyframe' });
+  }
+
   #takeMedia(frame: Frame): void {
     this.#bytes += frame.data.length;
     if (!this.#cutter) {
@@ -69,7 +78,7 @@ export class Segmenter {
     }
     this.#release();
     if (frame.keyframe) this.#held.push(frame);
-    else this.#cutter.add(frame);
+    else this.#addToSegment(frame);
     // A `SegmentMarker` never lets a segment grow this large, so its mark is missing. Abandon the segment.
     if (++this.#frames > 2 * MAX_SEGMENT_FRAMES || this.#bytes > 2 * MAX_SEGMENT_BYTES) this.#takeMark(undefined);
   }
@@ -100,7 +109,7 @@ export class Segmenter {
     if (tracks.length === 0 || tracks.length < promised) return;
     this.#listener.opened(mark, tracks);
     this.#cutter = new PartCutter(mark, video, audio, (cut) => this.#listener.cut(cut));
-    for (const frame of frames) this.#cutter.add(frame);
+    for (const frame of frames) this.#addToSegment(frame);
   }
 
   #build(kind: 'video' | 'audio', probe: Buffer): Track | undefined {
@@ -109,6 +118,11 @@ export class Segmenter {
 
   #release(): void {
     const keyframe = this.#held.pop();
-    if (keyframe) this.#cutter?.add(keyframe);
+    if (keyframe) this.#addToSegment(keyframe);
+  }
+
+  #addToSegment(frame: Frame): void {
+    if (frame.kind === 'data') this.#listener.shed?.();
+    else this.#cutter?.add(frame);
   }
 }

@@ -37,9 +37,14 @@ export class Pacer {
     return this.#timer !== undefined;
   }
 
+  /** Call it before the first batch of a publisher that starts behind real time. */
+  allowCatchUp(): void {
+    this.#leadMs = -MAX_DEBT_MS;
+  }
+
   /** Call it after each batch has been handed to the readers, with the times of its first and last frames. */
   note(firstMs: number, lastMs: number, nowMs: number): void {
-    const leadMs = this.#mediaMs === undefined ? 0 : this.#leadAt(nowMs);
+    const leadMs = this.#mediaMs === undefined ? this.#leadMs : this.#leadAt(nowMs);
     const mediaMs = this.#mediaMs ?? firstMs;
     this.#mediaMs = Math.max(mediaMs, lastMs);
     this.#leadMs = Math.min(Math.max(leadMs + this.#mediaMs - mediaMs, -MAX_DEBT_MS), MAX_LEAD_MS);

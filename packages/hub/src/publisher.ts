@@ -1,5 +1,5 @@
 import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
-import type { Batch, Feed, Stream, Ticker } from '@headwater/stream';
+import type { Batch, Feed, FetchEarlier, Stream, Ticker } from '@headwater/stream';
 import { FrameStream } from './frame-stream.ts';
 import { Intake } from './intake.ts';
 import { Pacer, type PublisherInput } from './pacer.ts';
@@ -136,11 +136,16 @@ export class Publisher extends Session {
   /** Takes a batch from a link. Its frames were cleaned and numbered by the node that has the encoder. */
   writeBatch({ publishId, sequence, headers, frames }: Batch): void {
     if (!this.link) throw new Error('only a link may send batches');
-    // A push starts with its whole window, which may reach further back than what this node has pulled.
-    const fillsIn = this.#bytes === 0 && this.#stream?.position?.publishId === publishId;
+    // A push that resumes begins by making up for lost time, which is not the same as being fast.
+    if (this.#bytes === 0 && sequence > 0) this.#pacer?.allowCatchUp();
     for (const frame of frames) this.#bytes += frame.data.length;
-    this.#feed?.write({ publishId, epoch: this.#epoch, sequence, headers, frames }, fillsIn ? 'window' : undefined);
+    this.#feed?.write({ publishId, epoch: this.#epoch, sequence, headers, frames });
     this.#noteArrival(frames);
+  }
+
+  /** For a link that can send frames from before its first. */
+  fetchEarlierWith(fetch: FetchEarlier): void {
+    this.#feed?.fetchEarlierWith(fetch);
   }
 
   /** Lets the hub read the publisher at each tick, and slow it if it is faster than real time. */
@@ -236,8 +241,6 @@ export class Publisher extends Session {
     const last = frames[frames.length - 1];
     if (!last || this.closed) return;
     this.#lastFrameMs = performance.now();
-    // A push's first batch is a replay, so its length says nothing of the encoder's speed.
-    const first = this.link ? last : (frames[0] as Frame);
-    this.#pacer?.note(first.timestampMs, last.timestampMs, this.#lastFrameMs);
+    this.#pacer?.note((frames[0] as Frame).timestampMs, last.timestampMs, this.#lastFrameMs);
   }
 }

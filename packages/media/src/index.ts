@@ -24,4 +24,5 @@ export { GrowingBuffer } from './growing-buffer.ts';
 export { buildHevcConfig } from './hevc.ts';
 export { joinNalUnits, MAX_NAL_UNITS, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';
+export { isShedMark, shedMarkFor, shedPictureOf } from './shed.ts';
 export { asDefaultTrack, splitTag } from './split-tag.ts';

@@ -15,8 +15,8 @@ export function kickRefusal(): Refusal {
 
 /** Carries out what operators ask of this node through control. */
 export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandTargets): void {
-  const { bus, id, hub } = node;
-  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(hub, paths, upstreamOf) }), id);
+  const { bus, id } = node;
+  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(node, paths, upstreamOf) }), id);
   messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
   messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
   const startDrain = () => {

@@ -1,7 +1,7 @@
 import type { StreamReport } from '@headwater/cluster';
-import type { Hub } from '@headwater/hub';
 import { describeTrack, type Frame, type TrackDescription } from '@headwater/media';
 import type { Stream } from '@headwater/stream';
+import type { NodeContext } from './context.ts';
 
 /** Sorts video before audio, and then by track id. */
 function keyOf({ kind, track }: Frame): string {
@@ -47,7 +47,7 @@ function recentTracksOf(stream: Stream): TrackDescription[] {
 
 /** How this node sees each of the paths that it carries. */
 export function reportStreams(
-  hub: Hub,
+  { hub, links }: NodeContext,
   paths: readonly string[],
   upstreamOf: (path: string) => string | undefined,
 ): StreamReport[] {
@@ -63,12 +63,14 @@ export function reportStreams(
       framesPerSecond,
       gopMs,
     };
+    const warnings = links.narrow.warningsOf(stream);
     return {
       path,
       viewers: hub.viewerCountOf(path),
       upstream: upstreamOf(path),
       ingest: publisher?.link === false,
       media,
+      warnings,
     };
   });
 }

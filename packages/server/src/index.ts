@@ -40,5 +40,5 @@ export { hangUp, tcpOptions } from './sockets/hang-up.ts';
 export { readBuffer } from './sockets/input.ts';
 export { SocketOutput } from './sockets/output.ts';
 export { SharedBytes } from './sockets/shared-bytes.ts';
-export { StallWatch } from './sockets/stall.ts';
+export { StallWatch, UnreadReplies } from './sockets/stall.ts';
 export * from './transports/index.ts';

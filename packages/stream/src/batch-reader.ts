@@ -39,9 +39,14 @@ export class BatchReader extends BaseReader<BatchOptions> {
   }
 
   /** Whether its next frame comes no earlier than the first that the history of `publish` has held. */
-  hasPlaceIn({ publishId, history }: Publish): boolean {
+  hasPlaceIn(publish: Publish): boolean {
+    return (this.sequenceIn(publish) ?? -1) >= publish.history.firstSequence;
+  }
+
+  /** The position of its next frame, if that is in this publish. */
+  sequenceIn({ publishId }: Pick<Publish, 'publishId'>): number | undefined {
     const next = this.#next;
-    return typeof next === 'object' && next.publishId === publishId && next.sequence >= history.firstSequence;
+    return typeof next === 'object' && next.publishId === publishId ? next.sequence : undefined;
   }
 
   /** Takes the stream's newest frames, which the history of `publish` already holds. */
@@ -63,9 +68,7 @@ export class BatchReader extends BaseReader<BatchOptions> {
 
   /** The same, unless it lacks nothing. */
   flush(publish: Publish): void {
-    const next = this.#next;
-    const isInPublish = typeof next === 'object' && next.publishId === publish.publishId;
-    if (!isInPublish || next.sequence < publish.history.sequence) this.catchUp(publish);
+    if ((this.sequenceIn(publish) ?? -1) < publish.history.sequence) this.catchUp(publish);
   }
 
   stopWaiting(): void {
@@ -83,28 +86,27 @@ export class BatchReader extends BaseReader<BatchOptions> {
     else this.#retryTimer = setTimeout(() => this.guard(() => this.#wait(publish)), RETRY_MS);
   }
 
-  #startsAt({ publishId, sequence }: Batch): boolean {
-    const next = this.#next;
-    if (typeof next === 'object' && next.publishId === publishId) return next.sequence === sequence;
-    return next === 'live' || sequence === 0;
+  #startsAt(batch: Batch): boolean {
+    const wanted = this.sequenceIn(batch);
+    return wanted === undefined ? this.#next === 'live' || batch.sequence === 0 : wanted === batch.sequence;
   }
 
   #missing(publish: Publish): Batch {
     const { publishId, epoch, history } = publish;
-    const next = this.#next;
-    const resumed = typeof next === 'object' && next.publishId === publishId ? history.since(next.sequence) : undefined;
+    const wanted = this.sequenceIn(publish);
+    const resumed = wanted === undefined ? undefined : history.since(wanted);
     // One that was reading when the history began wants all of it.
-    const wantsAll = next === 'window' || (this.bytes > 0 && !this.hasPlaceIn(publish));
+    const wantsAll = this.#next === 'window' || (this.bytes > 0 && !this.hasPlaceIn(publish));
     return { publishId, epoch, ...(resumed ?? (wantsAll ? history.window() : history.lastGop())) };
   }
 
   #write(batch: Batch, { history }: Publish): void {
     const { publishId, sequence, frames } = batch;
-    const next = this.#next;
+    const wanted = this.sequenceIn(batch) ?? sequence;
     this.#next = { publishId, sequence: sequence + frames.length };
-    if (typeof next === 'object' && next.publishId === publishId && next.sequence < sequence) {
-      const cause = this.bytes > 0 && next.sequence < history.firstSequence ? 'upstream' : 'slow';
-      this.noteGap({ cause, frames: sequence - next.sequence });
+    if (wanted < sequence) {
+      const cause = this.bytes > 0 && wanted < history.firstSequence ? 'upstream' : 'slow';
+      this.noteGap({ cause, frames: sequence - wanted });
     }
 
     const isFirst = this.bytes === 0;

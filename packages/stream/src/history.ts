@@ -28,6 +28,7 @@ interface Run {
   /** By this node's clock. */
   readonly arrivedMs: number;
   readonly startByte: number;
+  readonly isKeyframe: boolean;
 }
 
 const RUN_MS = 1000;
@@ -43,6 +44,8 @@ let lent: { readonly history: History; readonly sequence: number; readonly gop: 
 export class History {
   /** That of the first frame that it ever held. */
   readonly firstSequence: number;
+  /** While set, only `windowBytes` makes it let anything go. */
+  isPinned = false;
   readonly #options: HistoryOptions;
   readonly #log = new FrameLog();
   readonly #runs: Run[] = [];
@@ -66,6 +69,16 @@ export class History {
   /** The sequence number that the next frame will have. */
   get sequence(): number {
     return this.#sequence;
+  }
+
+  /** Whether it began in the middle of its publish, and has yet to grow to a whole window. */
+  get isPartial(): boolean {
+    return this.firstSequence > 0 && (this.#runs[0]?.sequence ?? this.firstSequence) === this.firstSequence;
+  }
+
+  /** The time of the first frame that it holds. */
+  get startMs(): number {
+    return this.#runs[0]?.startMs ?? Number.POSITIVE_INFINITY;
   }
 
   append(frames: readonly Frame[]): void {
@@ -132,7 +145,14 @@ export class History {
     const hasRoom = current && timestampMs - current.startMs < RUN_MS && startByte - current.startByte < RUN_BYTES;
     if (hasRoom && !keyframe) return;
     const arrivedMs = performance.now();
-    const run = { sequence: this.#sequence, headers: this.#headers, startMs: timestampMs, arrivedMs, startByte };
+    const run = {
+      sequence: this.#sequence,
+      headers: this.#headers,
+      startMs: timestampMs,
+      arrivedMs,
+      startByte,
+      isKeyframe: keyframe,
+    };
     this.#runs.push(run);
     if (keyframe) this.#gopStarts.set(track, run);
     this.#trim(run);
@@ -148,11 +168,13 @@ export class History {
     }
     const gopStarts = [...this.#gopStarts.values()];
     const isNeeded = (run: Run, index: number) => {
-      const next = this.#runs[index + 1];
-      if (!next || gopStarts.includes(run)) return true;
+      if (index === this.#runs.length - 1 || gopStarts.includes(run)) return true;
+      // The window reaches back to a keyframe, since a recording can go on only from one.
+      const nextKeyframe = run.isKeyframe ? this.#runs.find((each, at) => at > index && each.isKeyframe) : undefined;
+      const next = nextKeyframe ?? (this.#runs[index + 1] as Run);
       // Frames that came faster than real time are kept by the clock, or they would be gone before a link had sent them.
       const ageMs = Math.max(Math.min(newest.startMs - next.startMs, newest.arrivedMs - next.arrivedMs), 0);
-      return ageMs < windowMs && bytesSince(run) <= windowBytes && !(isCrowded && index === 0);
+      return (this.isPinned || ageMs < windowMs) && bytesSince(run) <= windowBytes && !(isCrowded && index === 0);
     };
     this.#runs.splice(0, this.#runs.findIndex(isNeeded));
     this.#log.discardBefore((this.#runs[0] as Run).startByte);

@@ -1,3 +1,4 @@
+export type { BackfillRange, BackfillRequest, FetchEarlier } from './backfill.ts';
 export { type Batch, type Position, withHeader } from './batch.ts';
 export { endMark } from './marks.ts';
 export type {

@@ -9,6 +9,8 @@ export class Meter {
   framesPerSecond = 0;
   /** The distance between the default video track's last two keyframes. */
   gopMs = 0;
+  /** The time of the newest frame. */
+  newestMs = 0;
 
   #startMs: number | undefined;
   #keyframeMs: number | undefined;
@@ -17,6 +19,7 @@ export class Meter {
 
   add(frame: Frame): void {
     if (frame.header) return;
+    this.newestMs = frame.timestampMs;
     const isPicture = frame.kind === 'video' && frame.track === 0;
     const startsGop = isPicture && frame.keyframe;
     if (startsGop) {

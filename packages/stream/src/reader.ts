@@ -75,6 +75,10 @@ export interface BatchOptions extends CommonOptions {
   readonly whenBehind: 'wait' | 'fail';
   /** The backlog at which it counts as behind. Default 1 MiB. */
   readonly maxBacklogBytes?: number;
+  /** With `from: 'window'`: how long to wait for older frames that only another node has. Default: until they come. */
+  readonly patienceMs?: number;
+  /** With `from: 'window'`: nothing from before this time of the publish need be fetched. */
+  sinceMs?(publishId: string): number | undefined;
 }
 
 export type ReadOptions<Chunk> = SheddingOptions<Chunk> | BatchOptions;

@@ -1,3 +1,4 @@
+import type { Backfill } from './backfill.ts';
 import type { Batch } from './batch.ts';
 import { BatchReader, type Publish } from './batch-reader.ts';
 import type { BaseReader, BatchOptions, Gap, Output, ReaderLabel, SheddingOptions } from './reader.ts';
@@ -79,9 +80,9 @@ export class Readers implements SheddingOwner {
     return reader;
   }
 
-  /** Hands the newest frames to the batch readers, except those that `mustWait` holds back. */
-  advance(newest: Batch, publish: Publish, mustWait: (reader: BatchReader) => boolean): void {
-    for (const reader of this.#batchReaders) if (!mustWait(reader)) reader.advance(newest, publish);
+  /** Hands the newest frames to the batch readers, except those that wait for older ones. */
+  advance(newest: Batch, publish: Publish, backfill: Pick<Backfill, 'isWaiting'>): void {
+    for (const reader of this.#batchReaders) if (!backfill.isWaiting(reader)) reader.advance(newest, publish);
   }
 
   /** Hands them to the readers that shed. */

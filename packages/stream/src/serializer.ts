@@ -1,4 +1,4 @@
-import { type Frame, retime } from '@headwater/media';
+import { type Frame, isShedMark, retime } from '@headwater/media';
 import { isMark } from './marks.ts';
 
 /** Turns frames into what one kind of viewer receives. Formats with the same key must do the same, on any stream. */
@@ -101,7 +101,10 @@ export class Serializer<Chunk> {
     let bytes = 0;
 
     for (const frame of candidates) {
-      if (!this.#selects(frame)) continue;
+      if (!this.#selects(frame)) {
+        if (isShedMark(frame)) decodableTracks = 0;
+        continue;
+      }
       if (frame.kind === 'video' && !frame.header) {
         const bit = 1 << (frame.track % TRACK_BITS);
         if (frame.keyframe && !viewer.shedding) decodableTracks |= bit;

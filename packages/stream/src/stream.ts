@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
-import type { Frame } from '@headwater/media';
+import { type Frame, isShedMark } from '@headwater/media';
+import { Backfill, type FetchEarlier } from './backfill.ts';
 import type { Batch, Position } from './batch.ts';
-import type { BatchReader, Publish } from './batch-reader.ts';
+import type { Publish } from './batch-reader.ts';
 import { type Excerpt, History, type HistoryOptions } from './history.ts';
 import { isEndMark } from './marks.ts';
 import { Meter } from './meter.ts';
-import type { BatchOptions, Gap, Output, Reader, ReaderLabel, ReadOptions, SheddingOptions, Start } from './reader.ts';
+import type { BatchOptions, Gap, Output, Reader, ReaderLabel, ReadOptions, SheddingOptions } from './reader.ts';
 import { Readers } from './readers.ts';
 import { type Delivery, SerializerPool } from './serializer.ts';
 import { slackBytesAt } from './shedding-reader.ts';
@@ -29,8 +30,9 @@ export function gracePeriods(graceMs = GRACE_MS, dropGraceMs = graceMs === GRACE
 
 /** The right to write to a stream. Opening another feed takes it away. */
 export interface Feed {
-  /** With the first batch from another node, `askedFrom` is where that node was asked to start. */
-  write(batch: Batch, askedFrom?: Start): void;
+  write(batch: Batch): void;
+  /** For a feed from another node: says how to get frames from before its first. Call it before each link's first write. */
+  fetchEarlierWith(fetch: FetchEarlier): void;
   close(): void;
 }
 
@@ -54,6 +56,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   readonly path: string;
   readonly #options: StreamOptions;
   readonly #readers: Readers;
+  readonly #backfill: Backfill;
   /** The last publish, until the grace period after it is over. */
   #publish: Publish | undefined;
   #splicer = new Splicer();
@@ -64,8 +67,8 @@ export class Stream extends EventEmitter<StreamEvents> {
   #epoch = 0;
   #live = false;
   #hasEndMark = false;
-  /** A stream that joined at a GOP holds less than its upstream's window until this time. */
-  #partialWindowUntilMs = 0;
+  /** Pictures are being shed upstream, which has been reported as a gap. */
+  #isShedUpstream = false;
   /** Kept until the next write, so that viewers who join together share one serialization. */
   #join: { readonly gop: Excerpt; readonly delivery: Delivery } | undefined;
   #graceTimer: NodeJS.Timeout | undefined;
@@ -79,6 +82,11 @@ export class Stream extends EventEmitter<StreamEvents> {
       left: () => this.#someoneLeft(),
       gap: (reader, gap) => this.emit('gap', gap, reader),
       failure: (reader, error) => this.emit('readerFailure', error, reader),
+    });
+    this.#backfill = new Backfill({
+      readers: this.#readers.batchReaders,
+      publish: () => this.#fedPublish,
+      prepend: (batch) => this.#prepend(batch),
     });
   }
 
@@ -96,16 +104,10 @@ export class Stream extends EventEmitter<StreamEvents> {
     return this.#publish && { publishId: this.#publish.publishId, sequence: this.#publish.history.sequence };
   }
 
-  /** Where a feed from another node should start, so that neither this stream nor its readers miss a frame. */
-  get wantedFrom(): Exclude<Start, 'live'> {
-    if (this.lacksWindow) return 'window';
-    const looksBack = [...this.#readers.batchReaders].some(({ next }) => next === 'window' || typeof next === 'object');
-    return this.position ?? (looksBack ? 'window' : 'gop');
-  }
-
-  /** A reader is waiting for frames from before the feed's first. */
-  get lacksWindow(): boolean {
-    return [...this.#readers.batchReaders].some(this.#awaitsWindow);
+  /** Where a feed from another node should start: where this stream left off, or else where its readers did. */
+  get wantedFrom(): Position | 'gop' {
+    const positions = [...this.#readers.batchReaders].flatMap(({ next }) => (typeof next === 'object' ? [next] : []));
+    return this.position ?? positions.sort((a, b) => a.sequence - b.sequence)[0] ?? 'gop';
   }
 
   /** The metadata and sequence headers in force. */
@@ -113,7 +115,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     return (this.#live && this.#publish?.history.headers) || [];
   }
 
-  get rates(): Readonly<Pick<Meter, 'bitsPerSecond' | 'framesPerSecond' | 'gopMs'>> {
+  get rates(): Readonly<Pick<Meter, 'bitsPerSecond' | 'framesPerSecond' | 'gopMs' | 'newestMs'>> {
     return this.#meter;
   }
 
@@ -141,13 +143,17 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   openFeed(): Feed {
     const feed: Feed = {
-      write: (batch, askedFrom) => {
-        if (this.#feed === feed) this.#write(batch, askedFrom);
+      write: (batch) => {
+        if (this.#feed === feed) this.#write(batch);
+      },
+      fetchEarlierWith: (fetch) => {
+        if (this.#feed === feed) this.#backfill.setSource(fetch);
       },
       close: () => {
         if (this.#feed === feed) this.#goOffline();
       },
     };
+    this.#backfill.setSource(undefined);
     if (this.#live) this.#flushReaders();
     this.#feed = feed;
     this.#feedHasWritten = false;
@@ -175,6 +181,11 @@ export class Stream extends EventEmitter<StreamEvents> {
     };
   }
 
+  /** The publish that the present feed, or the one that has just closed, wrote. */
+  get #fedPublish(): Publish | undefined {
+    return this.#feedHasWritten ? this.#publish : undefined;
+  }
+
   #addSheddingReader<Chunk>(output: Output<Chunk>, options: SheddingOptions<Chunk>): Reader {
     const first = this.#live && options.from === 'gop' ? this.#splicedLastGop() : undefined;
     return this.#readers.addShedding(output, options, first, slackBytesAt(this.#meter.bitsPerSecond));
@@ -183,35 +194,38 @@ export class Stream extends EventEmitter<StreamEvents> {
   #addBatchReader(output: Output<Batch>, options: BatchOptions): Reader {
     const reader = this.#readers.addBatch(output, options);
     const { from } = options;
-    const publish = this.#feedHasWritten ? this.#publish : undefined;
-    if (!publish || this.#awaitsWindow(reader)) return reader;
+    const publish = this.#fedPublish;
+    this.#backfill.review();
+    if (!publish || this.#backfill.isWaiting(reader)) return reader;
     if (this.#live) reader.catchUp(publish);
     // The publish is over, but one that was reading it may still have its last frames.
     else if (typeof from === 'object' && from.publishId === publish.publishId) reader.flush(publish);
     return reader;
   }
 
-  #write(batch: Batch, askedFrom: Start | undefined): void {
+  #write(batch: Batch): void {
     const isOutranked = batch.publishId !== this.#publish?.publishId && batch.epoch < this.#epoch;
     if (isOutranked) return;
+    const isFirst = !this.#feedHasWritten;
     this.#feedHasWritten = true;
     this.#epoch = Math.max(this.#epoch, batch.epoch);
 
     const before = this.#publish;
     const isBreak = batch.publishId !== before?.publishId || batch.sequence > before.history.sequence;
-    const publish = isBreak ? this.#breakAt(batch, askedFrom) : this.#continue(before, batch, askedFrom);
+    const publish = isBreak ? this.#breakAt(batch) : this.#continue(before, batch);
     this.#publish = publish;
     const fresh = this.#store(publish, batch);
+    if (isBreak) this.#backfill.restart();
+    else if (isFirst || !this.#backfill.isIdle) this.#backfill.review({ release: false });
 
     // Other nodes come first: their viewers are further away.
-    this.#readers.advance(fresh, publish, this.#awaitsWindow);
-    // Viewers who started with the whole window would stay that far behind.
-    this.#show(isBreak && askedFrom === 'window' ? publish.history.lastGop() : fresh);
+    this.#readers.advance(fresh, publish, this.#backfill);
+    this.#show(fresh);
     if (!this.#live && this.#feed) this.#goLive();
   }
 
   /** Starts a new history: for a new publish, or because frames of this one are missing. */
-  #breakAt({ publishId, sequence, headers }: Batch, askedFrom: Start | undefined): Publish {
+  #breakAt({ publishId, sequence, headers }: Batch): Publish {
     const before = this.#publish;
     if (publishId === before?.publishId) {
       const gap = { cause: 'upstream', frames: sequence - before.history.sequence } as const;
@@ -223,16 +237,21 @@ export class Stream extends EventEmitter<StreamEvents> {
       this.#splicer.splice();
       this.#readers.restart(undefined);
     }
-    const isPartial = askedFrom !== undefined && askedFrom !== 'window' && sequence > 0;
-    this.#partialWindowUntilMs = isPartial ? performance.now() + this.#options.windowMs : 0;
     return { publishId, epoch: this.#epoch, history: new History(this.#options, sequence, headers) };
   }
 
-  /** Goes on with the same history, to which a replayed window may add earlier frames. */
-  #continue(publish: Publish, batch: Batch, askedFrom: Start | undefined): Publish {
-    if (askedFrom !== 'window') return publish.epoch === this.#epoch ? publish : { ...publish, epoch: this.#epoch };
-    this.#partialWindowUntilMs = 0;
-    return { ...publish, epoch: this.#epoch, history: publish.history.withEarlier(batch) };
+  /** Goes on with the same history. A replay may reach further back than that does, and is then added to its start. */
+  #continue(publish: Publish, batch: Batch): Publish {
+    const history =
+      batch.sequence < publish.history.firstSequence ? publish.history.withEarlier(batch) : publish.history;
+    const isSame = publish.epoch === this.#epoch && history === publish.history;
+    return isSame ? publish : { publishId: publish.publishId, epoch: this.#epoch, history };
+  }
+
+  #prepend(batch: Batch): void {
+    if (batch.publishId !== this.#publish?.publishId) return;
+    this.#publish = this.#continue(this.#publish, batch);
+    this.#backfill.review();
   }
 
   /** Adds the frames that the stream does not have yet, and returns those. */
@@ -241,21 +260,25 @@ export class Stream extends EventEmitter<StreamEvents> {
     const frames = batch.sequence === sequence ? batch.frames : batch.frames.slice(sequence - batch.sequence);
     history.append(frames);
     this.#join = undefined;
-    for (const frame of frames) this.#meter.add(frame);
+    for (const frame of frames) {
+      this.#meter.add(frame);
+      if (frame.keyframe) this.#isShedUpstream = false;
+      else if (frame.kind === 'data') this.#noteShedding(frame);
+    }
     if (frames.length > 0) this.#hasEndMark = isEndMark(frames[frames.length - 1] as Frame);
     return { publishId, epoch, sequence, headers, frames };
   }
 
-  #show({ headers, frames }: Excerpt): void {
+  #noteShedding(frame: Frame): void {
+    if (this.#isShedUpstream || !isShedMark(frame)) return;
+    this.#isShedUpstream = true;
+    this.emit('gap', { cause: 'upstream' }, undefined);
+  }
+
+  #show({ headers, frames }: Batch): void {
     if (frames.length === 0) return;
     this.#readers.deliver({ headers, frames: this.#splicer.advance(frames) }, slackBytesAt(this.#meter.bitsPerSecond));
   }
-
-  readonly #awaitsWindow = (reader: BatchReader): boolean =>
-    reader.options.from === 'window' &&
-    this.#publish !== undefined &&
-    !reader.hasPlaceIn(this.#publish) &&
-    performance.now() < this.#partialWindowUntilMs;
 
   #goLive(): void {
     this.#live = true;
@@ -267,7 +290,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     const wasLive = this.#live;
     this.#feed = undefined;
     this.#live = false;
-    this.#partialWindowUntilMs = 0;
+    this.#backfill.setSource(undefined);
     if (wasLive) {
       const { graceMs, dropGraceMs } = this.#options;
       this.#graceTimer = setTimeout(() => this.#endReaders(), this.#hasEndMark ? graceMs : dropGraceMs);
@@ -282,9 +305,8 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** The history is about to be left behind, so whoever still lacks some of it gets that now. */
   #flushReaders(): void {
-    const publish = this.#feedHasWritten ? this.#publish : undefined;
-    if (!publish) return;
-    for (const reader of this.#readers.batchReaders) if (!this.#awaitsWindow(reader)) reader.flush(publish);
+    const publish = this.#fedPublish;
+    if (publish) for (const reader of this.#readers.batchReaders) reader.flush(publish);
   }
 
   /** Readers who have had nothing yet go on waiting for a publisher. */
@@ -296,6 +318,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   #someoneLeft(): void {
+    if (!this.#backfill.isIdle) this.#backfill.review();
     this.emit('demand');
     if (this.#feed || this.#readers.size > 0 || this.#holds > 0) return;
     clearTimeout(this.#graceTimer);

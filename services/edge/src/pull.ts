@@ -1,19 +1,24 @@
 import { type Bus, messages, type NodeAddress } from '@headwater/cluster';
-import type { Link } from '@headwater/node';
+import type { PullLink } from '@headwater/node';
 import { Backoff, type Log, WakeTimer } from '@headwater/runtime';
-import type { Batch, Feed, Stream } from '@headwater/stream';
+import type { BackfillRequest, Batch, Feed, Position, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
 
-type PullFrom = Stream['wantedFrom'];
-
-export type PullLink = Pick<Link, 'pull' | 'closed' | 'askedToMove' | 'close'>;
+type Link = Pick<PullLink, 'closed' | 'askedToMove' | 'wentSilent' | 'fetchEarlier' | 'close'>;
 
 export interface PullContext {
   readonly id: string;
   readonly region: string;
   readonly bus: Bus;
   readonly log: Log;
-  readonly links: { open(node: NodeAddress, request: { path: string; pull: PullFrom }): PullLink };
+  readonly links: {
+    pull(
+      node: NodeAddress,
+      path: string,
+      from: () => Position | 'gop' | 'window',
+      onBatch: (batch: Batch) => void,
+    ): Link;
+  };
 }
 
 interface Upstream {
@@ -22,18 +27,26 @@ interface Upstream {
 }
 
 interface Attempt extends Upstream {
-  readonly link: PullLink;
-  readonly from: PullFrom;
+  readonly link: Link;
   readonly openedMs: number;
   lastFrameMs?: number;
+  /** It has gone silent, or its node has asked to be left. */
+  isInDoubt?: boolean;
 }
 
 /** A working pull still asks now and then, so that a region settles on one puller again after nodes come and go. */
 const RECHECK_MS = 15_000;
+/** After an outage control knows only some of a region's edges for a moment, so its choice of puller must hold this long. */
+const CONFIRM_MS = 4000;
+/** A stream that has moved is followed once its old origin has had nothing more for this long, or at the latest after that. */
+const HANDOVER = { quietMs: 300, maxMs: 3000, checkMs: 50 };
 const FAILED_STARTS_TO_REPORT = 4;
 const WATCH_MS = 1000;
-/** An edge that gives no frames for this long may be cut off from an origin that we can reach. */
-const STARVED_MS = 3000;
+/**
+ * An edge that answers but has no frames is waiting for its own upstream, and we wait with it, or every edge of a region
+ * would pull across a link that is just coming back. Only after this long may it be the one that is cut off.
+ */
+const STARVED_MS = 8000;
 /** Without a link for this long the stream counts as offline, even if control cannot confirm it. */
 const OFFLINE_AFTER_MS = 5000;
 
@@ -41,7 +54,7 @@ const OFFLINE_AFTER_MS = 5000;
 export class Pull {
   readonly #context: PullContext;
   readonly #stream: Stream;
-  readonly #wakeTimer = new WakeTimer();
+  readonly #timer = new WakeTimer();
   readonly #backoff = new Backoff(50, 1000);
   readonly #failedNodes = new FailedNodes();
   readonly #watchTimer = setInterval(() => this.#watch(), WATCH_MS);
@@ -50,6 +63,9 @@ export class Pull {
   #current: Attempt | undefined;
   /** The link being moved away from. It feeds the stream until its successor does. */
   #previous: Attempt | undefined;
+  /** Where control says to go, while the present link still works. */
+  #proposal: { readonly upstream: Upstream; readonly sinceMs: number } | undefined;
+  #handoverTimer: NodeJS.Timeout | undefined;
   #lastOrigin: NodeAddress | undefined;
   #lastFedMs = performance.now();
   #failedStarts = 0;
@@ -69,16 +85,16 @@ export class Pull {
   /** An edge that other edges pull from goes to the origin itself, which is why there can be no loop. */
   demandChanged(): void {
     if (this.#stream.isReadBy('pull') && this.#current?.isOrigin === false && this.#lastOrigin) {
-      this.#moveTo({ node: this.#lastOrigin, isOrigin: true });
+      this.#open({ node: this.#lastOrigin, isOrigin: true });
     }
-    this.#fetchWindow();
   }
 
   stop(): void {
     this.#stopped = true;
     clearInterval(this.#watchTimer);
+    this.#dropProposal();
     this.#unsubscribe();
-    this.#wakeTimer.wake();
+    this.#timer.wake();
     this.#current?.link.close();
     this.#previous?.link.close();
     this.#goOffline();
@@ -88,8 +104,9 @@ export class Pull {
     while (!this.#stopped) {
       const upstream = await this.#locate();
       if (this.#stopped) return;
-      if (upstream) this.#moveTo(upstream);
-      await this.#wakeTimer.sleep(this.#current ? RECHECK_MS * (0.75 + Math.random() / 2) : this.#backoff.nextMs());
+      if (upstream) this.#consider(upstream);
+      const recheckMs = this.#proposal ? CONFIRM_MS : RECHECK_MS * (0.75 + Math.random() / 2);
+      await this.#timer.sleep(this.#current ? recheckMs : this.#backoff.nextMs());
     }
   }
 
@@ -105,12 +122,16 @@ export class Pull {
       avoid: this.#failedNodes.list(),
     };
     const reply = await messages.locate.send(bus, request, { timeoutMs: 500 }).catch(() => undefined);
-    if (!reply) return this.#current || !this.#lastOrigin ? undefined : { node: this.#lastOrigin, isOrigin: true };
+    if (!reply) {
+      const isServed = this.#current && (this.#current.isOrigin || !this.#current.isInDoubt);
+      return isServed || !this.#lastOrigin ? undefined : { node: this.#lastOrigin, isOrigin: true };
+    }
 
     const { location } = reply;
     if (!location) {
-      if (!this.#current && !this.#previous) this.#goOffline();
       this.#lastOrigin = undefined;
+      if (this.#previous?.isInDoubt) this.#previous.link.close();
+      if (!this.#current && !this.#previous) this.#goOffline();
       return undefined;
     }
     if (location.epoch < stream.epoch || location.origin.id === id) return undefined;
@@ -119,47 +140,86 @@ export class Pull {
     return { node: via ?? location.origin, isOrigin: !via };
   }
 
-  #moveTo(upstream: Upstream): void {
-    if (this.#current?.node.id !== upstream.node.id) this.#open(upstream);
+  /** Goes where control says: at once, unless the present link is working. */
+  #consider(upstream: Upstream): void {
+    const current = this.#current;
+    const nowMs = performance.now();
+    const isRepeated = this.#proposal?.upstream.node.id === upstream.node.id;
+    const sinceMs = (isRepeated && this.#proposal?.sinceMs) || nowMs;
+    this.#dropProposal();
+    if (current?.node.id === upstream.node.id) return;
+
+    const isWorking = current?.lastFrameMs !== undefined && !current.isInDoubt;
+    const hasStreamMoved = isWorking && current.isOrigin && current.node.id !== this.#lastOrigin?.id;
+    const isConfirmed = !hasStreamMoved && nowMs - sinceMs >= CONFIRM_MS * 0.9;
+    if (!isWorking || isConfirmed) this.#open(upstream);
+    else this.#proposal = { upstream, sinceMs };
+    if (hasStreamMoved) this.#followWhenQuiet(current, upstream, sinceMs);
   }
 
-  /** A link cannot go back, so one that starts earlier takes its place. */
-  #fetchWindow(): void {
-    const current = this.#current;
-    if (current?.lastFrameMs === undefined || current.from === 'window' || !this.#stream.lacksWindow) return;
-    this.#open({ node: current.node, isOrigin: current.isOrigin });
+  /** The old origin is still being sent the last frames before the move. Asking the new one for those would send them twice. */
+  #followWhenQuiet(current: Attempt, upstream: Upstream, sinceMs: number): void {
+    const nowMs = performance.now();
+    const isOver = nowMs - (current.lastFrameMs ?? 0) > HANDOVER.quietMs || nowMs - sinceMs > HANDOVER.maxMs;
+    if (isOver) this.#open(upstream);
+    else this.#handoverTimer = setTimeout(() => this.#followWhenQuiet(current, upstream, sinceMs), HANDOVER.checkMs);
+  }
+
+  #dropProposal(): void {
+    clearTimeout(this.#handoverTimer);
+    this.#handoverTimer = undefined;
+    this.#proposal = undefined;
   }
 
   #open(upstream: Upstream): void {
     const leaving = this.#current;
-    const { path, wantedFrom } = this.#stream;
-    const link = this.#context.links.open(upstream.node, { path, pull: wantedFrom });
-    const attempt: Attempt = { ...upstream, link, from: wantedFrom, openedMs: performance.now() };
+    const stream = this.#stream;
+    const link = this.#context.links.pull(
+      upstream.node,
+      stream.path,
+      () => stream.wantedFrom,
+      (batch) => this.#receive(attempt, batch),
+    );
+    const attempt: Attempt = { ...upstream, link, openedMs: performance.now() };
+    this.#dropProposal();
     this.#current = attempt;
     if (leaving?.lastFrameMs === undefined) leaving?.link.close();
     else this.#previous = leaving;
 
-    // A failure to start also closes the link, and is dealt with there.
-    link.pull((batch) => this.#receive(attempt, batch)).catch(() => undefined);
     void link.closed.then((error) => this.#linkClosed(attempt, error));
-    void link.askedToMove.then(() => this.#leave(attempt));
+    void link.askedToMove.then(() => this.#leaveEdge(attempt));
+    void link.wentSilent.then(() => this.#replaceSilent(attempt));
   }
 
   #receive(attempt: Attempt, batch: Batch): void {
     if (this.#stopped) return;
-    const isFirst = attempt.lastFrameMs === undefined;
-    if (isFirst) {
+    this.#feed ??= this.#stream.openFeed();
+    if (attempt.lastFrameMs === undefined) {
       this.#failedStarts = 0;
-      this.#context.log.info(
-        { path: this.#stream.path, upstream: attempt.node.id, epoch: batch.epoch },
-        'pull started',
-      );
+      const fields = { path: this.#stream.path, upstream: attempt.node.id, epoch: batch.epoch };
+      this.#context.log.info(fields, 'pull started');
       this.#previous?.link.close();
+      this.#feed.fetchEarlierWith(
+        (request) => attempt.link.fetchEarlier(request) || this.#fetchWindow(attempt, request),
+      );
     }
     attempt.lastFrameMs = performance.now();
-    this.#feed ??= this.#stream.openFeed();
-    this.#feed.write(batch, isFirst ? attempt.from : undefined);
-    if (isFirst) this.#fetchWindow();
+    this.#feed.write(batch);
+  }
+
+  /** A node of release 0.1.0 gives older frames only as the first batch of a link that asks for its whole window. */
+  #fetchWindow({ node }: Attempt, request: BackfillRequest): void {
+    const link = this.#context.links.pull(
+      node,
+      this.#stream.path,
+      () => 'window',
+      (batch) => {
+        link.close();
+        request.prepend(batch);
+      },
+    );
+    request.signal.addEventListener('abort', () => link.close());
+    void link.closed.then(request.done);
   }
 
   #linkClosed(attempt: Attempt, error: Error | undefined): void {
@@ -170,8 +230,14 @@ export class Pull {
     if (error) this.#report(attempt, error);
     if (error && !attempt.isOrigin) this.#failedNodes.add(attempt.node.id);
 
-    if (performance.now() - attempt.openedMs > WATCH_MS) this.#backoff.reset();
-    this.#wakeTimer.wakeWithin(this.#backoff.nextMs());
+    const hasLasted = performance.now() - attempt.openedMs > WATCH_MS;
+    if (hasLasted) this.#backoff.reset();
+    this.#timer.wakeWithin(this.#backoff.nextMs());
+    if (this.#handoverTimer && this.#proposal) this.#open(this.#proposal.upstream);
+    // The network is down, and control may be behind it too. The link must be ready the moment that it is back.
+    else if (hasLasted && attempt.lastFrameMs === undefined && attempt.node.id === this.#lastOrigin?.id) {
+      this.#open({ node: attempt.node, isOrigin: true });
+    }
   }
 
   /** A first try or two fails whenever a stream moves. More means a wrong address, certificate or secret. */
@@ -181,22 +247,33 @@ export class Pull {
     this.#context.log[isNews ? 'warn' : 'debug'](fields, `pull failed: ${error.message}`);
   }
 
-  #leave(attempt: Attempt): void {
-    // An origin is left when its stream moves, which raises an event of its own.
+  /** After an outage, TCP may wait seconds more before it tries again on the old connection. A new one need not. */
+  #replaceSilent(attempt: Attempt): void {
+    if (attempt !== this.#current || this.#stopped) return;
+    this.#report(attempt, new Error('the link has gone silent'));
+    this.#leaveEdge(attempt);
+    attempt.isInDoubt = true;
+    if (attempt.isOrigin) this.#open({ node: this.#lastOrigin ?? attempt.node, isOrigin: true });
+    this.#lookAgain();
+  }
+
+  /** An origin is left only when its stream moves, which raises an event of its own. */
+  #leaveEdge(attempt: Attempt): void {
     if (attempt.isOrigin || attempt !== this.#current) return;
+    attempt.isInDoubt = true;
     this.#failedNodes.add(attempt.node.id);
     this.#lookAgain();
   }
 
   #lookAgain(): void {
     this.#backoff.reset();
-    this.#wakeTimer.wake();
+    this.#timer.wake();
   }
 
   #watch(): void {
     const nowMs = performance.now();
     const current = this.#current;
-    if (current && nowMs - (current.lastFrameMs ?? current.openedMs) > STARVED_MS) this.#leave(current);
+    if (current && nowMs - (current.lastFrameMs ?? current.openedMs) > STARVED_MS) this.#leaveEdge(current);
     if (this.upstream === undefined && nowMs - this.#lastFedMs > OFFLINE_AFTER_MS) this.#goOffline();
   }
 

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messages } from '@headwater/cluster';
+import { messages, type NodeAddress } from '@headwater/cluster';
 import { onAbort, type Publisher, Refusal, toError } from '@headwater/hub';
-import type { ClaimRequest, Ingest, Link, NodeContext } from '@headwater/node';
+import type { ClaimRequest, Ingest, NodeContext, PushLink } from '@headwater/node';
 import { Backoff, messageOf, RetryLog, WakeTimer } from '@headwater/runtime';
 import { StatusError } from '@headwater/server';
-import type { Batch, Stream } from '@headwater/stream';
+import type { Batch, Position, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
 
-/** A new publish is refused if no origin has taken it by then. One that is live never stops trying. */
+/** A new publish is refused if no origin has taken it by then, and a few round trips more. One that is live never stops trying. */
 const FIRST_PUSH_MS = 3000;
 /** A publish that has ended looks this long for an origin to take its last frames. */
 const TAIL_MS = 10_000;
@@ -19,8 +19,8 @@ const SETTLED_MS = 1000;
 const RECHECK_MS = 10_000;
 
 interface Accepted {
-  readonly link: Link;
-  readonly origin: string;
+  readonly link: PushLink;
+  readonly origin: NodeAddress;
   readonly epoch: number;
 }
 
@@ -75,7 +75,7 @@ class Push {
 
   /** Finds an origin that wins the path, and resolves to the epoch. Rejects with a `Refusal`. */
   async acquire(): Promise<number> {
-    this.#accepted = await this.#findOrigin(performance.now() + FIRST_PUSH_MS);
+    this.#accepted = await this.#findOrigin(performance.now() + FIRST_PUSH_MS + 4 * this.#node.bus.roundTripMs);
     if (this.#publisher.closed) this.#accepted.link.close();
     return this.#accepted.epoch;
   }
@@ -88,19 +88,20 @@ class Push {
     const backoff = new Backoff(20, SETTLED_MS);
     this.#stream = stream;
     try {
-      while (this.#accepted) {
-        const { link, origin, epoch } = this.#accepted;
+      for (let from: Position | undefined; this.#accepted; ) {
+        const { link, epoch } = this.#accepted;
+        const origin = this.#accepted.origin.id;
         const startedMs = performance.now();
         log.info({ path, session: publishId, origin, epoch }, 'push started');
-        if (this.#tail) link.sendLast(this.#tail);
-        else link.send(stream);
+        if (this.#tail) link.sendLast(stream, this.#tail);
+        else link.send(stream, publishId, from);
         const reason = await this.#reasonToMove(this.#accepted);
         if (link.isDelivered || (this.#publisher.closed && !this.#tail)) return;
         log.warn({ path, session: publishId, origin }, `push must move: ${reason}`);
 
         if (performance.now() - startedMs > SETTLED_MS) backoff.reset();
         else await this.#timer.sleep(backoff.nextMs());
-        await this.#moveFrom(this.#accepted);
+        from = (await this.#moveFrom(this.#accepted)) ?? from;
         if (link.isDelivered) return;
       }
     } catch (error) {
@@ -114,14 +115,16 @@ class Push {
     }
   }
 
-  async #moveFrom({ link, origin, epoch }: Accepted): Promise<void> {
-    this.#failedNodes.add(origin);
+  /** Resolves to the position that the old link had reached. */
+  async #moveFrom({ link, origin, epoch }: Accepted): Promise<Position | undefined> {
+    this.#failedNodes.add(origin.id);
     this.#request = { ...this.#request, highestEpoch: epoch, resuming: true, replace: false };
     void link.closed.then(() => link.isDelivered && this.#giveUp.abort());
     this.#accepted = await this.#findOrigin(Number.POSITIVE_INFINITY);
     // Only now, so that a draining origin carries the stream until the very moment that another has it.
-    link.close();
+    const reached = link.handOver();
     this.#publisher.goLive(this.#accepted.epoch);
+    return reached;
   }
 
   #publisherClosed(error: Error | undefined): void {
@@ -154,6 +157,7 @@ class Push {
     const done = new AbortController();
     return Promise.race([
       link.closed.then((error) => error?.message ?? 'the link was closed'),
+      link.wentSilent.then(() => 'the link has gone silent'),
       link.askedToMove.then(() => 'the origin is draining'),
       this.#untilClaimIsLost(epoch, done.signal).then(() => 'the origin has lost its claim'),
     ]).finally(() => done.abort());
@@ -181,6 +185,7 @@ class Push {
     const retryLog = new RetryLog(this.#node.log.child({ path: this.#request.path }), 'an origin');
     for (;;) {
       signal.throwIfAborted();
+      const startedMs = performance.now();
       try {
         return await this.#offer(signal);
       } catch (cause) {
@@ -190,32 +195,38 @@ class Push {
         }
         if (!signal.aborted) retryLog.failed(cause);
       }
-      await this.#timer.sleep(backoff.nextMs());
+      // An attempt that timed out has waited long enough, and the network may be back at any moment.
+      await this.#timer.sleep(backoff.nextMs() - (performance.now() - startedMs));
     }
   }
 
-  async #offer(signal: AbortSignal): Promise<Accepted> {
-    const { bus, region, links } = this.#node;
-    const { node } = await messages.choose.send(
-      bus,
-      { role: 'origin', region, avoid: this.#failedNodes.list() },
-      { timeoutMs: 500 },
-    );
-    if (!node) {
-      // One that has failed us is better than none.
-      this.#failedNodes.clear();
-      throw this.#failure ?? new Error('no origin is ready');
-    }
+  /** If control names no other, the last origin is tried again: it may be only the network that has failed. */
+  async #chooseOrigin(): Promise<NodeAddress> {
+    const { bus, region } = this.#node;
+    const last = this.#stream && this.#accepted?.origin;
+    const request = { role: 'origin' as const, region, avoid: this.#failedNodes.list() };
+    const { node } = await messages.choose.send(bus, request, { timeoutMs: 500 }).catch((error) => {
+      if (!last) throw error;
+      return { node: last };
+    });
+    if (node) return node;
+    // One that has failed us is better than none.
+    this.#failedNodes.clear();
+    if (last && request.avoid.includes(last.id)) return last;
+    throw this.#failure ?? new Error('no origin is ready');
+  }
 
+  async #offer(signal: AbortSignal): Promise<Accepted> {
+    const node = await this.#chooseOrigin();
     this.#request = { ...this.#request, attempt: this.#request.attempt + 1 };
     const { path, ...push } = this.#request;
     signal.throwIfAborted();
-    const link = links.open(node, { path, push });
+    const link = this.#node.links.push(node, path, push);
     const stopListening = onAbort(signal, () => link.close());
     try {
-      const epoch = await link.offer();
+      const epoch = await link.offered;
       this.#failure = undefined;
-      return { link, origin: node.id, epoch };
+      return { link, origin: node, epoch };
     } catch (error) {
       link.close();
       if (isTaken(error)) throw new Refusal('the stream is already being published', { reason: 'taken', cause: error });

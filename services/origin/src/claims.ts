@@ -28,6 +28,8 @@ const UNREACHABLE_MS = 2000;
 
 /** A push whose link has merely broken is back within this time, and must not find its path given to a standby. */
 const PUSH_RETURN_MS = 500;
+/** A push that has moved to another origin is closed here after this long, if its edge has not ended it. */
+const HANDOVER_MS = 10_000;
 /** A publish that ends just after it has moved here stays listed this long, so that pullers can fetch its last frames. */
 export const AFTER_MOVE_MS = 3000;
 
@@ -72,12 +74,24 @@ export class Claims implements Ingest, LocalClaims {
     if (!holding || claim.epoch <= holding.claim.epoch) return;
     const { node, publishId, attempt } = holding.claim;
     if (claim.node !== node || claim.publishId !== publishId || claim.attempt !== attempt) {
-      holding.publisher.close(lostTo(claim, holding.claim));
+      this.#giveWay(holding, claim);
       return;
     }
     // A repeat of our own request was granted anew, by a directory that had lost the first grant.
     holding.claim = claim;
     if (holding.publisher.live) holding.publisher.goLive(claim.epoch);
+  }
+
+  #giveWay({ claim, publisher }: Holding, winner: Claim): void {
+    const close = () => publisher.close(lostTo(winner, claim));
+    if (winner.publishId !== claim.publishId || winner.node === claim.node) {
+      close();
+      return;
+    }
+    // The last frames before the move are still on their way. The edge ends the push when it has sent them.
+    this.#holdings.delete(claim.path);
+    const timer = setTimeout(close, HANDOVER_MS);
+    publisher.onClose(() => clearTimeout(timer));
   }
 
   async #ask(signal: AbortSignal, { replace, ended: _ended, ...request }: ClaimRequest): Promise<number> {

@@ -8,6 +8,7 @@ import { silentLog } from '../../kit/log.ts';
 import type { Network } from './network.ts';
 
 const FRAME_MS = 200;
+const SILENCE_MS = 1500;
 const LOAD = {
   connections: 0,
   maxConnections: 10,
@@ -18,6 +19,14 @@ const LOAD = {
   outBitsPerSecond: 0,
   cpu: 0,
 };
+
+function deferred() {
+  let resolve: (value?: undefined) => void;
+  const promise = new Promise<undefined>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
 
 function startAgent(bus, id, role, localClaims?) {
   const status = {
@@ -77,30 +86,36 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
   const bus = network.busOf(id);
   const agent = startAgent(bus, id, 'edge');
 
-  function open(node, { path }) {
-    let end: (error?: Error) => void;
-    let timer: NodeJS.Timeout;
-    const closed = new Promise<Error | undefined>((resolve) => {
-      end = (error) => {
-        clearInterval(timer);
-        resolve(error);
-      };
-    });
-    async function pull(onBatch) {
-      const publish = origins.find((origin) => origin.id === node.id).publishes.get(path);
-      timer = setInterval(() => {
-        if (!publish || publish.session.closed) return end();
-        const frames = [{ kind: 'data', track: 0, timestampMs: 0, compositionMs: 0, data: Buffer.alloc(1) }];
-        onBatch({
-          publishId: publish.publishId,
-          epoch: publish.session.epoch,
-          sequence: Math.floor(Date.now() / FRAME_MS),
-          headers: [],
-          frames,
-        });
-      }, FRAME_MS);
+  const silencers = new Set<() => void>();
+
+  function pull(node, path, _from, onBatch) {
+    const publish = origins.find((origin) => origin.id === node.id).publishes.get(path);
+    const [closed, wentSilent] = [deferred(), deferred()];
+    let timer = setInterval(() => {
+      if (!publish || publish.session.closed) return end();
+      const frames = [{ kind: 'data', track: 0, timestampMs: 0, compositionMs: 0, data: Buffer.alloc(1) }];
+      const sequence = Math.floor(Date.now() / FRAME_MS);
+      onBatch({ publishId: publish.publishId, epoch: publish.session.epoch, sequence, headers: [], frames });
+    }, FRAME_MS);
+    // It never speaks again, and never closes by itself.
+    const silence = () => {
+      clearInterval(timer);
+      timer = setTimeout(wentSilent.resolve, SILENCE_MS);
+    };
+    function end() {
+      clearInterval(timer);
+      silencers.delete(silence);
+      closed.resolve();
     }
-    return { pull, closed, askedToMove: new Promise<void>(() => {}), close: () => end() };
+    silencers.add(silence);
+    const never = new Promise<void>(() => {});
+    return {
+      closed: closed.promise,
+      wentSilent: wentSilent.promise,
+      askedToMove: never,
+      fetchEarlier: () => true,
+      close: end,
+    };
   }
 
   const pulls = paths.map((path) => {
@@ -125,9 +140,12 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
         agent.noteEpoch(stream.epoch);
         if (stream.position?.publishId !== before) epochs.push(batch.epoch);
       };
-      return { write, close: feed.close };
+      return { ...feed, write };
     };
-    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log: silentLog, links: { open } }, stream) };
+    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log: silentLog, links: { pull } }, stream) };
   });
-  return { id, agent, pulls };
+  const silenceLinks = () => {
+    for (const silence of silencers) silence();
+  };
+  return { id, agent, pulls, silenceLinks };
 }

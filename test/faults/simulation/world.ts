@@ -91,6 +91,7 @@ export async function simulate(seed: number) {
     () => network.cutOff.add(pick(origins).id),
     () => network.cutOff.add(pick(['control-1', 'control-2'])),
     () => network.cutOff.clear(),
+    () => pick(edges).silenceLinks(),
     () => pick(encoders).breakLink(),
     () => pick(encoders).breakLink(),
   ];

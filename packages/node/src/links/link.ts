@@ -1,141 +1,266 @@
-import { connect, type Socket } from 'node:net';
-import { type ConnectionOptions, connect as connectTls } from 'node:tls';
-import { Capability } from '@headwater/rtmp';
-import { type Limits, RtmpClient, readBuffer, SocketOutput } from '@headwater/server';
-import type { Batch, Stream } from '@headwater/stream';
+import type { AmfObject } from '@headwater/media';
+import type { ClientEvent } from '@headwater/rtmp';
+import { type Limits, SocketOutput } from '@headwater/server';
+import type { BackfillRequest, Batch, Position, Reader, Stream } from '@headwater/stream';
+import { type ConnectionListener, LinkConnection, type LinkTarget, STREAM_ID } from './connection.ts';
 import { keepAlive } from './keepalive.ts';
-import { BatchDecoder, BatchEncoder, LINK_PROPERTY } from './wire-format.ts';
-
-export interface LinkTarget {
-  readonly host: string;
-  readonly port: number;
-  /** The stream name to ask for, with the ticket. */
-  readonly name: string;
-  /** Present if the port speaks TLS. The certificate is verified. */
-  readonly tls?: Pick<ConnectionOptions, 'ca' | 'servername'> | undefined;
-}
+import { LinkReceiver } from './receiver.ts';
+import { LinkSender, type SenderOptions } from './sender.ts';
+import { isCount, speaksVersion2 } from './wire-format.ts';
 
 export interface LinkLimits extends Limits {
   readonly batchBytes: number;
 }
 
-/** A connection that this node has opened to another, which carries one stream's batches either way. */
-export class Link {
+export interface LinkOptions {
+  readonly target: LinkTarget;
+  readonly limits: LinkLimits;
+  /** Gives the stream name to ask for, with its ticket. */
+  name(): string;
+  /** A guess, for the time until the link has measured its own. */
+  readonly expectedRoundTripMs: number;
+}
+
+/** A connection that this node has opened to another, which carries one stream either way. */
+export abstract class Link {
   /** Resolves when the link has closed: to the error, or to undefined if either side ended it in good order. */
   readonly closed: Promise<Error | undefined>;
   /** Resolves if the other node asks to be left. The link works on until it is closed. */
   readonly askedToMove: Promise<void>;
-  readonly #target: LinkTarget;
-  readonly #limits: LinkLimits;
-  readonly #client: RtmpClient;
-  readonly #socket: Socket;
-  #decoder: BatchDecoder | undefined;
-  #encoder: BatchEncoder | undefined;
-  #streamId = 0;
-  #isDelivered = false;
+  /** Resolves if nothing has come for so long that another link should be tried. This one may yet recover. */
+  readonly wentSilent: Promise<void>;
+  protected readonly connection: LinkConnection;
+  protected readonly limits: LinkLimits;
+  protected isVersion2 = false;
+  #onAskedToMove = () => {};
+  #isAnswering = false;
+  #hasGoneSilent = false;
 
   /** Starts connecting. Silence counts from now, so a node that accepts and never answers is given up too. */
-  constructor(target: LinkTarget, limits: LinkLimits) {
-    this.#target = target;
-    this.#limits = limits;
-    const callback = (length: number) => {
-      client.receive(readBuffer.subarray(0, length), true);
-      this.#decoder?.endOfInput();
-      return true;
-    };
-    const options = { host: target.host, port: target.port, onread: { buffer: readBuffer, callback } };
-    const socket = (target.tls ? connectTls({ ...options, ...target.tls }) : connect(options)).setNoDelay();
-    this.#socket = socket;
-    const client = new RtmpClient(socket, { limits });
-    this.#client = client;
-    this.closed = new Promise((resolve) => client.once('close', resolve));
-    this.askedToMove = new Promise((resolve) => client.once('reconnectRequest', () => resolve()));
-    client.once('streamEnd', () => client.close());
-    client.once('close', keepAlive(client, client));
+  constructor(verb: 'play' | 'publish', { target, limits, name, expectedRoundTripMs }: LinkOptions) {
+    let onClosed: ConnectionListener['closed'] = () => {};
+    let onSilent = () => {};
+    this.limits = limits;
+    this.closed = new Promise((resolve) => {
+      onClosed = resolve;
+    });
+    this.askedToMove = new Promise((resolve) => {
+      this.#onAskedToMove = resolve;
+    });
+    this.wentSilent = new Promise((resolve) => {
+      onSilent = resolve;
+    });
+    const connection = new LinkConnection(target, limits, {
+      request: () => ({ verb, name: name() }),
+      event: (event) => this.#handle(event),
+      endOfInput: () => this.endOfInput(),
+      closed: (error) => {
+        stopKeepAlive();
+        this.release();
+        onClosed(error);
+      },
+    });
+    this.connection = connection;
+    const link = this;
+    const stopKeepAlive = keepAlive({
+      get bytesReceived() {
+        return connection.bytesReceived;
+      },
+      get roundTripMs() {
+        return connection.roundTripMs || expectedRoundTripMs;
+      },
+      get isPatient() {
+        return link.isVersion2;
+      },
+      sendKeepAlive: () => {
+        if (!(this.isVersion2 && this.sendKeepAlive()) && this.#isAnswering) connection.rtmp.ping(0);
+      },
+      suspect: () => {
+        this.#hasGoneSilent = true;
+        onSilent();
+      },
+      close: (error) => connection.close(error),
+    });
   }
 
   get bytesReceived(): number {
-    return this.#client.bytesReceived;
+    return this.connection.bytesReceived;
   }
 
   get bytesSent(): number {
-    return this.#encoder?.bytes ?? 0;
+    return 0;
   }
 
-  /** Whether the publish has ended, and the other node has confirmed that it has all of it. */
+  /** Whether it is open, and has never been in doubt. */
+  get isSound(): boolean {
+    return !this.connection.isClosed && !this.#hasGoneSilent;
+  }
+
+  /** A link that is sound still delivers what has been written. Any other is reset. */
+  close(): void {
+    this.connection.close(this.isSound ? undefined : new Error('the link was given up'));
+  }
+
+  protected abstract accepted(info: AmfObject): void;
+  protected abstract handle(event: ClientEvent): void;
+  /** False if this end has no keepalive of its own yet. */
+  protected abstract sendKeepAlive(): boolean;
+  protected endOfInput(): void {}
+  protected release(): void {}
+
+  #handle(event: ClientEvent): void {
+    this.#isAnswering = true;
+    const code = event.kind === 'status' ? event.info.code : undefined;
+    if (event.kind === 'status' && (code === 'NetStream.Play.Start' || code === 'NetStream.Publish.Start')) {
+      this.isVersion2 = speaksVersion2(event.info);
+      this.accepted(event.info);
+    } else if (code === 'NetConnection.Connect.ReconnectRequest') {
+      this.#onAskedToMove();
+    } else {
+      this.handle(event);
+    }
+  }
+}
+
+/** A link that brings a stream here. */
+export class PullLink extends Link {
+  readonly #onBatch: (batch: Batch) => void;
+  #receiver: LinkReceiver | undefined;
+
+  constructor(options: LinkOptions, onBatch: (batch: Batch) => void) {
+    super('play', options);
+    this.#onBatch = onBatch;
+  }
+
+  /** Returns false if the other node is of a release that cannot be asked. */
+  fetchEarlier(request: BackfillRequest): boolean {
+    if (this.isVersion2) this.#receiver?.fetchEarlier(request);
+    return this.isVersion2;
+  }
+
+  protected accepted(): void {
+    const options = { isVersion2: this.isVersion2, maxBytes: this.limits.batchBytes };
+    this.#receiver = new LinkReceiver(this.connection, options, this.#onBatch);
+  }
+
+  protected handle(event: ClientEvent): void {
+    if (event.kind === 'media') this.#receiver?.write(event.frameKind, event.timestampMs, event.body);
+    else if (event.kind === 'status' && event.info.code === 'NetStream.Play.Stop') this.connection.close();
+  }
+
+  protected override endOfInput(): void {
+    this.#receiver?.endOfInput();
+  }
+
+  protected sendKeepAlive(): boolean {
+    this.#receiver?.keepAlive();
+    return true;
+  }
+}
+
+/** A link that takes a publish to an origin. */
+export class PushLink extends Link {
+  /** Resolves to the epoch that the origin gives. Nothing is sent until `send`. */
+  readonly offered: Promise<number>;
+  readonly #onShed: SenderOptions['onShed'];
+  #onAccepted: (epoch: number) => void = () => {};
+  /** The position after the last frame of this publish that the origin already had. */
+  #originSequence: number | undefined;
+  #sender: LinkSender | undefined;
+  #reader: Reader | undefined;
+  #hasEnded = false;
+  #isConfirmed = false;
+
+  constructor(options: LinkOptions, onShed: SenderOptions['onShed']) {
+    super('publish', options);
+    this.#onShed = onShed;
+    this.offered = new Promise((resolve, reject) => {
+      this.#onAccepted = resolve;
+      void this.closed.then((error) => reject(error ?? new Error('the connection was closed')));
+    });
+  }
+
+  override get bytesSent(): number {
+    return this.#sender?.bytes ?? 0;
+  }
+
+  /** Whether the publish has ended, and the origin has confirmed that it has all of it. */
   get isDelivered(): boolean {
-    return this.#isDelivered;
+    return this.#hasEnded && this.#isConfirmed;
   }
 
-  /** Resolves once the other node has accepted. Batches may arrive before that. */
-  async pull(onBatch: (batch: Batch) => void): Promise<void> {
-    const decoder = new BatchDecoder(this.#limits.batchBytes, onBatch);
-    this.#decoder = decoder;
-    await this.#connect();
-    await this.#client.play(this.#target.name, (kind, timestampMs, body) => decoder.write(kind, timestampMs, body));
-  }
-
-  /** Asks to publish, and resolves to the epoch that the other node gives. Nothing is sent until `send`. */
-  async offer(): Promise<number> {
-    await this.#connect();
-    const { streamId, info } = await this.#client.publish(this.#target.name);
-    if (typeof info.epoch !== 'number') throw new Error('the other server accepted a push without giving an epoch');
-    this.#streamId = streamId;
-    return info.epoch;
-  }
-
-  /** Sends all that `stream` remembers of the publish and then its every frame. The link closes once it is delivered. */
-  send(stream: Stream): void {
-    if (this.#client.closed) return;
-    const reader = stream.read(this.#startEncoder(), {
+  /**
+   * Sends the publish from where the origin needs it, or else from `from`. The origin asks for anything older that it
+   * turns out to lack. The link closes once the publish is delivered.
+   */
+  send(stream: Stream, publishId: string, from: Position | undefined): void {
+    if (this.connection.isClosed) return;
+    const needed = this.#originSequence === undefined ? from : { publishId, sequence: this.#originSequence };
+    this.#reader = stream.read(this.#startSender(stream), {
       kind: 'push',
-      from: 'window',
+      from: (this.isVersion2 && needed) || 'window',
       whenBehind: 'wait',
       passive: true,
       slowsPublisher: true,
-      onOffline: () => {
-        reader.close();
-        this.#finish();
-      },
-      onEnd: (error) => this.#client.close(error),
+      onOffline: () => this.#finish(true),
+      onEnd: (error) => this.connection.close(error),
     });
-    this.#client.once('close', () => reader.close());
   }
 
   /** The same for a publish that has already ended. */
-  sendLast(batch: Batch): void {
-    if (this.#client.closed) return;
-    this.#startEncoder().write(batch);
-    this.#finish();
+  sendLast(stream: Stream, tail: Batch): void {
+    if (this.connection.isClosed) return;
+    this.#startSender(stream).write(tail);
+    this.#finish(true);
   }
 
-  close(): void {
-    this.#client.close();
+  /** Stops sending, and gives the position from which another link must go on. What is on its way still arrives. */
+  handOver(): Position | undefined {
+    const sender = this.#sender;
+    if (!sender || !this.isSound) {
+      this.close();
+      return sender?.acked;
+    }
+    sender.dropQueue();
+    this.#finish(false);
+    return sender.sent;
   }
 
-  #startEncoder(): BatchEncoder {
-    this.#encoder = new BatchEncoder(new SocketOutput(this.#socket), this.#streamId, this.#client.chunkSize);
-    return this.#encoder;
+  protected accepted({ epoch, sequence }: AmfObject): void {
+    if (typeof epoch !== 'number') throw new Error('the other server accepted a push without giving an epoch');
+    this.#originSequence = isCount(sequence) ? sequence : undefined;
+    this.#onAccepted(epoch);
   }
 
-  /** The other node answers `deleteStream` when it has read everything before it. */
-  #finish(): void {
-    const client = this.#client;
-    client.on('event', (event) => {
-      if (event.kind !== 'status' || event.info.code !== 'NetStream.Unpublish.Success') return;
-      this.#isDelivered = true;
-      client.close();
-    });
-    client.protocol.deleteStream(this.#streamId);
+  protected handle(event: ClientEvent): void {
+    if (event.kind === 'call') this.#sender?.called(event.name, event.args.slice(1));
+    if (event.kind !== 'status' || event.info.code !== 'NetStream.Unpublish.Success') return;
+    this.#isConfirmed = true;
+    this.connection.close();
   }
 
-  #connect(): Promise<void> {
-    const { host, port } = this.#target;
-    return this.#client.connect({
-      app: '',
-      tcUrl: `rtmp://${host}:${port}`,
-      capsEx: Capability.reconnect | Capability.multitrack,
-      [LINK_PROPERTY]: true,
-    });
+  protected sendKeepAlive(): boolean {
+    this.#sender?.keepAlive();
+    return this.#sender !== undefined;
+  }
+
+  protected override release(): void {
+    this.#reader?.close();
+    this.#sender?.close();
+  }
+
+  #startSender(stream: Stream): LinkSender {
+    const { connection, isVersion2 } = this;
+    const chunking = { streamId: STREAM_ID, chunkSize: connection.rtmp.chunkSize };
+    const output = new SocketOutput(connection.socket);
+    this.#sender = new LinkSender(connection, { stream, output, ...chunking, isVersion2, onShed: this.#onShed });
+    return this.#sender;
+  }
+
+  /** The origin answers `deleteStream` when it has read everything before it. */
+  #finish(hasEnded: boolean): void {
+    this.#hasEnded = hasEnded;
+    this.#reader?.close();
+    this.#sender?.drain(() => this.connection.rtmp.deleteStream(STREAM_ID));
   }
 }

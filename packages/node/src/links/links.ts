@@ -1,13 +1,18 @@
-import { type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
+import { type Bus, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
-import { Counter, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
+import { Counter, type Log, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
-import { Link, type LinkLimits, type LinkTarget } from './link.ts';
+import type { Batch } from '@headwater/stream';
+import type { LinkTarget } from './connection.ts';
+import { type Link, type LinkLimits, type LinkOptions, PullLink, PushLink } from './link.ts';
+import { NarrowLinks } from './narrow-links.ts';
 
 const TICKET_PARAMETER = 'headwater-ticket';
 
 interface LinksContext {
   readonly id: string;
+  readonly bus: Bus;
+  readonly log: Log;
   readonly limits: Limits;
   readonly settings: Settings;
   readonly clusterSecret: string;
@@ -22,43 +27,49 @@ function addBytes(bytes: { received: number; sent: number }, link: Link): void {
 /** Opens links to other nodes, and recognizes theirs. A link is an RTMP stream whose name carries a signed ticket. */
 export class Links {
   readonly limits: LinkLimits;
-  readonly shedFrames: Counter;
+  readonly narrow: NarrowLinks;
+  readonly #bus: Bus;
   readonly #tickets: Tickets;
   readonly #tls: LinkTarget['tls'];
   readonly #openedCounter: Counter;
   readonly #openLinks = new Set<Link>();
   readonly #closedLinkBytes = { received: 0, sent: 0 };
 
-  constructor({ id: nodeId, limits, settings, clusterSecret, metrics }: LinksContext) {
+  constructor({ id, bus, log, limits, settings, clusterSecret, metrics }: LinksContext) {
+    // A link of version 1 that resumes is sent a whole window or GOP as one batch.
+    const batchBytes = 2 * (Math.max(settings.linkWindowBytes, limits.gopBytes) + limits.messageBytes);
+    this.limits = { ...limits, batchBytes };
+    this.narrow = new NarrowLinks(id, log, metrics);
+    this.#bus = bus;
+    this.#tickets = new Tickets(id, clusterSecret);
     this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
-    const help = 'Links that this node has opened. It rises with every move and every retry.';
     this.#openedCounter = new Counter({
       name: 'headwater_links_opened_total',
-      help,
+      help: 'Links that this node has opened. It rises with every move and every retry.',
       labelNames: ['kind'],
       registers: [metrics],
     });
-    this.shedFrames = new Counter({
-      name: 'headwater_link_shed_frames_total',
-      help: 'Video frames left out because a link between nodes is narrower than its stream.',
-      registers: [metrics],
-    });
-    // A link that resumes is sent a whole window or GOP as one batch.
-    const batchBytes = 2 * (Math.max(settings.linkWindowBytes, limits.gopBytes) + limits.messageBytes);
-    this.limits = { ...limits, batchBytes };
-    this.#tickets = new Tickets(nodeId, clusterSecret);
   }
 
-  open({ id, host, port, tls }: NodeAddress, request: Pick<Ticket, 'path' | 'pull' | 'push'>): Link {
-    const name = `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request, to: id })}`;
-    this.#openedCounter.inc({ kind: request.push ? 'push' : 'pull' });
-    const link = new Link({ host, port, name, tls: tls ? this.#tls : undefined }, this.limits);
-    this.#openLinks.add(link);
-    void link.closed.then(() => {
-      this.#openLinks.delete(link);
-      addBytes(this.#closedLinkBytes, link);
-    });
-    return link;
+  /** `from` is asked once the link has connected, by when the stream may have got further. */
+  pull(
+    node: NodeAddress,
+    path: string,
+    from: () => NonNullable<Ticket['pull']>,
+    onBatch: (batch: Batch) => void,
+  ): PullLink {
+    return this.#count(
+      'pull',
+      new PullLink(
+        this.#optionsFor(node, () => ({ path, pull: from() })),
+        onBatch,
+      ),
+    );
+  }
+
+  push(node: NodeAddress, path: string, push: NonNullable<Ticket['push']>): PushLink {
+    const options = this.#optionsFor(node, () => ({ path, push }));
+    return this.#count('push', new PushLink(options, (...shed) => this.narrow.note(node.id, ...shed)));
   }
 
   /** Of all the links that this node has opened. */
@@ -76,6 +87,29 @@ export class Links {
     } catch (error) {
       throw new Refusal(messageOf(error));
     }
+  }
+
+  #optionsFor(
+    { id, host, port, tls }: NodeAddress,
+    request: () => Pick<Ticket, 'path' | 'pull' | 'push'>,
+  ): LinkOptions {
+    return {
+      target: { host, port, tls: tls ? this.#tls : undefined },
+      limits: this.limits,
+      name: () => `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request(), to: id })}`,
+      // A node that is far from NATS is likely to be as far from other nodes.
+      expectedRoundTripMs: this.#bus.roundTripMs,
+    };
+  }
+
+  #count<L extends Link>(kind: 'pull' | 'push', link: L): L {
+    this.#openedCounter.inc({ kind });
+    this.#openLinks.add(link);
+    void link.closed.then(() => {
+      this.#openLinks.delete(link);
+      addBytes(this.#closedLinkBytes, link);
+    });
+    return link;
   }
 }
 

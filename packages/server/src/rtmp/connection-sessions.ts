@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { type AdmitOptions, Publisher, Refusal, type SessionHost, type SessionRequest, Viewer } from '@headwater/hub';
-import type { FrameKind } from '@headwater/media';
+import type { AmfValue, FrameKind } from '@headwater/media';
 import { type ServerEndpoint, type ServerEvent, splitStreamAddress } from '@headwater/rtmp';
 import type { Connection } from '../sessions.ts';
 import type { Input } from '../sockets/input.ts';
@@ -28,6 +28,8 @@ export interface LinkHandler {
   isLink(connection: Connection): boolean;
   /** A link's `connect` has been accepted. */
   connected(wire: Wire): void;
+  /** A link has sent a command of its own. */
+  called(connection: Connection, name: string, args: readonly AmfValue[]): void;
   /** Each must accept the request on `wire.rtmp`. */
   acceptPush(publisher: Publisher, wire: Wire, streamId: number): MediaSink;
   acceptPull(viewer: Viewer, wire: Wire, streamId: number): void;
@@ -46,6 +48,7 @@ export class ConnectionSessions {
   /** Both by message stream id. */
   readonly #sessions = new Map<number, Publisher | Viewer>();
   readonly #sinks = new Map<number, MediaSink>();
+  #hasLink = false;
   /** What a player chose before it played, for the one stream that it is about to play. */
   #early: { streamId: number; audio: boolean; video: boolean } | undefined;
 
@@ -55,6 +58,10 @@ export class ConnectionSessions {
 
   get size(): number {
     return this.#sessions.size;
+  }
+
+  get hasLink(): boolean {
+    return this.#hasLink;
   }
 
   get hasWaitingViewer(): boolean {
@@ -69,6 +76,7 @@ export class ConnectionSessions {
     watchdog.setInUse(true);
     publisher.setInput(input);
     publisher.onClose(() => input.release());
+    this.#hasLink ||= publisher.link;
     if (links && publisher.link) {
       this.#sinks.set(streamId, links.acceptPush(publisher, this.#parts, streamId));
     } else {
@@ -82,6 +90,7 @@ export class ConnectionSessions {
     const viewer = await host.admitViewer(this.#request(name), this.#adoptAs(streamId)).catch(() => undefined);
     if (!viewer || viewer.closed) return;
     watchdog.setInUse(true);
+    this.#hasLink ||= viewer.link;
     if (links && viewer.link) return links.acceptPull(viewer, this.#parts, streamId);
     if (this.#early?.streamId === streamId) {
       viewer.receive('audio', this.#early.audio);

@@ -187,7 +187,8 @@ export class RtmpConnection implements Connection, InputListener {
   #dispatch(events: readonly ServerEvent[]): void {
     try {
       // Before the events, so that a flood of commands in one read does not get to run its handlers.
-      const error = this.#watchdog.checkCommands(this.#rtmp.commandsReceived);
+      // A link acknowledges what it gets by commands, as fast as that comes.
+      const error = this.#sessions.hasLink ? undefined : this.#watchdog.checkCommands(this.#rtmp.commandsReceived);
       if (error) throw error;
       for (const event of events) if (!this.#closed) this.#handle(event);
       this.#sessions.endOfInput();
@@ -213,7 +214,8 @@ export class RtmpConnection implements Connection, InputListener {
         this.#answer(this.#sessions.play(event.streamId, event.name));
         break;
       case 'call':
-        if (commands) void this.#calls.serve(event, commands, this);
+        if (this.#sessions.hasLink) this.#host.links?.called(this, event.name, event.args.slice(1));
+        else if (commands) void this.#calls.serve(event, commands, this);
         break;
       case 'result':
       case 'pong':

@@ -75,7 +75,7 @@ export class Recorder {
   }
 
   #read(from: Start): void {
-    const { archive, stream } = this.#parts;
+    const { archive, stream, handover } = this.#parts;
     const output = {
       get backlogBytes() {
         return archive.waitingBytes;
@@ -88,6 +88,7 @@ export class Recorder {
       from,
       whenBehind: 'wait',
       maxBacklogBytes: archive.options.bufferBytes,
+      sinceMs: (publishId) => handover.resumeMsOf(publishId),
       passive: true,
       slowsPublisher: true,
       onGap: (gap) => this.#breakOff(this.#explain(gap)),

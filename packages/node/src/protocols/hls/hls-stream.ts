@@ -3,6 +3,9 @@ import type { Settings } from '@headwater/runtime';
 import type { Batch, Reader } from '@headwater/stream';
 import type { SharedStream } from '../../protocol.ts';
 
+/** On a cold edge the first playlist lists as many older segments as its link can bring in this time. */
+const WINDOW_PATIENCE_MS = 2500;
+
 /** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
 export class HlsStream {
   readonly #stream: SharedStream;
@@ -79,6 +82,7 @@ export class HlsStream {
       kind: 'hls',
       from: 'window',
       whenBehind: 'wait',
+      patienceMs: WINDOW_PATIENCE_MS,
       onOffline: () => this.#muxer.goOffline(),
       onEnd: (error) => (error ? this.#noteClosed() : this.#end()),
     });

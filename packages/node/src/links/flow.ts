@@ -1,0 +1,110 @@
+import type { Position } from '@headwater/stream';
+
+/** A batch that has been written, and not yet acknowledged. */
+interface Flight {
+  /** All bytes written up to its end, and those that had been acknowledged when it left. */
+  readonly writtenBytes: number;
+  readonly ackedBytes: number;
+  readonly sentMs: number;
+  /** Undefined for backfill. */
+  readonly live: LivePoint | undefined;
+}
+
+/** The end of a batch of live frames. */
+export interface LivePoint extends Position {
+  readonly timestampMs: number;
+}
+
+/** How long live frames, and backfill, may queue on the link. What waits longer stays here, where it can still be shed. */
+const QUEUE_MS = { live: 500, backfill: 150 };
+const MIN_WINDOW_BYTES = 128 * 1024;
+const PIECE = { ms: 100, minBytes: 8 * 1024, maxBytes: 512 * 1024 };
+/** The best rate of about this long counts as the link's. */
+const RATE_MEMORY_MS = 2000;
+
+/**
+ * How much a link has in flight, and how much it should. The kernel would take seconds of a stream into its own buffer,
+ * out of sight and out of reach, so the sender keeps to a window worked out from acknowledgements.
+ */
+export class Flow {
+  readonly #flights: Flight[] = [];
+  #ackedCount = 0;
+  #writtenBytes = 0;
+  #ackedBytes = 0;
+  #backfillFlights = 0;
+  #acked: LivePoint | undefined;
+  #roundTripMs = Number.POSITIVE_INFINITY;
+  /** In bytes a millisecond: the best of this period and of the one before. */
+  #rates = [0, 0];
+  #periodStartMs = 0;
+
+  /** How far the receiver is known to have got. */
+  get acked(): LivePoint | undefined {
+    return this.#acked;
+  }
+
+  /** The shortest seen, and 0 until one has been. */
+  get roundTripMs(): number {
+    return this.hasBeenAcked ? this.#roundTripMs : 0;
+  }
+
+  get hasBeenAcked(): boolean {
+    return this.#ackedCount > 0;
+  }
+
+  get hasRoom(): boolean {
+    return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), MIN_WINDOW_BYTES);
+  }
+
+  /** One piece of backfill may always be in flight, since its acknowledgement shows whether there is room for more. */
+  get hasSpareRoom(): boolean {
+    return this.#backfillFlights === 0 ? this.hasRoom : this.#inFlightBytes < this.#bytesFor(QUEUE_MS.backfill);
+  }
+
+  /** What the link carries in about a tick. */
+  get pieceBytes(): number {
+    return Math.min(Math.max(this.#rate * PIECE.ms, PIECE.minBytes), PIECE.maxBytes);
+  }
+
+  sent(bytes: number, live: LivePoint | undefined, nowMs: number): void {
+    this.#writtenBytes += bytes;
+    if (!live) this.#backfillFlights++;
+    this.#flights.push({ writtenBytes: this.#writtenBytes, ackedBytes: this.#ackedBytes, sentMs: nowMs, live });
+  }
+
+  /** `count` is of all the batches that the receiver has had. */
+  acknowledge(count: number, nowMs: number): void {
+    const landed = this.#flights.splice(0, Math.max(count - this.#ackedCount, 0));
+    const last = landed.at(-1);
+    if (!last) return;
+    this.#ackedCount += landed.length;
+    this.#ackedBytes = last.writtenBytes;
+    for (const { live } of landed) {
+      if (live) this.#acked = live;
+      else this.#backfillFlights--;
+    }
+    const elapsedMs = Math.max(nowMs - last.sentMs, 1);
+    this.#roundTripMs = Math.min(this.#roundTripMs, elapsedMs);
+    this.#noteRate((last.writtenBytes - last.ackedBytes) / elapsedMs, nowMs);
+  }
+
+  get #inFlightBytes(): number {
+    return this.#writtenBytes - this.#ackedBytes;
+  }
+
+  get #rate(): number {
+    return Math.max(this.#rates[0] ?? 0, this.#rates[1] ?? 0);
+  }
+
+  #bytesFor(queueMs: number): number {
+    return this.#rate * (this.roundTripMs + queueMs);
+  }
+
+  #noteRate(rate: number, nowMs: number): void {
+    if (nowMs - this.#periodStartMs > RATE_MEMORY_MS / 2) {
+      this.#periodStartMs = nowMs;
+      this.#rates = [0, this.#rates[0] ?? 0];
+    }
+    this.#rates[0] = Math.max(this.#rates[0] ?? 0, rate);
+  }
+}
