@@ -50,6 +50,23 @@ describe.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))('
     expect(link.seen.at(-1).delayMs).toBeLessThan(500 + roundTripMs);
   });
 
+  test("a dip in TCP's rate, while an outage is being made up for, is not taken for a narrow link", async () => {
+    const { link } = await start(seed, 1.25, 1.3);
+    const { bitsPerSecond } = link;
+    await pass(12);
+    for (const [share, seconds] of [
+      [0, 4],
+      [1, 3],
+      [0.3, 1.5],
+      [1, 30],
+    ]) {
+      link.isDown = share === 0;
+      link.bitsPerSecond = share * bitsPerSecond;
+      await pass(seconds);
+    }
+    expect([skips(link, 'video'), link.shedFrames]).toEqual([[], 0]);
+  });
+
   test('a narrow link keeps the sound, sheds video up to keyframes, and stays within 6 s', async () => {
     const { link, gop } = await start(seed, 0.3, 0.9);
     await pass(40);

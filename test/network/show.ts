@@ -55,7 +55,8 @@ export async function startShow(sites: Sites, { direction, ratio, watchedEdges, 
 
     const recording = recordingOf(sites.origins, path);
     await happens(() => played.every((output) => hasPassed(output, last)), 20_000);
-    await happens(() => hasPassed(recording, last), 5000);
+    // On a new origin it waits for its backfill, which has only the link's spare bandwidth.
+    await happens(() => hasPassed(recording, last), 40_000);
     const lost = [...played, recording].map((output) => lostFrames(output, start.number, last));
 
     report.add(

@@ -94,6 +94,8 @@ export class Backfill {
   #lacks(reader: BatchReader, publish: Publish): boolean {
     const { history, publishId } = publish;
     if (!this.#fetch || !history.isPartial || this.#served.has(reader) || reader.hasPlaceIn(publish)) return false;
+    // Waiting any longer would cost it frames that are already here.
+    if (history.isNearlyFull) return false;
     if (reader.sequenceIn(publish) !== undefined) return true;
     const sinceMs = reader.options.sinceMs?.(publishId) ?? Number.NEGATIVE_INFINITY;
     return reader.options.from === 'window' && history.startMs > sinceMs - INTERLEAVE_MS;

@@ -76,6 +76,11 @@ export class History {
     return this.firstSequence > 0 && (this.#runs[0]?.sequence ?? this.firstSequence) === this.firstSequence;
   }
 
+  /** Whether `windowBytes` will soon make it let frames go, even if it is pinned. */
+  get isNearlyFull(): boolean {
+    return this.#log.endOffset - (this.#runs[0]?.startByte ?? 0) > 0.75 * this.#options.windowBytes;
+  }
+
   /** The time of the first frame that it holds. */
   get startMs(): number {
     return this.#runs[0]?.startMs ?? Number.POSITIVE_INFINITY;

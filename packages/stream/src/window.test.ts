@@ -14,8 +14,8 @@ function batch(from, to) {
 }
 
 /** A watched stream that another node began to feed at frame 10. */
-function joinedLate() {
-  const rig = createStream({ windowMs: 3000, windowBytes: 1e6 });
+function joinedLate(windowBytes = 1e6) {
+  const rig = createStream({ windowMs: 3000, windowBytes });
   const [viewer, feed, requests] = [rig.watch(), rig.stream.openFeed(), []];
   feed.fetchEarlierWith((request) => requests.push(request));
   feed.write(batch(10, 11));
@@ -56,6 +56,14 @@ test('one whose patience ends takes what has come, and the request is withdrawn'
   requests[0].prepend(batch(8, 10));
   vi.advanceTimersByTime(2000);
   expect([reader.got(), requests[0].signal.aborted]).toEqual([['8: K8000 p9000 K10000'], true]);
+});
+
+test('one with no limit to its patience stops waiting before the window overflows', () => {
+  const { feed, follow, requests } = joinedLate(400);
+  const reader = follow('window');
+  for (let number = 11; number < 60; number++) feed.write(batch(number, number + 1));
+  const got = reader.got().flatMap((line) => line.split(' ').slice(1));
+  expect([got[0], got.length, reader.gaps, requests[0].signal.aborted]).toEqual(['K10000', 50, [], true]);
 });
 
 test('a reader with a position is fetched for first, and the others after it', () => {

@@ -40,7 +40,7 @@ export function startSource({ bitsPerSecond, gop }) {
 export function startLink(source, { bitsPerSecond, roundTripMs }) {
   const stream = new Stream('live/show', STREAM);
   const feed = stream.openFeed();
-  const link = { stream, isDown: false, shedFrames: 0, seen: [], stop };
+  const link = { stream, bitsPerSecond, isDown: false, shedFrames: 0, seen: [], stop };
   const parser = new ClientEndpoint({ handshake: 'skip', send() {} });
   parser.receive(encodeMessage(encodeControl({ kind: 'setChunkSize', bytes: CHUNK_SIZE }), 128));
   const waiting = [];
@@ -65,7 +65,7 @@ export function startLink(source, { bitsPerSecond, roundTripMs }) {
 
   function step() {
     if (link.isDown) return;
-    for (let room = Math.round((bitsPerSecond * STEP_MS) / 8000); room > 0 && waiting.length > 0; ) {
+    for (let room = Math.round((link.bitsPerSecond * STEP_MS) / 8000); room > 0 && waiting.length > 0; ) {
       const piece = waiting[0].subarray(0, room);
       waiting[0] = waiting[0].subarray(piece.length);
       if (waiting[0].length === 0) waiting.shift();

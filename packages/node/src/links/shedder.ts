@@ -3,18 +3,14 @@ import { type Frame, shedMarkFor } from '@headwater/media';
 /** On a narrow link, a GOP is not begun this far behind the stream, and is broken off a little further behind. */
 const LAG_MS = { toSkipGop: 2200, toBreakOff: 3200 };
 /** Less lag than this says nothing: the link may have had nothing more to carry. */
-const BUSY_LAG_MS = 1000;
+const BUSY_LAG_MS = 500;
 /** No progress for this long is an outage, not slowness. Acknowledgements come twice a second. */
 const OUTAGE_MS = 900;
 /** After an outage TCP starts slowly, and takes about this many round trips to fill a link. */
 const RAMP_ROUND_TRIPS = 7;
-/** A link is narrow if, over either span, it carries less than that share of the stream's bitrate. */
-const TESTS = [
-  { spanMs: 1000, share: 0.5 },
-  { spanMs: 3000, share: 1 },
-];
+/** A busy link is narrow once it has carried this much less of the stream than was due. A dip of TCP's costs less. */
+const SHORTFALL_MS = 1500;
 const NARROW_MEMORY_MS = 20_000;
-const SAMPLE_EVERY_MS = 200;
 
 /** What a `Shedder` is told with each acknowledgement. */
 export interface Progress {
@@ -32,8 +28,9 @@ export interface Progress {
 export class Shedder {
   /** What the link was carrying when it was last found to be narrow. */
   linkBitsPerSecond = 0;
-  /** Since the link has been busy and moving. */
-  #samples: Pick<Progress, 'nowMs' | 'bytesReceived'>[] = [];
+  /** When the link last owed nothing, and how much of the stream's time it has failed to carry since. */
+  #even = { nowMs: 0, bytesReceived: 0 };
+  #shortfallMs = 0;
   #bytesReceived = 0;
   #movedMs = Number.NEGATIVE_INFINITY;
   #rampEndMs = 0;
@@ -46,14 +43,23 @@ export class Shedder {
     return this.#shedTracks.size > 0 || nowMs < this.#narrowUntilMs;
   }
 
-  note(progress: Progress): void {
-    const { nowMs, bytesReceived, lagMs, roundTripMs } = progress;
+  note({ nowMs, bytesReceived, lagMs, roundTripMs, streamBitsPerSecond }: Progress): void {
     if (bytesReceived <= this.#bytesReceived) return;
-    if (nowMs - this.#movedMs > OUTAGE_MS + roundTripMs) this.#rampEndMs = nowMs + RAMP_ROUND_TRIPS * roundTripMs;
+    const elapsedMs = nowMs - this.#movedMs;
+    const carriedMs = ((bytesReceived - this.#bytesReceived) * 8000) / streamBitsPerSecond;
     this.#bytesReceived = bytesReceived;
     this.#movedMs = nowMs;
-    if (lagMs < BUSY_LAG_MS + roundTripMs || nowMs <= this.#rampEndMs) this.#samples.length = 0;
-    else this.#judge(progress);
+    if (elapsedMs > OUTAGE_MS + roundTripMs) this.#rampEndMs = nowMs + RAMP_ROUND_TRIPS * roundTripMs;
+
+    const isBusy = lagMs >= BUSY_LAG_MS + roundTripMs && nowMs > this.#rampEndMs;
+    this.#shortfallMs = isBusy ? Math.max(this.#shortfallMs + elapsedMs - carriedMs, 0) : 0;
+    if (this.#shortfallMs === 0) this.#even = { nowMs, bytesReceived };
+    if (this.#shortfallMs < SHORTFALL_MS) return;
+    const even = this.#even;
+    this.linkBitsPerSecond = Math.round(((bytesReceived - even.bytesReceived) * 8000) / (nowMs - even.nowMs));
+    this.#narrowUntilMs = nowMs + NARROW_MEMORY_MS;
+    // Or a link that has become wide again would have all of it to make up.
+    this.#shortfallMs = SHORTFALL_MS;
   }
 
   /** Gives the frame, or the mark that takes its place. */
@@ -64,18 +70,5 @@ export class Shedder {
     if (isLate) this.#shedTracks.add(frame.track);
     else if (frame.keyframe) this.#shedTracks.delete(frame.track);
     return this.#shedTracks.has(frame.track) ? shedMarkFor(frame) : frame;
-  }
-
-  #judge({ nowMs, bytesReceived, streamBitsPerSecond }: Progress): void {
-    for (const { spanMs, share } of TESTS) {
-      const start = this.#samples.findLast((sample) => nowMs - sample.nowMs >= spanMs);
-      if (!start) continue;
-      const bitsPerSecond = ((bytesReceived - start.bytesReceived) * 8000) / (nowMs - start.nowMs);
-      if (bitsPerSecond >= share * streamBitsPerSecond) continue;
-      this.linkBitsPerSecond = Math.round(bitsPerSecond);
-      this.#narrowUntilMs = nowMs + NARROW_MEMORY_MS;
-    }
-    if (nowMs - (this.#samples.at(-1)?.nowMs ?? 0) >= SAMPLE_EVERY_MS) this.#samples.push({ nowMs, bytesReceived });
-    this.#samples = this.#samples.slice(-20);
   }
 }
