@@ -12,11 +12,10 @@ const PATIENCE_MS = 20_000;
 
 let sites: Sites;
 beforeAll(async () => {
-  sites = await startSites();
+  sites = await startSites({ shape: { ...linkOf(15), rttMs: 800, lossPercent: 1 } });
 });
 
 test('a node 800 ms from NATS, with 1% loss, plays, takes publishers and is not declared dead', async () => {
-  await sites.reset({ ...linkOf(15), rttMs: 800, lossPercent: 1 });
   const report = startReport(sites.members());
   const [[near], [far]] = [sites.near, sites.far];
   const startMs = performance.now();

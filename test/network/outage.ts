@@ -11,7 +11,7 @@ const USABLE_SHARE = 0.9;
 const RAMP_UP_MS = 3000;
 
 /** Takes the link down, and checks all that must hold in any outage. */
-export async function expectToRideOut(show: Show, link: Link, ratio: number, outageMs: number) {
+export async function expectToRideOut(show: Show, link: Link, ratio: number, outageMs: number, watchedMs = 0) {
   const allowedPauseMs = targetMs(outageMs + 2500);
   const spare = Math.max(ratio * USABLE_SHARE - 1, (ratio - 1) / 2);
   const timeToWorkOffMs = (delayMs: number) => targetMs(RAMP_UP_MS) + Math.max(0, delayMs - NEAR_LIVE_MS) / spare;
@@ -21,6 +21,7 @@ export async function expectToRideOut(show: Show, link: Link, ratio: number, out
   const hasCaughtUp = await show.catchesUp(GOP_MS, patienceMs);
   const elapsedMs = performance.now() - show.startMs;
 
+  if (watchedMs > elapsedMs) await show.runFor(watchedMs - elapsedMs);
   const outcome = await show.finish();
   const catchUpMs = elapsedMs - outcome.pauseMs;
   const allowedMs = timeToWorkOffMs(outcome.worstDelayMs);

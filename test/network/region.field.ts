@@ -6,6 +6,8 @@ import { startShow } from './show.ts';
 
 /** One copy, with room for packet headers, heartbeats, and what was in flight when the link went down. */
 const ONCE = 1.25;
+/** Past the time at which a region would settle on another puller, and long beside what a wide link has in flight. */
+const WATCHED_MS = 12_000;
 
 let sites: Sites;
 beforeAll(async () => {
@@ -16,7 +18,7 @@ describe.each(OUTAGE_SECONDS)('three edges in the region, down for %s s', { time
   for (const route of ROUTES) {
     test(route.name, async () => {
       const show = await startShow(sites, route);
-      const { crossings } = await expectToRideOut(show, sites.link, route.ratio, outageSeconds * 1000);
+      const { crossings } = await expectToRideOut(show, sites.link, route.ratio, outageSeconds * 1000, WATCHED_MS);
       expect.soft(crossings, 'copies of the stream on the link').toBeLessThan(ONCE);
 
       const { nodes } = await sites.api.get(`/v1/streams/${show.path}`);

@@ -25,9 +25,10 @@ export function startMemberOn(host: NetworkHost, role: Parameters<typeof startMe
  * A cluster on the test network, for all the tests of a file. NATS, Redis, control and the origins are at the near
  * site, each origin on a host of its own. The app `live` is recorded.
  */
-export async function startSites({ origins: originCount = 1, nearEdges = 1, farEdges = 1 } = {}) {
+export async function startSites({ origins: originCount = 1, nearEdges = 1, farEdges = 1, shape = {} } = {}) {
   const network = await startNetwork();
   const { link } = network;
+  await link.set(shape);
   const [nats, redis] = await Promise.all([startNats({ host: network.main.address }), startRedis()]);
   const startNode = (host: NetworkHost, role: 'origin' | 'edge', REGION: string) =>
     startMemberOn(host, role, { NATS_URL: nats.url, REGION });
