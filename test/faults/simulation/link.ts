@@ -53,7 +53,7 @@ export function startLink(source, { bitsPerSecond, roundTripMs }) {
   };
   const form = { streamId: 1, chunkSize: CHUNK_SIZE, isVersion2: true };
   const sender = new LinkSender({ call() {} }, { stream: source.stream, output, ...form, onShed });
-  const end = { bytesReceived: 0, call: (name, args) => later(() => sender.called(name, args)) };
+  const end = { bytesReceived: 0, roundTripMs, call: (name, args) => later(() => sender.called(name, args)) };
   const receiver = new LinkReceiver(end, { isVersion2: true, maxBytes: 2 ** 27 }, (batch) => feed.write(batch));
   feed.fetchEarlierWith((request) => receiver.fetchEarlier(request));
 

@@ -32,7 +32,7 @@ const C2_BYTES = 1536;
 /** The RTMP connection under a link that this node opens. It takes two round trips to open, where a client's takes five. */
 export class LinkConnection implements LinkEnd {
   readonly rtmp: ClientEndpoint;
-  /** As measured by connecting. */
+  /** As measured by connecting, and then by the handshake, which a proxy cannot answer for the node. */
   roundTripMs = 0;
   readonly #target: LinkTarget;
   readonly #listener: ConnectionListener;
@@ -42,6 +42,7 @@ export class LinkConnection implements LinkEnd {
   #socket: Socket | undefined;
   #replies: UnreadReplies | undefined;
   #bytesReceived = 0;
+  #askedMs = 0;
   #isClosed = false;
 
   constructor(target: LinkTarget, limits: Limits, listener: ConnectionListener) {
@@ -114,6 +115,7 @@ export class LinkConnection implements LinkEnd {
   #ask(socket: Socket): void {
     const { host, port } = this.#target;
     const { verb, name } = this.#listener.request();
+    this.#askedMs = performance.now();
     socket.cork();
     socket.write(Buffer.concat([clientGreeting('plain'), Buffer.alloc(C2_BYTES)]));
     this.rtmp.connect({
@@ -130,6 +132,7 @@ export class LinkConnection implements LinkEnd {
 
   #receive(bytes: Buffer): void {
     if (this.#isClosed) return;
+    if (this.#bytesReceived === 0) this.roundTripMs = performance.now() - this.#askedMs;
     this.#bytesReceived += bytes.length;
     try {
       const chunks = this.#handshake ? this.#handshake.read(bytes) : bytes;

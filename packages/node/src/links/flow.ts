@@ -17,10 +17,12 @@ export interface LivePoint extends Position {
 
 /** How long live frames, and backfill, may queue on the link. What waits longer stays here, where it can still be shed. */
 const QUEUE_MS = { live: 500, backfill: 150 };
+/** A lost packet holds up all that follows it for up to two more round trips, and the sender must not stop meanwhile. */
+const LOSS = { roundTrips: 3, queueMs: 200 };
 const MIN_WINDOW_BYTES = 128 * 1024;
 const PIECE = { ms: 100, minBytes: 8 * 1024, maxBytes: 512 * 1024 };
-/** The best rate of about this long counts as the link's. */
-const RATE_MEMORY_MS = 2000;
+/** The best rate of this period and the one before counts as the link's. */
+const RATE_PERIOD_MS = 1000;
 
 /**
  * How much a link has in flight, and how much it should. The kernel would take seconds of a stream into its own buffer,
@@ -34,7 +36,7 @@ export class Flow {
   #backfillFlights = 0;
   #acked: LivePoint | undefined;
   #roundTripMs = Number.POSITIVE_INFINITY;
-  /** In bytes a millisecond: the best of this period and of the one before. */
+  /** In bytes a millisecond. */
   #rates = [0, 0];
   #periodStartMs = 0;
 
@@ -45,7 +47,7 @@ export class Flow {
 
   /** The shortest seen, and 0 until one has been. */
   get roundTripMs(): number {
-    return this.hasBeenAcked ? this.#roundTripMs : 0;
+    return Number.isFinite(this.#roundTripMs) ? this.#roundTripMs : 0;
   }
 
   get hasBeenAcked(): boolean {
@@ -53,7 +55,8 @@ export class Flow {
   }
 
   get hasRoom(): boolean {
-    return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), MIN_WINDOW_BYTES);
+    const acrossLossBytes = this.#rate * (LOSS.roundTrips * this.roundTripMs + LOSS.queueMs);
+    return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), acrossLossBytes, MIN_WINDOW_BYTES);
   }
 
   /** One piece of backfill may always be in flight, since its acknowledgement shows whether there is room for more. */
@@ -72,6 +75,10 @@ export class Flow {
     this.#flights.push({ writtenBytes: this.#writtenBytes, ackedBytes: this.#ackedBytes, sentMs: nowMs, live });
   }
 
+  noteRoundTrip(ms: number): void {
+    this.#roundTripMs = Math.min(this.#roundTripMs, ms);
+  }
+
   /** `count` is of all the batches that the receiver has had. */
   acknowledge(count: number, nowMs: number): void {
     const landed = this.#flights.splice(0, Math.max(count - this.#ackedCount, 0));
@@ -84,7 +91,7 @@ export class Flow {
       else this.#backfillFlights--;
     }
     const elapsedMs = Math.max(nowMs - last.sentMs, 1);
-    this.#roundTripMs = Math.min(this.#roundTripMs, elapsedMs);
+    this.noteRoundTrip(elapsedMs);
     this.#noteRate((last.writtenBytes - last.ackedBytes) / elapsedMs, nowMs);
   }
 
@@ -101,7 +108,7 @@ export class Flow {
   }
 
   #noteRate(rate: number, nowMs: number): void {
-    if (nowMs - this.#periodStartMs > RATE_MEMORY_MS / 2) {
+    if (nowMs - this.#periodStartMs > Math.max(RATE_PERIOD_MS, LOSS.roundTrips * this.roundTripMs)) {
       this.#periodStartMs = nowMs;
       this.#rates = [0, this.#rates[0] ?? 0];
     }

@@ -48,7 +48,7 @@ export class LinkReceiver implements MediaSink {
   keepAlive(): void {
     this.#isAckDue = false;
     this.#ackedBytes = this.#end.bytesReceived;
-    this.#end.call(Command.ack, [this.#batches, this.#ackedBytes]);
+    this.#end.call(Command.ack, [this.#batches, this.#ackedBytes, this.#end.roundTripMs ?? null]);
   }
 
   fetchEarlier(request: BackfillRequest): void {

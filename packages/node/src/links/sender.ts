@@ -97,9 +97,11 @@ export class LinkSender implements Output<Batch> {
     this.dropQueue();
   }
 
-  #acknowledged([count, bytesReceived]: readonly AmfValue[]): void {
+  #acknowledged([count, bytesReceived, told]: readonly AmfValue[]): void {
     if (!isCount(count) || !isCount(bytesReceived)) return;
     const nowMs = performance.now();
+    const openingMs = this.#end.roundTripMs ?? told;
+    if (typeof openingMs === 'number' && openingMs > 0) this.#flow.noteRoundTrip(openingMs);
     this.#flow.acknowledge(count, nowMs);
     const { roundTripMs } = this.#flow;
     const streamBitsPerSecond = this.#options.stream.rates.bitsPerSecond;

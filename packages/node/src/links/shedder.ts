@@ -1,12 +1,12 @@
 import { type Frame, shedMarkFor } from '@headwater/media';
 
-/** On a narrow link, a GOP is not begun this far behind the stream, and is broken off a little further behind. */
-const LAG_MS = { toSkipGop: 2200, toBreakOff: 3200 };
+/** On a narrow link, a GOP is not begun this far behind, beyond two round trips, and is broken off a little further behind. */
+const LAG_MS = { toSkipGop: 2000, toBreakOff: 3000 };
 /** Less lag than this says nothing: the link may have had nothing more to carry. */
 const BUSY_LAG_MS = 500;
 /** No progress for this long is an outage, not slowness. Acknowledgements come twice a second. */
 const OUTAGE_MS = 900;
-/** After an outage TCP starts slowly, and takes about this many round trips to fill a link. */
+/** At first and after an outage TCP starts slowly, and takes about this many round trips to fill a link. */
 const RAMP_ROUND_TRIPS = 7;
 /** A busy link is narrow once it has carried this much less of the stream than was due. A dip of TCP's costs less. */
 const SHORTFALL_MS = 1500;
@@ -33,6 +33,7 @@ export class Shedder {
   #shortfallMs = 0;
   #bytesReceived = 0;
   #movedMs = Number.NEGATIVE_INFINITY;
+  #roundTripMs = 0;
   #rampEndMs = 0;
   #narrowUntilMs = Number.NEGATIVE_INFINITY;
   /** Video tracks that are being shed until their next keyframe. */
@@ -49,6 +50,7 @@ export class Shedder {
     const carriedMs = ((bytesReceived - this.#bytesReceived) * 8000) / streamBitsPerSecond;
     this.#bytesReceived = bytesReceived;
     this.#movedMs = nowMs;
+    this.#roundTripMs = roundTripMs;
     if (elapsedMs > OUTAGE_MS + roundTripMs) this.#rampEndMs = nowMs + RAMP_ROUND_TRIPS * roundTripMs;
 
     const isBusy = lagMs >= BUSY_LAG_MS + roundTripMs && nowMs > this.#rampEndMs;
@@ -66,7 +68,7 @@ export class Shedder {
   filter(frame: Frame, lagMs: number, nowMs: number): Frame {
     if (frame.kind !== 'video' || frame.header) return frame;
     const isNarrow = nowMs < this.#narrowUntilMs;
-    const isLate = isNarrow && lagMs > (frame.keyframe ? LAG_MS.toSkipGop : LAG_MS.toBreakOff);
+    const isLate = isNarrow && lagMs - 2 * this.#roundTripMs > (frame.keyframe ? LAG_MS.toSkipGop : LAG_MS.toBreakOff);
     if (isLate) this.#shedTracks.add(frame.track);
     else if (frame.keyframe) this.#shedTracks.delete(frame.track);
     return this.#shedTracks.has(frame.track) ? shedMarkFor(frame) : frame;

@@ -143,5 +143,7 @@ function unwrap(frame: Frame, nearMs: number): Frame {
 export interface LinkEnd {
   /** All bytes so far. */
   readonly bytesReceived: number;
+  /** Known to the end that opened the link, from before anything could queue on it. */
+  readonly roundTripMs?: number;
   call(name: string, args: readonly AmfValue[]): void;
 }
