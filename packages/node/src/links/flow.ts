@@ -29,6 +29,8 @@ const RATE_PERIOD_MS = 1000;
  * out of sight and out of reach, so the sender keeps to a window worked out from acknowledgements.
  */
 export class Flow {
+  /** What the link is trusted to carry before it has shown that it can, so that TCP's slow start is the only one. */
+  trustedBitsPerSecond = 0;
   readonly #flights: Flight[] = [];
   #ackedCount = 0;
   #writtenBytes = 0;
@@ -56,7 +58,8 @@ export class Flow {
 
   get hasRoom(): boolean {
     const acrossLossBytes = this.#rate * (LOSS.roundTrips * this.roundTripMs + LOSS.queueMs);
-    return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), acrossLossBytes, MIN_WINDOW_BYTES);
+    const leastBytes = Math.max((this.trustedBitsPerSecond / 8000) * 2 * this.roundTripMs, MIN_WINDOW_BYTES);
+    return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), acrossLossBytes, leastBytes);
   }
 
   /** One piece of backfill may always be in flight, since its acknowledgement shows whether there is room for more. */

@@ -106,6 +106,7 @@ export class LinkSender implements Output<Batch> {
     const { roundTripMs } = this.#flow;
     const streamBitsPerSecond = this.#options.stream.rates.bitsPerSecond;
     this.#shedder.note({ nowMs, bytesReceived, lagMs: this.#lagMs, roundTripMs, streamBitsPerSecond });
+    this.#flow.trustedBitsPerSecond = this.#shedder.isActive(nowMs) ? 0 : streamBitsPerSecond;
   }
 
   /** How far the receiver is behind the stream, in the stream's time. */
