@@ -42,7 +42,7 @@ export class Pacer {
     this.#leadMs = -MAX_DEBT_MS;
   }
 
-  /** Call it after each batch has been handed to the readers, with the times of its first and last frames. */
+  /** Call it now and then, after a batch has been handed to the readers, with the times of its first and last frames. */
   note(firstMs: number, lastMs: number, nowMs: number): void {
     const leadMs = this.#mediaMs === undefined ? this.#leadMs : this.#leadAt(nowMs);
     const mediaMs = this.#mediaMs ?? firstMs;

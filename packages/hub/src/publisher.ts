@@ -8,6 +8,9 @@ import { type Marker, Sequencer } from './sequencer.ts';
 import { admit, type HubLimits, Session, type SessionRequest } from './session.ts';
 import { type FrameFilter, type FrameListener, listenToFrames, Taps } from './taps.ts';
 
+/** In the stream's time. Pacing needs no more than this, and most ticks are spared the work. */
+const PACE_EVERY_MS = 500;
+
 /** What a publisher needs from its hub. */
 export interface PublisherHost {
   readonly limits: HubLimits;
@@ -33,6 +36,7 @@ export class Publisher extends Session {
   readonly #host: PublisherHost;
   #input: PublisherInput | undefined;
   #pacer: Pacer | undefined;
+  #nextPaceMs = 0;
   #intake: Intake | undefined;
   #sequencer: Sequencer | undefined;
   #stream: Stream | undefined;
@@ -241,6 +245,8 @@ export class Publisher extends Session {
     const last = frames[frames.length - 1];
     if (!last || this.closed) return;
     this.#lastFrameMs = performance.now();
+    if (last.timestampMs < this.#nextPaceMs) return;
+    this.#nextPaceMs = last.timestampMs + PACE_EVERY_MS;
     this.#pacer?.note((frames[0] as Frame).timestampMs, last.timestampMs, this.#lastFrameMs);
   }
 }

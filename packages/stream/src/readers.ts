@@ -24,6 +24,8 @@ export class Readers implements SheddingOwner {
   /** Those with `slowsPublisher`. */
   readonly #pacing = new Set<BaseReader>();
   #passiveCount = 0;
+  /** Spares each tick a look into an empty set. */
+  #hasBatchReaders = false;
 
   constructor(pool: SerializerPool, listener: ReadersListener) {
     this.#pool = pool;
@@ -77,11 +79,13 @@ export class Readers implements SheddingOwner {
     const reader = new BatchReader(output, options, this);
     this.#count(reader);
     this.#batchReaders.add(reader);
+    this.#hasBatchReaders = true;
     return reader;
   }
 
   /** Hands the newest frames to the batch readers, except those that wait for older ones. */
   advance(newest: Batch, publish: Publish, backfill: Pick<Backfill, 'isWaiting'>): void {
+    if (!this.#hasBatchReaders) return;
     for (const reader of this.#batchReaders) if (!backfill.isWaiting(reader)) reader.advance(newest, publish);
   }
 
@@ -110,6 +114,7 @@ export class Readers implements SheddingOwner {
     if (!this.has(reader)) return false;
     if (reader instanceof BatchReader) {
       this.#batchReaders.delete(reader);
+      this.#hasBatchReaders = this.#batchReaders.size > 0;
       reader.stopWaiting();
     } else {
       this.#leave(reader as Player);

@@ -64,6 +64,8 @@ export class Stream extends EventEmitter<StreamEvents> {
   #feed: Feed | undefined;
   /** False from a feed's opening to its first write, while the history is still that of the feed before. */
   #feedHasWritten = false;
+  /** Without this, a tick need not touch the backfill, which with many streams would be a miss in the processor's cache. */
+  #canBackfill = false;
   #epoch = 0;
   #live = false;
   #hasEndMark = false;
@@ -147,7 +149,9 @@ export class Stream extends EventEmitter<StreamEvents> {
         if (this.#feed === feed) this.#write(batch);
       },
       fetchEarlierWith: (fetch) => {
-        if (this.#feed === feed) this.#backfill.setSource(fetch);
+        if (this.#feed !== feed) return;
+        this.#canBackfill = true;
+        this.#backfill.setSource(fetch);
       },
       close: () => {
         if (this.#feed === feed) this.#goOffline();
@@ -157,6 +161,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     if (this.#live) this.#flushReaders();
     this.#feed = feed;
     this.#feedHasWritten = false;
+    this.#canBackfill = false;
     return feed;
   }
 
@@ -216,7 +221,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     this.#publish = publish;
     const fresh = this.#store(publish, batch);
     if (isBreak) this.#backfill.restart();
-    else if (isFirst || !this.#backfill.isIdle) this.#backfill.review({ release: false });
+    else if (this.#canBackfill && (isFirst || !this.#backfill.isIdle)) this.#backfill.review({ release: false });
 
     // Other nodes come first: their viewers are further away.
     this.#readers.advance(fresh, publish, this.#backfill);
