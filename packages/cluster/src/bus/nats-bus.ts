@@ -56,7 +56,7 @@ const CONNECT_MS = 2000;
 /** For a server whose distance is not known. Connecting takes three round trips, or up to five with TLS. */
 const PATIENT_CONNECT_MS = 6000;
 /** The route may have grown longer during an outage, so one reconnection attempt in this many is patient. */
-const PATIENT_EVERY = 5;
+const PATIENT_EVERY = 2;
 
 /** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
 export class NatsBus implements Bus {
