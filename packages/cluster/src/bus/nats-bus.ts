@@ -212,7 +212,8 @@ export class NatsBus implements Bus {
         const isNextPatient = ++attempts % PATIENT_EVERY === PATIENT_EVERY - 1;
         setConnectTimeout(connection, this.#allowing(isNextPatient ? PATIENT_CONNECT_MS : CONNECT_MS));
       }
-      if (type === Events.Reconnect && !this.#closed) {
+      // After an attempt that timed out half way, the client reports the next connection twice.
+      if (type === Events.Reconnect && !this.#closed && !this.#connected) {
         attempts = 0;
         this.#useConnection(connection);
       }
