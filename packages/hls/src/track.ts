@@ -27,6 +27,8 @@ export interface Track {
   /** Ticks a second. For audio it is the sample rate. */
   readonly timescale: number;
   readonly sampleEntry: Buffer;
+  /** The `bareConfig` of its header or, for MP3 and AC-3, the first bytes of a frame. Empty if it has neither. */
+  readonly setup: Buffer;
   /** The first bytes of one of its frames. With the sequence header, this lets another node build the same track. */
   readonly probe: Frame;
   /** The length of each packet if the header fixes it, otherwise 0. */
@@ -64,6 +66,7 @@ export function buildTrack(frame: Frame, header: Frame | undefined): Track | und
     format,
     timescale,
     sampleEntry: entry,
+    setup,
     probe,
     packetSamples,
     silence: silenceOf(format),
