@@ -33,6 +33,12 @@ export type Lookup =
   | { readonly state: 'ready'; readonly chunks: readonly Buffer[]; readonly contentType: string }
   | { readonly state: 'pending' | 'gone' | 'unknown' };
 
+/** Where another publish must start for the playlist to run on. */
+export interface NextSegment extends Counters {
+  /** Whole, and past all media time so far. */
+  readonly seconds: number;
+}
+
 /** How far past the last segment a request may wait. */
 const MAX_SEGMENTS_AHEAD = 2;
 const MEDIA_NAME = /^(\d{1,16})(?:\.(\d{1,5}))?\.m4s$/;
@@ -65,6 +71,19 @@ export class HlsMuxer {
   /** Whether there is a playlist: one whole segment is enough. */
   get isPlayable(): boolean {
     return this.#window.listed[0]?.isClosed === true;
+  }
+
+  get next(): NextSegment | undefined {
+    const last = this.#window.held.at(-1);
+    if (!last) return undefined;
+    const { baseSeconds, startMs, partMs } = last.mark;
+    // The frames of an unfinished part may yet be listed.
+    const endMs = startMs + last.durationMs + (last.isClosed ? 0 : partMs);
+    return {
+      mediaSequence: last.mediaSequence + 1,
+      discontinuitySequence: last.discontinuitySequence + 1,
+      seconds: baseSeconds + Math.ceil(endMs / 1000),
+    };
   }
 
   /** Why the frames that are arriving give no segments, in words for the viewer. */

@@ -117,5 +117,6 @@ export function decodeMark({ data }: Frame): Mark | undefined {
 
 function isInRange(name: NumberName, value: number): boolean {
   if (name === 'audioPosition' && Number.isNaN(value)) return true;
-  return Number.isInteger(value) && value >= 0 && value <= (name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS);
+  if (!Number.isInteger(value)) return false;
+  return name === 'baseSeconds' ? Math.abs(value) <= MAX_BASE_SECONDS : value >= 0 && value <= MAX_DATE_MS;
 }

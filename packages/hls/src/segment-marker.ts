@@ -28,6 +28,8 @@ export interface SegmentMarkerOptions {
    * steps back, so each publish should start after the end of the one before. Default 0.
    */
   readonly baseSeconds?: number;
+  /** Nodes of release 0.1.0 may get these marks, so write only what they package correctly. Default false. */
+  readonly hasReleasedNodes?: boolean;
 }
 
 /** A track that is silent for this long while the other runs is taken out, or players would wait for it for ever. */
@@ -81,7 +83,7 @@ export class SegmentMarker {
   /** @throws RangeError if the durations do not fit together. */
   constructor(first: Counters, { segmentMs, targetDurationSeconds, partMs, baseSeconds = 0 }: SegmentMarkerOptions) {
     this.#targetDurationMs = targetDurationSeconds * 1000;
-    const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs, baseSeconds };
+    const wholeNumbers = { ...first, segmentMs, targetDurationSeconds, partMs };
     for (const [name, value] of Object.entries(wholeNumbers)) {
       if (!Number.isSafeInteger(value) || value < 0) {
         throw new RangeError(`${name} must be a whole number, not ${value}`);
