@@ -35,6 +35,14 @@ export interface Track {
   readonly packetSamples: number;
   /** The packet to insert while the audio has stopped, if the codec has one. */
   readonly silence: Silence | undefined;
+  /** How the picture is shown, for a playlist's RESOLUTION and VIDEO-RANGE. Undefined for audio, or an unknown size. */
+  readonly display: Display | undefined;
+}
+
+export interface Display {
+  readonly width: number;
+  readonly height: number;
+  readonly range: 'SDR' | 'PQ' | 'HLG';
 }
 
 export const isCarried = (codec: Codec): boolean => CARRIED.includes(codec);
@@ -43,8 +51,15 @@ export function fitsTrack(frame: Frame, track: Track): boolean {
   return frame.codec === track.codec && formatBits(frame) === track.formatBits;
 }
 
+/** Whether a decoder that was set up for `before` cannot go on with the frames of `after`. */
+export function needsNewDecoder(before: Track, after: Track): boolean {
+  if (before.codec !== after.codec || before.formatBits !== after.formatBits) return true;
+  if (after.format.kind === 'audio') return !before.sampleEntry.equals(after.sampleEntry);
+  return before.format.width !== after.format.width || before.format.height !== after.format.height;
+}
+
 /** Undefined if the codec cannot be carried, or needs a header that is missing or unreadable. */
-export function buildTrack(frame: Frame, header: Frame | undefined): Track | undefined {
+export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Frame): Track | undefined {
   const { kind, codec } = frame;
   if (!isCarried(codec)) return undefined;
   const probe = restoreFrame(kind, 0, Buffer.from(frame.data.subarray(0, PROBE_BYTES)));
@@ -70,6 +85,7 @@ export function buildTrack(frame: Frame, header: Frame | undefined): Track | und
     probe,
     packetSamples,
     silence: silenceOf(format),
+    display: format.width && format.height ? { width: format.width, height: format.height, range: 'SDR' } : undefined,
   };
 }
 
