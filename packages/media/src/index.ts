@@ -1,4 +1,5 @@
 export { ADTS_FRAME_SAMPLES, type AdtsFrame, parseAdts } from './aac.ts';
+export { continuesPicture } from './access-unit.ts';
 export { decodeAmf0, encodeAmf0, encodeAmf0List } from './amf/amf0.ts';
 export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
 export { DEFAULT_AMF_DEPTH } from './amf/input.ts';
@@ -24,5 +25,6 @@ export { GrowingBuffer } from './growing-buffer.ts';
 export { buildHevcConfig } from './hevc.ts';
 export { joinNalUnits, MAX_NAL_UNITS, nalUnitsOf, splitAnnexB } from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';
+export { PictureRepeater } from './picture-repeater.ts';
 export { isShedMark, shedMarkFor, shedPictureOf } from './shed.ts';
 export { asDefaultTrack, splitTag } from './split-tag.ts';
