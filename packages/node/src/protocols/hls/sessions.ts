@@ -7,8 +7,8 @@ import { ownQueryOf, resumeTokenOf } from './addresses.ts';
 type Admit = (request: SessionRequest, options: AdmitOptions<Viewer>) => Promise<Viewer>;
 
 /** Files are asked for under no viewer's name, so this is all that ties one to a viewer. */
-function clientOf({ address, query, raw }: HttpRequest, askedPath: string): string {
-  return [askedPath, address, query.get('token'), raw.headers['user-agent']].join('\n');
+function clientOf({ address, query, raw }: HttpRequest, askedPath: string, token = query.get('token')): string {
+  return [askedPath, address, token, raw.headers['user-agent']].join('\n');
 }
 
 /** Makes viewers out of requests, of which this node may see only some. A viewer ends when its requests do. */
@@ -17,8 +17,8 @@ export class HlsSessions {
   /** By the id in their resume tokens, including those that are still being admitted. */
   readonly #byId = new Map<string, Promise<Viewer>>();
   readonly #byClient = new Map<string, Viewer>();
-  /** Those that have had a playlist, each with the client that it was first seen as. */
-  readonly #watching = new Map<Viewer, { readonly idleTimer: NodeJS.Timeout; client?: string }>();
+  /** Those that have had a playlist, each with the clients that its requests for files may come as. */
+  readonly #watching = new Map<Viewer, { readonly idleTimer: NodeJS.Timeout; clients?: readonly string[] }>();
 
   constructor(node: ProtocolHost) {
     this.#node = node;
@@ -45,8 +45,9 @@ export class HlsSessions {
     this.prolong(viewer);
     const watching = this.#watching.get(viewer);
     if (watching) {
-      watching.client ??= clientOf(request, askedPath);
-      this.#byClient.set(watching.client, viewer);
+      // A token that the app does not need is left out of the files' URIs, though some players add it again.
+      watching.clients ??= [clientOf(request, askedPath), clientOf(request, askedPath, null)];
+      for (const client of watching.clients) this.#byClient.set(client, viewer);
     }
     return { stream: this.#node.streamOf(viewer), viewer };
   }
@@ -64,8 +65,9 @@ export class HlsSessions {
     this.#watching.set(viewer, { idleTimer });
     viewer.onClose(() => {
       clearTimeout(idleTimer);
-      const client = this.#watching.get(viewer)?.client ?? '';
-      if (this.#byClient.get(client) === viewer) this.#byClient.delete(client);
+      for (const client of this.#watching.get(viewer)?.clients ?? []) {
+        if (this.#byClient.get(client) === viewer) this.#byClient.delete(client);
+      }
       this.#watching.delete(viewer);
     });
   }
