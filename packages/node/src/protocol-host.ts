@@ -52,6 +52,7 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     checkLogin: (connection) => access.checkLogin(connection),
     resumeTokenFor: (viewer, askedPath) => resumeTokens.issue(admitted(viewer), askedPath),
     streamOf: (viewer) => sharedStream(hub, admitted(viewer).path),
+    hlsContainerOf: (path) => access.rulesFor(path).hlsContainer,
 
     async checkViewer({ path, query, address }) {
       checkPath(path, limits.pathBytes);

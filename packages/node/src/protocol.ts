@@ -47,6 +47,8 @@ export interface ProtocolHost extends SessionHost {
   resumeTokenFor(viewer: Viewer, askedPath: string): string;
   /** The stream that a viewer has been admitted to, for a reader that several viewers share. */
   streamOf(viewer: Viewer): SharedStream;
+  /** The `hlsContainer` of the path's app. Undefined leaves the choice to the node. */
+  hlsContainerOf(path: string): 'fmp4' | 'ts' | undefined;
 
   /** For RTMP, whose encoders may log in before they name a stream. Throws a `Refusal`. */
   checkLogin(connection: Connection): Promise<void>;

@@ -50,6 +50,7 @@ const apps: Columns<AppPolicy & { app: string }> = {
   TAKEOVER: (app) => app.takeover,
   RECORD: (app) => app.recording?.enabled,
   WEBHOOKS: (app) => Object.keys(app.webhooks ?? {}).filter((name) => name.startsWith('on')),
+  HLS: (app) => app.hlsContainer,
 };
 
 const keys: Columns<{ id: string; path: string; createdAt: string }> = {

@@ -40,6 +40,11 @@ export const AppPolicy = Type.Object({
   publishDeny: Addresses('These may never publish.'),
   playAllow: Addresses('If given, only these may play.'),
   playDeny: Addresses('These may never play.'),
+  hlsContainer: Type.Optional(
+    Type.Enum(['fmp4', 'ts'], {
+      description: 'The segments of HLS for viewers that do not ask with ?container=. If left out, the node chooses.',
+    }),
+  ),
   webhooks: Type.Optional(Webhooks),
   recording: Type.Optional(RecordingPolicy),
 });

@@ -3,6 +3,7 @@ import { AddressList, isLoopback, type Settings } from '@headwater/runtime';
 
 /** An app's policy, with the node's settings filled in for whatever it leaves out. */
 export interface AppRules extends Required<Pick<AppPolicy, 'publishAuth' | 'playAuth' | 'takeover'>> {
+  readonly hlsContainer: AppPolicy['hlsContainer'];
   readonly webhooks: Webhooks;
   /** Whether some addresses may not play. */
   readonly limitsViewerAddresses: boolean;
@@ -23,6 +24,7 @@ function rulesOf(app: AppPolicy, settings: Settings): AppRules {
     publishAuth: app.publishAuth ?? defaultPublishAuth(settings),
     playAuth: app.playAuth ?? settings.playAuth,
     takeover: app.takeover ?? settings.takeover,
+    hlsContainer: app.hlsContainer,
     webhooks: app.webhooks ?? {},
     limitsViewerAddresses: Boolean(app.playAllow || app.playDeny?.length),
     admits: (role, address) => byRole[role](address),
