@@ -1,6 +1,8 @@
-import type { Frame, TrackDescription } from '@headwater/media';
+import { type Frame, parseAacConfig } from '@headwater/media';
 
-const AC3_SAMPLES = 1536;
+export const AC3_SAMPLES = 1536;
+/** By audio coding mode, without the low-frequency channel. */
+export const AC3_CHANNELS = [2, 1, 2, 3, 3, 4, 4, 5];
 /** At 48 kHz, by the configuration number in a packet's first byte (RFC 6716, 3.1). */
 const OPUS_FRAME_SAMPLES = [
   ...[0, 1, 2].flatMap(() => [480, 960, 1920, 2880]),
@@ -8,37 +10,31 @@ const OPUS_FRAME_SAMPLES = [
   ...[0, 1, 2, 3].flatMap(() => [120, 240, 480, 960]),
 ];
 
-export interface Silence {
-  readonly data: Buffer;
-  readonly samples: number;
-}
-
-/** Encoded packets of silence, by codec string and number of channels. */
-const SILENCES: Readonly<Record<string, Silence>> = {
-  'mp4a.40.2 1': { data: Buffer.from('01182007', 'hex'), samples: 1024 },
-  'mp4a.40.2 2': { data: Buffer.from('211004608c1c', 'hex'), samples: 1024 },
-  'opus 1': { data: Buffer.from('f8fffe', 'hex'), samples: 960 },
-  'opus 2': { data: Buffer.from('fcfffe', 'hex'), samples: 960 },
-};
-
-export function silenceOf({ codecString, channels }: TrackDescription): Silence | undefined {
-  return SILENCES[`${codecString} ${channels}`];
-}
-
 /** Samples per AAC packet, at the decoded sample rate. 0 for the kinds of AAC that HLS does not carry. */
-export function aacPacketSamples(codecString: string, config: Buffer): number {
-  const objectType = Number(codecString.split('.')[2]);
-  if (objectType === 5 || objectType === 29) return 2048;
-  if (objectType > 4) return 0;
-  const hasShortFrames = config.length === 2 && (config.readUInt8(1) & 4) !== 0;
-  return hasShortFrames ? 960 : 1024;
+export function aacPacketSamples(config: Buffer): number {
+  const format = parseAacConfig(config);
+  if (!format?.coreSampleRate) return 0;
+  // SBR doubles the rate unless it is downsampled. If only the packets signal it, the track keeps the core's rate.
+  return Math.round((format.coreSamples * format.sampleRate) / format.coreSampleRate);
+}
+
+/** By the version and layer in the second byte of a frame. FLV's "MP3" may be of any layer. */
+export function mp3Samples(versionAndLayer: number): number {
+  const layer = 4 - ((versionAndLayer >> 1) & 3);
+  if (layer === 1) return 384;
+  return layer === 2 || (versionAndLayer & 0x18) === 0x18 ? 1152 : 576;
+}
+
+/** How many bits of mix levels and surround mode lie between an AC-3 frame's coding mode and its LFE flag. */
+export function ac3MixBits(mode: number): number {
+  return (mode & 1 && mode !== 1 ? 2 : 0) + (mode & 4 || mode === 2 ? 2 : 0);
 }
 
 /** The number of samples that a packet's own header gives, or 0 if it is unreadable. Allocates nothing. */
 export function statedSamples({ codec, data, payloadOffset: at }: Frame): number {
   if (codec === 'opus') return opusSamples(data, at);
   if (codec === 'flac') return flacSamples(data, at);
-  if (codec === 'mp3') return ((data[at + 1] ?? 0) & 0x18) === 0x18 ? 1152 : 576;
+  if (codec === 'mp3') return mp3Samples(data[at + 1] ?? 0);
   return codec === 'ac3' ? AC3_SAMPLES : 0;
 }
 
@@ -47,7 +43,11 @@ export function statedSamples({ codec, data, payloadOffset: at }: Frame): number
  * sequence header. 0 for other codecs.
  */
 export function formatBits({ codec, data, payloadOffset: at }: Frame): number {
-  if (codec === 'ac3') return ((data[at + 4] ?? 0) >> 6) | ((data[at + 6] ?? 0) & 0xe0);
+  if (codec === 'ac3') {
+    const layout = data[at + 6] ?? 0;
+    const hasLfe = (layout >> (4 - ac3MixBits(layout >> 5))) & 1;
+    return (layout & 0xe0) | (hasLfe << 2) | ((data[at + 4] ?? 0) >> 6);
+  }
   if (codec !== 'mp3') return 0;
   const isMono = (data[at + 3] ?? 0) >> 6 === 3;
   return (((data[at + 1] ?? 0) & 0x1e) << 4) | ((data[at + 2] ?? 0) & 0x0c) | (isMono ? 1 : 0);

@@ -61,11 +61,7 @@ describe('segments', () => {
     ],
     ['sound that starts late', [video({ toMs: 5000 }), audio({ fromMs: 2500, toMs: 5000 })], ['video', 'video+audio']],
     ['sound that stops', [video({ toMs: 8000 }), audio({ toMs: 2000 })], ['video+audio']],
-    [
-      'sound that stops and has no silence',
-      [video({ toMs: 8000 }), audio({ toMs: 2000, codec: 'ac3' })],
-      ['video+audio', 'video'],
-    ],
+    ['AC-3 that stops', [video({ toMs: 8000 }), audio({ toMs: 2000, codec: 'ac3' })], ['video+audio']],
     ['a picture that stops', [video({ toMs: 2000 }), audio({ toMs: 11_000 })], ['video+audio', 'audio']],
     ['no keyframes', [video({ toMs: 5000, gops: [] }), audio({ toMs: 5000 })], ['audio']],
     ['a codec that cannot be carried', [video({ toMs: 3000 }), audio({ toMs: 3000, codec: 'alaw' })], ['video']],

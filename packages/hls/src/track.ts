@@ -7,8 +7,9 @@ import {
   restoreFrame,
   type TrackDescription,
 } from '@headwater/media';
-import { aacPacketSamples, formatBits, type Silence, silenceOf } from './audio-packet.ts';
+import { aacPacketSamples, formatBits } from './audio-packet.ts';
 import { sampleEntry } from './mp4/sample-entry.ts';
+import { type Silence, silenceOf } from './silence/silence.ts';
 
 export const VIDEO_TICKS_PER_MS = 90;
 /** Covers the tag's own fields and the frame header of VP9, MP3 and AC-3. */
@@ -33,7 +34,7 @@ export interface Track {
   readonly probe: Frame;
   /** The length of each packet if the header fixes it, otherwise 0. */
   readonly packetSamples: number;
-  /** The packet to insert while the audio has stopped, if the codec has one. */
+  /** The packet to insert while the audio has stopped. Every audio track has one. */
   readonly silence: Silence | undefined;
   /** How the picture is shown, for a playlist's RESOLUTION and VIDEO-RANGE. Undefined for audio, or an unknown size. */
   readonly display: Display | undefined;
@@ -71,7 +72,7 @@ export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Fra
   const setupFrame = describesItself ? probe : config;
   const setup = setupFrame ? bareConfig(codec, payloadOf(setupFrame)) : NOTHING;
   const timescale = kind === 'video' ? VIDEO_TICKS_PER_MS * 1000 : format.sampleRate;
-  const packetSamples = codec === 'aac' ? aacPacketSamples(format.codecString, setup) : 0;
+  const packetSamples = codec === 'aac' ? aacPacketSamples(setup) : 0;
   const entry = sampleEntry(format, setup);
   if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
   return {
@@ -84,7 +85,7 @@ export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Fra
     setup,
     probe,
     packetSamples,
-    silence: silenceOf(format),
+    silence: silenceOf(format, setup),
     display: format.width && format.height ? { width: format.width, height: format.height, range: 'SDR' } : undefined,
   };
 }

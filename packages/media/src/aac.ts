@@ -5,9 +5,19 @@ import { uint8At, uint16At, uint24At } from './bytes.ts';
 export const ADTS_FRAME_SAMPLES = 1024;
 
 const SAMPLE_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
-/** By channel configuration. Configuration 0 leaves the layout to the stream. */
-const CHANNEL_COUNTS = [0, 1, 2, 3, 4, 5, 6, 8, 0, 0, 0, 7, 8, 24, 8];
-const ObjectType = { lowComplexity: 2, sbr: 5, parametricStereo: 29, escape: 31 } as const;
+const ELEMENT_TYPES = { S: 'single', P: 'pair', L: 'lfe' } as const;
+/** The elements of a packet, by channel configuration. Configuration 0 leaves the layout to a program config element. */
+const LAYOUTS = ',S,P,SP,SPS,SPP,SPPL,SPPPL,,,,SPPSL,SPPPL,SPPPPSLLSPPSPSSP,SPPLP'.split(',').map(elementsOf);
+const CHANNEL_COUNTS = LAYOUTS.map(channelsOf);
+export const AacObjectType = {
+  main: 1,
+  longTermPrediction: 4,
+  sbr: 5,
+  lowDelay: 23,
+  parametricStereo: 29,
+  escape: 31,
+  enhancedLowDelay: 39,
+} as const;
 const SBR_SYNC = 0x2b7;
 const PARAMETRIC_STEREO_SYNC = 0x548;
 
@@ -44,43 +54,117 @@ export function parseAdts(bytes: Buffer, offset = 0): AdtsFrame | undefined {
   return { config, sampleRate, channels: CHANNEL_COUNTS[layout] ?? 0, payload, sizeBytes };
 }
 
+/** One channel, or two that are coded together. */
+export interface AacElement {
+  readonly type: 'single' | 'pair' | 'lfe';
+  /** Tells it from the other elements of its type. */
+  readonly tag: number;
+}
+
 export interface AacFormat {
+  /** As in the codec string: 5 for HE-AAC and 29 for HE-AAC v2, wherever the config signals them. */
   objectType: number;
-  /** Of the decoded sound, so twice the core's for HE-AAC. 0 if unknown, as for `channels`. */
+  /** Of the decoded sound, so usually twice the core's for HE-AAC. 0 if unknown, as for `channels`. */
   sampleRate: number;
   channels: number;
+  /** Of the coder beneath any SBR. */
+  coreObjectType: number;
+  coreSampleRate: number;
+  /** In each packet, at the core's rate. 0 unless the core is AAC Main, LC, SSR, LTP, LD or ELD. */
+  coreSamples: number;
+  /** What each packet holds. Empty if the config does not tell. */
+  elements: readonly AacElement[];
+  /** LD and ELD: the flags for resilient coding of sections (4), scale factors (2) and spectra (1). */
+  resilience: number;
+  /** ELD: packets end in SBR data. */
+  hasLowDelaySbr: boolean;
 }
 
 /** Reads an AudioSpecificConfig (ISO/IEC 14496-3, 1.6.2.1). */
 export function parseAacConfig(config: Buffer): AacFormat | undefined {
-  return readBits(config, (reader) => {
+  let format: AacFormat | undefined;
+  // A config that is cut short after its rate and channels still tells those.
+  readBits(config, (reader) => {
     const objectType = readObjectType(reader);
-    const format = { objectType, sampleRate: readSampleRate(reader), channels: CHANNEL_COUNTS[reader.bits(4)] ?? 0 };
-    if (objectType === ObjectType.sbr || objectType === ObjectType.parametricStereo) {
-      format.sampleRate = readSampleRate(reader);
-    } else if (objectType === ObjectType.lowComplexity && format.channels > 0) {
-      readTrailingExtensions(reader, format);
-    }
-    if (format.objectType === ObjectType.parametricStereo) format.channels = 2;
-    return format;
+    const coreSampleRate = readSampleRate(reader);
+    const layout = reader.bits(4);
+    const hasSbr = objectType === AacObjectType.sbr || objectType === AacObjectType.parametricStereo;
+    format = {
+      objectType,
+      sampleRate: hasSbr ? readSampleRate(reader) : coreSampleRate,
+      channels: CHANNEL_COUNTS[layout] ?? 0,
+      coreObjectType: objectType,
+      coreSampleRate,
+      coreSamples: 0,
+      elements: LAYOUTS[layout] ?? [],
+      resilience: 0,
+      hasLowDelaySbr: false,
+    };
+    if (hasSbr) format.coreObjectType = readObjectType(reader);
+    readCoreConfig(reader, format, layout === 0);
   });
+  if (format?.objectType === AacObjectType.parametricStereo) format.channels = 2;
+  return format;
 }
 
-/** HE-AAC may be signalled in an extension after an AAC-LC config, which old decoders ignore. */
-function readTrailingExtensions(reader: BitReader, format: AacFormat): void {
-  // The flags for a core coder and for an extension would each put further fields in between.
-  if (reader.bitsLeft < 24 || reader.bits(3) & 0b011) return;
-  if (reader.bits(11) !== SBR_SYNC || reader.bits(5) !== ObjectType.sbr || !reader.flag()) return;
-  format.objectType = ObjectType.sbr;
-  format.sampleRate = readSampleRate(reader);
-  if (reader.bitsLeft >= 12 && reader.bits(11) === PARAMETRIC_STEREO_SYNC && reader.flag()) {
-    format.objectType = ObjectType.parametricStereo;
+/** GASpecificConfig (4.4.1), or the start of ELDSpecificConfig. */
+function readCoreConfig(reader: BitReader, format: AacFormat, hasProgramConfig: boolean): void {
+  const type = format.coreObjectType;
+  const isLowDelay = type === AacObjectType.lowDelay || type === AacObjectType.enhancedLowDelay;
+  if (!isLowDelay && (type < AacObjectType.main || type > AacObjectType.longTermPrediction)) return;
+  format.coreSamples = (reader.flag() ? 960 : 1024) / (isLowDelay ? 2 : 1);
+  if (type === AacObjectType.enhancedLowDelay) {
+    format.resilience = reader.bits(3);
+    format.hasLowDelaySbr = reader.flag();
+    return;
   }
+  if (reader.flag()) reader.skip(14); // coreCoderDelay
+  const hasExtension = reader.flag();
+  if (hasProgramConfig) {
+    format.elements = readProgramConfig(reader);
+    format.channels = channelsOf(format.elements);
+    reader.skip(reader.bitsLeft % 8);
+    reader.skip(8 * reader.bits(8)); // comment
+  }
+  if (hasExtension && isLowDelay) format.resilience = reader.bits(3);
+  if (hasExtension) reader.skip(1);
+  if (!isLowDelay && format.objectType === type) readTrailingExtensions(reader, format);
+}
+
+/** 4.4.1.1, up to its alignment. */
+function readProgramConfig(reader: BitReader): AacElement[] {
+  reader.skip(10); // tag, object type, rate
+  const fullRange = reader.bits(4) + reader.bits(4) + reader.bits(4); // front, side, back
+  const lowFrequency = reader.bits(2);
+  const otherElementBits = 4 * reader.bits(3) + 5 * reader.bits(4); // data, coupling
+  for (const mixdownBits of [4, 4, 3]) if (reader.flag()) reader.skip(mixdownBits);
+  const elements: AacElement[] = [];
+  for (let i = 0; i < fullRange; i++) elements.push({ type: reader.flag() ? 'pair' : 'single', tag: reader.bits(4) });
+  for (let i = 0; i < lowFrequency; i++) elements.push({ type: 'lfe', tag: reader.bits(4) });
+  reader.bits(otherElementBits);
+  return elements;
+}
+
+/** HE-AAC may be signalled in an extension after the core's config, which old decoders ignore. */
+function readTrailingExtensions(reader: BitReader, format: AacFormat): void {
+  if (reader.bits(11) !== SBR_SYNC || reader.bits(5) !== AacObjectType.sbr || !reader.flag()) return;
+  format.sampleRate = readSampleRate(reader);
+  format.objectType = AacObjectType.sbr;
+  if (reader.bits(11) === PARAMETRIC_STEREO_SYNC && reader.flag()) format.objectType = AacObjectType.parametricStereo;
+}
+
+function elementsOf(layout: string): AacElement[] {
+  const counts = { S: 0, P: 0, L: 0 };
+  return ([...layout] as (keyof typeof counts)[]).map((key) => ({ type: ELEMENT_TYPES[key], tag: counts[key]++ }));
+}
+
+function channelsOf(elements: readonly AacElement[]): number {
+  return elements.reduce((sum, { type }) => sum + (type === 'pair' ? 2 : 1), 0);
 }
 
 function readObjectType(reader: BitReader): number {
   const type = reader.bits(5);
-  return type === ObjectType.escape ? 32 + reader.bits(6) : type;
+  return type === AacObjectType.escape ? 32 + reader.bits(6) : type;
 }
 
 function readSampleRate(reader: BitReader): number {

@@ -1,4 +1,12 @@
-export { ADTS_FRAME_SAMPLES, type AdtsFrame, parseAdts } from './aac.ts';
+export {
+  type AacElement,
+  type AacFormat,
+  AacObjectType,
+  ADTS_FRAME_SAMPLES,
+  type AdtsFrame,
+  parseAacConfig,
+  parseAdts,
+} from './aac.ts';
 export { continuesPicture } from './access-unit.ts';
 export { decodeAmf0, encodeAmf0, encodeAmf0List } from './amf/amf0.ts';
 export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';

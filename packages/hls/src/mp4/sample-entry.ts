@@ -1,4 +1,5 @@
 import { type TrackDescription, VP9_RECORD_BYTES } from '@headwater/media';
+import { AC3_CHANNELS } from '../audio-packet.ts';
 import { box, fullBox, uint16, uint32, zeros } from './box.ts';
 
 const DPI_72 = 72 << 16;
@@ -85,7 +86,7 @@ function dfLa(streamInfo: Buffer): Buffer {
 function dac3(frame: Buffer, channels: number): Buffer {
   const rateAndSize = frame.readUInt8(4);
   const mode = frame.readUInt8(6) >> 5;
-  const lowFrequency = channels > ([2, 1, 2, 3, 3, 4, 4, 5][mode] ?? 0) ? 1 : 0;
+  const lowFrequency = channels > (AC3_CHANNELS[mode] ?? 0) ? 1 : 0;
   const stream = ((rateAndSize >> 6) << 22) | (frame.readUInt8(5) << 14);
   const layout = (mode << 11) | (lowFrequency << 10) | (((rateAndSize & 0x3f) >> 1) << 5);
   return box('dac3', uint32(stream | layout).subarray(1));
