@@ -81,6 +81,7 @@ test('refusals have a status and a reason, and HEAD makes no viewer', async () =
     await expect(play('live//show.flv')).rejects.toThrow(/^400 the stream path has an empty/);
     await expect(play('live/show.flv?hasAudio=maybe')).rejects.toThrow('400 hasAudio must be true or false');
     await expect(play('live/show.flv?hasAudio=false&videoTrack=none')).rejects.toThrow(/^400 .*both/);
+    await expect(play('live/show.flv?audioCodecs=aac,wav')).rejects.toThrow(/^400 audioCodecs must be/);
     await play(`paid/show.flv?token=${token}`);
   }
   const from = (origin) => playFlv(node.httpUrl('live/show.flv'), 'ws-flv', { origin });
@@ -95,7 +96,7 @@ test('refusals have a status and a reason, and HEAD makes no viewer', async () =
 });
 
 test('the header promises only tracks that have frames, unless the query says otherwise', async () => {
-  const node = await startServe({ FLV_TRACK_WAIT_MS: 1000 });
+  const node = await startServe({ FLV_TRACK_WAIT_MS: 500 });
   const play = (path) => playFlv(node.httpUrl(path));
   const hex = (kind, timestampMs, text) => ({ kind, timestampMs, data: Buffer.from(text, 'hex') });
   const start = [

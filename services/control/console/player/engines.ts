@@ -27,12 +27,29 @@ const playNatively: Engine = async (video, url) => {
   };
 };
 
+/** The sound that mpegts.js reads, with the types that it may give the browser. Any other costs the picture too. */
+const FLV_SOUND = {
+  aac: ['audio/mp4;codecs=mp4a.40.2'],
+  mp3: ['audio/mpeg', 'audio/mp4;codecs=mp3'],
+  opus: ['audio/mp4;codecs=opus'],
+  flac: ['audio/mp4;codecs=flac'],
+};
+
+function withPlayableSound(url: string): string {
+  // An iPhone has only ManagedMediaSource.
+  const isSupported = (type: string) => globalThis.MediaSource?.isTypeSupported(type);
+  const codecs = Object.entries(FLV_SOUND).flatMap(([codec, types]) => (types.some(isSupported) ? [codec] : []));
+  const address = new URL(url);
+  address.searchParams.set('audioCodecs', codecs.join() || 'aac');
+  return address.href;
+}
+
 const playFlv: Engine = async (video, url, fail) => {
   const { default: mpegts } = await import('mpegts.js');
   if (!mpegts.isSupported()) throw new Error('this browser cannot play FLV; choose HLS');
   mpegts.LoggingControl.enableAll = false;
   const player = mpegts.createPlayer(
-    { type: 'flv', isLive: true, url },
+    { type: 'flv', isLive: true, url: withPlayableSound(url) },
     { enableStashBuffer: false, liveSync: true, lazyLoad: false, autoCleanupSourceBuffer: true },
   );
   player.on(mpegts.Events.ERROR, (_type: string, detail: string, info?: { code?: number }) =>

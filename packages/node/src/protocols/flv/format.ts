@@ -1,4 +1,4 @@
-import { type Frame, flvTagsSize, kept, writeFlvTags } from '@headwater/media';
+import { type Codec, type Frame, flvTagsSize, kept, writeFlvTags } from '@headwater/media';
 import { SharedBytes } from '@headwater/server';
 import type { Format } from '@headwater/stream';
 import { type TrackFlags, withOnly } from './track-flags.ts';
@@ -7,13 +7,18 @@ import { type TrackFlags, withOnly } from './track-flags.ts';
 export class FlvChunk {
   /** Lent, as the stream's frames are. */
   readonly frames: readonly Frame[];
+  /** Whether the tick had sound in a codec that these viewers cannot play. It is not among the frames. */
+  readonly hadUnplayableSound: boolean;
   readonly #framing: Framing;
   /** Null where no frame is left. */
   readonly #byFlags: (SharedBytes | null | undefined)[] = [undefined, undefined, undefined, undefined];
   #kept: FlvChunk | undefined;
+  #hasAudio: boolean | undefined;
+  #hasVideo: boolean | undefined;
 
-  constructor(frames: readonly Frame[], framing: Framing) {
+  constructor(frames: readonly Frame[], framing: Framing, hadUnplayableSound = false) {
     this.frames = frames;
+    this.hadUnplayableSound = hadUnplayableSound;
     this.#framing = framing;
   }
 
@@ -21,6 +26,16 @@ export class FlvChunk {
     const index = (flags.audio ? 2 : 0) | (flags.video ? 1 : 0);
     if (this.#byFlags[index] === undefined) this.#byFlags[index] = this.#serialize(flags);
     return this.#byFlags[index];
+  }
+
+  /** Whether it has a frame or a header of this kind. Every viewer of a stream with one track asks, at every tick. */
+  has(kind: keyof TrackFlags): boolean {
+    if (kind === 'audio') {
+      this.#hasAudio ??= this.frames.some(isAudio);
+      return this.#hasAudio;
+    }
+    this.#hasVideo ??= this.frames.some(isVideo);
+    return this.#hasVideo;
   }
 
   /** A copy that is valid for ever, and shared by all who ask. */
@@ -36,8 +51,21 @@ export class FlvChunk {
   }
 }
 
-export function flvFormat(framing: Framing): Format<FlvChunk> {
-  return { key: `flv ${framing}`, encode: (frames) => new FlvChunk(frames, framing) };
+const isAudio = ({ kind }: Frame) => kind === 'audio';
+const isVideo = ({ kind }: Frame) => kind === 'video';
+
+/** With `audioCodecs`, sound in any other codec is left out. */
+export function flvFormat(framing: Framing, audioCodecs?: readonly Codec[]): Format<FlvChunk> {
+  if (!audioCodecs) return { key: `flv ${framing}`, encode: (frames) => new FlvChunk(frames, framing) };
+  const isUnplayable = (frame: Frame) => isAudio(frame) && !audioCodecs.includes(frame.codec);
+  return {
+    key: `flv ${framing} ${audioCodecs}`,
+    encode(frames) {
+      if (!frames.some(isUnplayable)) return new FlvChunk(frames, framing);
+      const playable = frames.filter((frame) => !isUnplayable(frame));
+      return new FlvChunk(playable, framing, true);
+    },
+  };
 }
 
 /** What surrounds each write: nothing (HTTP/1.0), an HTTP chunk, or a binary WebSocket message. */

@@ -5,7 +5,7 @@ import { answerError, answerText } from '../../http/answers.ts';
 import type { HttpRequest } from '../../http/http-port.ts';
 import type { ProtocolHost } from '../../protocol.ts';
 import type { FlvSender } from './sender.ts';
-import { promisedTracks } from './track-flags.ts';
+import { checkQuery } from './track-flags.ts';
 
 const HEADERS = {
   'content-type': 'video/x-flv',
@@ -26,7 +26,7 @@ export async function answerFlv(
 ): Promise<void> {
   if (raw.method === 'HEAD') {
     // Nobody is about to watch, so there is no session, webhook or pull.
-    promisedTracks(query);
+    checkQuery(query);
     await node.checkViewer({ path, query, address });
     return void response.writeHead(200, HEADERS).end();
   }

@@ -4,7 +4,7 @@ import { StallWatch } from '@headwater/server';
 import type { ProtocolHost } from '../../protocol.ts';
 import { type Framing, flvFormat } from './format.ts';
 import { FlvOutput } from './output.ts';
-import { promisedTracks } from './track-flags.ts';
+import { checkQuery, playableAudioCodecs } from './track-flags.ts';
 
 const CHECK_MS = 250;
 
@@ -32,7 +32,7 @@ export class FlvSender {
       // A refused client may use its connection again.
       viewer.onClose(() => socket.off('close', leave));
       try {
-        promisedTracks(request.query);
+        checkQuery(request.query);
       } catch (error) {
         viewer.close(toError(error));
       }
@@ -49,7 +49,8 @@ export class FlvSender {
       this.#stalls.delete(viewer);
       output.release();
     });
-    viewer.read(output, { from: 'gop', whenBehind: 'shed', format: flvFormat(framing) });
+    const format = flvFormat(framing, playableAudioCodecs(viewer.query));
+    viewer.read(output, { from: 'gop', whenBehind: 'shed', format });
   }
 
   #closeStalled(): void {

@@ -1,11 +1,33 @@
 import { adaptFormat, chooseTracks, Refusal } from '@headwater/hub';
-import type { Frame } from '@headwater/media';
+import type { Codec, Frame } from '@headwater/media';
 import { asFrames } from '@headwater/stream';
 
 /** The kinds of media that an FLV header promises. */
 export interface TrackFlags {
   readonly audio: boolean;
   readonly video: boolean;
+}
+
+const AUDIO_CODECS: readonly Codec[] = ['aac', 'mp3', 'opus', 'flac', 'ac3', 'eac3', 'alaw', 'ulaw', 'pcm'];
+
+/**
+ * The sound that a player says it can decode, by `audioCodecs`. Undefined if it takes any.
+ * @throws Refusal for a name that is not known.
+ */
+export function playableAudioCodecs(query: URLSearchParams): Codec[] | undefined {
+  const names = query.get('audioCodecs')?.split(',');
+  if (!names) return undefined;
+  const codecs = AUDIO_CODECS.filter((codec) => names.includes(codec));
+  if (codecs.length < new Set(names).size) {
+    throw new Refusal(`audioCodecs must be one or more of ${AUDIO_CODECS}`, { reason: 'invalid' });
+  }
+  return codecs;
+}
+
+/** @throws Refusal if an FLV address's query makes no sense. */
+export function checkQuery(query: URLSearchParams): void {
+  promisedTracks(query);
+  playableAudioCodecs(query);
 }
 
 /**
