@@ -1,11 +1,14 @@
 import { Agent, messages, NatsBus, NodePolicy, type StreamWarning } from '@headwater/cluster';
+import { encodeFrames } from '@headwater/rtmp';
 import { beforeAll, expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import { type Cluster, startCluster } from '../kit/cluster.ts';
 import { API_TOKEN, COMMAND } from '../kit/headwater.ts';
 import { silentLog } from '../kit/log.ts';
-import { publishNumbered } from '../kit/numbered.ts';
+import { numberedTags, publishNumbered } from '../kit/numbered.ts';
 import { run } from '../kit/process.ts';
+import { openRtmp } from '../kit/rtmp-peer.ts';
+import { waitFor } from '../kit/wait.ts';
 
 let cluster: Cluster;
 beforeAll(async () => {
@@ -47,6 +50,29 @@ test("a stream has every node's warnings, each once, in the API and in ctl", asy
   expect(table).toMatch(/^live\/narrow .* \d+s +narrow-link$/m);
   expect(table).toMatch(/^live\/well .* -$/m);
   expect(await ctl('streams', 'show', 'live/narrow')).toContain(narrow('b').message);
+});
+
+test("an encoder's faults are named in the API and in ctl, and logged once, by its own node", async () => {
+  const [[origin], edge] = [cluster.origins, await cluster.add('edge')];
+  const encoder = await openRtmp('publish', edge.url('faulty/show'));
+  const tags = Array.from({ length: 150 }, (_, number) => numberedTags(number, 'main', 200, 250)).flat();
+  const withG711 = tags.map((tag) => (tag.kind === 'audio' ? { ...tag, data: Buffer.from('72d5d5', 'hex') } : tag));
+  encoder.socket.write(encodeFrames(withG711, encoder.streamId, encoder.rtmp.chunkSize));
+
+  const warnings = await waitFor('two warnings', async () => {
+    const { warnings } = await cluster.api.get('/v1/streams/faulty/show');
+    return warnings.length === 2 && warnings;
+  });
+  expect(warnings.toSorted((a, b) => a.code.localeCompare(b.code))).toEqual([
+    { code: 'audio-codec', message: expect.stringMatching(/G\.711.*-c:a aac/) },
+    { code: 'long-gop', message: expect.stringMatching(/more than 5\.0 s apart.*Keyframe Interval.*-g 60/) },
+  ]);
+  const [table, shown] = await Promise.all([ctl('streams'), ctl('streams', 'show', 'faulty/show')]);
+  for (const { code, message } of warnings) {
+    expect(table).toMatch(new RegExp(`^faulty/show .*${code}`, 'm'));
+    expect(shown).toContain(message);
+    expect([edge, origin].map((node) => node.output().split(message).length - 1)).toEqual([1, 0]);
+  }
 });
 
 test('a stream has at most 20 warnings', async () => {

@@ -2,6 +2,7 @@ import { messages, type RequestOf, type SessionReport } from '@headwater/cluster
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import type { NodeContext } from './context.ts';
 import { reportStreams } from './stream-report.ts';
+import { EncoderWatch } from './warnings/encoder-watch.ts';
 
 export interface CommandTargets {
   upstreamOf(path: string): string | undefined;
@@ -16,7 +17,12 @@ export function kickRefusal(): Refusal {
 /** Carries out what operators ask of this node through control. */
 export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandTargets): void {
   const { bus, id } = node;
-  messages.describeStreams.serve(bus, ({ paths }) => ({ streams: reportStreams(node, paths, upstreamOf) }), id);
+  const encoders = new EncoderWatch(node.hub, node.log);
+  messages.describeStreams.serve(
+    bus,
+    ({ paths }) => ({ streams: reportStreams(node, encoders, paths, upstreamOf) }),
+    id,
+  );
   messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
   messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
   const startDrain = () => {

@@ -2,6 +2,7 @@ import type { StreamReport } from '@headwater/cluster';
 import { describeTrack, type Frame, type TrackDescription } from '@headwater/media';
 import type { Stream } from '@headwater/stream';
 import type { NodeContext } from './context.ts';
+import type { EncoderWatch } from './warnings/encoder-watch.ts';
 
 /** Sorts video before audio, and then by track id. */
 function keyOf({ kind, track }: Frame): string {
@@ -48,6 +49,7 @@ function recentTracksOf(stream: Stream): TrackDescription[] {
 /** How this node sees each of the paths that it carries. */
 export function reportStreams(
   { hub, links }: NodeContext,
+  encoders: EncoderWatch,
   paths: readonly string[],
   upstreamOf: (path: string) => string | undefined,
 ): StreamReport[] {
@@ -63,7 +65,7 @@ export function reportStreams(
       framesPerSecond,
       gopMs,
     };
-    const warnings = links.narrow.warningsOf(stream);
+    const warnings = [...encoders.warningsOf(publisher), ...links.narrow.warningsOf(stream)];
     return {
       path,
       viewers: hub.viewerCountOf(path),

@@ -1,6 +1,7 @@
 export type { BackfillRange, BackfillRequest, FetchEarlier } from './backfill.ts';
 export { type Batch, type Position, withHeader } from './batch.ts';
 export { endMark } from './marks.ts';
+export { Meter, type Sample, type TrackSample } from './meter.ts';
 export type {
   BatchOptions,
   DrainingOutput,

@@ -117,7 +117,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     return (this.#live && this.#publish?.history.headers) || [];
   }
 
-  get rates(): Readonly<Pick<Meter, 'bitsPerSecond' | 'framesPerSecond' | 'gopMs' | 'newestMs'>> {
+  get rates(): Readonly<Pick<Meter, 'bitsPerSecond' | 'framesPerSecond' | 'gopMs' | 'newestMs' | 'takeSample'>> {
     return this.#meter;
   }
 

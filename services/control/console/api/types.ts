@@ -49,6 +49,8 @@ export interface Stream {
   readonly framesPerSecond: number;
   readonly gopMs: number;
   readonly nodes: readonly Carrier[];
+  /** Absent where a control of release 0.1.0 answers. */
+  readonly warnings?: readonly { readonly code: string; readonly message: string }[];
 }
 
 export interface Session {

@@ -3,6 +3,7 @@ import { useStreams } from '../api/hooks.ts';
 import type { Stream } from '../api/types.ts';
 import { formatAge, formatBitrate, formatCount, formatTrack } from '../format.ts';
 import { streamLink } from '../shell/location.ts';
+import { Badge } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
 import { Chart, Sparkline } from '../ui/chart.tsx';
 import { type Column, Table } from '../ui/table.tsx';
@@ -14,10 +15,15 @@ const COLUMNS: Column<Stream>[] = [
   {
     title: 'Stream',
     kind: 'main',
-    cell: ({ path, tracks }) => (
+    cell: ({ path, tracks, warnings = [] }) => (
       <>
         <a href={streamLink(path)}>{path}</a>
         <small>{tracks.map(formatTrack).join(' · ') || 'No media yet'}</small>
+        {[...new Set(warnings.map(({ code }) => code))].map((code) => (
+          <Badge key={code} tone="warning">
+            {code}
+          </Badge>
+        ))}
       </>
     ),
   },

@@ -2,7 +2,7 @@ import { useRef } from 'preact/hooks';
 import { escapePath } from '../api/client.ts';
 import { useConnection, useStreams } from '../api/hooks.ts';
 import type { Stream } from '../api/types.ts';
-import { formatAge, formatBitrate, formatCount, formatTrack } from '../format.ts';
+import { asSentence, formatAge, formatBitrate, formatCount, formatTrack } from '../format.ts';
 import { Recordings } from '../pages/recordings.tsx';
 import { Relays } from '../pages/relays.tsx';
 import { Sessions } from '../pages/sessions.tsx';
@@ -11,7 +11,7 @@ import { Action } from '../ui/action.tsx';
 import { Badge } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
 import { Chart } from '../ui/chart.tsx';
-import { ListNotices } from '../ui/notice.tsx';
+import { ListNotices, Notice } from '../ui/notice.tsx';
 import { Addresses } from './addresses.tsx';
 import { Delivery } from './delivery.tsx';
 import { EncoderSettings } from './encoder-settings.tsx';
@@ -40,6 +40,7 @@ export function StreamPage({ path }: { path: string }) {
         {stream && <KickPublisher path={path} />}
       </header>
       <ListNotices list={list} />
+      {stream && <Warnings stream={stream} />}
       <div class="split">
         <div class="stack">
           {Date.now() - last.liveAtMs < LINGER_MS ? (
@@ -70,6 +71,20 @@ function summaryOf({ tracks, framesPerSecond, gopMs, startedAt }: Stream): strin
     startedAt && `live for ${formatAge(startedAt)}`,
   ];
   return facts.filter(Boolean).join(' · ');
+}
+
+function Warnings({ stream: { warnings = [] } }: { stream: Stream }) {
+  return (
+    <>
+      {warnings.map(({ code, message }, index) => (
+        <Notice key={`${code} ${index}`} tone="warning">
+          <p>
+            <strong>{code}</strong> {asSentence(message)}
+          </p>
+        </Notice>
+      ))}
+    </>
+  );
 }
 
 function Offline({ path }: { path: string }) {
