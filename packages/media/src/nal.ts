@@ -4,7 +4,16 @@ import { hasCompositionTime } from './tag-format.ts';
 
 export type NalCodec = 'h264' | 'hevc';
 
-export const AvcNal = { slice: 1, idr: 5, sei: 6, sps: 7, pps: 8, delimiter: 9 } as const;
+export const AvcNal = {
+  slice: 1,
+  idr: 5,
+  sei: 6,
+  sps: 7,
+  pps: 8,
+  delimiter: 9,
+  endOfSequence: 10,
+  endOfStream: 11,
+} as const;
 export const HevcNal = { firstIrap: 16, lastIrap: 23, vps: 32, sps: 33, pps: 34, delimiter: 35, sei: 39 } as const;
 
 /** More than any real picture has. It limits the work that a crafted picture can cause. */
@@ -96,6 +105,16 @@ export function unescapeUnit(unit: Uint8Array, start: number): Buffer {
     zeros = byte === 0 ? zeros + 1 : 0;
   }
   return bytes.subarray(0, size);
+}
+
+/** Inserts the bytes that keep start codes out of a unit. */
+export function escapeUnit(bytes: Uint8Array): Buffer {
+  const unit: number[] = [];
+  for (const byte of bytes) {
+    if (byte <= 3 && unit.at(-1) === 0 && unit.at(-2) === 0) unit.push(3);
+    unit.push(byte);
+  }
+  return Buffer.from(unit);
 }
 
 /** What avcC and hvcC have in common. */

@@ -1,33 +1,81 @@
+import { AvcRepeater } from './avc-repeater.ts';
 import type { Codec } from './frame.ts';
-import { HevcNal, nalType, splitByLengths } from './nal.ts';
+import { HevcNal, MAX_NAL_UNITS, nalType, splitByLengths } from './nal.ts';
 
 const HEVC_IDR_TYPES = [19, 20];
+// Samples wait unread, since most streams never pause. Those of a GOP that passes these limits are read and let go.
+const MAX_UNREAD_SAMPLES = 1024;
+const MAX_UNREAD_BYTES = 16 * 1024 * 1024;
 
-/** Makes pictures that fill a pause in a video track, since browsers stall at a hole. */
+/**
+ * Makes pictures that fill a pause in a video track, since browsers stall at a hole. What it makes depends only on the
+ * pictures since the last keyframe, so every node makes the same.
+ */
 export class PictureRepeater {
   readonly #codec: Codec;
+  readonly #config: Buffer;
+  /** The last picture, if that was a keyframe. */
   #keyframe: Buffer | undefined = undefined;
+  #hasStarted = false;
+  #avc: AvcRepeater | undefined = undefined;
+  readonly #unread: Buffer[] = [];
+  #unreadBytes = 0;
 
   /** `config` is the bare avcC, hvcC, av1C or vpcC record. */
-  constructor(codec: Codec, _config: Buffer) {
+  constructor(codec: Codec, config: Buffer) {
     this.#codec = codec;
+    this.#config = config;
   }
 
   /** Takes each real picture in decode order, as an MP4 sample. The bytes are kept, so they must stay valid. */
   note(sample: Buffer, isKeyframe: boolean): void {
     this.#keyframe = isKeyframe ? sample : undefined;
+    if (this.#codec !== 'h264') return;
+    if (isKeyframe) {
+      this.#hasStarted = true;
+      this.#avc = undefined;
+      this.#forgetUnread();
+    }
+    if (!this.#hasStarted) return;
+    this.#unread.push(sample);
+    this.#unreadBytes += sample.length;
+    if (this.#unread.length >= MAX_UNREAD_SAMPLES || this.#unreadBytes >= MAX_UNREAD_BYTES) this.#catchUp();
   }
 
-  /** A sample that shows the last picture again and changes no later picture; undefined if there is none. */
-  repeat(): { data: Buffer; isKeyframe: boolean } | undefined {
+  /**
+   * A sample that shows the last picture again and changes no later picture; undefined if there is none.
+   *
+   * @param picturesAhead How many of the noted pictures have a later presentation time than the repeat. It makes a
+   * decoder put out repeats in the order of their times. The default suits an encoder that was given no picture for a
+   * while. No value can harm a real picture.
+   */
+  repeat(picturesAhead?: number): { data: Buffer; isKeyframe: boolean } | undefined {
+    if (this.#codec === 'h264') {
+      const data = this.#catchUp().repeat(picturesAhead);
+      return data && { data, isKeyframe: false };
+    }
+    // Decoding a keyframe twice leaves a decoder as decoding it once does.
     const data = this.#keyframe;
     if (!data) return undefined;
     const isSafe = this.#codec === 'hevc' ? isHevcIdr(data) : this.#codec === 'av1' || this.#codec === 'vp9';
     return isSafe ? { data, isKeyframe: true } : undefined;
   }
+
+  #catchUp(): AvcRepeater {
+    this.#avc ??= new AvcRepeater(this.#config);
+    for (const sample of this.#unread) this.#avc.read(sample);
+    this.#forgetUnread();
+    return this.#avc;
+  }
+
+  #forgetUnread(): void {
+    this.#unread.length = 0;
+    this.#unreadBytes = 0;
+  }
 }
 
+/** The other kinds of keyframe carry an order count, which no two pictures may share. */
 function isHevcIdr(sample: Buffer): boolean {
-  const types = splitByLengths(sample, 4).units.map((unit) => nalType('hevc', unit));
+  const types = splitByLengths(sample, 4, MAX_NAL_UNITS).units.map((unit) => nalType('hevc', unit));
   return HEVC_IDR_TYPES.includes(types.find((type) => type < HevcNal.vps) ?? -1);
 }

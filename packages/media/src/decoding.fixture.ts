@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+import {
+  bareConfig,
+  type Codec,
+  createFrame,
+  encodeFlvHeader,
+  encodeFlvTags,
+  FlvReader,
+  PictureRepeater,
+  parseFrame,
+  payloadOf,
+} from './index.ts';
+
+export interface Sample {
+  readonly data: Buffer;
+  readonly isKeyframe: boolean;
+}
+
+export interface Clip {
+  readonly codec: Codec;
+  readonly config: Buffer;
+  readonly samples: readonly Sample[];
+}
+
+/** Runs ffmpeg, and throws if it prints so much as a warning. */
+export function ffmpeg(args: string, input?: Buffer): Buffer {
+  const { stdout, stderr, status } = spawnSync('ffmpeg', `-v warning ${args}`.split(' '), {
+    input,
+    maxBuffer: 2 ** 26,
+  });
+  if (status !== 0 || stderr.length > 0) throw new Error(`ffmpeg ${args}: ${stderr}`);
+  return stdout;
+}
+
+/** Pictures that all differ, and fade so that x264 finds a use for weights. */
+export function x264(params: string, { options = '-pix_fmt yuv420p', size = '80x64', count = 22 } = {}): Clip {
+  const source = `-f lavfi -i testsrc2=s=${size}:r=25,fade=out:0:60 -frames:v ${count}`;
+  const flv = ffmpeg(
+    `${source} ${options} -c:v libx264 -x264-params threads=1:scenecut=0:${params} -flvflags no_duration_filesize -f flv -`,
+  );
+  const frames = new FlvReader()
+    .push(flv)
+    .flatMap((tag) => (tag.kind === 'video' && parseFrame('video', 0, tag.data)) || []);
+  const [header, ...pictures] = frames;
+  const samples = pictures.map((frame) => ({ data: payloadOf(frame), isKeyframe: frame.keyframe }));
+  return { codec: 'h264', config: bareConfig('h264', payloadOf(header)), samples };
+}
+
+/** A checksum of each picture, in the order in which ffmpeg's H.264 decoder puts them out. */
+export function decode(config: Buffer, samples: readonly Sample[]): string[] {
+  const track = { kind: 'video', codec: 'h264' } as const;
+  const flv = Buffer.concat([
+    encodeFlvHeader({ audio: false, video: true }),
+    encodeFlvTags([
+      createFrame({ ...track, timestampMs: 0, header: 'config', payload: config }),
+      ...samples.map(({ data, isKeyframe }, i) =>
+        createFrame({ ...track, timestampMs: 40 * i, keyframe: isKeyframe, payload: data }),
+      ),
+    ]),
+  ]);
+  const output = '-vf setpts=N/25/TB -fps_mode passthrough -autoscale 0 -f framemd5 -';
+  return (
+    ffmpeg(`-threads 1 -f flv -i - ${output}`, flv)
+      .toString()
+      .match(/\b[0-9a-f]{32}$/gm) ?? []
+  );
+}
+
+/** The clip with `count` repeats after the sample at `position`, or without any if none can be made there. */
+export function withRepeats(clip: Clip, position: number, count: number, picturesAhead?: number): Sample[] {
+  const repeater = new PictureRepeater(clip.codec, clip.config);
+  return clip.samples.flatMap((sample, i) => {
+    repeater.note(sample.data, sample.isKeyframe);
+    const repeats = Array.from({ length: i === position ? count : 0 }, () => repeater.repeat(picturesAhead) ?? []);
+    return [sample, ...repeats.flat()];
+  });
+}
