@@ -1,4 +1,4 @@
-const FORMATS = ['packages/rtmp', 'packages/stream', 'packages/hls', 'packages/baichuan'];
+const FORMATS = ['packages/rtmp', 'packages/stream', 'packages/hls', 'packages/mpegts', 'packages/baichuan'];
 const LIBRARY = ['packages/media', ...FORMATS, 'packages/hub', 'packages/server'];
 const FOR_SERVICES = [...LIBRARY, 'packages/cluster', 'packages/runtime'];
 const SERVICES = ['services/origin', 'services/edge', 'services/control'];
@@ -7,6 +7,7 @@ const SERVICES = ['services/origin', 'services/edge', 'services/control'];
 const MAY_IMPORT = {
   'packages/media': [],
   ...Object.fromEntries(FORMATS.map((member) => [member, ['packages/media']])),
+  'packages/hls': ['packages/media', 'packages/mpegts'],
   'packages/hub': ['packages/media', 'packages/stream'],
   'packages/server': LIBRARY,
   'packages/cluster': ['packages/runtime'],
@@ -18,7 +19,14 @@ const MAY_IMPORT = {
   'packages/cli': [...FOR_SERVICES, 'packages/node', ...SERVICES],
 };
 
-const WITHOUT_IO = ['packages/media', 'packages/rtmp', 'packages/stream', 'packages/hls', 'packages/hub'];
+const WITHOUT_IO = [
+  'packages/media',
+  'packages/rtmp',
+  'packages/stream',
+  'packages/hls',
+  'packages/mpegts',
+  'packages/hub',
+];
 const IO_MODULES = '^(node:)?(net|tls|dgram|dns|http|https|http2|fs|child_process|cluster|worker_threads)(/|$)';
 
 const WORKSPACE = '^(packages|services)/';

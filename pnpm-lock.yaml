@@ -110,6 +110,9 @@ importers:
       '@headwater/media':
         specifier: workspace:*
         version: link:../media
+      '@headwater/mpegts':
+        specifier: workspace:*
+        version: link:../mpegts
     devDependencies:
       mediabunny:
         specifier: ^1.66.5
@@ -125,6 +128,12 @@ importers:
         version: link:../stream
 
   packages/media: {}
+
+  packages/mpegts:
+    dependencies:
+      '@headwater/media':
+        specifier: workspace:*
+        version: link:../media
 
   packages/node:
     dependencies:
@@ -332,6 +341,9 @@ importers:
       '@headwater/media':
         specifier: workspace:*
         version: link:../packages/media
+      '@headwater/mpegts':
+        specifier: workspace:*
+        version: link:../packages/mpegts
       '@headwater/node':
         specifier: workspace:*
         version: link:../packages/node

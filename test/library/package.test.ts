@@ -38,7 +38,9 @@ test('the library holds no code of the cluster, Redis, NATS or Fastify', () => {
   }
   expect([...origins]).toContain('packages/server');
   expect(
-    [...origins].filter((origin) => !/^packages\/(media|rtmp|stream|hub|server|hls|baichuan)$|\/ws@/.test(origin)),
+    [...origins].filter(
+      (origin) => !/^packages\/(media|rtmp|stream|hub|server|hls|mpegts|baichuan)$|\/ws@/.test(origin),
+    ),
   ).toEqual([]);
 });
 

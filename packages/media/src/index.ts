@@ -12,8 +12,9 @@ export { decodeAmf0, encodeAmf0, encodeAmf0List } from './amf/amf0.ts';
 export { decodeAmf3, encodeAmf3 } from './amf/amf3.ts';
 export { DEFAULT_AMF_DEPTH } from './amf/input.ts';
 export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/value.ts';
-export { buildAvcConfig } from './avc.ts';
+export { buildAvcConfig, readAvcConfig } from './avc.ts';
 export { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
+export { type BitReader, readBits } from './bit-reader.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';
 export * from './errors.ts';
@@ -30,8 +31,18 @@ export {
 export * from './frame.ts';
 export { FrameCleaner } from './frame-cleaner.ts';
 export { GrowingBuffer } from './growing-buffer.ts';
-export { buildHevcConfig } from './hevc.ts';
-export { joinNalUnits, MAX_NAL_UNITS, nalUnitsOf, splitAnnexB } from './nal.ts';
+export { buildHevcConfig, readHevcConfig } from './hevc.ts';
+export {
+  AvcNal,
+  HevcNal,
+  joinNalUnits,
+  MAX_NAL_UNITS,
+  type NalCodec,
+  nalType,
+  nalUnitsOf,
+  splitAnnexB,
+  splitByLengths,
+} from './nal.ts';
 export { parseFrame, payloadOf, restoreFrame } from './parse-frame.ts';
 export { PictureRepeater } from './picture-repeater.ts';
 export { isShedMark, shedMarkFor, shedPictureOf } from './shed.ts';
