@@ -1,5 +1,6 @@
 import { type Frame, parseAacConfig } from '@headwater/media';
 
+export const OPUS_HEAD_BYTES = 19;
 export const AC3_SAMPLES = 1536;
 /** By audio coding mode, without the low-frequency channel. */
 export const AC3_CHANNELS = [2, 1, 2, 3, 3, 4, 4, 5];
@@ -16,6 +17,16 @@ export function aacPacketSamples(config: Buffer): number {
   if (!format?.coreSampleRate) return 0;
   // SBR doubles the rate unless it is downsampled. If only the packets signal it, the track keeps the core's rate.
   return Math.round((format.coreSamples * format.sampleRate) / format.coreSampleRate);
+}
+
+/** Of a STREAMINFO block: the bits in a sample, and the most samples in a frame. */
+export const flacDepth = (streamInfo: Buffer): number => ((streamInfo.readUInt16BE(12) >> 4) & 31) + 1;
+export const flacMaxBlock = (streamInfo: Buffer): number => streamInfo.readUInt16BE(2);
+
+/** The end of an `OpusHead`, which with the number of channels is all that decoding depends on. Zeros without one. */
+export function opusGainAndMapping(head: Buffer): Buffer {
+  if (head.length < OPUS_HEAD_BYTES) return Buffer.alloc(3);
+  return head.subarray(16, head[18] ? OPUS_HEAD_BYTES + 2 + head.readUInt8(9) : OPUS_HEAD_BYTES);
 }
 
 /** By the version and layer in the second byte of a frame. FLV's "MP3" may be of any layer. */

@@ -1,13 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   bareConfig,
   type Codec,
+  describePicture,
   describeTrack,
   type Frame,
+  type PictureFormat,
+  parseAacConfig,
   payloadOf,
   restoreFrame,
   type TrackDescription,
 } from '@headwater/media';
-import { aacPacketSamples, formatBits } from './audio-packet.ts';
+import { aacPacketSamples, flacDepth, flacMaxBlock, formatBits, opusGainAndMapping } from './audio-packet.ts';
 import { sampleEntry } from './mp4/sample-entry.ts';
 import { type Silence, silenceOf } from './silence/silence.ts';
 
@@ -17,6 +21,10 @@ const PROBE_BYTES = 24;
 
 const CARRIED: readonly Codec[] = ['h264', 'hevc', 'av1', 'vp9', 'aac', 'opus', 'flac', 'mp3', 'ac3'];
 const NOTHING = Buffer.alloc(0);
+/** At a given bit depth and chroma format, a decoder takes all of these: Baseline, Main and High; Main, 10 and Still. */
+const COMMON_PROFILES: Partial<Record<Codec, readonly number[]>> = { h264: [66, 77, 100], hevc: [1, 2, 3] };
+/** By transfer characteristics (ITU-T H.273). */
+const HDR_RANGES: Readonly<Record<number, Display['range']>> = { 16: 'PQ', 18: 'HLG' };
 
 /** A track that MP4 can carry. */
 export interface Track {
@@ -36,6 +44,8 @@ export interface Track {
   readonly packetSamples: number;
   /** The packet to insert while the audio has stopped. Every audio track has one. */
   readonly silence: Silence | undefined;
+  /** Undefined for audio, or if the header cannot be read that far. */
+  readonly picture: PictureFormat | undefined;
   /** How the picture is shown, for a playlist's RESOLUTION and VIDEO-RANGE. Undefined for audio, or an unknown size. */
   readonly display: Display | undefined;
 }
@@ -52,15 +62,50 @@ export function fitsTrack(frame: Frame, track: Track): boolean {
   return frame.codec === track.codec && formatBits(frame) === track.formatBits;
 }
 
-/** Whether a decoder that was set up for `before` cannot go on with the frames of `after`. */
+/**
+ * Whether a decoder that was set up for `before` cannot go on with the frames of `after`, given that keyframes carry
+ * any new parameter sets. A change of colour alone is not counted.
+ */
 export function needsNewDecoder(before: Track, after: Track): boolean {
   if (before.codec !== after.codec || before.formatBits !== after.formatBits) return true;
-  if (after.format.kind === 'audio') return !before.sampleEntry.equals(after.sampleEntry);
-  return before.format.width !== after.format.width || before.format.height !== after.format.height;
+  return after.format.kind === 'video' ? isOtherPicture(before, after) : isOtherSound(before, after);
 }
 
-/** Undefined if the codec cannot be carried, or needs a header that is missing or unreadable. */
-export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Frame): Track | undefined {
+function isOtherPicture(before: Track, after: Track): boolean {
+  // Of a header that cannot be read, only the bytes can be compared.
+  if (!before.picture || !after.picture) return !before.setup.equals(after.setup);
+  const shapeOf = ({ format, picture }: Track) =>
+    [
+      format.width,
+      format.height,
+      picture?.pixelAspect,
+      picture?.lumaBits,
+      picture?.chromaBits,
+      picture?.chromaFormat,
+    ].join();
+  const { profile } = after.picture;
+  const isTaken = profile === before.picture.profile || COMMON_PROFILES[after.codec]?.includes(profile);
+  return !isTaken || shapeOf(before) !== shapeOf(after);
+}
+
+function isOtherSound({ setup: before, ...old }: Track, { setup: after, codec, timescale, format }: Track): boolean {
+  if (old.timescale !== timescale || (old.format.channels ?? 2) !== (format.channels ?? 2)) return true;
+  if (codec === 'aac') {
+    const config = parseAacConfig(after);
+    // The SBR header of ELD is in its config, and is not parsed.
+    return config?.hasLowDelaySbr ? !before.equals(after) : !isDeepStrictEqual(parseAacConfig(before), config);
+  }
+  if (codec === 'opus') return !opusGainAndMapping(before).equals(opusGainAndMapping(after));
+  if (codec !== 'flac') return false;
+  // Decoders size their buffers by the largest block.
+  return flacDepth(before) !== flacDepth(after) || flacMaxBlock(after) > flacMaxBlock(before);
+}
+
+/**
+ * Undefined if the codec cannot be carried, or needs a header that is missing or unreadable. `color` is the track's
+ * `color` header, which supplies what the bitstream leaves unspecified.
+ */
+export function buildTrack(frame: Frame, header: Frame | undefined, color?: Frame): Track | undefined {
   const { kind, codec } = frame;
   if (!isCarried(codec)) return undefined;
   const probe = restoreFrame(kind, 0, Buffer.from(frame.data.subarray(0, PROBE_BYTES)));
@@ -73,7 +118,8 @@ export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Fra
   const setup = setupFrame ? bareConfig(codec, payloadOf(setupFrame)) : NOTHING;
   const timescale = kind === 'video' ? VIDEO_TICKS_PER_MS * 1000 : format.sampleRate;
   const packetSamples = codec === 'aac' ? aacPacketSamples(setup) : 0;
-  const entry = sampleEntry(format, setup);
+  const picture = kind === 'video' ? describePicture(probe, config, color) : undefined;
+  const entry = sampleEntry(format, setup, picture);
   if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
   return {
     id: kind === 'video' ? 1 : 2,
@@ -86,8 +132,16 @@ export function buildTrack(frame: Frame, header: Frame | undefined, _color?: Fra
     probe,
     packetSamples,
     silence: silenceOf(format, setup),
-    display: format.width && format.height ? { width: format.width, height: format.height, range: 'SDR' } : undefined,
+    picture,
+    display: displayOf(format, picture),
   };
+}
+
+function displayOf({ width, height }: TrackDescription, picture: PictureFormat | undefined): Display | undefined {
+  if (!width || !height) return undefined;
+  const [across, down] = picture?.pixelAspect ?? [1, 1];
+  const range = HDR_RANGES[picture?.color?.transfer ?? 0] ?? 'SDR';
+  return { width: Math.round((width * across) / down), height, range };
 }
 
 function describe(probe: Frame, config: Frame | undefined): TrackDescription | undefined {

@@ -72,6 +72,8 @@ export interface AacFormat {
   coreSampleRate: number;
   /** In each packet, at the core's rate. 0 unless the core is AAC Main, LC, SSR, LTP, LD or ELD. */
   coreSamples: number;
+  /** Where the speakers stand: the channel configuration, or the program's front, side and back elements. */
+  layout: string;
   /** What each packet holds. Empty if the config does not tell. */
   elements: readonly AacElement[];
   /** LD and ELD: the flags for resilient coding of sections (4), scale factors (2) and spectra (1). */
@@ -96,6 +98,7 @@ export function parseAacConfig(config: Buffer): AacFormat | undefined {
       coreObjectType: objectType,
       coreSampleRate,
       coreSamples: 0,
+      layout: String(layout),
       elements: LAYOUTS[layout] ?? [],
       resilience: 0,
       hasLowDelaySbr: false,
@@ -121,8 +124,7 @@ function readCoreConfig(reader: BitReader, format: AacFormat, hasProgramConfig: 
   if (reader.flag()) reader.skip(14); // coreCoderDelay
   const hasExtension = reader.flag();
   if (hasProgramConfig) {
-    format.elements = readProgramConfig(reader);
-    format.channels = channelsOf(format.elements);
+    readProgramConfig(reader, format);
     reader.skip(reader.bitsLeft % 8);
     reader.skip(8 * reader.bits(8)); // comment
   }
@@ -132,17 +134,20 @@ function readCoreConfig(reader: BitReader, format: AacFormat, hasProgramConfig: 
 }
 
 /** 4.4.1.1, up to its alignment. */
-function readProgramConfig(reader: BitReader): AacElement[] {
+function readProgramConfig(reader: BitReader, format: AacFormat): void {
   reader.skip(10); // tag, object type, rate
-  const fullRange = reader.bits(4) + reader.bits(4) + reader.bits(4); // front, side, back
+  const [front, side, back] = [reader.bits(4), reader.bits(4), reader.bits(4)];
   const lowFrequency = reader.bits(2);
   const otherElementBits = 4 * reader.bits(3) + 5 * reader.bits(4); // data, coupling
   for (const mixdownBits of [4, 4, 3]) if (reader.flag()) reader.skip(mixdownBits);
   const elements: AacElement[] = [];
-  for (let i = 0; i < fullRange; i++) elements.push({ type: reader.flag() ? 'pair' : 'single', tag: reader.bits(4) });
+  for (let i = 0; i < front + side + back; i++)
+    elements.push({ type: reader.flag() ? 'pair' : 'single', tag: reader.bits(4) });
   for (let i = 0; i < lowFrequency; i++) elements.push({ type: 'lfe', tag: reader.bits(4) });
   reader.bits(otherElementBits);
-  return elements;
+  format.layout = `${front}/${side}/${back}`;
+  format.elements = elements;
+  format.channels = channelsOf(elements);
 }
 
 /** HE-AAC may be signalled in an extension after the core's config, which old decoders ignore. */

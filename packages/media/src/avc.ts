@@ -1,5 +1,6 @@
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At } from './bytes.ts';
+import { type DisplayInfo, readVui } from './display-info.ts';
 import { AvcNal, type ConfigRecord, nalType, readUnitList, unescapeUnit, unitsOfType, writeUnitList } from './nal.ts';
 
 export interface SequenceParameters {
@@ -50,26 +51,36 @@ export function avcParameterSetId(unit: Buffer): number | undefined {
   return readBits(unit.subarray(start), (reader) => reader.golomb());
 }
 
-/** ITU-T H.264, 7.3.2.1.1. */
 export function parseAvcSps(unit: Buffer): SequenceParameters | undefined {
+  return readBits(unescapeUnit(unit, 1), readSps);
+}
+
+/** Apart from `parseAvcSps`, so that an SPS whose end is broken still gives its size. */
+export function parseAvcVui(unit: Buffer): DisplayInfo | undefined {
   return readBits(unescapeUnit(unit, 1), (reader) => {
-    const profile = reader.bits(8);
-    reader.skip(16); // constraints, level
-    reader.golomb(); // id
-    const format = PROFILES_WITH_CHROMA_FORMAT.has(profile)
-      ? readSampleFormat(reader)
-      : { chromaFormat: 1, lumaBits: 8, chromaBits: 8 };
-    reader.golomb(); // log2_max_frame_num
-    skipPictureOrder(reader);
-    reader.golomb(); // max_num_ref_frames
-    reader.skip(1); // gaps_in_frame_num_allowed
-    const codedWidth = (reader.golomb() + 1) * 16;
-    const fieldHeight = (reader.golomb() + 1) * 16;
-    const fields = reader.flag() ? 1 : 2;
-    reader.skip(fields); // mb_adaptive_frame_field when interlaced, direct_8x8_inference
-    const crop = readCrop(reader, format.chromaFormat);
-    return { ...format, width: codedWidth - crop.width, height: (fieldHeight - crop.height) * fields };
+    readSps(reader);
+    return readVui(reader);
   });
+}
+
+/** ITU-T H.264, 7.3.2.1.1, up to the VUI. */
+function readSps(reader: BitReader): SequenceParameters {
+  const profile = reader.bits(8);
+  reader.skip(16); // constraints, level
+  reader.golomb(); // id
+  const format = PROFILES_WITH_CHROMA_FORMAT.has(profile)
+    ? readSampleFormat(reader)
+    : { chromaFormat: 1, lumaBits: 8, chromaBits: 8 };
+  reader.golomb(); // log2_max_frame_num
+  skipPictureOrder(reader);
+  reader.golomb(); // max_num_ref_frames
+  reader.skip(1); // gaps_in_frame_num_allowed
+  const codedWidth = (reader.golomb() + 1) * 16;
+  const fieldHeight = (reader.golomb() + 1) * 16;
+  const fields = reader.flag() ? 1 : 2;
+  reader.skip(fields); // mb_adaptive_frame_field when interlaced, direct_8x8_inference
+  const crop = readCrop(reader, format.chromaFormat);
+  return { ...format, width: codedWidth - crop.width, height: (fieldHeight - crop.height) * fields };
 }
 
 /** How many luma samples the cropping window takes off. HEVC writes it the same way. */

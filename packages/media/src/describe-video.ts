@@ -1,12 +1,12 @@
 import { parseAv1Config } from './av1.ts';
 import { parseAvcSps, readAvcConfig } from './avc.ts';
-import { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
-import { readBits } from './bit-reader.ts';
+import { bareConfig } from './bare-config.ts';
 import { uint8At } from './bytes.ts';
 import type { Frame } from './frame.ts';
 import { parseHevcSps, readHevcConfig } from './hevc.ts';
 import { HevcNal, nalType } from './nal.ts';
 import { payloadOf } from './parse-frame.ts';
+import { parseVp9Config, parseVp9Keyframe } from './vp9.ts';
 
 interface VideoFormat {
   readonly codecString: string;
@@ -15,8 +15,6 @@ interface VideoFormat {
 }
 
 const MAX_DIMENSION = 65536;
-const VP9_SYNC = 0x498342;
-const VP9_RGB = 7;
 /** The largest picture, in samples, of each VP9 level that first allows it. */
 const VP9_LEVELS = [
   [36_864, 10],
@@ -91,26 +89,17 @@ function describeAv1(record: Buffer): VideoFormat | undefined {
 }
 
 function describeVp9Config(record: Buffer): VideoFormat | undefined {
-  if (record.length < VP9_RECORD_BYTES) return undefined;
-  return { codecString: vp9CodecString(uint8At(record, 0), uint8At(record, 1), uint8At(record, 2) >> 4) };
+  const format = parseVp9Config(record);
+  return format && { codecString: vp9CodecString(format.profile, format.level, format.bitDepth) };
 }
 
-/** VP9 specification, 6.2. The bitstream has no level, so it is estimated from the size. */
+/** The bitstream has no level, so it is estimated from the size. */
 function describeVp9Keyframe(payload: Buffer): VideoFormat | undefined {
-  return readBits(payload, (reader) => {
-    if (reader.bits(2) !== 2) return undefined;
-    const profile = reader.bits(1) + 2 * reader.bits(1);
-    if (profile === 3) reader.skip(1);
-    const isKeyframe = reader.bits(4) >> 2 === 0;
-    if (!isKeyframe || reader.bits(24) !== VP9_SYNC) return undefined;
-    const bitDepth = profile < 2 ? 8 : reader.flag() ? 12 : 10;
-    const statesSubsampling = profile % 2 === 1;
-    if (reader.bits(3) !== VP9_RGB) reader.skip(statesSubsampling ? 4 : 1);
-    else if (statesSubsampling) reader.skip(1);
-    const size = { width: reader.bits(16) + 1, height: reader.bits(16) + 1 };
-    const level = VP9_LEVELS.find(([samples]) => size.width * size.height <= samples)?.[1] ?? 60;
-    return withSize(vp9CodecString(profile, level, bitDepth), size);
-  });
+  const format = parseVp9Keyframe(payload);
+  if (!format) return undefined;
+  const { profile, bitDepth, size } = format;
+  const level = VP9_LEVELS.find(([samples]) => size.width * size.height <= samples)?.[1] ?? 60;
+  return withSize(vp9CodecString(profile, level, bitDepth), size);
 }
 
 function vp9CodecString(...profileLevelDepth: number[]): string {

@@ -1,6 +1,7 @@
 import { readCrop, type SequenceParameters } from './avc.ts';
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At, uint16At } from './bytes.ts';
+import { type DisplayInfo, readVui } from './display-info.ts';
 import { type ConfigRecord, HevcNal, nalType, readUnitList, unescapeUnit, unitsOfType, writeUnitList } from './nal.ts';
 
 interface HevcSequenceParameters extends SequenceParameters {
@@ -12,6 +13,13 @@ interface HevcSequenceParameters extends SequenceParameters {
 }
 
 const FIXED_BYTES = 23;
+/** For each block size: how many scaling lists there are, and how many numbers each has if it is written out. */
+const SCALING_LISTS = [
+  [6, 16],
+  [6, 64],
+  [6, 65],
+  [2, 65],
+] as const;
 
 /** Reads an HEVCDecoderConfigurationRecord; undefined unless it is one with an SPS. */
 export function readHevcConfig(record: Buffer): ConfigRecord | undefined {
@@ -53,33 +61,89 @@ export function hevcParameterSetId(unit: Buffer): number | undefined {
   return readBits(unit.subarray(2), (reader) => (type === HevcNal.vps ? reader.bits(4) : reader.golomb()));
 }
 
-/** ITU-T H.265, 7.3.2.2.1. */
 export function parseHevcSps(unit: Buffer): HevcSequenceParameters | undefined {
   const bytes = unescapeUnit(unit, 2);
+  return readBits(bytes, (reader) => readSps(reader, bytes));
+}
+
+/** Apart from `parseHevcSps`, so that an SPS whose end is broken still gives its size. */
+export function parseHevcVui(unit: Buffer): DisplayInfo | undefined {
+  const bytes = unescapeUnit(unit, 2);
   return readBits(bytes, (reader) => {
-    reader.skip(4); // VPS id
-    const temporalLayers = reader.bits(3) + 1;
-    const temporalIdNested = reader.flag();
-    reader.skip(96);
-    skipSubLayers(reader, temporalLayers - 1);
-    const id = reader.golomb();
-    const chromaFormat = reader.golomb();
-    if (chromaFormat === 3) reader.skip(1); // separate_colour_plane
-    const codedWidth = reader.golomb();
-    const codedHeight = reader.golomb();
-    const crop = readCrop(reader, chromaFormat);
-    return {
-      id,
-      profileTierLevel: bytes.subarray(1, 13),
-      temporalLayers,
-      temporalIdNested,
-      chromaFormat,
-      width: codedWidth - crop.width,
-      height: codedHeight - crop.height,
-      lumaBits: reader.golomb() + 8,
-      chromaBits: reader.golomb() + 8,
-    };
+    skipCodingTools(reader, readSps(reader, bytes).temporalLayers);
+    return readVui(reader);
   });
+}
+
+/** ITU-T H.265, 7.3.2.2.1, up to the bit depths. */
+function readSps(reader: BitReader, bytes: Buffer): HevcSequenceParameters {
+  reader.skip(4); // VPS id
+  const temporalLayers = reader.bits(3) + 1;
+  const temporalIdNested = reader.flag();
+  reader.skip(96);
+  skipSubLayers(reader, temporalLayers - 1);
+  const id = reader.golomb();
+  const chromaFormat = reader.golomb();
+  if (chromaFormat === 3) reader.skip(1); // separate_colour_plane
+  const codedWidth = reader.golomb();
+  const codedHeight = reader.golomb();
+  const crop = readCrop(reader, chromaFormat);
+  return {
+    id,
+    profileTierLevel: bytes.subarray(1, 13),
+    temporalLayers,
+    temporalIdNested,
+    chromaFormat,
+    width: codedWidth - crop.width,
+    height: codedHeight - crop.height,
+    lumaBits: reader.golomb() + 8,
+    chromaBits: reader.golomb() + 8,
+  };
+}
+
+/** The rest of an SPS before its VUI. */
+function skipCodingTools(reader: BitReader, temporalLayers: number): void {
+  const orderBits = reader.golomb() + 4;
+  skipNumbers(reader, 3 * (reader.flag() ? temporalLayers : 1)); // buffering and reordering
+  skipNumbers(reader, 6); // block sizes and transform depths
+  if (reader.flag() && reader.flag()) skipScalingLists(reader);
+  reader.skip(2); // AMP, SAO
+  if (reader.flag()) {
+    reader.skip(8); // PCM: depths, block sizes, loop filter
+    skipNumbers(reader, 2);
+    reader.skip(1);
+  }
+  skipShortTermSets(reader);
+  if (reader.flag()) reader.skip(reader.golomb() * (orderBits + 1)); // long-term pictures
+  reader.skip(2); // temporal motion vectors, strong intra smoothing
+}
+
+/** 7.3.4. */
+function skipScalingLists(reader: BitReader): void {
+  for (const [lists, numbers] of SCALING_LISTS) {
+    for (let list = 0; list < lists; list++) skipNumbers(reader, reader.flag() ? numbers : 1);
+  }
+}
+
+/** 7.3.7. A set may be coded as a change to the one before, with flags for each of that set's pictures and one more. */
+function skipShortTermSets(reader: BitReader): void {
+  let pictures = 0;
+  for (let set = 0, sets = reader.golomb(); set < sets; set++) {
+    if (set > 0 && reader.flag()) {
+      reader.skip(1); // the sign of the distance, then the distance
+      reader.golomb();
+      const candidates = pictures + 1;
+      pictures = 0;
+      for (let i = 0; i < candidates; i++) if (reader.flag() || reader.flag()) pictures++;
+    } else {
+      pictures = reader.golomb() + reader.golomb();
+      for (let i = 0; i < pictures; i++, reader.skip(1)) reader.golomb();
+    }
+  }
+}
+
+function skipNumbers(reader: BitReader, count: number): void {
+  for (let i = 0; i < count; i++) reader.golomb();
 }
 
 function skipSubLayers(reader: BitReader, count: number): void {

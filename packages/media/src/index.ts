@@ -16,6 +16,7 @@ export { buildAvcConfig, readAvcConfig } from './avc.ts';
 export { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
 export { type BitReader, readBits } from './bit-reader.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
+export { describePicture, type PictureFormat } from './describe-picture.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';
 export * from './errors.ts';
 export {

@@ -2,7 +2,9 @@ import assert from 'node:assert/strict';
 import * as media from '@headwater/media';
 import { encodeAmf0 } from '@headwater/media';
 import { isSegmentMark } from '../../../packages/hls/src/mark.ts';
+import { initSection } from '../../../packages/hls/src/mp4/init-section.ts';
 import { both, createMuxer, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
+import { buildTrack, needsNewDecoder } from '../../../packages/hls/src/track.ts';
 import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
 import * as tags from '../../../packages/media/src/tags.fixture.ts';
 import { BatchDecoder } from '../../../packages/node/src/links/wire-format.ts';
@@ -108,6 +110,48 @@ export const codecRecords: Target = {
       );
     }
     return descriptions.length > 0;
+  },
+};
+
+const COLOR_INFO = encodeAmf0('colorInfo', {
+  colorConfig: { colorPrimaries: 9, transferCharacteristics: 16, matrixCoefficients: 9 },
+  hdrMdcv: { redX: 0.68, redY: 0.32, maxLuminance: 1000, minLuminance: 0.005 },
+  hdrCll: { maxCLL: 1000, maxFall: 400 },
+});
+const enhancedVideo = (fourCc, config, picture = bytes('000000 00')) => [
+  video('91', text(fourCc), picture),
+  video('90', text(fourCc), config),
+  video('d4', text(fourCc), COLOR_INFO),
+];
+const enhancedAudio = (fourCc, config) => [audio('91', text(fourCc), '00'), audio('90', text(fourCc), config)];
+
+/** The parts are a frame, its `config` header and its `color` header. */
+export const hlsTracks: Target = {
+  seeds: [
+    ...[real.avcInterlaced1080, real.avc444Odd].map((record) => enhancedVideo('avc1', record)),
+    ...[real.hevcHdr10, real.hevcHlgBySei].map((record) => enhancedVideo('hvc1', record)),
+    ...[real.av1Hdr10, real.av1TenBitTimed].map((record) => enhancedVideo('av01', record)),
+    enhancedVideo('vp09', real.vp9Config, real.vp9Keyframe),
+    ...['1310 56e598', 'eb098800', '1180 04c4 0100 2000 00', 'b98800', 'f8e65000'].map((each) =>
+      enhancedAudio('mp4a', each),
+    ),
+    enhancedAudio('Opus', real.opusStereo),
+    enhancedAudio('Opus', bytes(text('OpusHead'), '01 06 3801 80bb0000 0000 01 04 02 000401020305')),
+    enhancedAudio('fLaC', real.flacMono96k),
+    [audio('91', text('ac-3'), real.ac3Surround)],
+    [audio('2e', real.mp3Mono22k)],
+  ],
+  run(parts) {
+    const [frame, ...headers] = parts.map((part) => media.parseFrame(kindOf(part), 0, part.subarray(1)));
+    const [config, color] = ['config', 'color'].map((type) => headers.find((each) => each?.header === type));
+    const track = frame && buildTrack(frame, config, color);
+    if (!track) return false;
+    initSection([track]);
+    assert(!needsNewDecoder(track, buildTrack(track.probe, config, color)), 'a track differs from its own copy');
+    const { width = 1, height = 1 } = track.display ?? {};
+    assert([width, height].every((size) => Number.isInteger(size) && size > 0 && size <= 2 ** 16));
+    if (frame.kind === 'audio') assert(track.silence.samples > 0 && track.silence.data.length > 0);
+    return true;
   },
 };
 

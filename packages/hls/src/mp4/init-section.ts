@@ -35,9 +35,9 @@ function trak(track: Track): Buffer {
   return box('trak', tkhd(track), box('mdia', mdhd(track), hdlr(track), minf(track)));
 }
 
-function tkhd({ id, format: { kind, width = 0, height = 0 } }: Track): Buffer {
+function tkhd({ id, format: { kind }, display }: Track): Buffer {
   const volume = uint16(0, 0, kind === 'audio' ? 0x100 : 0, 0);
-  const size = uint16(width, 0, height, 0);
+  const size = uint16(display?.width ?? 0, 0, display?.height ?? 0, 0);
   return fullBox('tkhd', 0, ENABLED_IN_MOVIE, uint32(0, 0, id, 0, 0, 0, 0), volume, IDENTITY_MATRIX, size);
 }
 

@@ -1,25 +1,26 @@
-import { type TrackDescription, VP9_RECORD_BYTES } from '@headwater/media';
-import { AC3_CHANNELS } from '../audio-packet.ts';
-import { box, fullBox, uint16, uint32, zeros } from './box.ts';
+import { type PictureFormat, type TrackDescription, VP9_RECORD_BYTES } from '@headwater/media';
+import { AC3_CHANNELS, OPUS_HEAD_BYTES } from '../audio-packet.ts';
+import { ascii, box, fullBox, uint16, uint32, zeros } from './box.ts';
 
 const DPI_72 = 72 << 16;
 const ObjectType = { aac: 0x40, mp3: 0x6b, lowRateMp3: 0x69 } as const;
-const OPUS_HEAD_BYTES = 19;
+const VP9_COLOR_OFFSET = 3;
 
 /**
  * The box that tells a decoder how to read a track; undefined if MP4 cannot carry it. `setup` is the `bareConfig` of
  * the track's header or, for a codec without one, the first bytes of a frame.
  */
-export function sampleEntry(format: TrackDescription, setup: Buffer): Buffer | undefined {
+export function sampleEntry(format: TrackDescription, setup: Buffer, picture?: PictureFormat): Buffer | undefined {
+  const display = picture ? displayBoxes(picture) : [];
   switch (format.codec) {
     case 'h264':
-      return visualEntry('avc1', format, box('avcC', setup));
+      return visualEntry('avc1', format, box('avcC', setup), display);
     case 'hevc':
-      return visualEntry('hvc1', format, box('hvcC', setup));
+      return visualEntry('hvc1', format, box('hvcC', setup), display);
     case 'av1':
-      return visualEntry('av01', format, box('av1C', setup));
+      return visualEntry('av01', format, box('av1C', setup), display);
     case 'vp9':
-      return visualEntry('vp09', format, vpcC(format, setup));
+      return visualEntry('vp09', format, vpcC(format, setup, picture), display);
     case 'aac':
       return audioEntry('mp4a', format, esds(ObjectType.aac, descriptor(5, setup)));
     case 'mp3':
@@ -39,9 +40,25 @@ export function sampleEntry(format: TrackDescription, setup: Buffer): Buffer | u
   }
 }
 
-function visualEntry(type: string, { width = 0, height = 0 }: TrackDescription, config: Buffer): Buffer {
+function visualEntry(
+  type: string,
+  { width = 0, height = 0 }: TrackDescription,
+  config: Buffer,
+  display: Buffer[],
+): Buffer {
   const picture = [uint16(width, height), uint32(DPI_72, DPI_72, 0), uint16(1), zeros(32), uint16(24, -1)];
-  return box(type, zeros(6), uint16(1), zeros(16), ...picture, config);
+  return box(type, zeros(6), uint16(1), zeros(16), ...picture, config, ...display);
+}
+
+/** Players trust these over the bitstream, so each is written only if the stream states it. */
+function displayBoxes({ pixelAspect, color, masteringDisplay, contentLight }: PictureFormat): Buffer[] {
+  const codes = color && uint16(color.primaries, color.transfer, color.matrix);
+  return [
+    codes && box('colr', ascii('nclx'), codes, Buffer.of(color.fullRange ? 0x80 : 0)),
+    masteringDisplay && box('mdcv', masteringDisplay),
+    contentLight && box('clli', contentLight),
+    pixelAspect && box('pasp', uint32(...pixelAspect)),
+  ].filter((each) => each !== undefined);
 }
 
 function audioEntry(type: string, { channels = 2, sampleRate = 0 }: TrackDescription, config: Buffer): Buffer {
@@ -52,11 +69,14 @@ function audioEntry(type: string, { channels = 2, sampleRate = 0 }: TrackDescrip
   return box(type, zeros(6), uint16(1), zeros(8), uint16(channels, bitsPerSample, 0, 0, statedRate, 0), config);
 }
 
-function vpcC({ codecString }: TrackDescription, setup: Buffer): Buffer {
-  if (setup.length >= VP9_RECORD_BYTES) return fullBox('vpcC', 1, 0, setup);
+function vpcC({ codecString }: TrackDescription, setup: Buffer, picture: PictureFormat | undefined): Buffer {
   const [, profile = 0, level = 0, bitDepth = 8] = codecString.split('.').map(Number);
-  // 4:2:0, with unspecified colours.
-  return fullBox('vpcC', 1, 0, Buffer.of(profile, level, (bitDepth << 4) | 2, 2, 2, 2, 0, 0));
+  const { chromaFormat = 1, color } = picture ?? {};
+  const sampling = (bitDepth << 4) | (chromaFormat << 1) | (color?.fullRange ? 1 : 0);
+  // The twos are unspecified colours.
+  const record = Buffer.from(setup.length >= VP9_RECORD_BYTES ? setup : [profile, level, sampling, 2, 2, 2, 0, 0]);
+  if (color) record.set([color.primaries, color.transfer, color.matrix], VP9_COLOR_OFFSET);
+  return fullBox('vpcC', 1, 0, record);
 }
 
 function esds(objectType: number, ...specificInfo: Buffer[]): Buffer {

@@ -1,5 +1,5 @@
 import { parseAacConfig, type TrackDescription } from '@headwater/media';
-import { AC3_SAMPLES, aacPacketSamples, mp3Samples } from '../audio-packet.ts';
+import { AC3_SAMPLES, aacPacketSamples, flacDepth, flacMaxBlock, mp3Samples } from '../audio-packet.ts';
 import { silentAac } from './aac.ts';
 import { silentAc3 } from './ac3.ts';
 import { BitWriter, CRC16_POLYNOMIAL, crc } from './bit-writer.ts';
@@ -63,8 +63,8 @@ function silentOpus(head: Buffer): Buffer {
 /** RFC 9639, 9. Its frame number is always 0: in MP4 a frame's time is the container's. */
 function flacSilence({ sampleRate = 0, channels = 1 }: TrackDescription, streamInfo: Buffer): Silence {
   const minBlock = streamInfo.readUInt16BE(0);
-  const maxBlock = streamInfo.readUInt16BE(2);
-  const depth = ((streamInfo.readUInt16BE(12) >> 4) & 31) + 1;
+  const maxBlock = flacMaxBlock(streamInfo);
+  const depth = flacDepth(streamInfo);
   // Decoders size their buffers by the largest block.
   const samples = Math.max(Math.min(Math.round(sampleRate / 50), maxBlock), FLAC_MIN_SAMPLES);
   const writer = new BitWriter().bits(15, FLAC_SYNC).bits(1, Number(minBlock !== maxBlock));
