@@ -96,6 +96,20 @@ test.concurrent("serve opens the release's configuration, secrets and recordings
   await expectAllToWork(api, serve, credentials);
 });
 
+test.concurrent('the release takes a configuration in which an app has an hlsContainer, and keeps that', async () => {
+  const serve = await startServe({}, currentBuild.command);
+  await expect(serve.api.put('/v1/apps/paid', { hlsContainer: 'mkv' })).rejects.toThrow('fmp4, ts');
+  await serve.api.put('/v1/apps/paid', { playAuth: 'token', hlsContainer: 'ts' });
+  await serve.stop();
+
+  // Its node gets the policy from its control by the same message as in a cluster.
+  const old = await startServe(serve.variables, released.command);
+  await expect(playNumbered(old.url(PATH))).rejects.toThrow('token');
+  expect(await old.api.patch('/v1/apps/paid', { takeover: 'replace' })).toMatchObject({ playAuth: 'token' });
+  const { collections } = JSON.parse(readFileSync(join(old.variables.DATA_DIR, 'configuration.json'), 'utf8'));
+  expect(collections.apps).toEqual([{ id: 'paid', playAuth: 'token', hlsContainer: 'ts', takeover: 'replace' }]);
+});
+
 test.concurrent("a cluster opens the release's Redis data and recordings", async () => {
   const old = await startCluster({ edges: 0, command: released.command });
   const credentials = await fill(old.api, old.origins[0]);

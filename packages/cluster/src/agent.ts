@@ -1,9 +1,9 @@
 import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
 import { announce } from './announce.ts';
 import { type Bus, withinTime } from './bus/bus.ts';
-import { heartbeat, leave, report } from './messages/directory.ts';
+import { heartbeat, leave, releasedNodeStarting, report } from './messages/directory.ts';
 import { creationTimeOf } from './messages/policy.ts';
-import { type Claim, digestOf, type NodeStatus } from './messages/shapes.ts';
+import { type Claim, digestOf, HLS_FEATURE, type NodeStatus } from './messages/shapes.ts';
 import type { NodePolicy } from './node-policy.ts';
 import { allowanceMs, HEARTBEAT_MS } from './timing.ts';
 
@@ -19,7 +19,7 @@ export interface AgentOptions {
   readonly log: Log;
   readonly policy: NodePolicy;
   readonly secretFingerprint?: string;
-  status(): Omit<NodeStatus, 'state' | 'roundTripMs'>;
+  status(): Omit<NodeStatus, 'state' | 'roundTripMs' | 'features'>;
 }
 
 /** Short, with a quick retry, so that one hung control replica cannot make a node miss three heartbeats in a row. */
@@ -27,6 +27,8 @@ const BEAT_TIMEOUT_MS = 600;
 const RETRY_MS = 150;
 /** Keeps a page under NATS's 1 MiB message limit, with paths of several times the default `limits.pathBytes`. */
 const CLAIMS_PER_PAGE = 200;
+/** By then every control replica has a node that was starting on its list, and a heartbeat has brought that news. */
+const LISTED_WITHIN_MS = 3 * HEARTBEAT_MS;
 
 /**
  * Keeps control up to date about one node: sends heartbeats, and all of the node's claims whenever control's differ.
@@ -49,6 +51,8 @@ export class Agent {
   #isRegistered = false;
   #onRegistered = () => {};
   #highestEpoch = 0;
+  #hasReleasedNodes = true;
+  #releasedNodeStartedMs = Number.NEGATIVE_INFINITY;
 
   constructor(options: AgentOptions) {
     this.#options = options;
@@ -57,6 +61,9 @@ export class Agent {
       this.#onRegistered = resolve;
     });
     options.bus.onReconnect(() => this.#wakeTimer.wake());
+    releasedNodeStarting.subscribe(options.bus, () => {
+      this.#releasedNodeStartedMs = performance.now();
+    });
   }
 
   /** A node is ready from its registration until it drains. Live streams do not need control, so losing it changes nothing. */
@@ -67,6 +74,11 @@ export class Agent {
 
   get draining(): boolean {
     return this.#draining;
+  }
+
+  /** Whether the cluster may have a node of release 0.1.0: true unless control has said that it has none. */
+  get hasReleasedNodes(): boolean {
+    return this.#hasReleasedNodes || performance.now() - this.#releasedNodeStartedMs < LISTED_WITHIN_MS;
   }
 
   /** Whether the last heartbeat was answered. */
@@ -135,7 +147,12 @@ export class Agent {
     const { bus, status, policy, log } = this.#options;
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
-    const node: NodeStatus = { ...status(), state: this.#draining ? 'draining' : state, roundTripMs: bus.roundTripMs };
+    const node: NodeStatus = {
+      ...status(),
+      state: this.#draining ? 'draining' : state,
+      roundTripMs: bus.roundTripMs,
+      features: [HLS_FEATURE],
+    };
     const request = {
       node,
       digest: digestOf(localClaims?.list() ?? []),
@@ -147,6 +164,7 @@ export class Agent {
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#isListed = true;
+    this.#hasReleasedNodes = reply.hasReleasedNodes ?? true;
     if (reply.reportAsOfMs !== undefined) {
       // Control keeps unreported claims whose grant may still be on its way, which takes longer to a far node.
       const asOfMs = Math.max(0, reply.reportAsOfMs - allowanceMs(bus.roundTripMs));

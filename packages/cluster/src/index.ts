@@ -10,6 +10,7 @@ export * from './credentials/publish-keys.ts';
 export { isSameSecret } from './credentials/same-secret.ts';
 export { type Ticket, Tickets } from './credentials/tickets.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
+export type { HlsPosition } from './messages/hls.ts';
 export * as messages from './messages/index.ts';
 export {
   AppPolicy,

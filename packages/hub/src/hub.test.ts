@@ -35,6 +35,35 @@ test('a standby that goes live starts at position 0 with its headers, which its 
 });
 
 test.each([
+  ['it is ready', (_, setReady) => setReady()],
+  ['the publisher leaves', (publisher) => publisher.drop()],
+  ['too much has gathered', (publisher) => send(publisher, 2, 3, 4)],
+])('frames wait for a marker until %s, and none is lost', async (_, release) => {
+  let setReady;
+  const ready = new Promise((resolve) => {
+    setReady = resolve;
+  });
+  const marker = { ready, mark: (frames) => frames, finish: () => [] };
+  const { hub, batches } = startHub({ limits: { ...LIMITS, consumerBytes: 20_000 }, markersFor: () => [marker] });
+  const publisher = await hub.admitPublisher(REQUEST);
+  const tags = () => [0, 1].flatMap((number) => numberedTags(number));
+  for (const tag of tags()) {
+    publisher.send(tag);
+    // Its memory is only lent. The headers are the fixture's own.
+    if (tag.data[1] === 1) tag.data.fill(0);
+  }
+  expect(batches).toEqual([]);
+  const written = [];
+  const output = {
+    backlogBytes: 0,
+    write: ({ frames }) => written.push(...frames.map(({ data }) => Buffer.from(data))),
+  };
+  hub.openStream(REQUEST.path).read(output, { kind: 'test', from: 'live', whenBehind: 'wait' });
+  release(publisher, setReady);
+  await expect.poll(() => written.slice(0, 6)).toEqual(tags().map(({ data }) => data));
+});
+
+test.each([
   ['is closed', (publisher) => publisher.close(), true],
   ['is kicked', (publisher) => publisher.close(new Refusal('out')), true],
   ['drops', (publisher) => publisher.drop(), false],

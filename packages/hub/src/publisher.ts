@@ -1,4 +1,4 @@
-import { type FlvTag, type Frame, type FrameKind, LimitError } from '@headwater/media';
+import { type FlvTag, type Frame, type FrameKind, kept, LimitError } from '@headwater/media';
 import type { Batch, Feed, FetchEarlier, Stream, Ticker } from '@headwater/stream';
 import { FrameStream } from './frame-stream.ts';
 import { Intake } from './intake.ts';
@@ -10,6 +10,8 @@ import { type FrameFilter, type FrameListener, listenToFrames, Taps } from './ta
 
 /** In the stream's time. Pacing needs no more than this, and most ticks are spared the work. */
 const PACE_EVERY_MS = 500;
+/** About what a frame costs beside its data, so that tiny ones count too. */
+const HELD_FRAME_BYTES = 256;
 
 /** What a publisher needs from its hub. */
 export interface PublisherHost {
@@ -30,6 +32,12 @@ export interface Place {
   readonly markers: readonly Marker[];
 }
 
+/** What a publisher has sent while its markers were not ready. */
+interface Held {
+  readonly batches: Pick<Batch, 'frames' | 'headers'>[];
+  bytes: number;
+}
+
 /** A client that sends a stream. It is on standby, and its frames are discarded, until it goes live. */
 export class Publisher extends Session {
   readonly role = 'publisher';
@@ -39,6 +47,7 @@ export class Publisher extends Session {
   #nextPaceMs = 0;
   #intake: Intake | undefined;
   #sequencer: Sequencer | undefined;
+  #held: Held | undefined;
   #stream: Stream | undefined;
   #feed: Feed | undefined;
   #taps: Taps | undefined;
@@ -159,7 +168,8 @@ export class Publisher extends Session {
       this.#lastFrameMs = performance.now();
       input.resume();
     };
-    const isCongested = () => this.#stream?.isCongested === true || this.#taps?.isCongested === true;
+    const isCongested = () =>
+      this.#held !== undefined || this.#stream?.isCongested === true || this.#taps?.isCongested === true;
     this.#pacer = new Pacer({ pause: () => input.pause(), resume }, isCongested);
   }
 
@@ -176,6 +186,7 @@ export class Publisher extends Session {
       this.#feed = place.feed;
       this.#epoch = place.epoch;
       if (!this.link) this.#sequencer = new Sequencer(this.id, place.markers);
+      this.#holdFor(place.markers);
     });
   }
 
@@ -188,6 +199,7 @@ export class Publisher extends Session {
   /** Writes the publish's last frames and marks. The hub calls it before another publisher takes the stream. */
   finishPublish(isOnPurpose = false): void {
     this.#intake?.flush();
+    this.#release();
     const last = this.#sequencer?.finish(isOnPurpose, this.#epoch);
     this.#sequencer = undefined;
     if (last) this.#feed?.write(last);
@@ -237,8 +249,36 @@ export class Publisher extends Session {
 
   #deliver(frames: readonly Frame[], headers: readonly Frame[]): void {
     this.#taps?.write(frames, headers);
-    if (this.#sequencer) this.#feed?.write(this.#sequencer.next(frames, headers, this.#epoch));
+    if (this.#held) this.#hold(this.#held, frames, headers);
+    else this.#feedFrames(frames, headers);
     this.#noteArrival(frames);
+  }
+
+  #feedFrames(frames: readonly Frame[], headers: readonly Frame[]): void {
+    if (this.#sequencer) this.#feed?.write(this.#sequencer.next(frames, headers, this.#epoch));
+  }
+
+  #holdFor(markers: readonly Marker[]): void {
+    const awaited = markers.flatMap(({ ready }) => ready ?? []);
+    if (awaited.length === 0) return;
+    this.#held = { batches: [], bytes: 0 };
+    Promise.all(awaited)
+      .then(() => this.#release())
+      .catch((error) => this.close(toError(error)));
+  }
+
+  #hold(held: Held, frames: readonly Frame[], headers: readonly Frame[]): void {
+    held.batches.push({ headers, frames: frames.map((frame) => (frame.header ? frame : kept(frame))) });
+    for (const { data } of frames) held.bytes += data.length + HELD_FRAME_BYTES;
+    // All of it reaches the readers at once, and must not be more than they may fall behind.
+    if (held.bytes > this.#host.limits.consumerBytes / 2) this.#release();
+  }
+
+  #release(): void {
+    const batches = this.#held?.batches ?? [];
+    // A reader may close the publisher during a write, and the rest must then still come before its last marks.
+    for (let next = batches.shift(); next; next = batches.shift()) this.#feedFrames(next.frames, next.headers);
+    this.#held = undefined;
   }
 
   #noteArrival(frames: readonly Frame[]): void {

@@ -3,6 +3,11 @@ import { type Batch, endMark } from '@headwater/stream';
 
 /** Adds marks to a publish, such as where its HLS segments start. */
 export interface Marker {
+  /**
+   * The publish's frames are held until this resolves, which must be soon. `mark` is called earlier if the publish ends,
+   * or has sent more than can be held.
+   */
+  readonly ready?: Promise<unknown>;
   /** Gives the frames with any marks between them. */
   mark(frames: readonly Frame[]): readonly Frame[];
   /** Gives the last marks, when the publish ends. */

@@ -12,6 +12,8 @@ export interface NodeContext {
   readonly role: NodeStatus['role'];
   readonly region: string;
   readonly draining: boolean;
+  /** Whether the cluster may have a node of release 0.1.0. */
+  readonly hasReleasedNodes: boolean;
   readonly settings: Settings;
   readonly limits: Limits;
   readonly log: Logger;

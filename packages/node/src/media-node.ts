@@ -7,7 +7,7 @@ import {
   NodePolicy,
   type NodeStatus,
 } from '@headwater/cluster';
-import { Hub, Refusal } from '@headwater/hub';
+import { Hub, type Marker, type Publisher, Refusal } from '@headwater/hub';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import { type Limits, resolveLimits } from '@headwater/server';
 import { gracePeriods } from '@headwater/stream';
@@ -21,7 +21,7 @@ import { IncomingLinks } from './links/incoming.ts';
 import { Links } from './links/links.ts';
 import { LoadMeter } from './load-meter.ts';
 import { addNodeMetrics } from './metrics.ts';
-import type { Protocol } from './protocol.ts';
+import type { Protocol, ProtocolHost } from './protocol.ts';
 import { createProtocolHost } from './protocol-host.ts';
 import { reportReaders, reportSessions } from './session-reports.ts';
 
@@ -61,6 +61,7 @@ export class MediaNode implements NodeContext {
   readonly #meter: LoadMeter;
   readonly #startedAtMs = Date.now();
   #admission: Admission | undefined;
+  #protocolHost: ProtocolHost | undefined;
   #address: NodeAddress | undefined;
 
   constructor(options: MediaNodeOptions) {
@@ -97,6 +98,10 @@ export class MediaNode implements NodeContext {
 
   get draining(): boolean {
     return this.#agent.draining;
+  }
+
+  get hasReleasedNodes(): boolean {
+    return this.role !== 'both' && this.#agent.hasReleasedNodes;
   }
 
   get address(): NodeAddress {
@@ -151,14 +156,19 @@ export class MediaNode implements NodeContext {
       },
       onPublish: (publisher) => this.#requireAdmission().publish(publisher),
       onPlay: (viewer) => this.#requireAdmission().play(viewer),
-      markersFor: (publisher) =>
-        this.#options.protocols.flatMap((protocol) => protocol.markerFor?.(publisher, settings) ?? []),
+      markersFor: (publisher) => this.#markersFor(publisher),
     });
+  }
+
+  #markersFor(publisher: Publisher): Marker[] {
+    const host = this.#protocolHost;
+    return host ? this.#options.protocols.flatMap((protocol) => protocol.markerFor?.(publisher, host) ?? []) : [];
   }
 
   async #startProtocols(): Promise<NodeAddress> {
     const links = new IncomingLinks(this);
     const protocolHost = createProtocolHost(this, links);
+    this.#protocolHost = protocolHost;
     const urls: Record<string, string> = {};
     for (const protocol of this.#options.protocols) Object.assign(urls, await protocol.start(protocolHost));
     return {

@@ -3,6 +3,7 @@ import { acceptProxyProtocol, listen } from '@headwater/runtime';
 import { ResumeTokens } from './access/resume-tokens.ts';
 import { reachableHost } from './addresses.ts';
 import type { NodeContext } from './context.ts';
+import { HlsPositions } from './hls-positions.ts';
 import type { ProtocolHost, ResumedViewer, SharedStream } from './protocol.ts';
 
 /** The part of a node that its protocols see. It hands out nothing by which one could get round admission. */
@@ -37,8 +38,12 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     links,
     host: reachableHost(settings),
     closing: hub.closing,
+    hlsPositions: new HlsPositions(node),
     get draining() {
       return node.draining;
+    },
+    get hasReleasedNodes() {
+      return node.hasReleasedNodes;
     },
     get sessionCount() {
       return hub.sessions.size;

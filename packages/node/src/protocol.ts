@@ -5,6 +5,7 @@ import type { AdmitOptions, Marker, Publisher, SessionHost, SessionRequest, View
 import type { Logger, Registry, SettingKey, Settings } from '@headwater/runtime';
 import type { Connection, Limits, LinkHandler } from '@headwater/server';
 import type { Batch, BatchOptions, Output, Reader } from '@headwater/stream';
+import type { HlsPositions } from './hls-positions.ts';
 import type { HttpRoutes } from './http/http-port.ts';
 
 /**
@@ -18,7 +19,7 @@ export interface Protocol {
   /** Opens its ports, or adds its routes to the HTTP port. */
   start(node: ProtocolHost): Promise<Urls>;
   /** Adds marks to each publish whose encoder is connected to this node, whatever protocol that encoder speaks. */
-  markerFor?(publisher: Publisher, settings: Settings): Marker;
+  markerFor?(publisher: Publisher, node: ProtocolHost): Marker;
   /** Where a draining node should send one of this protocol's clients. Undefined for any other session. */
   reconnectUrl?(session: Publisher | Viewer, other: NodeAddress): string | undefined;
 }
@@ -35,6 +36,8 @@ export interface ProtocolHost extends SessionHost {
   readonly host: string;
   readonly draining: boolean;
   readonly sessionCount: number;
+  /** Whether the cluster may have a node of release 0.1.0, which must understand every mark. */
+  readonly hasReleasedNodes: boolean;
 
   /** Binds `server` until the node exits, and resolves to the port. `setting` names the port in errors. */
   listen(server: Server, port: number, setting?: SettingKey): Promise<number>;
@@ -49,6 +52,7 @@ export interface ProtocolHost extends SessionHost {
   streamOf(viewer: Viewer): SharedStream;
   /** The `hlsContainer` of the path's app. Undefined leaves the choice to the node. */
   hlsContainerOf(path: string): 'fmp4' | 'ts' | undefined;
+  readonly hlsPositions: HlsPositions;
 
   /** For RTMP, whose encoders may log in before they name a stream. Throws a `Refusal`. */
   checkLogin(connection: Connection): Promise<void>;

@@ -1,4 +1,4 @@
-import { announce, type Bus, fingerprintOf, messages, policyPageOf } from '@headwater/cluster';
+import { announce, type Bus, fingerprintOf, isReleasedNode, messages, policyPageOf } from '@headwater/cluster';
 import type { Log } from '@headwater/runtime';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
@@ -48,9 +48,11 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   messages.heartbeat.serve(bus, async (request) => {
     const { node, policyVersion, policyLineageMs, secretFingerprint = fingerprint } = request;
     if (secretFingerprint !== fingerprint) throw new Error("this node's clusterSecret is not the one that control has");
+    if (node.state === 'starting' && isReleasedNode(node)) messages.releasedNodeStarting.publish(bus, {});
     return {
       ...(await directory.heartbeat(request)),
       policyVersion: await configuration.compare(node, policyVersion, policyLineageMs),
+      hasReleasedNodes: availableNodes.hasReleasedNodes,
     };
   });
   messages.report.serve(bus, (request) => directory.report(request));

@@ -26,6 +26,14 @@ describe.each([
     expect([served.length, new Set(served).size]).toEqual([40, 2]);
   });
 
+  test('gives a request to all who serve together, and takes the first answer', async () => {
+    const bus = await createBus();
+    bus.serve('ask', () => new Promise((resolve) => defer(() => resolve('late'))), { together: true });
+    bus.serve('ask', async () => 'soon', { together: true });
+    const replies = await Promise.all(Array.from({ length: 20 }, () => bus.request('ask', '', 5000)));
+    expect(new Set(replies)).toEqual(new Set(['soon']));
+  });
+
   test('tells nobody being there from nobody answering', async () => {
     const bus = await createBus();
     const stop = bus.serve('ask', () => new Promise((resolve) => defer(() => resolve(''))));

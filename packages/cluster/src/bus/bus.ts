@@ -17,6 +17,10 @@ export class BusError extends Error {
   }
 }
 
+export interface ServeOptions {
+  readonly together?: boolean;
+}
+
 /** Requests and events between nodes and control. Any of them may be lost. */
 export interface Bus {
   readonly connected: boolean;
@@ -25,9 +29,10 @@ export interface Bus {
   /** `timeoutMs` is for the answering: the bus adds an allowance for its own round trip. Rejects with a `BusError`. */
   request(subject: string, payload: string, timeoutMs: number): Promise<string>;
   /**
-   * Each request goes to one of the subject's servers. `answer` must not reject. Returns a function that stops serving.
+   * Each request goes to one of the subject's servers; or, if they serve `together`, to all, and the first answer counts.
+   * `answer` must not reject. Returns a function that stops serving.
    */
-  serve(subject: string, answer: (payload: string) => Promise<string>): () => void;
+  serve(subject: string, answer: (payload: string) => Promise<string>, options?: ServeOptions): () => void;
   publish(subject: string, payload: string): void;
   /** Each event goes to every subscriber. Returns a function that unsubscribes. */
   subscribe(subject: string, listener: (payload: string) => void): () => void;

@@ -1,27 +1,35 @@
 import { EventEmitter } from 'node:events';
-import { type Bus, BusError, withinTime } from './bus.ts';
+import { type Bus, BusError, type ServeOptions, withinTime } from './bus.ts';
 
 type Answer = (payload: string) => Promise<string>;
+
+interface Server extends ServeOptions {
+  readonly answer: Answer;
+}
 
 /** The bus within one process. Like NATS, it never delivers during the call that sends. */
 export class LocalBus implements Bus {
   readonly connected = true;
   readonly roundTripMs = 0;
-  readonly #servers = new Map<string, Answer[]>();
+  readonly #servers = new Map<string, Server[]>();
   readonly #events = new EventEmitter().setMaxListeners(0);
 
   async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
-    const servers = this.#servers.get(subject);
-    const answer = servers?.shift();
-    if (!answer) throw new BusError('nobody', subject);
-    servers?.push(answer);
-    return withinTime(Promise.resolve(payload).then(answer), subject, timeoutMs);
+    const servers = this.#servers.get(subject) ?? [];
+    const next = servers.shift();
+    if (!next) throw new BusError('nobody', subject);
+    servers.push(next);
+    const answers = (next.together ? servers : [next]).map(({ answer }) => Promise.resolve(payload).then(answer));
+    return withinTime(Promise.race(answers), subject, timeoutMs);
   }
 
-  serve(subject: string, answer: Answer): () => void {
-    this.#servers.set(subject, [...(this.#servers.get(subject) ?? []), answer]);
+  serve(subject: string, answer: Answer, options?: ServeOptions): () => void {
+    const server = { ...options, answer };
+    this.#servers.set(subject, [...(this.#servers.get(subject) ?? []), server]);
     return () => {
-      this.#servers.set(subject, this.#servers.get(subject)?.filter((other) => other !== answer) ?? []);
+      const others = this.#servers.get(subject)?.filter((other) => other !== server) ?? [];
+      if (others.length > 0) this.#servers.set(subject, others);
+      else this.#servers.delete(subject);
     };
   }
 

@@ -12,7 +12,7 @@ import {
   type Subscription,
 } from 'nats';
 import { allowanceMs } from '../timing.ts';
-import { type Bus, BusError, withinTime } from './bus.ts';
+import { type Bus, BusError, type ServeOptions, withinTime } from './bus.ts';
 import { Pinger } from './pinger.ts';
 
 interface NatsOptions {
@@ -109,8 +109,8 @@ export class NatsBus implements Bus {
     }
   }
 
-  serve(subject: string, answer: (payload: string) => Promise<string>): () => void {
-    return this.#listen(subject, 'headwater', (message) => {
+  serve(subject: string, answer: (payload: string) => Promise<string>, { together }: ServeOptions = {}): () => void {
+    return this.#listen(subject, together ? undefined : 'headwater', (message) => {
       const answering = answer(message.string())
         .then((reply) => message.respond(reply))
         // The connection has gone, or the reply is too large: either way the requester times out.

@@ -24,8 +24,13 @@ export const heartbeat = defineCall(
     policyVersion: Type.Optional(Count),
     /** A process that started later has the same id. */
     duplicate: Type.Optional(Type.Boolean()),
+    /** Whether any node is of release 0.1.0. Control of that release does not say. */
+    hasReleasedNodes: Type.Optional(Type.Boolean()),
   }),
 );
+
+/** A node of release 0.1.0 is about to be ready, which is sooner than the others' next heartbeats. */
+export const releasedNodeStarting = defineTopic('released', Empty);
 
 /** One page of all that a node owns. The reply has the claims that outrank any of them. */
 export const report = defineCall(

@@ -45,8 +45,17 @@ export const NodeStatus = Type.Object({
   load: NodeLoad,
   /** To NATS and back. Release 0.1.0 sends none. */
   roundTripMs: Type.Optional(Count),
+  /** What it can do that others must be sure of before they rely on it. Release 0.1.0 sends none. */
+  features: Type.Optional(Type.Array(Identifier, { maxItems: 40 })),
 });
 export type NodeStatus = Static<typeof NodeStatus>;
+
+/** It says where its HLS has got to, and packages segment marks that release 0.1.0 does not. */
+export const HLS_FEATURE = 'hls-2';
+
+export function isReleasedNode({ features }: Pick<NodeStatus, 'features'>): boolean {
+  return !features?.includes(HLS_FEATURE);
+}
 
 /** One node's ownership of one path. */
 export const Claim = Type.Object({

@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { Static, TSchema } from 'typebox';
 import type { Bus } from '../bus/bus.ts';
-import { encodeMessage, messageReader } from './wire.ts';
+import { encodeMessage, messageReader, subjectTokenOf } from './wire.ts';
 
 /** A kind of event. An event published with a `key` goes only to the subscribers of that key. */
 export interface Topic<Event> {
@@ -12,9 +11,7 @@ export interface Topic<Event> {
 
 export function defineTopic<Schema extends TSchema>(name: string, schema: Schema): Topic<Static<Schema>> {
   const read = messageReader(`the ${name} event`, schema);
-  // The key is hashed, because it is user input and may hold characters that NATS treats as separators or wildcards.
-  const subjectOf = (key = '') =>
-    `headwater.event.${name}.${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
+  const subjectOf = (key = '') => `headwater.event.${name}.${subjectTokenOf(key)}`;
   return {
     publish: (bus, event, key) => bus.publish(subjectOf(key), encodeMessage(event)),
     subscribe: (bus, listener, key) =>

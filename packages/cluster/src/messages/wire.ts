@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Static, TSchema } from 'typebox';
 import { Compile } from 'typebox/compile';
 
@@ -7,6 +8,11 @@ const VERSION = 1;
 /** The other side got the request and could not carry it out, or a message could not be read. */
 export class RemoteError extends Error {
   override readonly name = 'RemoteError';
+}
+
+/** A key is hashed, because it is user input and may hold characters that NATS treats as separators or wildcards. */
+export function subjectTokenOf(key: string): string {
+  return createHash('sha256').update(key).digest('hex').slice(0, 32);
 }
 
 export function encodeMessage(body: unknown): string {

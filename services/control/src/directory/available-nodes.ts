@@ -1,4 +1,4 @@
-import type { NodeAddress, NodeStatus } from '@headwater/cluster';
+import { isReleasedNode, type NodeAddress, type NodeStatus } from '@headwater/cluster';
 import type { DirectoryStore } from './store.ts';
 
 export type Role = 'origin' | 'edge';
@@ -15,6 +15,7 @@ export class AvailableNodes {
   readonly #store: Pick<DirectoryStore, 'nodes'>;
   #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
   #size = 0;
+  #hasReleasedNodes: boolean | undefined;
   #refreshing: Promise<void> | undefined;
 
   constructor(store: Pick<DirectoryStore, 'nodes'>) {
@@ -24,6 +25,11 @@ export class AvailableNodes {
   /** How long to wait between refreshes: a millisecond for each node, so that their cost does not grow. */
   get pauseMs(): number {
     return Math.max(SHORTEST_PAUSE_MS, this.#size);
+  }
+
+  /** Of all nodes, whether or not they take new clients. Undefined until the store has been read. */
+  get hasReleasedNodes(): boolean | undefined {
+    return this.#hasReleasedNodes;
   }
 
   open(role: Role): OpenNodes {
@@ -40,6 +46,7 @@ export class AvailableNodes {
   async #read(): Promise<void> {
     const nodes = await this.#store.nodes();
     this.#size = nodes.length;
+    this.#hasReleasedNodes = nodes.some(isReleasedNode);
     this.#open = { origin: openByRegion(nodes, 'origin'), edge: openByRegion(nodes, 'edge') };
   }
 }

@@ -7,6 +7,7 @@ import { HlsStream } from './hls-stream.ts';
 interface Entry {
   readonly hls: HlsStream;
   readonly idleTimer: NodeJS.Timeout;
+  readonly stopOffering: () => void;
 }
 
 /** Keeps an `HlsStream` for each path that is asked for, for as long as it is, within the node's limits. */
@@ -67,7 +68,8 @@ export class HlsStreamCache {
     const hls = new HlsStream(stream, settings.hls);
     const whenIdle = () => (hls.waitingCount > 0 ? idleTimer.refresh() : this.#stop(stream.path));
     const idleTimer: NodeJS.Timeout = setTimeout(whenIdle, settings.hls.idleMs);
-    const entry = { hls, idleTimer };
+    const stopOffering = this.#node.hlsPositions.offer(stream.path, () => hls.muxer.next);
+    const entry = { hls, idleTimer, stopOffering };
     this.#entries.set(stream.path, entry);
     return entry;
   }
@@ -83,6 +85,7 @@ export class HlsStreamCache {
     const entry = this.#entries.get(path);
     this.#entries.delete(path);
     clearTimeout(entry?.idleTimer);
+    entry?.stopOffering();
     entry?.hls.close();
   }
 }

@@ -1,10 +1,12 @@
-import { countersAt, SegmentMarker } from '@headwater/hls';
-import { type Marker, type Publisher, toError } from '@headwater/hub';
+import type { HlsPosition } from '@headwater/cluster';
+import { SegmentMarker } from '@headwater/hls';
+import { type Marker, toError } from '@headwater/hub';
 import type { Frame } from '@headwater/media';
 import { type Settings, StartError } from '@headwater/runtime';
-import type { Protocol } from '../../protocol.ts';
+import type { Protocol, ProtocolHost } from '../../protocol.ts';
 import { targetOf } from './addresses.ts';
 import { Endpoint } from './endpoint.ts';
+import { numberingOf } from './numbering.ts';
 
 /** HLS and Low-Latency HLS, on the node's HTTP port. */
 export const hls: Protocol = {
@@ -20,12 +22,16 @@ export const hls: Protocol = {
     return { hls: `${await node.http.baseUrl()}/{path}.m3u8` };
   },
 
-  markerFor(publisher, settings): Marker {
+  markerFor(publisher, node): Marker {
+    let position = node.hlsPositions.local(publisher.path);
     // Made at the first frames, by when the publisher has its epoch.
     let marker: SegmentMarker | undefined;
     return {
+      ready: node.hlsPositions.ask(publisher).then((answer) => {
+        position = answer;
+      }),
       mark(frames) {
-        marker ??= createMarker(publisher, frames, settings.hls);
+        marker ??= createMarker(node, publisher.epoch, position, frames);
         return marker.mark(frames, Date.now());
       },
       finish: () => marker?.finish(Date.now()) ?? [],
@@ -33,19 +39,21 @@ export const hls: Protocol = {
   },
 };
 
-function createMarker({ epoch }: Publisher, first: readonly Frame[], settings: Settings['hls']): SegmentMarker {
-  // An epoch is microseconds of the directory's clock and only grows, so no node's clock or memory matters.
-  const counters = countersAt(epoch / 1000);
-  // This counter gains two a second, so it is always past the media time that an earlier publish has reached. A standby
-  // encoder goes live long after its own time 0, and that head start is taken off, or the next publish would step back.
-  const headStartSeconds = Math.floor((first[0]?.timestampMs ?? 0) / 1000);
-  const baseSeconds = Math.max(counters.discontinuitySequence - headStartSeconds, 0);
-  return new SegmentMarker(counters, { ...settings, baseSeconds });
+function createMarker(
+  node: ProtocolHost,
+  epoch: number,
+  position: HlsPosition | undefined,
+  first: readonly Frame[],
+): SegmentMarker {
+  const { hasReleasedNodes, settings } = node;
+  const timestampMs = first[0]?.timestampMs ?? 0;
+  const { baseSeconds, ...counters } = numberingOf({ epoch, timestampMs, position, hasReleasedNodes });
+  return new SegmentMarker(counters, { ...settings.hls, baseSeconds, hasReleasedNodes });
 }
 
 function checkDurations(settings: Settings['hls']): void {
   try {
-    new SegmentMarker(countersAt(0), settings);
+    new SegmentMarker({ mediaSequence: 0, discontinuitySequence: 0 }, settings);
   } catch (cause) {
     const names = 'hls.partMs, hls.segmentMs, hls.targetDurationSeconds';
     throw new StartError(`${toError(cause).message} (${names})`, { cause });
