@@ -22,7 +22,7 @@ export async function serveHls() {
     const isMedia = pathname === '/media.m3u8';
     const text = isMedia
       ? packager.mediaPlaylist((name) => `${name}?token=t`)
-      : packager.multivariantPlaylist('media.m3u8');
+      : packager.multivariantPlaylist(() => 'media.m3u8');
     return [200, text, 'application/vnd.apple.mpegurl'];
   }
 

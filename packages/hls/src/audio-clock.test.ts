@@ -50,9 +50,13 @@ test('silence stands in for sound that stops, until it returns', async () => {
   expect(Math.abs(starts.at(-1) / 44.1 - sent.at(-1).timestampMs)).toBeLessThan(1);
 });
 
-test('sound is back in place straight after a gap', async () => {
+test('a short hole is filled, and the sound after it is in its place', async () => {
   const sent = audio({ toMs: 5000, rate: 44100 }).filter(({ timestampMs }) => timestampMs < 2100 || timestampMs > 2250);
   const starts = await soundOf(video({ toMs: 5000 }), sent);
-  const errorsMs = sent.slice(1).map((frame, index) => Math.abs(starts[index] / 44.1 - frame.timestampMs));
+  expect(new Set(stepsOf(starts))).toEqual(new Set([1024]));
+  const errorsMs = sent
+    .slice(1)
+    .map((frame) => Math.min(...starts.map((start) => Math.abs(start / 44.1 - frame.timestampMs))));
+  expect(Math.abs(starts.at(-1) / 44.1 - sent.at(-1).timestampMs)).toBeLessThan(1.1);
   expect(Math.max(...errorsMs)).toBeLessThan(1.1);
 });

@@ -31,7 +31,7 @@ describe('segments', () => {
   test.each([
     ['short', [10], [1, 1, 1]],
     ['uneven', [20, 50, 30, 95], [2.333, 1, 3.167]],
-    ['long', [250], [4.467, 3.866]],
+    ['long', [250], [4.46701, 3.8658]],
   ])('follow %s GOPs', (_name, gops, durations) => {
     const playlist = packaged(both({ toMs: 12_000, gops })).mediaPlaylist();
     expect(durationsIn(playlist).slice(0, durations.length)).toEqual(durations);
@@ -60,10 +60,20 @@ describe('segments', () => {
       ['video+audio'],
     ],
     ['sound that starts late', [video({ toMs: 5000 }), audio({ fromMs: 2500, toMs: 5000 })], ['video', 'video+audio']],
+    [
+      'sound that starts late, after its header',
+      [audio({ toMs: 0 }), video({ toMs: 9000 }), audio({ fromMs: 7000, toMs: 9000 })],
+      ['video+audio'],
+    ],
+    [
+      'pictures that start late, after their header',
+      [video({ toMs: 0 }), video({ fromMs: 7000, toMs: 9000 }), audio({ toMs: 9000 })],
+      ['video+audio'],
+    ],
     ['sound that stops', [video({ toMs: 8000 }), audio({ toMs: 2000 })], ['video+audio']],
     ['AC-3 that stops', [video({ toMs: 8000 }), audio({ toMs: 2000, codec: 'ac3' })], ['video+audio']],
-    ['a picture that stops', [video({ toMs: 2000 }), audio({ toMs: 11_000 })], ['video+audio', 'audio']],
-    ['no keyframes', [video({ toMs: 5000, gops: [] }), audio({ toMs: 5000 })], ['audio']],
+    ['a picture that stops', [video({ toMs: 2000 }), audio({ toMs: 11_000 })], ['video+audio']],
+    ['no keyframes', [video({ toMs: 35_000, gops: [] }), audio({ toMs: 35_000 })], ['audio']],
     ['a codec that cannot be carried', [video({ toMs: 3000 }), audio({ toMs: 3000, codec: 'alaw' })], ['video']],
     [
       'new headers',
@@ -81,7 +91,7 @@ describe('segments', () => {
     const muxer = packaged(interleave(video({ toMs: 3000, codec: 'vp8' }), audio({ toMs: 3000, codec: 'alaw' })));
     expect(muxer.isPlayable).toBe(false);
     expect(muxer.problem).toMatch(/cannot carry vp8 video or alaw audio/);
-    expect(packaged(video({ toMs: 16_000, gops: [] })).problem).toMatch(/keyframe/);
+    expect(packaged(video({ toMs: 36_000, gops: [] })).problem).toMatch(/keyframe/);
   });
 
   test('are let go by age and by size', () => {
@@ -120,7 +130,7 @@ describe('the marker', () => {
 describe('playlists', () => {
   test('describe the stream and carry a token', () => {
     const muxer = feed(createMuxer(), live(1500), { publishId: 'a/"b' });
-    expect(muxer.multivariantPlaylist('m.m3u8')).toMatch(
+    expect(muxer.multivariantPlaylist(() => 'm.m3u8')).toMatch(
       /BANDWIDTH=\d+,CODECS="avc1.42c01e,mp4a.40.2",RESOLUTION=640x360\nm.m3u8\n$/,
     );
     expect(muxer.mediaPlaylist((name) => `${name.replace('a_002f_0022b', 'p')}?t=1`).split('\n')).toEqual([
@@ -133,13 +143,13 @@ describe('playlists', () => {
       '#EXT-X-DISCONTINUITY-SEQUENCE:0',
       '#EXT-X-MAP:URI="p.init0.mp4?t=1"',
       '#EXT-X-PROGRAM-DATE-TIME:2026-06-01T00:00:00.000Z',
-      '#EXT-X-PART:DURATION=0.333,URI="p.0.0.m4s?t=1",INDEPENDENT=YES',
-      '#EXT-X-PART:DURATION=0.334,URI="p.0.1.m4s?t=1"',
-      '#EXT-X-PART:DURATION=0.333,URI="p.0.2.m4s?t=1"',
+      '#EXT-X-PART:DURATION=0.333001,URI="p.0.0.m4s?t=1",INDEPENDENT=YES',
+      '#EXT-X-PART:DURATION=0.334001,URI="p.0.1.m4s?t=1"',
+      '#EXT-X-PART:DURATION=0.333001,URI="p.0.2.m4s?t=1"',
       '#EXTINF:1.000,',
       'p.0.m4s?t=1',
       '#EXT-X-PROGRAM-DATE-TIME:2026-06-01T00:00:01.000Z',
-      '#EXT-X-PART:DURATION=0.333,URI="p.1.0.m4s?t=1",INDEPENDENT=YES',
+      '#EXT-X-PART:DURATION=0.333001,URI="p.1.0.m4s?t=1",INDEPENDENT=YES',
       '#EXT-X-PRELOAD-HINT:TYPE=PART,URI="p.1.1.m4s?t=1"',
       '',
     ]);

@@ -1,11 +1,13 @@
 import type { Frame } from '@headwater/media';
-import type { Counters, Mark } from './mark.ts';
+import { type Counters, type Mark, shiftMsOf } from './mark.ts';
 import { mediaPlaylist, multivariantPlaylist, type UriOf } from './playlists.ts';
 import { ProblemDetector } from './problem-detector.ts';
-import { namePrefix, Segment } from './segment.ts';
+import { type MediaFile, namePrefix, Segment } from './segment.ts';
 import { SegmentWindow } from './segment-window.ts';
 import { Segmenter } from './segmenter.ts';
+import { findStart, type Start, shifted, type TimeShift } from './start.ts';
 import type { Track } from './track.ts';
+import { type Audience, MAIN, type Variant, variantsFor } from './variant.ts';
 
 /** Consecutive frames of one publish, marks included, in the publish's own time. */
 export interface HlsMuxerBatch {
@@ -29,9 +31,15 @@ export interface HlsMuxerOptions {
  * `pending` is about to exist, so a request should wait. `gone` will never be here. `unknown` is not here, but may
  * exist on a node that is ahead or in another publish, so that answer must not be cached.
  */
-export type Lookup =
-  | { readonly state: 'ready'; readonly chunks: readonly Buffer[]; readonly contentType: string }
-  | { readonly state: 'pending' | 'gone' | 'unknown' };
+export type Lookup = ({ readonly state: 'ready' } & MediaFile) | { readonly state: 'pending' | 'gone' | 'unknown' };
+
+/** What one viewer's media playlist shows. */
+export interface PlaylistView {
+  /** Default: fragmented MP4 with sound. */
+  readonly variant?: Variant;
+  /** That of the viewer's start. */
+  readonly shift?: TimeShift | undefined;
+}
 
 /** Where another publish must start for the playlist to run on. */
 export interface NextSegment extends Counters {
@@ -41,7 +49,7 @@ export interface NextSegment extends Counters {
 
 /** How far past the last segment a request may wait. */
 const MAX_SEGMENTS_AHEAD = 2;
-const MEDIA_NAME = /^(\d{1,16})(?:\.(\d{1,5}))?\.m4s$/;
+const MEDIA_NAME = /^(\d{1,16})(?:\.\d{1,5}|\.v)?\.(?:m4s|ts)$/;
 
 /** Makes a stream's HLS from its marked frames. Every node makes the same bytes under the same names. */
 export class HlsMuxer {
@@ -73,16 +81,17 @@ export class HlsMuxer {
     return this.#window.listed[0]?.isClosed === true;
   }
 
+  /** Undefined until there has been a segment. It stays after `end`. */
   get next(): NextSegment | undefined {
     const last = this.#window.held.at(-1);
     if (!last) return undefined;
-    const { baseSeconds, startMs, partMs } = last.mark;
+    const { mark } = last;
     // The frames of an unfinished part may yet be listed.
-    const endMs = startMs + last.durationMs + (last.isClosed ? 0 : partMs);
+    const endMs = mark.startMs + shiftMsOf(mark) + last.durationMs + (last.isClosed ? 0 : mark.partMs);
     return {
       mediaSequence: last.mediaSequence + 1,
       discontinuitySequence: last.discontinuitySequence + 1,
-      seconds: baseSeconds + Math.ceil(endMs / 1000),
+      seconds: Math.ceil(endMs / 1000),
     };
   }
 
@@ -128,15 +137,27 @@ export class HlsMuxer {
     this.#notify();
   }
 
-  multivariantPlaylist(mediaUri: string): string | undefined {
-    return this.isPlayable ? multivariantPlaylist(this.#window.listed, mediaUri) : undefined;
+  /** Where a new viewer starts. Undefined if no listed segment begins with a keyframe. */
+  get start(): Start | undefined {
+    return findStart(this.#window.listed);
   }
 
-  mediaPlaylist(uriOf: UriOf = (name) => name): string | undefined {
-    const [first, ...rest] = this.#window.listed;
+  /** What to offer a viewer, the best first. None if the container that it asks for cannot carry the stream. */
+  variantsFor(audience: Audience): Variant[] {
+    return variantsFor(this.#window.listed.at(-1)?.tracks ?? [], audience);
+  }
+
+  multivariantPlaylist(uriOf: (variant: Variant) => string, variants: readonly Variant[] = [MAIN]): string | undefined {
+    return this.isPlayable ? multivariantPlaylist(this.#window.listed, variants, uriOf) : undefined;
+  }
+
+  mediaPlaylist(uriOf: UriOf = (name) => name, { variant = MAIN, shift }: PlaylistView = {}): string | undefined {
+    const { listed } = this.#window;
+    const isEnded = this.#state === 'ended';
+    const [first, ...rest] = shift ? shifted(listed, isEnded ? { ...shift, delayMs: 0 } : shift) : listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
-    return mediaPlaylist({ segments: [first, ...rest], hint, isEnded: this.#state === 'ended' }, uriOf);
+    return mediaPlaylist({ segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded }, uriOf);
   }
 
   /** Whether to answer a request for the media playlist with this `_HLS_msn` and `_HLS_part`, hold it or refuse it. */
@@ -157,8 +178,8 @@ export class HlsMuxer {
   /** An init section, a part or a segment, by the name that a playlist gave it. The chunks never change. */
   find(name: string): Lookup {
     for (const segment of this.#window.held.toReversed()) {
-      const chunks = name.startsWith(segment.prefix) && segment.bytesOf(name);
-      if (chunks) return { state: 'ready', chunks, contentType: `${segment.formats[0]?.kind}/mp4` };
+      const file = name.startsWith(segment.prefix) && segment.find(name);
+      if (file) return { state: 'ready', ...file };
     }
     return { state: this.#stateOfMissing(name) };
   }
@@ -199,7 +220,7 @@ export class HlsMuxer {
         this.#update();
       },
       shed: () => this.#open?.losePicturesAt(this.#sequence),
-      closed: () => this.#close(),
+      closed: (next) => this.#close(next),
       abandoned: () => {
         this.#open = undefined;
         this.#update();
@@ -236,12 +257,12 @@ export class HlsMuxer {
       this.#open = open;
       open?.endBefore(sequence);
       segmenter?.breakOff();
-      this.#close();
+      this.#close(undefined);
     };
   }
 
-  #close(): void {
-    if (this.#open?.parts.length) this.#open.close();
+  #close(next: Mark | undefined): void {
+    if (this.#open?.parts.length) this.#open.close(next);
     this.#open = undefined;
     this.#update();
   }

@@ -1,4 +1,5 @@
 import { type Frame, restoreFrame } from '@headwater/media';
+import type { AudioClockState } from './audio-clock.ts';
 
 /** The numbers of a segment in a media playlist. */
 export interface Counters {
@@ -40,27 +41,38 @@ export const ROUNDING_MS = 499;
 export interface Mark extends Counters {
   /** How many of the frames before the mark belong to the new segment, counting those for which `isMedia` holds. */
   readonly framesBack: number;
-  /** In the publish's time. */
+  /** In the publish's time. They differ after a pause of the whole stream. */
   readonly previousEndMs: number;
   readonly startMs: number;
   readonly wallClockMs: number;
-  /** Added to the publish's timestamps when they are written to MP4. */
+  /** Media time is the publish's time plus `baseSeconds`, less the pauses that have been skipped. */
   readonly baseSeconds: number;
+  readonly skippedMs: number;
   readonly targetDurationMs: number;
   readonly partMs: number;
-  /** With `isPadding`, the state of the `AudioClock`. In samples, or NaN before the first packet. */
-  readonly audioPosition: number;
-  readonly isPadding: boolean;
+  readonly clock: AudioClockState;
   readonly isDiscontinuous: boolean;
+  /** Pictures have paused, so the last one lasts on into the new segment. */
+  readonly holdsPicture: boolean;
+  /** The first keyframe must carry its parameter sets, because ffmpeg reads only the first init section that it meets. */
+  readonly repeatsParameterSets: boolean;
+  /** Written by release 0.1.0, which may leave a keyframe of a long GOP in the middle of a segment. */
+  readonly isFromRelease: boolean;
   /** The data of each track's probe; empty if the segment lacks that track. */
   readonly videoProbe: Buffer;
   readonly audioProbe: Buffer;
+  /** For a track whose headers have changed since its init section was made, the ones that it was made from. */
+  readonly outdatedHeaders: readonly Frame[];
 }
 
 /** An AMF0 string. */
 const NAME = Buffer.from('\x02\x00\x08@segment', 'latin1');
-/** Raise this when the same frames would be packaged as different bytes. Fields may be appended without raising it. */
+/**
+ * A node packages nothing from a mark of another version. Flags and fields are added without raising it: release 0.1.0
+ * writes and reads nothing past the probes, and only the first two flags.
+ */
 const VERSION = 1;
+const Flag = { isDiscontinuous: 1, isPadding: 2, holdsPicture: 4, repeatsParameterSets: 8 } as const;
 const NUMBERS = [
   'mediaSequence',
   'discontinuitySequence',
@@ -70,16 +82,29 @@ const NUMBERS = [
   'wallClockMs',
   'targetDurationMs',
   'partMs',
-  'audioPosition',
+  'position',
   'baseSeconds',
 ] as const;
-type NumberName = (typeof NUMBERS)[number];
+/** After the probes. Each outdated header then follows as a byte for its kind, two for its length, and its data. */
+const LATER_NUMBERS = ['skippedMs', 'lagMs', 'jitterMs'] as const;
+type NumberName = (typeof NUMBERS)[number] | (typeof LATER_NUMBERS)[number];
 /** After the name: version, flags, and the length of each probe. */
 const NUMBERS_AT = NAME.length + 4;
 const PROBES_AT = NUMBERS_AT + NUMBERS.length * 8;
+const MAX_OUTDATED_HEADERS = 4;
 const MAX_DATE_MS = 8.64e15;
 /** Keeps a count of 90 kHz ticks exact. */
 const MAX_BASE_SECONDS = 2 ** 35;
+
+/** What to add to a time of the publish to get the time in the segment's media. */
+export function shiftMsOf({ baseSeconds, skippedMs }: Mark): number {
+  return baseSeconds * 1000 - skippedMs;
+}
+
+/** Whether the new segment has video, but does not begin with a keyframe. */
+export function splitsGop({ framesBack, videoProbe }: Mark): boolean {
+  return framesBack === 0 && videoProbe.length > 0;
+}
 
 /** Whether this is coded video or audio of track 0, the only track of each kind that is packaged. */
 export function isMedia(frame: Frame): boolean {
@@ -91,32 +116,74 @@ export function isSegmentMark({ kind, data }: Frame): boolean {
 }
 
 export function encodeMark(mark: Mark, timestampMs: number): Frame {
-  const { videoProbe, audioProbe } = mark;
-  const flags = (mark.isDiscontinuous ? 1 : 0) | (mark.isPadding ? 2 : 0);
-  const head = Buffer.of(VERSION, flags, videoProbe.length, audioProbe.length);
-  const data = Buffer.concat([NAME, head, Buffer.alloc(NUMBERS.length * 8), videoProbe, audioProbe]);
-  for (const [index, name] of NUMBERS.entries()) data.writeDoubleBE(mark[name], NUMBERS_AT + index * 8);
+  const { videoProbe, audioProbe, outdatedHeaders } = mark;
+  const fields = { ...mark, ...mark.clock };
+  const flags = Object.entries(Flag).reduce(
+    (sum, [name, bit]) => sum + (fields[name as keyof typeof Flag] ? bit : 0),
+    0,
+  );
+  const numbers = (names: readonly NumberName[]) => {
+    const bytes = Buffer.allocUnsafe(names.length * 8);
+    for (const [index, name] of names.entries()) bytes.writeDoubleBE(fields[name], index * 8);
+    return bytes;
+  };
+  const data = Buffer.concat([
+    NAME,
+    Buffer.of(VERSION, flags, videoProbe.length, audioProbe.length),
+    numbers(NUMBERS),
+    videoProbe,
+    audioProbe,
+    numbers(LATER_NUMBERS),
+    ...outdatedHeaders.flatMap(({ kind, data }) => [
+      Buffer.of(Number(kind === 'video'), data.length >> 8, data.length),
+      data,
+    ]),
+  ]);
   return restoreFrame('data', timestampMs, data);
 }
 
 /** Undefined for a mark that is damaged or of another version. */
-export function decodeMark({ data }: Frame): Mark | undefined {
+export function decodeMark(frame: Frame): Mark | undefined {
+  const data = Buffer.from(frame.data);
   const [version, flags = 0, videoBytes = 0, audioBytes = 0] = data.subarray(NAME.length, NUMBERS_AT);
   const audioAt = PROBES_AT + videoBytes;
-  if (version !== VERSION || data.length < audioAt + audioBytes) return undefined;
-  const entries = NUMBERS.map((name, index) => [name, data.readDoubleBE(NUMBERS_AT + index * 8)] as const);
+  const laterAt = audioAt + audioBytes;
+  const headersAt = laterAt + LATER_NUMBERS.length * 8;
+  if (version !== VERSION || data.length < laterAt) return undefined;
+  const entries = [
+    ...NUMBERS.map((name, index) => [name, data.readDoubleBE(NUMBERS_AT + index * 8)] as const),
+    ...LATER_NUMBERS.map(
+      (name, at) => [name, data.length < headersAt ? 0 : data.readDoubleBE(laterAt + at * 8)] as const,
+    ),
+  ];
   if (!entries.every(([name, value]) => isInRange(name, value))) return undefined;
+  const { position, lagMs, jitterMs, ...numbers } = Object.fromEntries(entries) as Record<NumberName, number>;
   return {
-    ...(Object.fromEntries(entries) as Record<NumberName, number>),
-    isDiscontinuous: (flags & 1) === 1,
-    isPadding: (flags & 2) === 2,
-    videoProbe: Buffer.from(data.subarray(PROBES_AT, audioAt)),
-    audioProbe: Buffer.from(data.subarray(audioAt, audioAt + audioBytes)),
+    ...numbers,
+    clock: { position, lagMs, jitterMs, isPadding: (flags & Flag.isPadding) !== 0 },
+    isDiscontinuous: (flags & Flag.isDiscontinuous) !== 0,
+    holdsPicture: (flags & Flag.holdsPicture) !== 0,
+    repeatsParameterSets: (flags & Flag.repeatsParameterSets) !== 0,
+    isFromRelease: data.length < headersAt,
+    videoProbe: data.subarray(PROBES_AT, audioAt),
+    audioProbe: data.subarray(audioAt, laterAt),
+    outdatedHeaders: decodeHeaders(data.subarray(headersAt)),
   };
 }
 
+function decodeHeaders(bytes: Buffer): Frame[] {
+  const headers: Frame[] = [];
+  for (let at = 0; at + 3 < bytes.length && headers.length < MAX_OUTDATED_HEADERS; ) {
+    const end = at + 3 + bytes.readUInt16BE(at + 1);
+    headers.push(restoreFrame(bytes[at] ? 'video' : 'audio', 0, bytes.subarray(at + 3, end)));
+    at = end;
+  }
+  return headers;
+}
+
 function isInRange(name: NumberName, value: number): boolean {
-  if (name === 'audioPosition' && Number.isNaN(value)) return true;
-  if (!Number.isInteger(value)) return false;
-  return name === 'baseSeconds' ? Math.abs(value) <= MAX_BASE_SECONDS : value >= 0 && value <= MAX_DATE_MS;
+  if (name === 'position' && Number.isNaN(value)) return true;
+  const mayBeFraction = name === 'lagMs' || name === 'jitterMs';
+  const max = name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS;
+  return (mayBeFraction || Number.isInteger(value)) && value >= 0 && value <= max;
 }

@@ -1,150 +1,137 @@
-import { type Frame, payloadOf } from '@headwater/media';
+import type { Frame } from '@headwater/media';
 import { AudioClock } from './audio-clock.ts';
-import type { Mark } from './mark.ts';
-import type { Run, Sample } from './mp4/fragment.ts';
-import { fitsTrack, type Track, VIDEO_TICKS_PER_MS } from './track.ts';
+import { AudioSamples } from './audio-samples.ts';
+import { type Mark, shiftMsOf } from './mark.ts';
+import type { Run } from './mp4/fragment.ts';
+import { samplesIn, type Track } from './track.ts';
+import { LAST_PICTURE_MS, type VideoSamples } from './video-samples.ts';
 
 /** The samples of one part. */
 export interface PartSamples {
+  /** Empty only at the end of a segment, when its last moments brought no sample. */
   readonly runs: readonly Run[];
-  readonly startMs: number;
+  /** Sound in a format that the init section does not describe. Only MPEG-TS can carry it. */
+  readonly undeclaredRuns: readonly Run[];
   readonly durationMs: number;
   /** Whether a decoder can start here. */
   readonly isIndependent: boolean;
 }
 
-/** The duration of a last picture, which has no later timestamp to give one. */
-const DEFAULT_PICTURE_MS = 33;
+/** HLS asks that every part but a segment's last be at least this share of the part target. */
+const MIN_PART_SHARE = 0.85;
 
 /**
- * Divides the frames of one segment into parts. The result depends only on the mark and those frames, so every node
- * gets the same.
+ * Divides the frames of one segment into parts. The result depends only on the mark and the frames since the last
+ * keyframe, so every node gets the same. It holds on to the frames' data without copying it.
  */
 export class PartCutter {
-  readonly #video: Track | undefined;
-  readonly #audio: Track | undefined;
-  readonly #partMs: number;
-  readonly #clock: AudioClock;
-  readonly #emit: (cut: PartSamples) => void;
+  readonly #mark: Mark;
+  readonly #shiftMs: number;
+  readonly #pictures: VideoSamples | undefined;
+  readonly #sound: AudioSamples | undefined;
+  readonly #emit: (part: PartSamples) => void;
+  #undeclared: AudioSamples[] = [];
   #startMs: number;
-  #pictures: Sample[] = [];
-  #picturesStartTicks = 0;
-  /** The newest picture. It is added to a part once the next picture's timestamp gives its duration. */
-  #shown: Sample | undefined;
-  #shownTicks = 0;
-  #needsKeyframe: boolean;
-  #packets: Sample[] = [];
-  #packetsStartTicks = 0;
-  #packetsEndTicks = 0;
-  #isAudioStale = false;
-  /** How much sound has come since the last picture. */
-  #soundAloneMs = 0;
+  #lastSoundMs: number;
 
-  constructor(mark: Mark, video: Track | undefined, audio: Track | undefined, emit: (cut: PartSamples) => void) {
-    this.#video = video;
-    this.#audio = audio;
-    this.#partMs = mark.partMs;
-    this.#clock = new AudioClock(mark.audioPosition, mark.isPadding);
+  constructor(
+    mark: Mark,
+    pictures: VideoSamples | undefined,
+    audio: Track | undefined,
+    emit: (part: PartSamples) => void,
+  ) {
+    this.#mark = mark;
+    this.#shiftMs = shiftMsOf(mark);
+    this.#pictures = pictures;
+    this.#sound = audio && new AudioSamples(audio, new AudioClock(mark.clock, mark.startMs));
     this.#emit = emit;
     this.#startMs = mark.startMs;
-    this.#needsKeyframe = mark.isDiscontinuous && mark.framesBack > 0;
+    this.#lastSoundMs = mark.startMs;
   }
 
-  /** Holds on to the frame's data without copying it, so the data must not be lent. */
-  add(frame: Frame): void {
-    const track = frame.kind === 'video' ? this.#video : this.#audio;
-    if (!track || !fitsTrack(frame, track)) return;
-    if (this.#audio && !this.#isAudioStale) this.#addSilence(this.#audio, frame);
-    if (frame.kind === 'video') this.#addPicture(frame);
-    else if (!this.#isAudioStale) this.#addPacket(track, frame);
+  /** Call it for each picture that the encoder's node saw, whether or not it is added. */
+  notePicture({ timestampMs }: Frame): void {
+    this.#sound?.notePicture(timestampMs);
   }
 
-  /**
-   * Call when the audio header changes. Further audio is dropped until the next segment, which has a new init section.
-   */
-  stopAudio(): void {
-    this.#isAudioStale = true;
+  /** With `setup`, the picture is given that record's parameter sets. */
+  addPicture(frame: Frame, setup: Buffer | undefined): void {
+    const pictures = this.#pictures;
+    const mediaMs = frame.timestampMs + this.#shiftMs;
+    if (!pictures || pictures.absorb(frame, mediaMs)) return;
+    const stepMs = Math.max(mediaMs - (pictures.heldMs ?? mediaMs), 0);
+    pictures.add(frame, mediaMs, setup);
+    if (pictures.hasSamples) this.#cutIfFull(frame.timestampMs, stepMs);
   }
 
-  finish(endMs: number): void {
-    const endTicks = endMs * VIDEO_TICKS_PER_MS;
-    this.#settle(endTicks > this.#shownTicks ? endTicks : this.#shownTicks + DEFAULT_PICTURE_MS * VIDEO_TICKS_PER_MS);
-    this.#cut(endMs);
+  addPacket(frame: Frame): void {
+    this.#noteSound(frame);
+    if (this.#sound) this.#sound.isStandingIn = false;
+    this.#sound?.add(frame);
+  }
+
+  /** For sound in a new format, `track`. Players cannot switch to it before a keyframe, and have silence until then. */
+  addUndeclaredPacket(frame: Frame, track: Track | undefined): void {
+    const sound = this.#sound;
+    if (!sound) return;
+    this.#noteSound(frame);
+    sound.isStandingIn = track?.codec === sound.track.codec;
+    sound.notePicture(frame.timestampMs);
+    if (!track || !sound.isStandingIn) return;
+    if (this.#undeclared.at(-1)?.track !== track) {
+      this.#undeclared.push(new AudioSamples(track, new AudioClock(undefined, frame.timestampMs)));
+    }
+    this.#undeclared.at(-1)?.add(frame);
+  }
+
+  /** Call it before `finish` if the next segment's sound does not follow on from this one's. */
+  fillSound(endMs: number): void {
+    this.#sound?.fill(endMs);
+  }
+
+  /** `picturesEndMs` is when the last picture ends, or undefined if it lasts into the next segment. */
+  finish(endMs: number, picturesEndMs: number | undefined): void {
+    if (picturesEndMs !== undefined) this.#pictures?.settle(picturesEndMs + this.#shiftMs);
+    this.#cut(endMs, true);
   }
 
   /** Ends the segment after the frames received so far. For when no closing mark will come. */
   breakOff(): void {
-    const soundEndMs = this.#audio ? (this.#packetsEndTicks * 1000) / this.#audio.timescale : 0;
-    this.finish(Math.round(this.#shown ? this.#shownTicks / VIDEO_TICKS_PER_MS + DEFAULT_PICTURE_MS : soundEndMs));
+    const pictureMs = (this.#pictures?.heldMs ?? Number.NEGATIVE_INFINITY) - this.#shiftMs + LAST_PICTURE_MS;
+    const hasPictures = pictureMs > this.#startMs;
+    const endMs = Math.round(hasPictures ? pictureMs : Math.max(this.#sound?.endMs ?? 0, this.#startMs));
+    this.finish(endMs, endMs);
   }
 
-  #addPicture(frame: Frame): void {
-    if (this.#needsKeyframe && !frame.keyframe) return;
-    this.#needsKeyframe = false;
-    const stampedTicks = Math.round(frame.timestampMs * VIDEO_TICKS_PER_MS);
-    // Decode times must rise even where timestamps repeat.
-    const ticks = this.#shown ? Math.max(stampedTicks, this.#shownTicks + 1) : stampedTicks;
-    const stepMs = this.#shown ? (ticks - this.#shownTicks) / VIDEO_TICKS_PER_MS : 0;
-    this.#settle(ticks);
-    if (this.#pictures.length > 0) this.#cutIfFull(frame.timestampMs, stepMs);
-    const compositionTicks = frame.compositionMs * VIDEO_TICKS_PER_MS;
-    this.#shown = { data: payloadOf(frame), isSync: frame.keyframe, compositionTicks, durationTicks: 0 };
-    this.#shownTicks = ticks;
-    this.#soundAloneMs = 0;
-  }
-
-  #settle(endTicks: number): void {
-    if (!this.#shown) return;
-    if (this.#pictures.length === 0) this.#picturesStartTicks = this.#shownTicks;
-    this.#shown.durationTicks = endTicks - this.#shownTicks;
-    this.#pictures.push(this.#shown);
-    this.#shown = undefined;
-  }
-
-  #addPacket(track: Track, frame: Frame): void {
-    if (!this.#clock.place(track, frame)) return;
-    const { start, samples, followsGap } = this.#clock;
-    const packetMs = (samples * 1000) / track.timescale;
-    if (!this.#video || this.#soundAloneMs > this.#partMs) this.#cutIfFull(frame.timestampMs, packetMs);
-    this.#soundAloneMs += packetMs;
-    this.#append(payloadOf(frame), start, samples, followsGap);
-  }
-
-  #addSilence(track: Track, before: Frame): void {
-    if (!track.silence) return;
-    const { data, samples } = track.silence;
-    const count = this.#clock.pad(track, before);
-    for (let index = 0; index < count; index++) this.#append(data, this.#clock.start + index * samples, samples, false);
-  }
-
-  #append(data: Buffer, startTicks: number, samples: number, followsGap: boolean): void {
-    const previous = this.#packets.at(-1);
-    if (!previous) this.#packetsStartTicks = startTicks;
-    // An MP4 run cannot have gaps, so the packet before a gap is lengthened to cover it.
-    if (previous && followsGap) previous.durationTicks += Math.max(startTicks - this.#packetsEndTicks, 0);
-    this.#packetsEndTicks = (previous && !followsGap ? this.#packetsEndTicks : startTicks) + samples;
-    this.#packets.push({ data, isSync: true, compositionTicks: 0, durationTicks: samples });
+  #noteSound({ timestampMs }: Frame): void {
+    const pictures = this.#pictures;
+    pictures?.noteSound(timestampMs + this.#shiftMs);
+    const stepMs = Math.max(timestampMs - this.#lastSoundMs, 0);
+    this.#lastSoundMs = timestampMs;
+    if (!pictures || pictures.soundAloneMs > this.#mark.partMs) this.#cutIfFull(timestampMs, stepMs);
   }
 
   /** Cuts before a frame that would not fit. The extra millisecond allows for rounded timestamps. */
   #cutIfFull(nowMs: number, frameMs: number): void {
-    if (nowMs > this.#startMs && nowMs + frameMs + 1 - this.#startMs > this.#partMs) this.#cut(nowMs);
+    const { partMs } = this.#mark;
+    const elapsedMs = nowMs - this.#startMs;
+    if (elapsedMs < partMs * MIN_PART_SHARE || elapsedMs + frameMs + 1 <= partMs) return;
+    // A frame that overhangs the target counts towards the next part, unless it would fill that one too.
+    this.#cut(elapsedMs > 2 * partMs ? nowMs : Math.min(nowMs, this.#startMs + partMs));
   }
 
-  #cut(endMs: number): void {
-    const runs: Run[] = [];
-    if (this.#video && this.#pictures.length > 0) {
-      runs.push({ track: this.#video, startTicks: this.#picturesStartTicks, samples: this.#pictures });
-    }
-    if (this.#audio && this.#packets.length > 0) {
-      runs.push({ track: this.#audio, startTicks: this.#packetsStartTicks, samples: this.#packets });
-    }
-    if (runs.length === 0) return;
-    const isIndependent = !this.#video || this.#pictures[0]?.isSync === true;
-    const cut = { runs, startMs: this.#startMs, durationMs: Math.max(endMs - this.#startMs, 1), isIndependent };
-    this.#pictures = [];
-    this.#packets = [];
-    this.#startMs = endMs;
-    this.#emit(cut);
+  #cut(endMs: number, isLast = false): void {
+    const { baseSeconds, skippedMs } = this.#mark;
+    const take = (sound: AudioSamples) =>
+      sound.take(baseSeconds * sound.track.timescale - samplesIn(skippedMs, sound.track)) ?? [];
+    const pictures = this.#pictures?.take();
+    const runs = [pictures ?? [], this.#sound ? take(this.#sound) : []].flat();
+    if (runs.length === 0 && !isLast) return;
+    const undeclaredRuns = this.#undeclared.flatMap(take);
+    const isIndependent = !this.#pictures || pictures?.samples[0]?.isSync === true;
+    const durationMs = Math.max(endMs - this.#startMs, Math.sign(runs.length));
+    this.#undeclared = this.#undeclared.slice(-1);
+    this.#startMs = Math.max(endMs, this.#startMs);
+    this.#emit({ runs, undeclaredRuns, durationMs, isIndependent });
   }
 }

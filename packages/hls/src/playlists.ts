@@ -1,13 +1,17 @@
-import { ROUNDING_MS } from './mark.ts';
+import { ROUNDING_MS, splitsGop } from './mark.ts';
 import type { Segment } from './segment.ts';
+import { isMain, tracksOf, type Variant } from './variant.ts';
 
 /** Turns a name into the URI by which a player asks for it, perhaps with a token. */
 export type UriOf = (name: string) => string;
 
 export interface MediaPlaylistState {
   readonly segments: readonly [Segment, ...Segment[]];
+  readonly variant: Variant;
   /** The name of the part that comes next. */
   readonly hint: string | undefined;
+  /** By a `TimeShift`. */
+  readonly isShifted: boolean;
   readonly isEnded: boolean;
 }
 
@@ -19,68 +23,109 @@ const PART_SPAN = 5;
 /** A little over the recommended three parts, so that rounding cannot bring it below three. */
 const HOLD_BACK_PARTS = 3.05;
 
-const seconds = (ms: number) => (ms / 1000).toFixed(3);
+/**
+ * shaka-player drops pictures up to the next keyframe unless each part or segment is listed as starting a little later
+ * than its media does. So durations are overstated by microseconds, which are taken back before a keyframe.
+ */
+const SURPLUS_MS = { part: 0.001, inGop: 0.01, atEndOfGop: -0.2 };
+
+const seconds = (ms: number) => (ms / 1000).toFixed(6).replace(/000$/, '');
 /** Escapes the characters with which a URI could end its attribute or its line. */
 const escaped = (uri: string) => uri.replace(/["\r\n]/g, encodeURIComponent);
 
-export function multivariantPlaylist(segments: readonly Segment[], mediaUri: string): string {
-  const formats = segments.at(-1)?.formats ?? [];
+/** Packets and tables add about this much to the bitrate. */
+const TRANSPORT_STREAM_OVERHEAD = 1.1;
+
+export function multivariantPlaylist(
+  segments: readonly Segment[],
+  variants: readonly Variant[],
+  uriOf: (variant: Variant) => string,
+): string {
   const closed = segments.filter((segment) => segment.isClosed);
-  const bitsPerSecond = (some: readonly Segment[]) => {
-    const bytes = some.reduce((sum, segment) => sum + segment.sizeBytes - segment.init.length, 0);
-    return Math.ceil((bytes * 8000) / some.reduce((sum, segment) => sum + segment.durationMs, 0));
-  };
+  const bitsPerSecond = (some: readonly Segment[]) =>
+    (some.reduce((sum, each) => sum + each.mediaBytes, 0) * 8000) /
+    some.reduce((sum, each) => sum + each.durationMs, 0);
   const average = bitsPerSecond(closed);
   // Very short segments are left out of the peak: one that is little more than a keyframe would overstate the bitrate.
   const peaks = closed.filter((each) => each.durationMs >= each.mark.partMs).map((each) => bitsPerSecond([each]));
-  const picture = formats.find((format) => format.width);
-  const attributes = [
-    `BANDWIDTH=${Math.max(average, ...peaks)}`,
-    `AVERAGE-BANDWIDTH=${average}`,
-    `CODECS="${formats.map((format) => format.codecString).join(',')}"`,
-    ...(picture ? [`RESOLUTION=${picture.width}x${picture.height}`] : []),
-  ];
-  return `#EXTM3U\n#EXT-X-VERSION:6\n#EXT-X-STREAM-INF:${attributes.join(',')}\n${escaped(mediaUri)}\n`;
+
+  const lines = variants.flatMap((variant) => {
+    const tracks = tracksOf(segments.at(-1)?.tracks ?? [], variant);
+    const display = tracks[0]?.display;
+    // The same with sound and without, so that no player drops the sound to save bandwidth.
+    const scale = variant.container === 'ts' ? TRANSPORT_STREAM_OVERHEAD : 1;
+    const attributes = [
+      `BANDWIDTH=${Math.ceil(Math.max(average, ...peaks) * scale)}`,
+      `AVERAGE-BANDWIDTH=${Math.ceil(average * scale)}`,
+      `CODECS="${tracks.map(({ format }) => format.codecString).join(',')}"`,
+      ...(display ? [`RESOLUTION=${display.width}x${display.height}`] : []),
+      ...(display && display.range !== 'SDR' ? [`VIDEO-RANGE=${display.range}`] : []),
+    ];
+    return [`#EXT-X-STREAM-INF:${attributes.join(',')}`, escaped(uriOf(variant))];
+  });
+  return `${['#EXTM3U', `#EXT-X-VERSION:${versionOf(variants[0])}`, ...lines].join('\n')}\n`;
 }
 
-export function mediaPlaylist({ segments, hint, isEnded }: MediaPlaylistState, uriOf: UriOf): string {
+/** Only the main variant has parts, and only at the live edge. */
+export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
+  const { segments, variant, hint, isShifted, isEnded } = state;
   const uri = (name: string) => escaped(uriOf(name));
   const [first] = segments;
+  const hasParts = isMain(variant) && !isShifted;
   const targetMs = Math.max(...segments.map(({ mark }) => mark.targetDurationMs));
   const partMs = Math.max(...segments.map(({ mark }) => mark.partMs));
   const hasDiscontinuityTag = (segment: Segment) => segment.mark.isDiscontinuous && segment.discontinuitySequence > 0;
-  const lines = [
-    '#EXTM3U',
-    '#EXT-X-VERSION:6',
-    `#EXT-X-TARGETDURATION:${targetMs / 1000}`,
-    `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${seconds(partMs * HOLD_BACK_PARTS)}`,
-    `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
+  const lines = ['#EXTM3U', `#EXT-X-VERSION:${versionOf(variant)}`, `#EXT-X-TARGETDURATION:${targetMs / 1000}`];
+  if (hasParts) {
+    lines.push(
+      `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${seconds(Math.floor(partMs * HOLD_BACK_PARTS))}`,
+      `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
+    );
+  }
+  if (isShifted) lines.push('#EXT-X-START:TIME-OFFSET=0');
+  lines.push(
     `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,
     `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(hasDiscontinuityTag(first))}`,
-  ];
+  );
 
   let remainingMs = segments.reduce((sum, segment) => sum + segment.durationMs, 0);
   for (const segment of segments) {
+    if (!segment.isClosed && !hasParts) break;
     remainingMs -= segment.durationMs;
     if (hasDiscontinuityTag(segment)) lines.push('#EXT-X-DISCONTINUITY');
-    if (segment === first || hasDiscontinuityTag(segment)) lines.push(`#EXT-X-MAP:URI="${uri(segment.initName)}"`);
+    if (variant.container === 'fmp4' && (segment === first || hasDiscontinuityTag(segment))) {
+      lines.push(`#EXT-X-MAP:URI="${uri(segment.initNameIn(variant))}"`);
+    }
     lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs).toISOString()}`);
-    if (!isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
-    if (segment.name === undefined) continue;
-    // hls.js stalls for good after a segment so short that one of its tracks ends before the other begins.
+    if (hasParts && !isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
+    if (!segment.isClosed) continue;
+    // hls.js stalls for good at a discontinuity that follows a stub.
     if (segment.isStub) lines.push('#EXT-X-GAP');
-    lines.push(`#EXTINF:${seconds(Math.min(segment.durationMs, targetMs + ROUNDING_MS))},`, uri(segment.name));
+    lines.push(
+      `#EXTINF:${seconds(Math.min(segment.durationMs, targetMs + ROUNDING_MS) + surplusMsOf(segment))},`,
+      uri(segment.nameIn(variant)),
+    );
   }
-  if (hint) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
+  if (hint && hasParts) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
+}
+
+/** The oldest that has all that the playlist needs, since some set-top boxes refuse a newer one. */
+function versionOf(variant: Variant | undefined): number {
+  return variant?.container === 'ts' ? 3 : 6;
+}
+
+function surplusMsOf({ followedBy, mark }: Segment): number {
+  if (followedBy === 'restOfGop') return SURPLUS_MS.inGop;
+  return splitsGop(mark) ? SURPLUS_MS.atEndOfGop : 0;
 }
 
 function partLines({ parts, isStub }: Segment, partMs: number, uri: UriOf): string[] {
   return parts.map(({ name, durationMs, isIndependent }) => {
     // One picture may last longer than the part target. Strict players refuse a playlist that says so, and capping the
     // duration is harmless because players use the timestamps in the media.
-    const duration = seconds(Math.min(durationMs, partMs));
+    const duration = seconds(Math.min(durationMs + SURPLUS_MS.part, partMs));
     const flags = `${isIndependent ? ',INDEPENDENT=YES' : ''}${isStub ? ',GAP=YES' : ''}`;
     return `#EXT-X-PART:DURATION=${duration},URI="${uri(name)}"${flags}`;
   });

@@ -4,8 +4,8 @@ import { isCarried } from './track.ts';
 
 /** Long enough for a second track to have started. */
 const SETTLE_MS = 2000;
-/** Longer than a usual segment and a usual wait for the first keyframe. */
-const OVERDUE_MS = 15_000;
+/** Longer than the longest GOP that players are promised. */
+const OVERDUE_MS = 35_000;
 
 /** Examines the frames that arrive while no segment is open, to tell a viewer why there is nothing to play. */
 export class ProblemDetector {

@@ -4,6 +4,8 @@ import type { Segment } from './segment.ts';
 const MAX_SEGMENTS = 256;
 /** Segments are held for this multiple of the window, for players that still have an older playlist. */
 const GRACE = 1.5;
+/** The longest GOP for which the window grows. */
+const MAX_GOP_MS = 32_000;
 
 /** The segments that a node holds, and the unbroken series of them that its playlist lists. */
 export class SegmentWindow {
@@ -46,13 +48,25 @@ export class SegmentWindow {
   /** Call it when a segment has grown or closed. */
   update(): void {
     if (this.#newest[0]?.isClosed) this.#listed = this.#newest;
-    // A live playlist must last three target durations.
-    const windowMs = Math.max(this.#windowMs, 3 * (this.held.at(-1)?.mark.targetDurationMs ?? 0));
+    const windowMs = Math.max(this.#windowMs, this.#leastWindowMs());
     while (durationWithoutFirstMs(this.#listed) >= windowMs) this.#listed.shift();
     while (this.held.length > 2 && this.#isOverfull(windowMs * GRACE)) {
       const oldest = this.held.shift();
       if (this.#listed[0] === oldest) this.#listed.shift();
     }
+  }
+
+  /** A live playlist must last three target durations. With a long GOP, players start up to a GOP further back. */
+  #leastWindowMs(): number {
+    const targetMs = this.held.at(-1)?.mark.targetDurationMs ?? 0;
+    let gopMs = 0;
+    let longestSplitMs = 0;
+    for (const { isClosed, isIndependent, durationMs } of this.held) {
+      if (!isClosed) continue;
+      gopMs = isIndependent ? durationMs : gopMs + durationMs;
+      if (!isIndependent) longestSplitMs = Math.max(longestSplitMs, gopMs);
+    }
+    return longestSplitMs > 0 ? Math.min(longestSplitMs, MAX_GOP_MS) + 5 * targetMs : 3 * targetMs;
   }
 
   #isOverfull(keepMs: number): boolean {

@@ -1,15 +1,24 @@
-import type { TrackDescription } from '@headwater/media';
-import type { Counters, Mark } from './mark.ts';
-import { fragment } from './mp4/fragment.ts';
+import { type Counters, type Mark, splitsGop } from './mark.ts';
+import { bytesOf, fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';
 import type { Track } from './track.ts';
+import { fitsTransportStream, transportSegment } from './transport-segment.ts';
+import { isMain, tracksOf, VARIANTS, type Variant } from './variant.ts';
 
 export interface Part {
   readonly name: string;
   readonly bytes: Buffer;
   readonly durationMs: number;
   readonly isIndependent: boolean;
+  /** Its samples, as views of `bytes`. The other variants are made from them. */
+  readonly runs: readonly Run[];
+}
+
+/** A file's bytes, which never change. */
+export interface MediaFile {
+  readonly chunks: readonly Buffer[];
+  readonly contentType: string;
 }
 
 /** Spaces the fragment numbers of one segment from those of the next. */
@@ -21,7 +30,7 @@ export function namePrefix(publishId: string): string {
   return `${escaped}.`;
 }
 
-/** One segment, growing or complete. Its bytes are those of its parts. */
+/** One segment, growing or complete. In the main variant its bytes are those of its parts; others are made on demand. */
 export class Segment implements Counters {
   /**
    * The numbers in the playlist. They equal the mark's, unless they were raised to keep the playlist from going back.
@@ -30,68 +39,141 @@ export class Segment implements Counters {
   readonly discontinuitySequence: number;
   readonly mark: Mark;
   readonly prefix: string;
-  readonly formats: readonly TrackDescription[];
-  readonly initName: string;
-  readonly init: Buffer;
+  readonly tracks: readonly Track[];
   readonly parts: Part[] = [];
-  /** Undefined until the segment is closed. */
-  name: string | undefined;
+  /** What comes after it. Undefined until it is closed. */
+  followedBy: 'keyframe' | 'restOfGop' | 'discontinuity' | undefined;
   durationMs = 0;
-  sizeBytes: number;
-  #suffix = '.m4s';
+  /** Of its parts, and of all that it holds. */
+  mediaBytes = 0;
+  sizeBytes = 0;
+  readonly #undeclaredRuns: Run[] = [];
+  readonly #made = new Map<string, MediaFile>();
+  /** Goes in the names of files that other nodes may not have alike. */
+  #difference = '';
 
   constructor(prefix: string, mark: Mark, tracks: readonly Track[], listedAs: Counters) {
     this.mediaSequence = listedAs.mediaSequence;
     this.discontinuitySequence = listedAs.discontinuitySequence;
     this.mark = mark;
     this.prefix = prefix;
-    this.formats = tracks.map((track) => track.format);
-    this.initName = `${prefix}init${mark.discontinuitySequence}.mp4`;
-    this.init = initSection(tracks);
-    this.sizeBytes = this.init.length;
+    this.tracks = tracks;
   }
 
   get isClosed(): boolean {
-    return this.name !== undefined;
+    return this.followedBy !== undefined;
   }
 
-  /** Closed before its first part was full, as at the end of a publish. */
+  /** Whether a player can start here. */
+  get isIndependent(): boolean {
+    if (this.parts[0]?.isIndependent) return true;
+    const hasKeyframe = ({ track, samples }: Run) => track === this.tracks[0] && samples.some(({ isSync }) => isSync);
+    return this.mark.isFromRelease && this.parts.some(({ runs }) => runs.some(hasKeyframe));
+  }
+
+  /** The end of a series, so short that one of its tracks may end before the other begins. */
   get isStub(): boolean {
-    return this.isClosed && this.parts.length === 1 && this.durationMs < this.mark.partMs;
+    return this.followedBy === 'discontinuity' && this.parts.length === 1 && this.durationMs < this.mark.partMs;
   }
 
   get nextPartName(): string {
-    return `${this.prefix}${this.mark.mediaSequence}.${this.parts.length}${this.#suffix}`;
+    return `${this.prefix}${this.mark.mediaSequence}.${this.parts.length}${this.#difference}.m4s`;
   }
 
-  add({ runs, durationMs, isIndependent }: PartSamples): void {
-    const fragmentNumber = (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + this.parts.length + 1;
-    const { baseSeconds } = this.mark;
-    const placed = runs.map((run) => ({ ...run, startTicks: run.startTicks + baseSeconds * run.track.timescale }));
-    const bytes = fragment(fragmentNumber, placed);
-    this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent });
+  nameIn(variant: Variant): string {
+    const extension = variant.container === 'ts' ? 'ts' : 'm4s';
+    return `${this.prefix}${this.mark.mediaSequence}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
+  }
+
+  initNameIn({ hasSound }: Variant): string {
+    return `${this.prefix}init${this.mark.discontinuitySequence}${hasSound ? '' : '.v'}.mp4`;
+  }
+
+  add({ runs, undeclaredRuns, durationMs, isIndependent }: PartSamples): void {
+    this.#undeclaredRuns.push(...undeclaredRuns);
+    this.sizeBytes += undeclaredRuns.reduce((sum, run) => sum + bytesOf(run), 0);
     this.durationMs += durationMs;
+    if (runs.length === 0) return;
+    const bytes = fragment(this.#fragmentNumber(this.parts.length), runs);
+    // The samples are the last bytes of the fragment. Pointing at those lets the frames go.
+    let at = bytes.length;
+    for (const sample of runs.flatMap(({ samples }) => samples).reverse()) {
+      at -= sample.data.length;
+      sample.data = bytes.subarray(at, at + sample.data.length);
+    }
+    this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent, runs });
+    this.mediaBytes += bytes.length;
     this.sizeBytes += bytes.length;
   }
 
-  close(): void {
-    this.name = `${this.prefix}${this.mark.mediaSequence}${this.#suffix}`;
+  /** `next` is the mark that ends it, if one has come. */
+  close(next: Mark | undefined): void {
+    if (!next || next.isDiscontinuous) this.followedBy = 'discontinuity';
+    else this.followedBy = splitsGop(next) ? 'restOfGop' : 'keyframe';
   }
 
   /** Ends the segment early. Another node may have received more of it, so the remaining names include `sequence`. */
   endBefore(sequence: number): void {
-    this.#suffix = `.to${sequence}.m4s`;
+    this.#difference = `.to${sequence}`;
   }
 
   /** Other nodes have pictures that this one lacks, so the remaining names say where the loss began. */
   losePicturesAt(sequence: number): void {
-    if (this.#suffix === '.m4s') this.#suffix = `.shed${sequence}.m4s`;
+    this.#difference ||= `.shed${sequence}`;
   }
 
-  bytesOf(name: string): Buffer[] | undefined {
-    if (name === this.initName) return [this.init];
-    if (name === this.name) return this.parts.map((part) => part.bytes);
+  find(name: string): MediaFile | undefined {
     const part = this.parts.find((each) => each.name === name);
-    return part && [part.bytes];
+    if (part) return this.#mp4([part.bytes]);
+    for (const variant of VARIANTS) {
+      if (variant.container === 'fmp4' && name === this.initNameIn(variant)) {
+        return this.#madeOnce(name, () => this.#mp4([initSection(tracksOf(this.tracks, variant))]));
+      }
+      if (!this.isClosed || name !== this.nameIn(variant)) continue;
+      if (isMain(variant)) return this.#mp4(this.parts.map(({ bytes }) => bytes));
+      return this.#madeOnce(name, () => this.#make(variant));
+    }
+    return undefined;
   }
+
+  #make(variant: Variant): MediaFile {
+    const tracks = tracksOf(this.tracks, variant);
+    const isIncluded = (run: Run) => tracks.some(({ id }) => id === run.track.id);
+    const runsByPart = this.parts.map(({ runs }) => runs.filter(isIncluded));
+    if (variant.container === 'fmp4') {
+      return this.#mp4(
+        runsByPart.flatMap((runs, at) => (runs.length > 0 ? fragment(this.#fragmentNumber(at), runs) : [])),
+      );
+    }
+    const undeclared = this.#undeclaredRuns.filter((run) => isIncluded(run) && fitsTransportStream(run.track));
+    const runs = [...runsByPart.flat().flatMap(withoutStandIns), ...undeclared];
+    return { chunks: [transportSegment(this.mark.mediaSequence, runs, tracks)], contentType: 'video/mp2t' };
+  }
+
+  #madeOnce(name: string, make: () => MediaFile): MediaFile {
+    const known = this.#made.get(name);
+    if (known) return known;
+    const file = make();
+    this.#made.set(name, file);
+    this.sizeBytes += file.chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+    return file;
+  }
+
+  #mp4(chunks: readonly Buffer[]): MediaFile {
+    return { chunks, contentType: `${this.tracks[0]?.format.kind}/mp4` };
+  }
+
+  #fragmentNumber(partIndex: number): number {
+    return (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + partIndex + 1;
+  }
+}
+
+function withoutStandIns(run: Run): Run[] {
+  if (!run.samples.some(({ isStandIn }) => isStandIn)) return [run];
+  let endTicks = run.startTicks;
+  return run.samples.flatMap((sample) => {
+    const startTicks = endTicks;
+    endTicks += sample.durationTicks;
+    return sample.isStandIn ? [] : [{ track: run.track, startTicks, samples: [sample] }];
+  });
 }

@@ -9,24 +9,35 @@ import {
   type Mark,
 } from './mark.ts';
 import { PartCutter, type PartSamples } from './part-cutter.ts';
-import { buildTrack, type Track } from './track.ts';
+import { fitsTrack, type Track } from './track.ts';
+import { TrackWatcher } from './track-watcher.ts';
+import { VideoSamples } from './video-samples.ts';
 
 export interface SegmentListener {
   opened(mark: Mark, tracks: readonly Track[]): void;
-  cut(cut: PartSamples): void;
-  /** A picture of the open segment was shed on its way here. */
-  shed?(): void;
+  cut(part: PartSamples): void;
+  /** The open segment lacks pictures that were shed on their way here. */
+  shed(): void;
   /** The open segment has all its parts. */
-  closed(): void;
+  closed(next: Mark): void;
   /** The open segment can never be completed. */
   abandoned(): void;
 }
 
-/** Follows the marks in an unbroken series of frames, and turns the frames into segments and parts. */
+/**
+ * Follows the marks in an unbroken series of frames, and turns the frames into segments and parts. Video starts with a
+ * segment that begins at a keyframe: from there on, what this node makes does not depend on when it joined.
+ */
 export class Segmenter {
   readonly #listener: SegmentListener;
-  readonly #configs = new Map<Frame['kind'], Frame>();
+  readonly #video = new TrackWatcher();
+  readonly #audio = new TrackWatcher();
   #cutter: PartCutter | undefined;
+  /** It lasts from one segment to the next, since a picture may. */
+  #pictures: VideoSamples | undefined;
+  /** Why pictures are left out until the next keyframe, if they are. */
+  #lacks: 'start' | 'shed' | undefined;
+  #areParameterSetsDue = false;
   /**
    * Frames that the next mark may assign to its segment (`framesBack`): the latest keyframe while a segment is open,
    * and otherwise the most recent frames.
@@ -43,7 +54,7 @@ export class Segmenter {
 
   /** Copies what it keeps. */
   add(frame: Frame): void {
-    if (isSegmentMark(frame)) this.#takeMark(decodeMark(frame));
+    if (isSegmentMark(frame)) this.#takeMark(decodeMark(frame), frame.timestampMs);
     else if (isMedia(frame)) this.#takeMedia(kept(frame));
     else if (frame.kind === 'data') this.#takeShedMark(frame);
     else this.#takeHeader(frame);
@@ -55,10 +66,11 @@ export class Segmenter {
     this.#cutter = undefined;
   }
 
-  #takeHeader(frame: Frame): void {
-    if (frame.header !== 'config' || frame.track !== 0) return;
-    this.#configs.set(frame.kind, kept(frame));
-    if (frame.kind === 'audio') this.#cutter?.stopAudio();
+  #takeHeader(header: Frame): void {
+    if (header.kind === 'data' || header.track !== 0) return;
+    if (this.#cutter) this.#release();
+    if (header.kind === 'audio') this.#audio.takeHeader(kept(header));
+    else if (this.#video.takeHeader(kept(header)) && header.header === 'config') this.#areParameterSetsDue = true;
   }
 
   /** Segment marks count the frames before them, so one that was shed must still be counted. */
@@ -69,6 +81,8 @@ export class Segmenter {
 
   #takeMedia(frame: Frame): void {
     this.#bytes += frame.data.length;
+    if (this.#cutter) this.#release();
+    if (frame.kind !== 'data') (frame.kind === 'video' ? this.#video : this.#audio).takeFrame(frame);
     if (!this.#cutter) {
       this.#held.push(frame);
       while (this.#held.length > MAX_FRAMES_BACK || this.#bytes > MAX_SEGMENT_BYTES) {
@@ -76,23 +90,19 @@ export class Segmenter {
       }
       return;
     }
-    this.#release();
     if (frame.keyframe) this.#held.push(frame);
-    else this.#addToSegment(frame);
+    else this.#addToSegment(this.#cutter, frame);
     // A `SegmentMarker` never lets a segment grow this large, so its mark is missing. Abandon the segment.
-    if (++this.#frames > 2 * MAX_SEGMENT_FRAMES || this.#bytes > 2 * MAX_SEGMENT_BYTES) this.#takeMark(undefined);
+    if (++this.#frames > 2 * MAX_SEGMENT_FRAMES || this.#bytes > 2 * MAX_SEGMENT_BYTES) this.#takeMark(undefined, 0);
   }
 
-  #takeMark(mark: Mark | undefined): void {
+  /** `atMs` is the time of the frame that the mark stands beside. */
+  #takeMark(mark: Mark | undefined, atMs: number): void {
     const isUsable = mark !== undefined && mark.framesBack <= this.#held.length;
     const claimed = isUsable ? this.#held.splice(this.#held.length - mark.framesBack) : [];
-    if (this.#cutter && isUsable) {
-      this.#release();
-      this.#cutter.finish(mark.previousEndMs);
-      this.#listener.closed();
-    } else if (this.#cutter) {
-      this.#listener.abandoned();
-    }
+    if (this.#cutter && isUsable) this.#close(this.#cutter, mark, atMs, claimed);
+    else if (this.#cutter) this.#listener.abandoned();
+    if (!this.#cutter || !isUsable) this.#pictures = undefined;
     this.#cutter = undefined;
     this.#held = [];
     this.#bytes = 0;
@@ -100,29 +110,73 @@ export class Segmenter {
     if (isUsable) this.#open(mark, claimed);
   }
 
+  #close(cutter: PartCutter, next: Mark, atMs: number, claimed: readonly Frame[]): void {
+    this.#release();
+    const goesOn = !next.isDiscontinuous && claimed[0]?.kind !== 'video';
+    const holdsPicture = goesOn && (next.holdsPicture || this.#lacks === 'shed');
+    const picturesEndMs = next.previousEndMs + (next.isDiscontinuous ? 0 : Math.max(atMs - next.startMs, 0));
+    const restartsSound = next.audioProbe.length > 0 ? Number.isNaN(next.clock.position) : !this.#audio.fits;
+    if (next.isDiscontinuous && restartsSound) cutter.fillSound(next.previousEndMs);
+    cutter.finish(next.previousEndMs, holdsPicture ? undefined : picturesEndMs);
+    this.#listener.closed(next);
+  }
+
   #open(mark: Mark, frames: readonly Frame[]): void {
-    const video = this.#build('video', mark.videoProbe);
-    const audio = this.#build('audio', mark.audioProbe);
+    const video = declare(this.#video, 'video', mark);
+    const audio = declare(this.#audio, 'audio', mark);
     const tracks = [video, audio].filter((track) => track !== undefined);
     // Skip the segment if a track's header is missing here, because this node's bytes would differ from other nodes'.
     const promised = Math.sign(mark.videoProbe.length) + Math.sign(mark.audioProbe.length);
     if (tracks.length === 0 || tracks.length < promised) return;
-    this.#listener.opened(mark, tracks);
-    this.#cutter = new PartCutter(mark, video, audio, (cut) => this.#listener.cut(cut));
-    for (const frame of frames) this.#addToSegment(frame);
-  }
+    const startsGop = frames.some(({ keyframe }) => keyframe);
+    if (video && !startsGop && !this.#pictures && !mark.isFromRelease) return;
 
-  #build(kind: 'video' | 'audio', probe: Buffer): Track | undefined {
-    return probe.length > 0 ? buildTrack(restoreFrame(kind, 0, probe), this.#configs.get(kind)) : undefined;
+    if (startsGop) {
+      this.#areParameterSetsDue = mark.repeatsParameterSets;
+      if (frames.some(({ kind, keyframe }) => keyframe && kind === 'video')) this.#lacks = 'start';
+    }
+    if (this.#lacks === 'start' || mark.isDiscontinuous || !this.#pictures)
+      this.#pictures = video && new VideoSamples(video);
+    this.#listener.opened(mark, tracks);
+    if (video && this.#lacks === 'shed') this.#listener.shed();
+    const cutter = new PartCutter(mark, this.#pictures, audio, (part) => this.#listener.cut(part));
+    this.#cutter = cutter;
+    for (const frame of frames) this.#addToSegment(cutter, frame);
   }
 
   #release(): void {
     const keyframe = this.#held.pop();
-    if (keyframe) this.#addToSegment(keyframe);
+    if (keyframe && this.#cutter) this.#addToSegment(this.#cutter, keyframe);
   }
 
-  #addToSegment(frame: Frame): void {
-    if (frame.kind === 'data') this.#listener.shed?.();
-    else this.#cutter?.add(frame);
+  #addToSegment(cutter: PartCutter, frame: Frame): void {
+    if (frame.kind === 'audio') {
+      const { fits, track } = this.#audio;
+      if (fits && track && fitsTrack(frame, track)) cutter.addPacket(frame);
+      else cutter.addUndeclaredPacket(frame, track);
+      return;
+    }
+    cutter.notePicture(frame);
+    if (frame.kind === 'video') {
+      this.#addPicture(cutter, frame);
+    } else if (this.#pictures) {
+      this.#lacks = 'shed';
+      this.#listener.shed();
+    }
   }
+
+  #addPicture(cutter: PartCutter, frame: Frame): void {
+    const video = this.#video;
+    if (frame.keyframe) this.#lacks = undefined;
+    if (this.#lacks || frame.codec !== video.declared?.track.codec) return;
+    const carriesSets = video.fits && (this.#areParameterSetsDue || (frame.keyframe && video.hasNewerHeaders));
+    this.#areParameterSetsDue = false;
+    cutter.addPicture(frame, carriesSets ? video.track?.setup : undefined);
+  }
+}
+
+function declare(watcher: TrackWatcher, kind: 'video' | 'audio', mark: Mark): Track | undefined {
+  const probe = kind === 'video' ? mark.videoProbe : mark.audioProbe;
+  const outdated = mark.outdatedHeaders.filter((header) => header.kind === kind);
+  return watcher.declareAs(probe.length > 0 ? restoreFrame(kind, 0, probe) : undefined, outdated);
 }

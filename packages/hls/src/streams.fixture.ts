@@ -16,11 +16,11 @@ export function countersAfter(frames) {
 }
 
 // Written by libx264.
-const AVC = {
+export const AVC = {
   360: '0142c01effe100196742c01ed900a02ff97011000003000100000300320f162e4801000568cb83cb20',
   1080: '01640028ffe1001b67640028acd940780227e5c044000003000400000300c83c60c65801000668ebe3cb22c0fdf8f800',
 };
-const AAC = { 48000: '1190', 44100: '1210' };
+export const AAC = { 48000: '1190', 44100: '1210' };
 
 const config = (kind, codec, timestampMs, hex) =>
   createFrame({ kind, codec, timestampMs, header: 'config', payload: Buffer.from(hex, 'hex') });

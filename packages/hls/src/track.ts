@@ -152,3 +152,7 @@ function describe(probe: Frame, config: Frame | undefined): TrackDescription | u
   // Opus may come without a header, and is then stereo.
   return { kind: 'audio', track: 0, codec: 'opus', codecString: 'opus', sampleRate: 48000, channels: 2 };
 }
+
+export function samplesIn(ms: number, { timescale }: Track): number {
+  return Math.round((ms * timescale) / 1000);
+}

@@ -3,10 +3,12 @@ import { ascii, box, fullBox, uint32, uint64 } from './box.ts';
 
 /** Times are in the track's timescale. */
 export interface Sample {
-  readonly data: Buffer;
+  data: Buffer;
   readonly isSync: boolean;
   readonly compositionTicks: number;
   durationTicks: number;
+  /** Silence in place of sound whose format the init section does not describe. */
+  readonly isStandIn?: boolean;
 }
 
 /** Consecutive samples of one track. */
@@ -30,7 +32,7 @@ export function fragment(sequence: number, runs: readonly Run[]): Buffer {
   return Buffer.concat([moof(sequence, runs, dataOffset), uint32(mdatBytes), ascii('mdat'), ...data]);
 }
 
-function bytesOf(run: Run): number {
+export function bytesOf(run: Run): number {
   return run.samples.reduce((sum, sample) => sum + sample.data.length, 0);
 }
 

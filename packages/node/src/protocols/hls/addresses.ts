@@ -1,14 +1,24 @@
 /**
- * `PATH.m3u8` is a stream's entry and, with a query, its media playlist. `PATH/NAME.m4s` and `PATH/NAME.mp4` are its
+ * `PATH.m3u8` is a stream's entry and, with a query, its media playlist. `PATH/NAME.m4s`, `.mp4` and `.ts` are its
  * media. The extension alone tells which it is, so no stream's name can pass for another's file.
  */
 
+import { type Container, MAIN, type TimeShift, type Variant } from '@headwater/hls';
 import { Refusal } from '@headwater/hub';
 import type { HttpRequest } from '../../http/http-port.ts';
 import type { ViewerCheck } from '../../protocol.ts';
 
 const PLAYLIST = 'hlsPlaylist';
 const RESUME_TOKEN = 'hlsViewer';
+const TIME_SHIFT = 'hlsStart';
+const CONTAINER = 'container';
+/** By the value of `hlsPlaylist`. */
+const VARIANTS: Readonly<Record<string, Variant>> = {
+  media: { container: 'fmp4', hasSound: true },
+  video: { container: 'fmp4', hasSound: false },
+  ts: { container: 'ts', hasSound: true },
+  'ts-video': { container: 'ts', hasSound: false },
+};
 
 export type Target =
   | { readonly kind: 'entry' | 'playlist'; readonly path: string }
@@ -19,7 +29,7 @@ export function targetOf({ path, query }: HttpRequest): Target | undefined {
     return { kind: query.has(PLAYLIST) ? 'playlist' : 'entry', path: path.slice(0, -'.m3u8'.length) };
   }
   const slash = path.lastIndexOf('/');
-  if (slash < 0 || !(path.endsWith('.m4s') || path.endsWith('.mp4'))) return undefined;
+  if (slash < 0 || !/\.(?:m4s|mp4|ts)$/.test(path)) return undefined;
   return { kind: 'file', path: path.slice(0, slash), name: path.slice(slash + 1) };
 }
 
@@ -30,8 +40,23 @@ export function resumeTokenOf({ query }: HttpRequest): string {
 /** The query that the viewer gave, without what we and its player have added. */
 export function ownQueryOf({ query }: HttpRequest): URLSearchParams {
   return new URLSearchParams(
-    [...query].filter(([name]) => name !== PLAYLIST && name !== RESUME_TOKEN && !name.startsWith('_HLS_')),
+    [...query].filter(([name]) => ![PLAYLIST, RESUME_TOKEN, TIME_SHIFT].includes(name) && !name.startsWith('_HLS_')),
   );
+}
+
+/** The container that an entry asks for, if any. */
+export function containerOf({ query }: HttpRequest): Container | undefined {
+  const container = query.get(CONTAINER) ?? undefined;
+  if (container === undefined || container === 'fmp4' || container === 'ts') return container;
+  throw new Refusal('container must be fmp4 or ts', { reason: 'invalid' });
+}
+
+/** What a media playlist's address says that it shows. */
+export function viewOf({ query }: HttpRequest): { variant: Variant; shift: TimeShift | undefined } {
+  const variant = Object.entries(VARIANTS).find(([name]) => name === query.get(PLAYLIST))?.[1] ?? MAIN;
+  const [, mediaSequence, delayMs] = /^(\d{1,15})-(\d{1,6})$/.exec(query.get(TIME_SHIFT) ?? '')?.map(Number) ?? [];
+  const isShifted = mediaSequence !== undefined && delayMs !== undefined;
+  return { variant, shift: isShifted ? { mediaSequence, delayMs } : undefined };
 }
 
 /** What a blocking reload waits for. */
@@ -45,8 +70,17 @@ export function reloadOf({ query }: HttpRequest): { mediaSequence?: number; part
 }
 
 /** URIs are relative, so that they hold behind any balancer, CDN or path prefix. */
-export function playlistUri(request: HttpRequest, resumeToken: string): string {
-  const query = new URLSearchParams([...ownQueryOf(request), [PLAYLIST, 'media'], [RESUME_TOKEN, resumeToken]]);
+export function playlistUri(
+  request: HttpRequest,
+  resumeToken: string,
+  variant: Variant,
+  shift: TimeShift | undefined,
+): string {
+  const isIt = ({ container, hasSound }: Variant) => container === variant.container && hasSound === variant.hasSound;
+  const query = ownQueryOf(request);
+  query.set(PLAYLIST, Object.entries(VARIANTS).find(([, each]) => isIt(each))?.[0] ?? '');
+  if (shift) query.set(TIME_SHIFT, `${shift.mediaSequence}-${shift.delayMs}`);
+  query.set(RESUME_TOKEN, resumeToken);
   return `${stemOf(request)}.m3u8?${query}`;
 }
 

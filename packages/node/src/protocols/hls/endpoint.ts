@@ -1,13 +1,15 @@
 import type { ServerResponse } from 'node:http';
+import type { Container, Variant } from '@headwater/hls';
 import { Refusal, toError } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
 import { Counter } from '@headwater/runtime';
 import { answerError, answerText } from '../../http/answers.ts';
 import type { HttpRequest } from '../../http/http-port.ts';
-import type { ProtocolHost } from '../../protocol.ts';
-import { fileUris, playlistUri, reloadOf, type Target } from './addresses.ts';
+import type { ProtocolHost, SharedStream } from '../../protocol.ts';
+import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
+import { canStart, type Player, playerOf } from './players.ts';
 import { type Content, playlistContent, send } from './send.ts';
 import { HlsSessions } from './sessions.ts';
 
@@ -16,10 +18,12 @@ const FILE_AGE = 'max-age=3600, immutable';
 /** The answer to a blocking reload has an address of its own, which players soon leave behind. */
 const PLAYLIST_AGE = { blocking: 'max-age=6', plain: 'max-age=1' };
 const NOT_LIVE = 'the stream is not live';
+const NOT_IN_TRANSPORT_STREAM = 'MPEG-TS cannot carry AV1, VP9 or FLAC: ask for container=fmp4';
 
-function whyUnplayable({ muxer, isLive }: HlsStream): { status: number; reason: string } {
+function whyUnplayable({ muxer, isLive, hasEnded }: HlsStream): { status: number; reason: string } {
   if (!isLive) return { status: 404, reason: NOT_LIVE };
   if (muxer.problem) return { status: 415, reason: muxer.problem };
+  if (muxer.isPlayable && !hasEnded) return { status: 415, reason: NOT_IN_TRANSPORT_STREAM };
   return { status: 503, reason: 'the stream has no whole segment yet; try again' };
 }
 
@@ -62,18 +66,24 @@ export class Endpoint {
   }
 
   async #entry(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
+    const container = containerOf(request);
+    const player = playerOf(request.raw.headers);
     const viewer = await this.#sessions.enter(request, askedPath);
     const resumeToken = this.#node.resumeTokenFor(viewer, askedPath);
-    const canStart = ({ muxer, hasEnded }: HlsStream) => muxer.isPlayable && !hasEnded;
-    const hasProblem = ({ muxer, isLive }: HlsStream) => isLive && muxer.problem !== undefined;
-    const hls = await this.#streams
-      .when(this.#node.streamOf(viewer), response, (each) => canStart(each) || hasProblem(each))
-      .catch((error) => {
-        viewer.close(toError(error));
-        throw error;
-      });
+    const stream = this.#node.streamOf(viewer);
+    const hls = await this.#whenStartable(stream, player, response).catch((error) => {
+      viewer.close(toError(error));
+      throw error;
+    });
 
-    const text = canStart(hls) && hls.muxer.multivariantPlaylist(playlistUri(request, resumeToken));
+    const { muxer } = hls;
+    const variantsIn = (container: Container | undefined) =>
+      muxer.variantsFor({ container, isBrowser: player !== 'other' });
+    const preferred = variantsIn(container ?? this.#node.hlsContainerOf(stream.path));
+    const variants = preferred.length > 0 || container ? preferred : variantsIn('fmp4');
+    const shift = muxer.start?.shift;
+    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, shift);
+    const text = !hls.hasEnded && variants.length > 0 && muxer.multivariantPlaylist(uriOf, variants);
     if (text) {
       this.#sessions.prolong(viewer);
       // It names one viewer.
@@ -84,6 +94,13 @@ export class Endpoint {
     answerText(response, status, reason);
   }
 
+  /** Waits for the stream to go live, and if need be as long again for a first playlist that this player can start on. */
+  async #whenStartable(stream: SharedStream, player: Player, response: ServerResponse): Promise<HlsStream> {
+    const isSettled = (hls: HlsStream) => canStart(player, hls) || (hls.isLive && hls.muxer.problem !== undefined);
+    const hls = await this.#streams.when(stream, response, isSettled);
+    return hls.isLive && !response.destroyed ? this.#streams.when(stream, response, isSettled) : hls;
+  }
+
   async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
     const check = await this.#node.checkViewer({ ...request, path: askedPath });
     const { mediaSequence, part } = reloadOf(request);
@@ -92,7 +109,7 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check));
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check), viewOf(request));
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);

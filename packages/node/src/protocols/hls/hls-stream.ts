@@ -4,7 +4,7 @@ import type { Batch, Reader } from '@headwater/stream';
 import type { SharedStream } from '../../protocol.ts';
 
 /** On a cold edge the first playlist lists as many older segments as its link can bring in this time. */
-const WINDOW_PATIENCE_MS = 2500;
+const WINDOW_PATIENCE_MS = 3500;
 
 /** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
 export class HlsStream {
@@ -14,6 +14,8 @@ export class HlsStream {
   #reader: Reader;
   #muxer: HlsMuxer;
   #state: 'awaited' | 'fed' | 'ended' = 'awaited';
+  readonly #createdMs = performance.now();
+  #isBehindSlowLink = false;
   #isWakeDue = false;
   #isClosed = false;
 
@@ -31,6 +33,11 @@ export class HlsStream {
   /** No frame has ever come, so the path may be made up. */
   get isAwaited(): boolean {
     return this.#state === 'awaited';
+  }
+
+  /** It gave up waiting for the older frames of a stream that was already running. */
+  get isBehindSlowLink(): boolean {
+    return this.#isBehindSlowLink;
   }
 
   get hasEnded(): boolean {
@@ -89,6 +96,9 @@ export class HlsStream {
   }
 
   #write(batch: Batch): void {
+    if (this.isAwaited) {
+      this.#isBehindSlowLink = batch.sequence > 0 && performance.now() - this.#createdMs >= WINDOW_PATIENCE_MS;
+    }
     // Whoever comes for the next show must not be given the end of the last.
     if (this.#state === 'ended') this.#muxer = this.#createMuxer();
     this.#state = 'fed';

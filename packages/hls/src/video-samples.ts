@@ -1,0 +1,126 @@
+import { continuesPicture, type Frame, PictureRepeater, payloadOf } from '@headwater/media';
+import type { Run, Sample } from './mp4/fragment.ts';
+import { withParameterSets } from './parameter-sets.ts';
+import { type Track, VIDEO_TICKS_PER_MS } from './track.ts';
+
+/** The duration of a last picture, which has no later timestamp to give one. */
+export const LAST_PICTURE_MS = 33;
+/** Once sound has gone on alone for this long, pictures have paused. One a second is still a steady stream. */
+const PAUSE_MS = 1200;
+/** Repeats stay this far behind the sound, so that they do not take the place of a picture that is on its way. */
+const REPEAT_LAG_MS = 400;
+/** A repeated keyframe is as large as the first, where any other repeat takes a few bytes. */
+const REPEAT_EVERY_MS = { keyframe: 1000, other: 250 };
+/** Bounds the copying for a picture that comes in many messages. */
+const MAX_PIECES = 256;
+
+/**
+ * Turns one track's pictures into runs of samples that lie end to end. The newest picture is held back until the next
+ * gives its duration. All times are those of the output.
+ */
+export class VideoSamples {
+  readonly track: Track;
+  readonly #repeater: PictureRepeater;
+  #samples: Sample[] = [];
+  #startTicks = 0;
+  #held: Sample | undefined;
+  #heldTicks = 0;
+  /** Further slices of the held picture. */
+  #pieces: Buffer[] = [];
+  /** The last real picture's decode time, and the latest presentation time since the keyframe. */
+  #pictureMs = 0;
+  #lastShownTicks = 0;
+  /** The time of the first sound after that picture, and how much has come since. */
+  #soundFromMs = Number.NaN;
+  #soundAloneMs = 0;
+  #hasRepeated = false;
+
+  constructor(track: Track) {
+    this.track = track;
+    this.#repeater = new PictureRepeater(track.codec, track.setup);
+  }
+
+  get soundAloneMs(): number {
+    return this.#soundAloneMs;
+  }
+
+  get hasSamples(): boolean {
+    return this.#samples.length > 0;
+  }
+
+  /** When the picture that is held back begins. */
+  get heldMs(): number | undefined {
+    return this.#held && this.#heldTicks / VIDEO_TICKS_PER_MS;
+  }
+
+  /** Takes the frame if it is no picture of its own, but more of the last one. */
+  absorb(frame: Frame, timestampMs: number): boolean {
+    if (!this.#held || timestampMs !== this.#pictureMs || !continuesPicture(frame)) return false;
+    if (!this.#hasRepeated && this.#pieces.length < MAX_PIECES) this.#pieces.push(payloadOf(frame));
+    return true;
+  }
+
+  /** Holds on to the frame's data without copying it. With `setup`, the sample carries that record's parameter sets. */
+  add(frame: Frame, timestampMs: number, setup?: Buffer): void {
+    const stampedTicks = Math.round(timestampMs * VIDEO_TICKS_PER_MS);
+    this.settle(timestampMs);
+    // Decode times must rise even where timestamps repeat, or a picture comes after the repeats that took its place.
+    const ticks = this.hasSamples ? Math.max(stampedTicks, this.#heldTicks) : stampedTicks;
+    let shownTicks = stampedTicks + frame.compositionMs * VIDEO_TICKS_PER_MS;
+    if (ticks > stampedTicks) shownTicks = Math.max(shownTicks, this.#lastShownTicks + 1);
+    this.#lastShownTicks = frame.keyframe ? shownTicks : Math.max(this.#lastShownTicks, shownTicks);
+
+    const data = setup ? withParameterSets(frame.codec, payloadOf(frame), setup) : payloadOf(frame);
+    this.#repeater.note(data, frame.keyframe);
+    this.#held = { data, isSync: frame.keyframe, compositionTicks: shownTicks - ticks, durationTicks: 0 };
+    this.#heldTicks = ticks;
+    this.#pictureMs = timestampMs;
+    this.#soundFromMs = Number.NaN;
+    this.#soundAloneMs = 0;
+    this.#hasRepeated = false;
+  }
+
+  /**
+   * Call it for each audio packet of a live stream. Browsers stop the sound when they run out of pictures, so during a
+   * pause the last picture is repeated. Where its codec has no safe way to do that, it lasts until the next one.
+   */
+  noteSound(timestampMs: number): void {
+    if (Number.isNaN(this.#soundFromMs)) this.#soundFromMs = timestampMs;
+    this.#soundAloneMs = timestampMs - this.#soundFromMs;
+    if (this.#soundAloneMs <= PAUSE_MS) return;
+    const untilMs = this.#pictureMs + this.#soundAloneMs - REPEAT_LAG_MS;
+    while (this.#repeat(untilMs));
+  }
+
+  /** Ends the picture that is held back. */
+  settle(endMs: number): void {
+    const held = this.#held;
+    if (!held) return;
+    if (!this.hasSamples) this.#startTicks = this.#heldTicks;
+    if (this.#pieces.length > 0) held.data = Buffer.concat([held.data, ...this.#pieces.splice(0)]);
+    held.durationTicks = Math.max(Math.round(endMs * VIDEO_TICKS_PER_MS) - this.#heldTicks, 1);
+    this.#samples.push(held);
+    this.#held = undefined;
+    this.#heldTicks += held.durationTicks;
+  }
+
+  /** The samples that have been settled since the last call. */
+  take(): Run | undefined {
+    if (!this.hasSamples) return undefined;
+    return { track: this.track, startTicks: Math.max(this.#startTicks, 0), samples: this.#samples.splice(0) };
+  }
+
+  #repeat(untilMs: number): boolean {
+    const { heldMs } = this;
+    if (heldMs === undefined) return false;
+    const atMs = heldMs + (this.#held?.isSync ? REPEAT_EVERY_MS.keyframe : REPEAT_EVERY_MS.other);
+    const repeat = atMs <= untilMs && this.#repeater.repeat();
+    if (!repeat) return false;
+    this.settle(atMs);
+    this.#lastShownTicks = Math.max(this.#lastShownTicks + 1, this.#heldTicks);
+    const compositionTicks = this.#lastShownTicks - this.#heldTicks;
+    this.#held = { data: repeat.data, isSync: repeat.isKeyframe, compositionTicks, durationTicks: 0 };
+    this.#hasRepeated = true;
+    return true;
+  }
+}
