@@ -94,6 +94,21 @@ export class NalRepairer {
     return undefined;
   }
 
+  /** Whether what was last inspected or repaired has a slice. */
+  get hasSlice(): boolean {
+    return (this.#contents & SLICE) !== 0;
+  }
+
+  /** Whether it has an intra slice or a recovery point. */
+  get hasEntryPoint(): boolean {
+    return (this.#contents & ENTRY_POINT) !== 0;
+  }
+
+  /** Whether it has an IDR picture, or HEVC's like. */
+  get hasRandomAccess(): boolean {
+    return (this.#contents & RANDOM_ACCESS) !== 0;
+  }
+
   /** Whether a decoder can start at the picture last inspected or repaired, given the encoder's flag. */
   isKeyframe(flagged: boolean): boolean {
     if (this.#contents & RANDOM_ACCESS) {
@@ -101,7 +116,7 @@ export class NalRepairer {
       return true;
     }
     if (!flagged || !(this.#contents & SLICE)) return false;
-    return !this.#hasSeenRandomAccess || (this.#contents & ENTRY_POINT) !== 0;
+    return !this.#hasSeenRandomAccess || this.hasEntryPoint;
   }
 
   /** The record that must precede that picture, if in-band parameter sets have made the last one wrong. */

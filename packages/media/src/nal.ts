@@ -13,8 +13,21 @@ export const AvcNal = {
   delimiter: 9,
   endOfSequence: 10,
   endOfStream: 11,
+  filler: 12,
 } as const;
-export const HevcNal = { firstIrap: 16, lastIrap: 23, vps: 32, sps: 33, pps: 34, delimiter: 35, sei: 39 } as const;
+export const HevcNal = {
+  firstIrap: 16,
+  lastIrap: 23,
+  vps: 32,
+  sps: 33,
+  pps: 34,
+  delimiter: 35,
+  endOfSequence: 36,
+  endOfStream: 37,
+  filler: 38,
+  sei: 39,
+  suffixSei: 40,
+} as const;
 
 /** More than any real picture has. It limits the work that a crafted picture can cause. */
 export const MAX_NAL_UNITS = 4096;

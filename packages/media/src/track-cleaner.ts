@@ -1,4 +1,5 @@
 import { ADTS_FRAME_SAMPLES, hasAdtsSync, parseAdts } from './aac.ts';
+import { continuesPicture, PrefixUnits } from './access-unit.ts';
 import { uint8At } from './bytes.ts';
 import { createFrame } from './create-frame.ts';
 import type { Codec, Frame, HeaderType } from './frame.ts';
@@ -21,6 +22,12 @@ export class TrackCleaner {
   readonly #headers = new Map<HeaderType, Buffer>();
   #codec: Codec = 'other';
   #repairer: NalRepairer | undefined = undefined;
+  #prefixes: PrefixUnits | undefined = undefined;
+  /** Whether the units that are held have a recovery point that the encoder flagged as a keyframe. */
+  #holdsKeyframeFlag = false;
+  /** The encoder's timestamp of the last picture, and whether that was a keyframe. */
+  #pictureWireMs = -1;
+  #wasKeyframe = false;
   #hasEncoderConfig = false;
 
   constructor(kind: MediaKind, track: number, timeline: Timeline) {
@@ -35,7 +42,9 @@ export class TrackCleaner {
     // parameter sets.
     if (tag.codec !== this.#codec && (tag.header === undefined || tag.header === 'config')) this.#switchTo(tag.codec);
     if (tag.header !== undefined) this.#cleanHeader(tag, tag.header, data, out);
-    else if (this.#repairer) this.#cleanPicture(this.#repairer, tag, wireMs, data, out);
+    else if (this.#repairer && this.#prefixes)
+      this.#cleanPicture(this.#repairer, this.#prefixes, tag, wireMs, data, out);
+    else if (this.#prefixes) this.#cleanAv1(this.#prefixes, tag, wireMs, data, out);
     else if (tag.codec === 'aac' && hasAdtsSync(data, tag.payloadOffset)) this.#cleanAdts(tag, wireMs, data, out);
     else out.push(tag.toFrame(this.#kind, this.#timeline.place(this.#clock, wireMs), data));
   }
@@ -45,6 +54,8 @@ export class TrackCleaner {
     this.#codec = codec;
     this.#hasEncoderConfig = false;
     this.#repairer = codec === 'h264' || codec === 'hevc' ? new NalRepairer(codec) : undefined;
+    this.#prefixes = codec === 'h264' || codec === 'hevc' || codec === 'av1' ? new PrefixUnits(codec) : undefined;
+    this.#holdsKeyframeFlag = false;
   }
 
   #cleanHeader(tag: TagReader, header: HeaderType, data: Buffer, out: Frame[]): void {
@@ -53,19 +64,43 @@ export class TrackCleaner {
     const sent = data.subarray(tag.payloadOffset);
     const payload = header === 'config' && this.#repairer ? this.#repairer.repairConfig(sent) : sent;
     if (!payload || !this.#isNewHeader(header, payload)) return;
+    if (header === 'config') this.#prefixes?.dropParameterSets();
     let repaired = payload === sent ? data : Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
     if (this.#kind === 'video' && header === 'config') repaired = withFrameType(repaired, FrameType.key);
     out.push(tag.toFrame(this.#kind, this.#timeline.placeHeader(this.#clock), repaired));
   }
 
-  #cleanPicture(repairer: NalRepairer, tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+  #cleanPicture(
+    repairer: NalRepairer,
+    prefixes: PrefixUnits,
+    tag: TagReader,
+    wireMs: number,
+    data: Buffer,
+    out: Frame[],
+  ): void {
     let repaired = data;
     if (!repairer.inspect(data, tag.payloadOffset)) {
       const payload = repairer.repair(data.subarray(tag.payloadOffset));
       if (!payload) return;
       repaired = Buffer.concat([data.subarray(0, tag.payloadOffset), payload]);
     }
-    const keyframe = repairer.isKeyframe(tag.keyframe);
+    if (!repairer.hasSlice) {
+      if (prefixes.take(repaired, tag.payloadOffset)) {
+        this.#holdsKeyframeFlag ||= tag.keyframe && repairer.hasEntryPoint;
+        return;
+      }
+    } else if (!prefixes.isEmpty) {
+      repaired = prefixes.joinTo(repaired, tag.payloadOffset);
+      repairer.inspect(repaired, tag.payloadOffset);
+    }
+    // A viewer who started at a later slice or at a keyframe's second field would get part of a picture.
+    const isSameTime = wireMs === this.#pictureWireMs;
+    const isLaterSlice = isSameTime && continuesPicture(tag.toFrame('video', wireMs, repaired));
+    const isSecondField = isSameTime && this.#wasKeyframe && !repairer.hasRandomAccess;
+    const keyframe = !isLaterSlice && !isSecondField && repairer.isKeyframe(tag.keyframe || this.#holdsKeyframeFlag);
+    if (!isLaterSlice) this.#wasKeyframe = keyframe;
+    this.#pictureWireMs = wireMs;
+    this.#holdsKeyframeFlag = false;
     if (keyframe !== tag.keyframe) {
       repaired = withFrameType(repaired, keyframe ? FrameType.key : FrameType.inter);
       tag.keyframe = keyframe;
@@ -74,6 +109,12 @@ export class TrackCleaner {
     const config = repairer.takeConfig(keyframe);
     if (config) this.#announce(config, timestampMs, out);
     out.push(tag.toFrame('video', timestampMs, repaired));
+  }
+
+  #cleanAv1(prefixes: PrefixUnits, tag: TagReader, wireMs: number, data: Buffer, out: Frame[]): void {
+    if (prefixes.take(data, tag.payloadOffset)) return;
+    const joined = prefixes.isEmpty ? data : prefixes.joinTo(data, tag.payloadOffset);
+    out.push(tag.toFrame('video', this.#timeline.place(this.#clock, wireMs), joined));
   }
 
   /** Cameras that wrap a transport-stream encoder leave the ADTS headers on, and may send several frames at once. */
