@@ -80,3 +80,8 @@ test('headers and data take the current time, and move no frame', () => {
   expect(frames.map((frame) => frame.timestampMs)).toEqual([0, 2980, 3020, 3020, 2980, 3000]);
   expect(frames[3].header).toBe('metadata');
 });
+
+test('a jump of a minute in both tracks is closed, and one of three minutes in a lone track', () => {
+  expect(place('v0 a0 v40 a40 v60080 a60080').slice(-2)).toEqual([80, 80]);
+  expect(place('v0 v40 v180080 v180120').slice(-2)).toEqual([80, 120]);
+});

@@ -17,7 +17,7 @@ export class TrackCleaner {
   readonly #kind: MediaKind;
   readonly #track: number;
   readonly #timeline: Timeline;
-  readonly #clock = new TrackClock();
+  readonly #clock: TrackClock;
   /** The payloads last sent out. */
   readonly #headers = new Map<HeaderType, Buffer>();
   #codec: Codec = 'other';
@@ -34,6 +34,7 @@ export class TrackCleaner {
     this.#kind = kind;
     this.#track = track;
     this.#timeline = timeline;
+    this.#clock = new TrackClock(kind);
   }
 
   /** Appends the cleaned frames of `data` to `out`. `tag` must have just read `data`. */
