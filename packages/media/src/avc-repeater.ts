@@ -93,8 +93,10 @@ export class AvcRepeater {
  */
 function lastShownOrder(model: AvcDecoderModel, picturesAhead: number | undefined): number | undefined {
   const { orders, formerPeak, sequence } = model;
-  // Most encoders count two for a frame, and some count one.
-  const step = orders.some((order, i) => orders[i + 1] === order + 1) ? 1 : 2;
+  // Most encoders count two for a frame, and some count one. Until the stream shows which, one is the safe guess, but
+  // only if the SPS makes decoders hold pictures back. Otherwise they would drop a repeat that came too early.
+  const isUnproven = sequence.maxReorder !== undefined && !orders.some((order) => order < formerPeak);
+  const step = isUnproven || orders.some((order, i) => orders[i + 1] === order + 1) ? 1 : 2;
   const hole = orders.findIndex((order, i) => order >= formerPeak && (orders[i + 1] ?? order) > order + step);
   // B-frames may still come before a keyframe that opens its GOP.
   const isLeading = !model.isClosed && formerPeak === Number.NEGATIVE_INFINITY;

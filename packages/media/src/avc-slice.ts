@@ -93,7 +93,7 @@ export function readAvcSequence(unit: Buffer): AvcSequence | undefined {
     reader.skip(mayHaveFields ? 2 : 1); // mb_adaptive_frame_field, direct_8x8_inference
     if (reader.flag()) skipNumbers(reader, 4); // cropping
     if (!order || id > 31 || frameNumBits > 16 || maxReferences > 16 || macroblocks > MAX_MACROBLOCKS) return undefined;
-    const isInOrder = order.type === 2 || profile === BASELINE_PROFILE;
+    const isInOrder = profile === BASELINE_PROFILE || onlyRises(order);
     // Some cameras cut the VUI short, which decoders forgive.
     const maxReorder = isInOrder ? 0 : readBits(bytes, () => readMaxReorder(reader));
     return { id, ...planes, frameNumBits, order, maxReferences, macroblocks, mayHaveFields, maxReorder };
@@ -127,6 +127,12 @@ function readOrderCoding(reader: BitReader): OrderCoding | undefined {
   if (length > 255) return undefined;
   const cycle = Array.from({ length }, () => reader.signedGolomb());
   return { type, hasDeltas, nonReferenceOffset, bottomOffset, cycle };
+}
+
+function onlyRises(order: OrderCoding): boolean {
+  if (order.type !== 1) return order.type === 2;
+  const { hasDeltas, nonReferenceOffset, cycle } = order;
+  return !hasDeltas && nonReferenceOffset >= 0 && cycle.every((offset) => offset > nonReferenceOffset);
 }
 
 /** Annex E.1.1. */

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { expect } from 'vitest';
 import {
   bareConfig,
   type Codec,
@@ -73,5 +74,32 @@ export function withRepeats(clip: Clip, position: number, count: number, picture
     repeater.note(sample.data, sample.isKeyframe);
     const repeats = Array.from({ length: i === position ? count : 0 }, () => repeater.repeat(picturesAhead) ?? []);
     return [sample, ...repeats.flat()];
+  });
+}
+
+/** More than the 16 pictures that a decoder can hold back. */
+const RUN = 18;
+
+/**
+ * Pauses after each sample in turn, and checks that ffmpeg puts out every real picture unchanged and in order. Returns,
+ * for each pause, which picture was repeated, counted from the one shown before the pause: 0 is that one itself.
+ */
+export function repeatEverywhere(clip: Clip, picturesAhead?: number): (number | undefined)[] {
+  const variants = clip.samples.map((_, position) => withRepeats(clip, position, RUN, picturesAhead));
+  const decoded = decode(clip.config, [...clip.samples, ...variants.flat()]);
+  const real = decoded.splice(0, clip.samples.length);
+  expect(new Set(real).size).toBe(real.length);
+  expect(decoded.length).toBe(variants.flat().length);
+  return variants.map((variant) => {
+    const pictures = decoded.splice(0, variant.length);
+    const end = pictures.findLastIndex(
+      (picture, i) => picture === pictures[i - 1] && picture === pictures[i - RUN + 1],
+    );
+    const run = end < 0 ? [] : pictures.splice(end - RUN + 1, RUN);
+    expect(pictures).toEqual(real);
+    if (run.length === 0) return undefined;
+    expect(real).toContain(run[0]);
+    expect(new Set(run).size).toBe(1);
+    return real.indexOf(run[0]) - (end - RUN);
   });
 }

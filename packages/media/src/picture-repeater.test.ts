@@ -1,59 +1,113 @@
 import { describe, expect, test } from 'vitest';
-import { type Clip, decode, withRepeats, x264 } from './decoding.fixture.ts';
-
-/** More than the 16 pictures that a decoder can hold back. */
-const RUN = 18;
-
-/**
- * Pauses after each sample in turn, and checks that ffmpeg puts out every real picture unchanged and in order. Returns,
- * for each pause, which picture was repeated, counted from the one shown before the pause: 0 is that one itself.
- */
-function repeatEverywhere(clip: Clip, picturesAhead?: number): (number | undefined)[] {
-  const variants = clip.samples.map((_, position) => withRepeats(clip, position, RUN, picturesAhead));
-  const decoded = decode(clip.config, [...clip.samples, ...variants.flat()]);
-  const real = decoded.splice(0, clip.samples.length);
-  expect(new Set(real).size).toBe(real.length);
-  expect(decoded.length).toBe(variants.flat().length);
-  return variants.map((variant) => {
-    const pictures = decoded.splice(0, variant.length);
-    const end = pictures.findLastIndex(
-      (picture, i) => picture === pictures[i - 1] && picture === pictures[i - RUN + 1],
-    );
-    const run = end < 0 ? [] : pictures.splice(end - RUN + 1, RUN);
-    expect(pictures).toEqual(real);
-    if (run.length === 0) return undefined;
-    expect(real).toContain(run[0]);
-    expect(new Set(run).size).toBe(1);
-    return real.indexOf(run[0]) - (end - RUN);
-  });
-}
+import { readAvcConfig } from './avc.ts';
+import { decode, repeatEverywhere, withRepeats, x264 } from './decoding.fixture.ts';
+import { av1Main360, hevcMain1080, hex, vp9Config, vp9Keyframe } from './ffmpeg.fixture.ts';
+import { joinNalUnits, PictureRepeater } from './index.ts';
+import { type Picture, plainAvc } from './plain-avc.fixture.ts';
+import { hevcIdr, hevcInterSlice, hevcSets, units } from './tags.fixture.ts';
 
 describe('H.264', () => {
-  test.each([
-    ['Baseline', 'keyint=19', '-profile:v baseline -pix_fmt yuv420p'],
-    ['zerolatency in slices', 'slices=3:ref=4:weightp=2', '-tune zerolatency -pix_fmt yuv420p'],
-    ['intra refresh', 'intra-refresh=1:keyint=8:bframes=0:ref=1', '-pix_fmt yuv420p'],
-    ['keyframes alone', 'keyint=1', '-pix_fmt yuv420p'],
-    ['interlaced', 'interlaced=1:bframes=0:weightp=0', '-pix_fmt yuv420p'],
-    ['lossless 4:4:4', 'qp=0', '-pix_fmt yuv444p'],
-  ])('repeats the very last picture of %s', (_, params, options) => {
-    expect(new Set(repeatEverywhere(x264(params, { options })))).toEqual(new Set([0]));
+  // test/hls/repeats.field.ts has more of x264's settings, and Chromium.
+  test('repeats the very last picture of a stream without B-frames', () => {
+    expect(new Set(repeatEverywhere(x264('bframes=0:slices=3:ref=4:weightp=2:keyint=19')))).toEqual(new Set([0]));
   });
 
-  test.each([
-    ['the defaults of OBS', 'keyint=15', '-preset veryfast -pix_fmt yuv420p'],
-    ['a B-pyramid with weights', 'bframes=3:b-adapt=0:ref=5:weightp=2:keyint=14', '-pix_fmt yuv420p'],
-    ['a strict B-pyramid with one reference', 'bframes=3:b-adapt=0:b-pyramid=strict:ref=1', '-pix_fmt yuv420p'],
-    ['CAVLC with temporal direct', 'cabac=0:bframes=2:b-adapt=0:b-pyramid=none:direct=temporal', '-pix_fmt yuv420p'],
-    ['MBAFF in slices', 'interlaced=1:bframes=3:b-adapt=0:slices=2:weightp=0', '-pix_fmt yuv420p'],
-    [
-      '10-bit 4:2:2 with an HRD',
-      'b-adapt=0:cqm=jvt:nal-hrd=vbr:vbv-maxrate=500:vbv-bufsize=500',
-      '-pix_fmt yuv422p10le',
-    ],
-  ])('repeats the last reference shown, wherever the pause falls in %s', (_, params, options) => {
-    const clip = x264(params, { options });
-    // A B-frame that is no reference cannot be copied, so the reference before it stands in. These have three at most.
-    for (const offset of repeatEverywhere(clip)) expect([-3, -2, -1, 0]).toContain(offset);
+  test('repeats the last reference shown, wherever in a B-pyramid the pause falls', () => {
+    expect(new Set(repeatEverywhere(x264('bframes=3:b-adapt=0:ref=5:weightp=2:keyint=14')))).toEqual(new Set([0, -1]));
   });
+
+  test('with no picture ahead of it, a repeat follows the last that no B-frame can still precede', () => {
+    // Sent as 0 4 2 1 3 8 6 5 7.
+    const clip = x264('bframes=3:b-adapt=0', { count: 9 });
+    const real = decode(clip.config, clip.samples);
+    const pictures = decode(
+      clip.config,
+      [7, 8].flatMap((position) => withRepeats(clip, position, 1, 0)),
+    );
+    expect(pictures.map((picture) => real.indexOf(picture)).join('')).toBe(['0123456678', '0123456788'].join(''));
+  });
+
+  test('in an open GOP, there is none until the B-frames before the keyframe have begun', () => {
+    const offsets = repeatEverywhere(x264('open-gop=1:keyint=8:b-adapt=0'));
+    expect(offsets.flatMap((offset, position) => (offset === undefined ? position : []))).toEqual([5, 6, 13, 14]);
+  });
+
+  test('follows parameter sets that change in the stream', () => {
+    const { config } = x264('cabac=0:bframes=0', { size: '32x32', count: 1 });
+    const clip = x264('ref=2:bframes=0:interlaced=1:weightp=0', { count: 4 });
+    const [first, ...others] = clip.samples;
+    const data = Buffer.concat([joinNalUnits(readAvcConfig(clip.config).units), first.data]);
+    expect(repeatEverywhere({ ...clip, config, samples: [{ ...first, data }, ...others] })).toEqual([0, 0, 0, 0]);
+  });
+
+  const inOrder = (step: number) => Array.from({ length: 20 }, (_, i): Picture => ({ order: step * i }));
+  const reordered = inOrder(2)
+    .slice(0, 19)
+    .map(({ order }, i) =>
+      i === 0 ? { order } : i % 2 ? { order: order + 2 } : { order: order - 2, isDisposable: true },
+    );
+  const marked = (markings: Record<number, number[]>) =>
+    inOrder(2).map((picture, i) => ({ ...picture, marking: markings[i] }));
+  test.each([
+    ['order counts in steps of one', { order: 'lsb' }, inOrder(1)],
+    ['reordering that the SPS does not declare', { order: 'lsb' }, reordered],
+    ['order counts of type 1', { order: 'deltas' }, reordered],
+    ['order counts of type 1 without deltas', { order: 'cycle' }, inOrder(0)],
+    ['separate fields', { order: 'lsb', inFields: true }, reordered],
+    ['fields that drop references', { order: 'lsb', inFields: true }, marked({ 2: [1, 3, 1, 4], 5: [1, 3, 1, 4] })],
+    ['long-term references', { order: 'lsb' }, marked({ 1: [4, 2, 6, 1], 4: [1, 1, 3, 0, 0], 7: [2, 1], 9: [4, 0] })],
+  ] as const)('repeats in a stream with %s', (_, syntax, pictures) => {
+    expect(new Set(repeatEverywhere(plainAvc(syntax, pictures)))).toEqual(new Set([0]));
+  });
+
+  test('makes the same bytes whenever it started and however long the GOP', () => {
+    const { config, samples } = plainAvc(
+      { order: 'lsb' },
+      Array.from({ length: 2500 }, (_, i) => ({ order: 2 * i })),
+    );
+    const [eager, lazy] = [new PictureRepeater('h264', config), new PictureRepeater('h264', config)];
+    for (const { data, isKeyframe } of [...samples.slice(9, 30), ...samples.slice(0, 7), ...samples]) {
+      eager.note(data, isKeyframe);
+      eager.repeat();
+    }
+    for (const { data, isKeyframe } of samples) lazy.note(data, isKeyframe);
+    expect(lazy.repeat()?.isKeyframe).toBe(false);
+    expect(lazy.repeat()).toEqual(eager.repeat());
+  });
+
+  test('there is none before a keyframe, between two fields, or from an unreadable picture to the next keyframe', () => {
+    const { config, samples } = plainAvc({ order: 'lsb', inFields: true }, inOrder(2));
+    const [key, second, third] = samples.map(({ data }) => data);
+    const repeater = new PictureRepeater('h264', config);
+    const canRepeat = (data: Buffer) => {
+      repeater.note(data, data === key);
+      return repeater.repeat() !== undefined;
+    };
+    const firstField = second.subarray(0, 4 + second.readUInt32BE(0));
+    expect([second, key, firstField, second.subarray(firstField.length)].map(canRepeat)).toEqual([
+      false,
+      true,
+      false,
+      true,
+    ]);
+    expect([units(hex('41 9a')), third, key, units(hex('0a'))].map(canRepeat)).toEqual([false, false, true, false]);
+  });
+});
+
+test.each([
+  ['hevc', hevcMain1080, units(...hevcSets, hevcIdr), units(hevcInterSlice)],
+  ['av1', av1Main360, hex('3201 10'), hex('3201 30')],
+  ['vp9', vp9Config, vp9Keyframe, hex('86 00 40')],
+] as const)('%s repeats a keyframe, and no other picture', (codec, config, key, inter) => {
+  const repeater = new PictureRepeater(codec, config);
+  repeater.note(key, true);
+  expect(repeater.repeat()).toEqual({ data: key, isKeyframe: true });
+  repeater.note(inter, false);
+  expect(repeater.repeat()).toBeUndefined();
+});
+
+test('an HEVC keyframe that is no IDR picture is not repeated', () => {
+  const repeater = new PictureRepeater('hevc', hevcMain1080);
+  repeater.note(units(hex('2a01 af 08')), true);
+  expect(repeater.repeat()).toBeUndefined();
 });

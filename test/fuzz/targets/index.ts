@@ -1,7 +1,7 @@
 import type { Target } from '../target.ts';
 import { amf0, amf3, dataMessages } from './amf.ts';
 import { cameraMedia, cameraMessages, cameraXml } from './baichuan.ts';
-import { codecRecords, flv, frameCleaner, hlsMarks, hlsTracks, linkBatches } from './media.ts';
+import { codecRecords, flv, frameCleaner, hlsMarks, hlsTracks, linkBatches, pictureRepeater } from './media.ts';
 import { transportFraming, transportStream } from './mpegts.ts';
 import { chunks, clientSession, handshake, serverSession } from './rtmp.ts';
 import { adobeQueries, forwardedFor, proxyHeader, rtmpt, tlsHello } from './transports.ts';
@@ -17,6 +17,7 @@ export const TARGETS: Record<string, Target> = {
   'data messages': dataMessages,
   FLV: flv,
   'frame cleaner': frameCleaner,
+  'picture repeater': pictureRepeater,
   'codec records': codecRecords,
   'link batches': linkBatches,
   'HLS tracks': hlsTracks,

@@ -6,6 +6,7 @@ import { initSection } from '../../../packages/hls/src/mp4/init-section.ts';
 import { both, createMuxer, feed, marked } from '../../../packages/hls/src/streams.fixture.ts';
 import { buildTrack, needsNewDecoder } from '../../../packages/hls/src/track.ts';
 import * as real from '../../../packages/media/src/ffmpeg.fixture.ts';
+import { plainAvc } from '../../../packages/media/src/plain-avc.fixture.ts';
 import * as tags from '../../../packages/media/src/tags.fixture.ts';
 import { BatchDecoder } from '../../../packages/node/src/links/wire-format.ts';
 import { joined, mayReject, type Target, tagged } from '../target.ts';
@@ -46,6 +47,8 @@ const PUBLISHES = [
     video('96 13', text('avc1'), '00 000008', units(idr), '01 000008', units(idr)),
     audio('95 21', text('mp4a'), '00 000001 21', text('ac-3'), '02 00000c', real.ac3Surround),
     video('90', text('av01'), real.av1TenBitTimed),
+    video('91', text('av01'), '1200 28 04b5'),
+    video('91', text('av01'), '1200 3201 10'),
     video('91', text('vp09'), real.vp9Keyframe),
   ],
 ];
@@ -79,6 +82,28 @@ export const frameCleaner: Target = {
       media.asDefaultTrack(frame);
     }
     return frames.length > 0;
+  },
+};
+
+const PICTURES = [{ order: 0 }, { order: 4, marking: [4, 2, 6, 1] }, { order: 2, isDisposable: true }, { order: 6 }];
+
+/** A configuration record, a keyframe, and the pictures that follow it. */
+export const pictureRepeater: Target = {
+  seeds: [
+    ...[{ order: 'lsb' }, { order: 'deltas' }, { order: 'lsb', inFields: true }].map((syntax) => {
+      const { config, samples } = plainAvc(syntax, PICTURES);
+      return [config, ...samples.map((sample) => sample.data)];
+    }),
+    [real.avcHigh1080, units(...highSets, bytes('65 88 84 00 33 ff'))],
+  ],
+  run([config = bytes(), ...samples]) {
+    const repeater = new media.PictureRepeater('h264', config);
+    const repeats = samples.flatMap((sample, index) => {
+      repeater.note(sample, index === 0);
+      return repeater.repeat(index % 2 ? 0 : undefined) ?? [];
+    });
+    for (const repeat of repeats) assert(!repeat.isKeyframe && repeat.data.length < 200);
+    return repeats.length > 0;
   },
 };
 
