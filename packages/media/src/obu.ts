@@ -35,6 +35,14 @@ export function splitObus(data: Buffer, maxUnits: number): { units: Buffer[]; re
   return { units, rest: data.subarray(at) };
 }
 
+/** A whole unit less its header and size. */
+export function obuPayload(unit: Buffer): Buffer {
+  const first = uint8At(unit, 0);
+  let at = first & HAS_EXTENSION ? 2 : 1;
+  if (first & HAS_SIZE) while (uint8At(unit, at++) >= 0x80);
+  return unit.subarray(at);
+}
+
 /** The last unit of a message may leave out its size, which it needs before another can follow it. */
 export function withObuSize(unit: Buffer): Buffer {
   const first = uint8At(unit, 0);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { readAvcConfig } from './avc.ts';
 import { decode, repeatEverywhere, withRepeats, x264 } from './decoding.fixture.ts';
-import { av1Main360, hevcMain1080, hex, vp9Config, vp9Keyframe } from './ffmpeg.fixture.ts';
+import { hevcMain1080, hex } from './ffmpeg.fixture.ts';
 import { joinNalUnits, PictureRepeater } from './index.ts';
 import { type Picture, plainAvc } from './plain-avc.fixture.ts';
 import { hevcIdr, hevcInterSlice, hevcSets, units } from './tags.fixture.ts';
@@ -94,20 +94,13 @@ describe('H.264', () => {
   });
 });
 
-test.each([
-  ['hevc', hevcMain1080, units(...hevcSets, hevcIdr), units(hevcInterSlice)],
-  ['av1', av1Main360, hex('3201 10'), hex('3201 30')],
-  ['vp9', vp9Config, vp9Keyframe, hex('86 00 40')],
-] as const)('%s repeats a keyframe, and no other picture', (codec, config, key, inter) => {
-  const repeater = new PictureRepeater(codec, config);
+test('HEVC repeats an IDR picture, and no other', () => {
+  const repeater = new PictureRepeater('hevc', hevcMain1080);
+  const key = units(...hevcSets, hevcIdr);
   repeater.note(key, true);
   expect(repeater.repeat()).toEqual({ data: key, isKeyframe: true });
-  repeater.note(inter, false);
+  repeater.note(units(hevcInterSlice), false);
   expect(repeater.repeat()).toBeUndefined();
-});
-
-test('an HEVC keyframe that is no IDR picture is not repeated', () => {
-  const repeater = new PictureRepeater('hevc', hevcMain1080);
   repeater.note(units(hex('2a01 af 08')), true);
   expect(repeater.repeat()).toBeUndefined();
 });

@@ -1,6 +1,7 @@
 import { AvcRepeater } from './avc-repeater.ts';
 import type { Codec } from './frame.ts';
 import { HevcNal, MAX_NAL_UNITS, nalType, splitByLengths } from './nal.ts';
+import { SlotRepeater } from './slot-repeater.ts';
 
 const HEVC_IDR_TYPES = [19, 20];
 // Samples wait unread, since most streams never pause. Those of a GOP that passes these limits are read and let go.
@@ -17,7 +18,7 @@ export class PictureRepeater {
   /** The last picture, if that was a keyframe. */
   #keyframe: Buffer | undefined = undefined;
   #hasStarted = false;
-  #avc: AvcRepeater | undefined = undefined;
+  #reader: AvcRepeater | SlotRepeater | undefined = undefined;
   readonly #unread: Buffer[] = [];
   #unreadBytes = 0;
 
@@ -30,10 +31,10 @@ export class PictureRepeater {
   /** Takes each real picture in decode order, as an MP4 sample. The bytes are kept, so they must stay valid. */
   note(sample: Buffer, isKeyframe: boolean): void {
     this.#keyframe = isKeyframe ? sample : undefined;
-    if (this.#codec !== 'h264') return;
+    if (this.#codec === 'hevc') return;
     if (isKeyframe) {
       this.#hasStarted = true;
-      this.#avc = undefined;
+      this.#reader = undefined;
       this.#forgetUnread();
     }
     if (!this.#hasStarted) return;
@@ -50,22 +51,20 @@ export class PictureRepeater {
    * while. No value can harm a real picture.
    */
   repeat(picturesAhead?: number): { data: Buffer; isKeyframe: boolean } | undefined {
-    if (this.#codec === 'h264') {
-      const data = this.#catchUp().repeat(picturesAhead);
-      return data && { data, isKeyframe: false };
-    }
+    const keyframe = this.#keyframe;
     // Decoding a keyframe twice leaves a decoder as decoding it once does.
-    const data = this.#keyframe;
-    if (!data) return undefined;
-    const isSafe = this.#codec === 'hevc' ? isHevcIdr(data) : this.#codec === 'av1' || this.#codec === 'vp9';
-    return isSafe ? { data, isKeyframe: true } : undefined;
+    if (keyframe && canDecodeTwice(this.#codec, keyframe)) return { data: keyframe, isKeyframe: true };
+    const data = this.#catchUp()?.repeat(picturesAhead);
+    return data && { data, isKeyframe: false };
   }
 
-  #catchUp(): AvcRepeater {
-    this.#avc ??= new AvcRepeater(this.#config);
-    for (const sample of this.#unread) this.#avc.read(sample);
+  #catchUp(): AvcRepeater | SlotRepeater | undefined {
+    const codec = this.#codec;
+    if (codec === 'h264') this.#reader ??= new AvcRepeater(this.#config);
+    else if (codec === 'av1' || codec === 'vp9') this.#reader ??= new SlotRepeater(codec, this.#config);
+    for (const sample of this.#unread) this.#reader?.read(sample);
     this.#forgetUnread();
-    return this.#avc;
+    return this.#reader;
   }
 
   #forgetUnread(): void {
@@ -74,8 +73,9 @@ export class PictureRepeater {
   }
 }
 
-/** The other kinds of keyframe carry an order count, which no two pictures may share. */
-function isHevcIdr(sample: Buffer): boolean {
-  const types = splitByLengths(sample, 4, MAX_NAL_UNITS).units.map((unit) => nalType('hevc', unit));
+/** Two H.264 IDR pictures in a row must differ. No two other HEVC pictures may share an order count. */
+function canDecodeTwice(codec: Codec, keyframe: Buffer): boolean {
+  if (codec !== 'hevc') return codec === 'av1' || codec === 'vp9';
+  const types = splitByLengths(keyframe, 4, MAX_NAL_UNITS).units.map((unit) => nalType('hevc', unit));
   return HEVC_IDR_TYPES.includes(types.find((type) => type < HevcNal.vps) ?? -1);
 }

@@ -95,15 +95,20 @@ export const pictureRepeater: Target = {
       return [config, ...samples.map((sample) => sample.data)];
     }),
     [real.avcHigh1080, units(...highSets, bytes('65 88 84 00 33 ff'))],
+    [real.av1Main360, bytes('3201 10'), bytes('1200 3205 3003ffffff'), bytes('1a01 98')],
+    [real.vp9Config, real.vp9Keyframe, bytes('840040 860080 c1 03 03 c1')],
   ],
   run([config = bytes(), ...samples]) {
-    const repeater = new media.PictureRepeater('h264', config);
-    const repeats = samples.flatMap((sample, index) => {
-      repeater.note(sample, index === 0);
-      return repeater.repeat(index % 2 ? 0 : undefined) ?? [];
+    const repeats = (['h264', 'av1', 'vp9'] as const).flatMap((codec) => {
+      const repeater = new media.PictureRepeater(codec, config);
+      return samples.flatMap((sample, index) => {
+        repeater.note(sample, index === 0);
+        return repeater.repeat(index % 2 ? 0 : undefined) ?? [];
+      });
     });
-    for (const repeat of repeats) assert(!repeat.isKeyframe && repeat.data.length < 200);
-    return repeats.length > 0;
+    const written = repeats.filter((repeat) => !repeat.isKeyframe);
+    for (const repeat of written) assert(repeat.data.length < 200);
+    return written.length > 0;
   },
 };
 
