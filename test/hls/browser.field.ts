@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { countersAt } from '@headwater/hls';
 import { expect, test } from 'vitest';
 import { countersAfter, createMarker } from '../../packages/hls/src/streams.fixture.ts';
 import { launchBrowser } from '../kit/browser.ts';
@@ -41,7 +40,7 @@ test('hls.js plays in low-latency mode, and carries on across new publishes', as
   const page = await browser.newPage();
   await page.goto(url);
   await page.addScriptTag({ path: createRequire(import.meta.url).resolve('hls.js/dist/hls.min.js') });
-  let publisher = publish(packager, frames, 'first', countersAt(Date.now() - 3_600_000));
+  let publisher = publish(packager, frames, 'first', { mediaSequence: 1000, discontinuitySequence: 100 });
   await page.evaluate(() => {
     window.errors = [];
     window.hls = new Hls();
@@ -72,7 +71,7 @@ test('hls.js plays in low-latency mode, and carries on across new publishes', as
   publisher = publish(packager, frames, 'continued', publisher.kill());
   await watch('continued');
   publisher.kill();
-  publish(packager, frames, 'jumped', countersAt(Date.now()));
+  publish(packager, frames, 'jumped', { mediaSequence: 9000, discontinuitySequence: 900 });
   await watch('jumped');
   expect((await look()).errors.filter(({ fatal, details }) => fatal || /pars|append/i.test(details))).toEqual([]);
 });

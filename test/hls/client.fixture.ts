@@ -12,9 +12,9 @@ export const on = (node, url) => url.replace(/:\d+\//, `:${node.httpPort}/`);
 const urisIn = (text, base) => (text.match(/^[^#\n].*$/gm) ?? []).map((uri) => new URL(uri, base).href);
 
 /** Starts as a viewer, and gives the address of its media playlist. */
-export function enter(url) {
+export function enter(url, options) {
   return waitFor(`a playlist at ${url}`, async () => {
-    const { status, text } = await get(url);
+    const { status, text } = await get(url, options);
     if (status !== 200) throw new Error(`${status} ${text}`);
     return urisIn(text, url)[0];
   });
@@ -26,7 +26,7 @@ export function listing(url, count = 1) {
     const answer = await get(url);
     if (answer.status !== 200) throw new Error(`${answer.status} ${answer.text}`);
     const segments = urisIn(answer.text, url);
-    const init = new URL(/#EXT-X-MAP:URI="(.*)"/.exec(answer.text)[1], url).href;
+    const init = urisIn(/#EXT-X-MAP:URI="(.*)"/.exec(answer.text)?.[1] ?? '', url)[0];
     const mediaSequence = Number(/MEDIA-SEQUENCE:(\d+)/.exec(answer.text)[1]);
     return segments.length >= count && { ...answer, segments, init, mediaSequence };
   });

@@ -1,30 +1,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { countersAt, RecordingMuxer } from '@headwater/hls';
 import { expect, test } from 'vitest';
 import { readMp4 } from '../../packages/hls/src/read-mp4.fixture.ts';
-import { both, feed, fileOf, interleave, marked, WALL_MS } from '../../packages/hls/src/streams.fixture.ts';
+import { both, feed, fileOf, interleave, marked } from '../../packages/hls/src/streams.fixture.ts';
 import { frameHashes, makeClip } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { runOrThrow } from '../kit/process.ts';
 import { serveHls } from './server.fixture.ts';
-import { encode, framesOfFlv } from './sources.fixture.ts';
+import { encode, framesOfFlv, record } from './sources.fixture.ts';
 
 function hashesOf(bytes) {
   const file = join(temporaryFolder(), 'recording.mp4');
   writeFileSync(file, bytes);
   return frameHashes(file);
-}
-
-/** Each file as its init section and its fragments. */
-function record(frames, options) {
-  const muxer = new RecordingMuxer(options);
-  const files = [];
-  for (const { newFile, bytes } of [...frames.flatMap((frame) => muxer.write([frame])), ...muxer.finish()]) {
-    if (newFile) files.push([newFile.init]);
-    files.at(-1).push(bytes);
-  }
-  return files;
 }
 
 test.concurrent.each([
@@ -36,7 +24,7 @@ test.concurrent.each([
   { audio: 'mp3' },
 ])('ffmpeg decodes HLS of %o to the frames of the source', async (codecs) => {
   const [{ file, frames }, { packager, url }] = await Promise.all([encode(codecs), serveHls()]);
-  feed(packager, marked(frames, { counters: countersAt(WALL_MS) })).end();
+  feed(packager, marked(frames, { counters: { mediaSequence: 2 ** 33, discontinuitySequence: 2 ** 27 } })).end();
   const [source, played] = await Promise.all([frameHashes(file), frameHashes(`${url}/show.m3u8`)]);
   expect(played.video).toEqual(source.video);
   expect(played.audio).toEqual(source.audio);

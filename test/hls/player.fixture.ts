@@ -19,7 +19,7 @@ export async function playInBrowser(browser, nodes, path) {
     };
     window.hls = new Hls({ xhrSetup });
     hls.on(Hls.Events.ERROR, (_event, { details, fatal }) => errors.push({ details, fatal }));
-    hls.on(Hls.Events.FRAG_CHANGED, (_event, { frag }) => Object.assign(window, { init: frag.initSegment.relurl }));
+    hls.on(Hls.Events.FRAG_CHANGED, (_event, { frag }) => Object.assign(window, { init: frag.initSegment?.relurl }));
     const video = Object.assign(document.createElement('video'), { muted: true, autoplay: true });
     hls.attachMedia(document.body.appendChild(video));
     hls.loadSource(url);

@@ -3,6 +3,8 @@ import { createServer } from 'node:http';
 import { createMuxer } from '../../packages/hls/src/streams.fixture.ts';
 import { listen } from '../kit/listen.ts';
 
+const TS = { container: 'ts', hasSound: true };
+
 /** The least that serves a packager, with blocking reloads. */
 export async function serveHls() {
   const changes = new EventEmitter().setMaxListeners(0);
@@ -19,6 +21,8 @@ export async function serveHls() {
     const number = (name) => (searchParams.has(name) ? Number(searchParams.get(name)) : undefined);
     const state = packager.reloadState(number('_HLS_msn'), number('_HLS_part'));
     if (state !== 'ready') return state === 'pending' ? undefined : [400];
+    if (pathname === '/ts.m3u8')
+      return [200, packager.mediaPlaylist(undefined, { variant: TS }), 'application/vnd.apple.mpegurl'];
     const isMedia = pathname === '/media.m3u8';
     const text = isMedia
       ? packager.mediaPlaylist((name) => `${name}?token=t`)

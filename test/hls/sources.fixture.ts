@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { RecordingMuxer } from '@headwater/hls';
 import { createFrame, FlvReader, FrameCleaner } from '@headwater/media';
 import { readMp4 } from '../../packages/hls/src/read-mp4.fixture.ts';
 import { interleave } from '../../packages/hls/src/streams.fixture.ts';
@@ -29,14 +30,14 @@ export function framesOfFlv(file) {
 }
 
 /** Goes by way of MP4, because this ffmpeg cannot write most of these codecs to FLV. */
-export async function encode(codecs, channels = 1) {
+export async function encode(codecs, channels = 1, seconds = 2.4) {
   const file = join(temporaryFolder(), 'source.mp4');
   const args = [
     '-nostdin -loglevel error -f lavfi -i testsrc2=size=160x96:rate=25',
     '-f lavfi -i aevalsrc=0.5*sin(2*PI*(220+20*t)*t):sample_rate=48000',
     codecs.video ? `-c:v ${ENCODERS[codecs.video]} -g 25 -pix_fmt yuv420p` : '-vn',
     codecs.audio ? `-c:a ${ENCODERS[codecs.audio]} -ac ${channels}` : '-an',
-    '-t 2.4 -strict experimental -use_editlist 0',
+    `-t ${seconds} -strict experimental -use_editlist 0`,
   ];
   await runOrThrow('ffmpeg', [...args.join(' ').split(' '), file]);
   const bytes = readFileSync(file);
@@ -58,4 +59,15 @@ export async function encode(codecs, channels = 1) {
 function contentsOf(bytes, type) {
   const at = bytes.lastIndexOf(type);
   return bytes.subarray(at + 4, at - 4 + bytes.readUInt32BE(at - 4));
+}
+
+/** Each file of a recording, as its init section and its fragments. */
+export function record(frames, options) {
+  const muxer = new RecordingMuxer(options);
+  const files = [];
+  for (const { newFile, bytes } of [...frames.flatMap((frame) => muxer.write([frame])), ...muxer.finish()]) {
+    if (newFile) files.push([newFile.init]);
+    files.at(-1).push(bytes);
+  }
+  return files;
 }

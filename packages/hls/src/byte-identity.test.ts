@@ -39,7 +39,9 @@ const steps = fc.array(
 
 function collect(muxer, into) {
   for (const name of namesIn(muxer.mediaPlaylist())) {
-    if (muxer.find(name).state === 'ready') into.set(name, bytesOf(muxer, name).toString('base64'));
+    // Such a name says that the node lacks frames, and no other node need know it.
+    if (!name.includes('.shed') && muxer.find(name).state === 'ready')
+      into.set(name, bytesOf(muxer, name).toString('base64'));
   }
 }
 

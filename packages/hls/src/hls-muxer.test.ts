@@ -1,11 +1,9 @@
 import { describe, expect, test, vi } from 'vitest';
-import { countersAt } from './index.ts';
 import { readMp4 } from './read-mp4.fixture.ts';
 import {
   audio,
   both,
   bytesOf,
-  countersAfter,
   createMarker,
   createMuxer,
   durationsIn,
@@ -112,13 +110,6 @@ describe('the marker', () => {
     expect(forged).toHaveLength(1);
     expect(marker.mark(quiet, WALL_MS)).toBe(quiet);
     expect(marker.mark(forged, WALL_MS)).toEqual([]);
-  });
-
-  test('never overtakes the clock', () => {
-    const marker = createMarker(countersAt(WALL_MS));
-    const frames = marker.mark([...both({ toMs: 2000 }), ...both({ fromMs: 2000, toMs: 4000, height: 1080 })], WALL_MS);
-    const later = countersAt(WALL_MS + 4000);
-    for (const name in later) expect(later[name]).toBeGreaterThan(countersAfter(frames)[name]);
   });
 
   test('refuses lengths that do not fit together', () => {

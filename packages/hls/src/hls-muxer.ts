@@ -219,7 +219,7 @@ export class HlsMuxer {
         this.#open?.add(cut);
         this.#update();
       },
-      shed: () => this.#open?.losePicturesAt(this.#sequence),
+      lost: () => this.#open?.loseFramesAt(this.#sequence),
       closed: (next) => this.#close(next),
       abandoned: () => {
         this.#open = undefined;

@@ -7,7 +7,7 @@ export {
   type NextSegment,
   type PlaylistView,
 } from './hls-muxer.ts';
-export { type Counters, countersAt } from './mark.ts';
+export type { Counters } from './mark.ts';
 export { RecordingMuxer, type RecordingMuxerOptions } from './recording-muxer.ts';
 export { SegmentMarker, type SegmentMarkerOptions } from './segment-marker.ts';
 export { FIRST_SEGMENTS, type Start, type TimeShift } from './start.ts';

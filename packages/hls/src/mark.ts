@@ -7,23 +7,6 @@ export interface Counters {
   readonly discontinuitySequence: number;
 }
 
-const EPOCH_MS = Date.UTC(2025, 0, 1);
-const MS_PER_SEGMENT = 10;
-/** Coarser, because some players keep this number in 32 bits. */
-const MS_PER_DISCONTINUITY = 500;
-
-/**
- * The first counters of a publish, derived from the clock so that they exceed those of any earlier publish without
- * stored state. A publish would have to average 100 segments, or 2 discontinuities, a second to overtake the clock.
- */
-export function countersAt(wallClockMs: number): Counters {
-  const elapsedMs = Math.max(wallClockMs - EPOCH_MS, 0);
-  return {
-    mediaSequence: Math.floor(elapsedMs / MS_PER_SEGMENT),
-    discontinuitySequence: Math.floor(elapsedMs / MS_PER_DISCONTINUITY),
-  };
-}
-
 /** A segment is cut at these sizes whatever its timestamps say. */
 export const MAX_SEGMENT_BYTES = 32 * 1024 * 1024;
 export const MAX_SEGMENT_FRAMES = 8192;

@@ -117,8 +117,8 @@ export class Segment implements Counters {
     this.#difference = `.to${sequence}`;
   }
 
-  /** Other nodes have pictures that this one lacks, so the remaining names say where the loss began. */
-  losePicturesAt(sequence: number): void {
+  /** Other nodes have frames that this one lacks, so the remaining names say where the loss began. */
+  loseFramesAt(sequence: number): void {
     this.#difference ||= `.shed${sequence}`;
   }
 

@@ -16,8 +16,8 @@ import { VideoSamples } from './video-samples.ts';
 export interface SegmentListener {
   opened(mark: Mark, tracks: readonly Track[]): void;
   cut(part: PartSamples): void;
-  /** The open segment lacks pictures that were shed on their way here. */
-  shed(): void;
+  /** The open segment lacks frames that other nodes have. */
+  lost(): void;
   /** The open segment has all its parts. */
   closed(next: Mark): void;
   /** The open segment can never be completed. */
@@ -98,8 +98,11 @@ export class Segmenter {
 
   /** `atMs` is the time of the frame that the mark stands beside. */
   #takeMark(mark: Mark | undefined, atMs: number): void {
-    const isUsable = mark !== undefined && mark.framesBack <= this.#held.length;
-    const claimed = isUsable ? this.#held.splice(this.#held.length - mark.framesBack) : [];
+    const held = this.#held;
+    // A publish's first segment may begin with a little sound, which a node that joined at its keyframe lacks.
+    const lacksLeadIn = !this.#cutter && held[0]?.keyframe === true && (mark?.framesBack ?? 0) > held.length;
+    const isUsable = mark !== undefined && (mark.framesBack <= held.length || lacksLeadIn);
+    const claimed = isUsable ? held.splice(Math.max(held.length - mark.framesBack, 0)) : [];
     if (this.#cutter && isUsable) this.#close(this.#cutter, mark, atMs, claimed);
     else if (this.#cutter) this.#listener.abandoned();
     if (!this.#cutter || !isUsable) this.#pictures = undefined;
@@ -138,7 +141,7 @@ export class Segmenter {
     if (this.#lacks === 'start' || mark.isDiscontinuous || !this.#pictures)
       this.#pictures = video && new VideoSamples(video);
     this.#listener.opened(mark, tracks);
-    if (video && this.#lacks === 'shed') this.#listener.shed();
+    if (frames.length < mark.framesBack || (video && this.#lacks === 'shed')) this.#listener.lost();
     const cutter = new PartCutter(mark, this.#pictures, audio, (part) => this.#listener.cut(part));
     this.#cutter = cutter;
     for (const frame of frames) this.#addToSegment(cutter, frame);
@@ -161,7 +164,7 @@ export class Segmenter {
       this.#addPicture(cutter, frame);
     } else if (this.#pictures) {
       this.#lacks = 'shed';
-      this.#listener.shed();
+      this.#listener.lost();
     }
   }
 

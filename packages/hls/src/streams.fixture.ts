@@ -21,6 +21,7 @@ export const AVC = {
   1080: '01640028ffe1001b67640028acd940780227e5c044000003000400000300c83c60c65801000668ebe3cb22c0fdf8f800',
 };
 export const AAC = { 48000: '1190', 44100: '1210' };
+const FRAME_HEADS = { ac3: '0b77b50b1e40ebf8403eff99', mp3: 'fffb9064' };
 
 const config = (kind, codec, timestampMs, hex) =>
   createFrame({ kind, codec, timestampMs, header: 'config', payload: Buffer.from(hex, 'hex') });
@@ -44,7 +45,7 @@ export function audio({ fromMs = 0, toMs, rate = 48000, ppm = 0, codec = 'aac' }
   const stepMs = 1_024_000 / rate / (1 + ppm / 1e6);
   for (let index = 0; fromMs + index * stepMs < toMs; index++) {
     const timestampMs = fromMs + Math.round(index * stepMs);
-    const payload = codec === 'ac3' ? Buffer.from('0b77b50b1e40ebf8403eff99', 'hex') : numbered(index);
+    const payload = FRAME_HEADS[codec] ? Buffer.from(FRAME_HEADS[codec], 'hex') : numbered(index);
     frames.push(createFrame({ kind: 'audio', codec, timestampMs, payload }));
   }
   return frames;

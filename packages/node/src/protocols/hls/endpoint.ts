@@ -20,11 +20,15 @@ const PLAYLIST_AGE = { blocking: 'max-age=6', plain: 'max-age=1' };
 const NOT_LIVE = 'the stream is not live';
 const NOT_IN_TRANSPORT_STREAM = 'MPEG-TS cannot carry AV1, VP9 or FLAC: ask for container=fmp4';
 
-function whyUnplayable({ muxer, isLive, hasEnded }: HlsStream): { status: number; reason: string } {
+function whyUnplayable(
+  { muxer, isLive, hasEnded }: HlsStream,
+  variants: readonly Variant[],
+): { status: number; reason: string } {
   if (!isLive) return { status: 404, reason: NOT_LIVE };
   if (muxer.problem) return { status: 415, reason: muxer.problem };
-  if (muxer.isPlayable && !hasEnded) return { status: 415, reason: NOT_IN_TRANSPORT_STREAM };
-  return { status: 503, reason: 'the stream has no whole segment yet; try again' };
+  if (!muxer.isPlayable || hasEnded) return { status: 503, reason: 'the stream has no whole segment yet; try again' };
+  if (variants.length === 0) return { status: 415, reason: NOT_IN_TRANSPORT_STREAM };
+  return { status: 503, reason: 'the stream has had no keyframe lately; try again' };
 }
 
 /** Answers HLS requests. */
@@ -81,15 +85,17 @@ export class Endpoint {
       muxer.variantsFor({ container, isBrowser: player !== 'other' });
     const preferred = variantsIn(container ?? this.#node.hlsContainerOf(stream.path));
     const variants = preferred.length > 0 || container ? preferred : variantsIn('fmp4');
-    const shift = muxer.start?.shift;
-    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, shift);
-    const text = !hls.hasEnded && variants.length > 0 && muxer.multivariantPlaylist(uriOf, variants);
+    const { start } = muxer;
+    // Without a keyframe a browser fails, often for good, where other players give the sound and wait.
+    const isPlayable = !hls.hasEnded && variants.length > 0 && (start !== undefined || player === 'other');
+    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, start?.shift);
+    const text = isPlayable && muxer.multivariantPlaylist(uriOf, variants);
     if (text) {
       this.#sessions.prolong(viewer);
       // It names one viewer.
       return void this.#send(response, playlistContent(text, 'no-store'));
     }
-    const { status, reason } = whyUnplayable(hls);
+    const { status, reason } = whyUnplayable(hls, variants);
     viewer.close(response.destroyed ? undefined : new Refusal(reason, { reason: 'unavailable' }));
     answerText(response, status, reason);
   }

@@ -23,13 +23,13 @@ export const hls = {
     windowMs: setting(
       milliseconds(0),
       8000,
-      'How much an HLS playlist lists. In a cluster, keep linkWindowMs one segment longer.',
+      'How much an HLS playlist lists; more if the GOP is long. In a cluster, keep linkWindowMs one segment longer.',
     ),
     windowBytes: setting(bytes(1), 128 * 2 ** 20, 'Cap on the HLS segments held, for each stream.'),
     waitMs: setting(
       milliseconds(1),
       6000,
-      'How long an HLS request may wait for a stream, a part or a newer playlist.',
+      'How long an HLS request may wait for a stream, a part or a newer playlist. A new viewer of a live stream may wait twice this.',
     ),
     idleMs: setting(milliseconds(100), 15_000, 'Time without a request after which an HLS viewer or muxer ends.'),
     awaitedStreams: setting(integer(1, 1_000_000), 500, 'Streams without frames yet that HLS requests may wait for.'),

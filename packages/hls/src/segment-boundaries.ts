@@ -1,0 +1,136 @@
+import type { Frame } from '@headwater/media';
+import { MAX_SEGMENT_BYTES, MAX_SEGMENT_FRAMES, ROUNDING_MS } from './mark.ts';
+import type { TrackWatcher } from './track-watcher.ts';
+import { LAST_PICTURE_MS } from './video-samples.ts';
+
+/** The longest GOP that is waited for: to start with announced video, and to switch to new sound. */
+const KEYFRAME_WAIT_MS = 30_000;
+/** A longer step between frames is a pause, and says nothing about the frame rate. */
+const MAX_STEP_MS = 500;
+/** Of a pause of the whole stream that is longer than `overMs`, viewers are shown `keptMs`. They have waited already. */
+const SKIP = { overMs: 1000, keptMs: 500 };
+/**
+ * A keyframe ends a segment from this share of `segmentMs` on, so that rounding and jitter cannot make it miss by a
+ * little.
+ */
+const MIN_SEGMENT_SHARE = 0.9;
+/** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
+const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
+/** A long GOP is split so that its last segment is expected to be no shorter than this. */
+const MIN_REST_MS = 500;
+
+/** Decides, from the times and sizes of a publish's frames, where each segment ends. */
+export class SegmentBoundaries {
+  /** Of the segment so far. */
+  startMs = 0;
+  frames = 0;
+  bytes = 0;
+
+  readonly #video: TrackWatcher;
+  readonly #audio: TrackWatcher;
+  readonly #segmentMs: number;
+  readonly #targetMs: number;
+  #splitsGop = false;
+  /** The latest frame's time, and where the frames so far are expected to end. */
+  #latestMs = 0;
+  #endMs = 0;
+  /** How long the sound has run since the last picture. */
+  #soundAloneMs = 0;
+  /** The last keyframe's time (or else the first frame's), and the length of the GOP that it ended. */
+  #keyframeMs = Number.NaN;
+  #gopMs = Number.POSITIVE_INFINITY;
+  #lastSplitMs = Number.NEGATIVE_INFINITY;
+
+  constructor(video: TrackWatcher, audio: TrackWatcher, segmentMs: number, targetMs: number) {
+    this.#video = video;
+    this.#audio = audio;
+    this.#segmentMs = segmentMs;
+    this.#targetMs = targetMs;
+  }
+
+  /** The latest that the segment may end. */
+  get limitMs(): number {
+    return this.startMs + this.#targetMs + ROUNDING_MS;
+  }
+
+  /** Where the segment ends if no more frames come. */
+  get finalEndMs(): number {
+    const leader = this.#video.declared && this.#soundAloneMs <= MAX_STEP_MS ? this.#video : this.#audio;
+    return Math.min(Math.max(leader.lastMs + (leader.stepMs || LAST_PICTURE_MS), this.startMs), this.limitMs);
+  }
+
+  begin(startMs: number, splitsGop = false): void {
+    this.startMs = Math.round(startMs);
+    this.frames = 0;
+    this.bytes = 0;
+    this.#splitsGop = splitsGop;
+    if (splitsGop) this.#lastSplitMs = startMs;
+  }
+
+  /** Adds a frame to the segment. */
+  count({ data }: Frame): void {
+    this.frames++;
+    this.bytes += data.length;
+  }
+
+  /** Call it for every frame, after asking about it. */
+  note(frame: Frame): void {
+    const { kind, timestampMs, keyframe } = frame;
+    this.#soundAloneMs = this.#soundAloneMsAt(frame);
+    if (keyframe && timestampMs > this.#keyframeMs) this.#gopMs = timestampMs - this.#keyframeMs;
+    if (keyframe || Number.isNaN(this.#keyframeMs)) this.#keyframeMs = timestampMs;
+    const { stepMs } = kind === 'video' ? this.#video : this.#audio;
+    this.#latestMs = Math.max(this.#latestMs, timestampMs);
+    this.#endMs = Math.max(this.#endMs, timestampMs + Math.min(stepMs, this.#targetMs));
+  }
+
+  isKeyframeOverdue({ timestampMs }: Frame): boolean {
+    return timestampMs - this.#keyframeMs >= KEYFRAME_WAIT_MS;
+  }
+
+  /** Whether a new segment starts with this frame, which its watcher has taken. */
+  startsSegment(frame: Frame): boolean {
+    if (this.frames >= MAX_SEGMENT_FRAMES || this.bytes >= MAX_SEGMENT_BYTES) return true;
+    const video = this.#video;
+    const audio = this.#audio;
+    const elapsedMs = frame.timestampMs - this.startMs;
+    const haveTracksChanged = video.isChanged || audio.isChanged;
+    // Cut only at a frame of a track that is packaged, so that no segment is empty.
+    const isSound = frame.kind === 'audio' && audio.track !== undefined;
+    if (!video.track) return !audio.track || (isSound && (haveTracksChanged || elapsedMs >= this.#segmentMs));
+    if (frame.kind === 'audio') {
+      const isLong = isSound && audio.declared !== undefined && elapsedMs >= this.#targetMs;
+      return isLong && this.#soundAloneMsAt(frame) > ROUNDING_MS;
+    }
+    if (!frame.keyframe) return this.#mustSplit(frame) && video.stepMs > 0;
+    const followsLongGop = frame.timestampMs - this.#lastSplitMs < AFTER_LONG_GOP.forMs;
+    const isLong = elapsedMs >= this.#segmentMs * MIN_SEGMENT_SHARE;
+    return (
+      isLong || haveTracksChanged || this.#splitsGop || (followsLongGop && elapsedMs >= AFTER_LONG_GOP.minSegmentMs)
+    );
+  }
+
+  /** Where the segment ends, and where the one with this frame starts. What lies between is a pause to skip. */
+  cutBefore({ kind, timestampMs }: Frame): { previousEndMs: number; startMs: number } {
+    const { limitMs } = this;
+    const atMs = kind === 'video' ? timestampMs : Math.max(timestampMs, this.startMs);
+    const isPause = atMs > limitMs && atMs - this.#latestMs > SKIP.overMs;
+    const previousEndMs = Math.min(isPause ? Math.max(this.#endMs, this.startMs) + SKIP.keptMs : atMs, limitMs);
+    return { previousEndMs, startMs: isPause ? atMs - Math.max(this.#latestMs - previousEndMs, 0) : previousEndMs };
+  }
+
+  #soundAloneMsAt({ kind, timestampMs }: Frame): number {
+    if (kind === 'video') return 0;
+    return this.#soundAloneMs + Math.min(Math.max(this.#audio.stepMs, timestampMs - this.#latestMs), MAX_STEP_MS);
+  }
+
+  /** With no keyframe yet, cuts as late as the target duration allows, unless that would leave the GOP a tiny rest. */
+  #mustSplit({ timestampMs }: Frame): boolean {
+    const stepMs = Math.min(this.#video.stepMs, MAX_STEP_MS);
+    if (timestampMs + 2 * stepMs > this.limitMs) return true;
+    const expectedMs = this.#keyframeMs + this.#gopMs;
+    const restMs = expectedMs - timestampMs;
+    const isRestDue = restMs > 0 && restMs <= MIN_REST_MS && timestampMs - this.startMs >= MIN_REST_MS;
+    return isRestDue && expectedMs + stepMs > this.limitMs;
+  }
+}
