@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createFrame } from '@headwater/media';
 import { BufferSource, EncodedPacketSink, Input, MATROSKA } from 'mediabunny';
+import { expect } from 'vitest';
 import { temporaryFolder } from '../../../../test/kit/folders.ts';
 import { run, runOrThrow } from '../../../../test/kit/process.ts';
 import { statedSamples } from '../audio-packet.ts';
@@ -9,10 +10,10 @@ import { fragment } from '../mp4/fragment.ts';
 import { initSection } from '../mp4/init-section.ts';
 import { buildTrack } from '../track.ts';
 
-export const SILENT_PACKETS = 8;
+const SILENT_PACKETS = 8;
 const ENCODERS = { aac: 'aac', opus: 'libopus', flac: 'flac', mp3: 'libmp3lame', ac3: 'ac3' };
 
-/** A tone in each `[codec, layout, rate, options]`, as `{ codec, config, packets }`. */
+/** A tone in each `[codec, layout, rate, options]`, as `{ name, codec, config, packets }`. */
 export async function encodeTones(formats) {
   const file = join(temporaryFolder(), 'tones.mka');
   const args = formats.flatMap(([codec, layout, rate, options = ''], index) => {
@@ -27,7 +28,12 @@ export async function encodeTones(formats) {
   for (const [index, track] of (await input.getTracks()).entries()) {
     const packets = [];
     for await (const { data } of new EncodedPacketSink(track).packets()) packets.push(Buffer.from(data));
-    tones.push({ codec: formats[index][0], config: (await track.getDecoderConfig()).description, packets });
+    tones.push({
+      name: formats[index].join(' '),
+      codec: formats[index][0],
+      config: (await track.getDecoderConfig()).description,
+      packets,
+    });
   }
   return tones;
 }
@@ -52,7 +58,7 @@ export function withGap({ codec, config, packets }) {
 }
 
 /** Each file's interleaved samples as FFmpeg decodes them, checking CRCs, and what it complained of. */
-export async function decodeSounds(files) {
+async function decodeSounds(files) {
   const folder = temporaryFolder();
   const inputs = files.flatMap((file, index) => {
     writeFileSync(join(folder, `${index}.mp4`), file);
@@ -64,4 +70,23 @@ export async function decodeSounds(files) {
   return { errors: output, sounds: files.map((_, index) => read(index)) };
 }
 
-export const peakOf = (sound) => sound.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
+const peakOf = (sound) => sound.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
+
+/** Checks that each tone decodes across its gap: to the right length, silent there, and with no burst afterwards. */
+export async function expectSilentGaps(tones) {
+  const gapped = tones.map(withGap);
+  const { errors, sounds } = await decodeSounds(gapped.map(({ file }) => file));
+  expect(errors).toBe('');
+  for (const [index, { track, gap, samples }] of gapped.entries()) {
+    const { channels } = track.format;
+    const { name } = tones[index];
+    const peakIn = (from, to) => peakOf(sounds[index].subarray(from * channels, to * channels));
+    const tonePeak = peakIn(0, gap[0]);
+    expect.soft(sounds[index].length, name).toBe(samples * channels);
+    expect.soft(tonePeak, name).toBeGreaterThan(0.01);
+    // The transforms overlap, so the tone rings on into the first packets.
+    expect.soft(peakIn((gap[0] + gap[1]) / 2, gap[1]), name).toBeLessThan(2e-4);
+    expect.soft(peakIn(gap[1], samples), name).toBeGreaterThan(tonePeak / 2);
+    expect.soft(peakIn(gap[1], samples), name).toBeLessThan(tonePeak * 2);
+  }
+}
