@@ -110,6 +110,21 @@ test.concurrent('the release takes a configuration in which an app has an hlsCon
   expect(collections.apps).toEqual([{ id: 'paid', playAuth: 'token', hlsContainer: 'ts', takeover: 'replace' }]);
 });
 
+test.concurrent("the release lists and serves today's recordings", async () => {
+  const serve = await startServe({}, currentBuild.command);
+  await serve.api.put('/v1/apps/paid', { recording: { enabled: true } });
+  const publisher = await publishNumbered(serve.url(PATH));
+  await waitForRecordings(serve.api, PATH, 'a fragment', () => true);
+  publisher.close();
+  const [{ node: _, ...recording }] = await waitForRecordings(serve.api, PATH, 'the end', areFinished);
+  const { bytes } = await download(serve.api, recording.id);
+  await serve.stop();
+
+  const { api } = await startServe({ DATA_DIR: serve.variables.DATA_DIR }, released.command);
+  expect(await waitForRecordings(api, PATH, 'the file', areFinished)).toMatchObject([recording]);
+  expect((await download(api, recording.id)).bytes.equals(bytes)).toBe(true);
+});
+
 test.concurrent("a cluster opens the release's Redis data and recordings", async () => {
   const old = await startCluster({ edges: 0, command: released.command });
   const credentials = await fill(old.api, old.origins[0]);

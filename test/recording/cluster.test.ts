@@ -115,7 +115,11 @@ test('after kill -9 the next origin carries on with no gap, and the file that wa
 
   await cluster.add('origin', { DATA_DIR: victim.variables.DATA_DIR });
   const [repaired] = await waitForRecordings(api, 'live/real', 'the repaired file', areFinished);
-  expect((await download(api, repaired.id)).bytes.equals(whole)).toBe(true);
+  const { bytes, file } = await download(api, repaired.id);
+  const firstFragment = whole.indexOf('moof') - 4;
+  expect(bytes.subarray(firstFragment).equals(whole.subarray(firstFragment))).toBe(true);
+  expect(bytes.subarray(0, firstFragment).includes('stss')).toBe(true);
+  expect((await frameHashes(file)).video).toEqual(left.video);
   expect(repaired.durationMs / 1000).toBeCloseTo(left.video.length / 30, 0);
 
   await waitForRecordings(api, 'live/numbered', "the heir's file", (items) => items[1]?.node === heir.id);

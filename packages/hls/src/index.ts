@@ -8,6 +8,7 @@ export {
   type PlaylistView,
 } from './hls-muxer.ts';
 export type { Counters } from './mark.ts';
+export { MovieIndex } from './mp4/movie-index.ts';
 export { RecordingMuxer, type RecordingMuxerOptions } from './recording-muxer.ts';
 export { SegmentMarker, type SegmentMarkerOptions } from './segment-marker.ts';
 export { FIRST_SEGMENTS, type Start, type TimeShift } from './start.ts';

@@ -1,6 +1,7 @@
 import { type FileHandle, mkdir, open, readdir, readFile, rm, rmdir, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Semaphore, writeFileAtomically } from '@headwater/runtime';
+import { DEFAULT_ROTATE_SECONDS } from '@headwater/cluster';
+import { type Log, Semaphore, writeFileAtomically } from '@headwater/runtime';
 import { Catalog, type Entry } from './catalog.ts';
 import { encodeLabel, folderNameOf, LABEL_FILE, VERSION_FOLDER } from './layout.ts';
 
@@ -8,10 +9,15 @@ export interface ArchiveOptions {
   readonly dir: string;
   readonly bufferBytes: number;
   readonly minFreeBytes: number;
+  readonly log?: Log;
+  /** The `rotateSeconds` of this stream's app, if it has one. */
+  readonly rotateSecondsOf?: (path: string) => number | undefined;
 }
 
 /** Half of Node's thread pool. A disk that hangs must leave threads for name lookups and for checking tokens. */
 const DISK_THREADS = 2;
+/** An index is built in memory, and that of a day takes over 50 MB. */
+const INDEXES_AT_ONCE = 4;
 
 /** An origin's folder of recordings. */
 export class Archive {
@@ -20,6 +26,7 @@ export class Archive {
   readonly catalog = new Catalog();
   /** Every use of the disk goes through here. */
   readonly disk = new Semaphore(DISK_THREADS);
+  readonly indexing = new Semaphore(INDEXES_AT_ONCE);
   /** What all recordings together have waiting to be written. */
   waitingBytes = 0;
   /** Keeps an empty folder from being removed while a file is being made in it. */
@@ -34,13 +41,17 @@ export class Archive {
     return join(this.root, folderNameOf(path), name);
   }
 
+  rotateSecondsOf(path: string): number {
+    return this.options.rotateSecondsOf?.(path) ?? DEFAULT_ROTATE_SECONDS;
+  }
+
   create(entry: Entry): Promise<FileHandle> {
     return this.#changeFolder(async () => {
       const { path } = entry;
       const [labelFile, label] = [this.fileOf({ path, name: LABEL_FILE }), encodeLabel(path)];
       await mkdir(join(this.root, folderNameOf(path)), { recursive: true });
       if ((await readFile(labelFile, 'utf8').catch(() => '')) !== label) await writeFileAtomically(labelFile, label);
-      return open(this.fileOf(entry), 'ax');
+      return open(this.fileOf(entry), 'wx+');
     });
   }
 

@@ -19,7 +19,12 @@ const LAST_WRITES_MS = 5000;
 export function startRecording(node: NodeContext): void {
   const { hub, policy, settings, log, metrics } = node;
   const dir = settings.recording.dir ?? join(settings.dataDir, 'recordings');
-  const archive = new Archive({ ...settings.recording, dir });
+  const archive = new Archive({
+    ...settings.recording,
+    dir,
+    log,
+    rotateSecondsOf: (path) => policyOf(path)?.rotateSeconds,
+  });
   const housekeeping = new Housekeeping(archive, policy, log);
   const handover = new Handover(node.bus);
   const running = new Map<Publisher, Recorder>();

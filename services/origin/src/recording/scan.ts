@@ -1,10 +1,10 @@
-import { open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Log, messageOf } from '@headwater/runtime';
 import { type Archive, isMissing } from './archive.ts';
 import type { Entry } from './catalog.ts';
-import { decodeLabel, finishedName, LABEL_FILE, type ParsedName, parseName, startOf } from './layout.ts';
-import { measureWholeFragments } from './whole-fragments.ts';
+import { decodeLabel, LABEL_FILE, type ParsedName, parseName, startOf } from './layout.ts';
+import { RecordingFile } from './recording-file.ts';
 
 /** No writer leaves a file alone for this long, so its process id has since gone to another program. */
 const ABANDONED_MS = 60_000;
@@ -70,29 +70,14 @@ export class Scanner {
     if ('durationMs' in parsed) return catalog.add({ ...entry, durationMs: parsed.durationMs });
     // Two origins that are started in one place share the default folder.
     if (isAnotherProcess(parsed.writerPid) && Date.now() - mtimeMs < ABANDONED_MS) return;
-    await disk.run(() => this.#repair(entry));
+    await this.#repair(entry);
   }
 
   async #repair(entry: Entry): Promise<void> {
-    const { id, path } = entry;
-    const unfinished = this.#archive.fileOf(entry);
-    const whole = await cutToWholeFragments(unfinished);
-    if (!whole) return rm(unfinished);
-    const repaired = { ...entry, ...whole, name: finishedName(id, whole.durationMs) };
-    await rename(unfinished, this.#archive.fileOf(repaired));
-    this.#archive.catalog.add(repaired);
-    this.#log.info({ path, id, cutBytes: entry.bytes - whole.bytes }, 'repaired a recording that was left unfinished');
-  }
-}
-
-async function cutToWholeFragments(fileName: string): ReturnType<typeof measureWholeFragments> {
-  const file = await open(fileName, 'r+');
-  try {
-    const whole = await measureWholeFragments(file);
-    if (whole) await file.truncate(whole.bytes);
-    return whole;
-  } finally {
-    await file.close();
+    const cutBytes = await RecordingFile.repair(this.#archive, entry);
+    if (cutBytes === undefined) return;
+    this.#archive.catalog.add(entry);
+    this.#log.info({ path: entry.path, id: entry.id, cutBytes }, 'repaired a recording that was left unfinished');
   }
 }
 

@@ -25,6 +25,7 @@ export class Spool {
   readonly #listener: SpoolListener;
   readonly #inOrder = new Semaphore(1);
   #file: RecordingFile | undefined;
+  #finishing: Promise<void> | undefined;
   #hasFailedWrite = false;
 
   constructor(archive: Archive, path: string, listener: SpoolListener) {
@@ -56,14 +57,16 @@ export class Spool {
   }
 
   async #write(fragment: RecordingFragment, wallClockMs: number): Promise<void> {
-    const { newFile, bytes, durationMs } = fragment;
+    const { newFile } = fragment;
     try {
       if (newFile) {
-        await this.#finishFile();
+        // Indexing reads the whole file's fragments, which the next file need not wait for.
+        await this.#finishing;
+        this.#finishing = this.#finishFile();
         this.#file = await RecordingFile.create(this.#archive, this.#path, wallClockMs);
       }
       if (!this.#file) return;
-      await this.#file.append(newFile ? Buffer.concat([newFile.init, bytes]) : bytes, durationMs);
+      await this.#file.append(fragment);
       if (newFile) this.#listener.opened(this.#file.entry);
       this.#listener.written(fragment);
     } catch (error) {
@@ -76,6 +79,8 @@ export class Spool {
   async #finishFile(): Promise<void> {
     const file = this.#file;
     this.#file = undefined;
+    // Files are finished in order.
+    await this.#finishing;
     try {
       await file?.finish();
       if (file?.entry.isFinished) this.#listener.finished(file.entry);
