@@ -107,6 +107,8 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
     );
   }
   if (hint && hasParts) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
+  // hls.js takes a segment on the last line for the one that comes next, and fails when that brings a discontinuity.
+  else if (hasParts && !isEnded) lines.push('# The next part is not yet due.');
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
 }

@@ -114,7 +114,7 @@ export class VideoSamples {
     const { heldMs } = this;
     if (heldMs === undefined) return false;
     const atMs = heldMs + (this.#held?.isSync ? REPEAT_EVERY_MS.keyframe : REPEAT_EVERY_MS.other);
-    const repeat = atMs <= untilMs && this.#repeater.repeat();
+    const repeat = atMs <= untilMs && this.#repeater.repeat(0);
     if (!repeat) return false;
     this.settle(atMs);
     this.#lastShownTicks = Math.max(this.#lastShownTicks + 1, this.#heldTicks);

@@ -86,17 +86,15 @@ test('tracks stay exactly in step, and only a time in which neither has a frame 
   );
 });
 
-test('the pauses of a stream with one track are kept', () => {
-  fc.assert(
-    fc.property(pauses('both'), fc.constantFrom('audio', 'video'), origin, (plan, kind, originMs) => {
-      const times = timesOf(kind, plan);
-      // Pauses can run together, and one of more than two minutes counts as a jump.
-      fc.pre(times.every((ms, i) => ms - (times[i - 1] ?? 0) <= 120_000));
-      expect(moved(send(kind, times), originMs)).toBeUndefined();
-    }),
-    runs,
-  );
-});
+test.each(['audio', 'video'] as const)(
+  'a jump in a stream of %s alone is closed, or its viewers would wait it out',
+  (kind) => {
+    for (const fromMs of [100, 5000]) {
+      const placed = place(send(kind, [...every(100, 0, fromMs), ...every(100, 60_000, 65_000)]));
+      expect(65_000 + placed.at(-1).movedMs).toBeLessThanOrEqual(fromMs + 5100);
+    }
+  },
+);
 
 test('pictures that wait in the encoder through a pause keep their times', () => {
   fc.assert(
@@ -119,11 +117,14 @@ test.each(['audio', 'video'] as const)('%s that starts a minute late keeps its t
   );
 });
 
-test('a time-lapse keeps its times, with and without sound', () => {
+test('a time-lapse keeps its times, with and without sound, once it has shown its pace', () => {
   fc.assert(
     fc.property(deliveries, fc.constantFrom(0, 40_000, 120_000), origin, (how, soundMs, originMs) => {
       const sound = send('audio', every(STEP_MS.audio, 0, soundMs), how.audio);
-      expect(moved([...sound, ...send('video', every(15_000, 0, 120_000), how.video)], originMs)).toBeUndefined();
+      const placed = place([...sound, ...send('video', every(15_000, 0, 120_000), how.video)], originMs);
+      expect(new Set(placed.filter(({ wireMs }) => soundMs > 0 || wireMs > 0).map(({ movedMs }) => movedMs)).size).toBe(
+        1,
+      );
     }),
     { ...runs, numRuns: 40 },
   );

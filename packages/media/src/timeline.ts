@@ -27,8 +27,8 @@ export class TrackClock {
   fellAtMs = 0;
   lastMs = 0;
   stepMs = 1;
-  /** The last step forward, however long. */
-  gapMs = Number.POSITIVE_INFINITY;
+  /** Whether its last step was a long one, as each is in a time-lapse. */
+  isSlow = false;
   /** How long it has run far behind the stream's time, and that time when its last frame came. */
   lateMs = 0;
   seenAtMs = 0;
@@ -44,7 +44,7 @@ export class TrackClock {
  * A jump is removed by adding an offset. The other tracks adopt that offset when they reach the same jump, so they stay
  * in sync. A track that the offset does not fit has a separate clock, and keeps its own offset.
  *
- * A pause of one track is kept. A long pause of several at once looks just like a jump, and is closed like one.
+ * A pause of one track is kept. A long pause of the whole stream looks just like a jump, and is closed like one.
  */
 export class Timeline {
   #nowMs = 0;
@@ -75,7 +75,7 @@ export class Timeline {
       this.#chooseOffset(track, wireMs);
       ms = this.#resolve(wireMs, track.offsetMs);
     }
-    if (hasBegun && ms > track.fellAtMs) track.gapMs = ms - track.fellAtMs;
+    track.isSlow = hasBegun && stepMs > JITTER_MS;
     if (this.#nowMs - ms <= JUMP_MS) track.lateMs = 0;
     track.fellAtMs = ms;
     if (ms > track.lastMs) track.lastMs = ms;
@@ -122,14 +122,13 @@ export class Timeline {
     return formerMissMs <= JITTER_MS && missMs > JITTER_MS;
   }
 
-  /** Whether a timestamp far ahead is to be believed: that of a time-lapse, or of a still screen without sound. */
-  #endsPause(wireMs: number): boolean {
+  /** Whether a timestamp far ahead is to be believed: that of a time-lapse, with no other track running. */
+  #endsPause(track: TrackClock, wireMs: number): boolean {
     const aheadMs = this.#resolve(wireMs, this.#offsetMs) - this.#nowMs;
     if (!this.#started || aheadMs <= 0 || aheadMs > MAX_PAUSE_MS) return false;
     // If less than JUMP_MS were cut out, frames from before the cut could not be told from those after it.
     if (aheadMs - 2 * this.#lagMs <= JUMP_MS) return true;
-    const running = this.#tracks.filter(({ gapMs, lastMs }) => gapMs <= JUMP_MS && this.#nowMs - lastMs <= JUMP_MS);
-    return running.length < 2;
+    return track.isSlow && this.#tracks.every((other) => other.lastMs <= track.lastMs);
   }
 
   /** Whether a frame far behind the stream's time may keep its place. Counts it against the track's allowance. */
@@ -160,7 +159,7 @@ export class Timeline {
       offsetMs = track.offsetMs;
     } else if (!track.started && this.#fits(track, wireMs, this.#formerOffsetMs)) {
       offsetMs = this.#formerOffsetMs;
-    } else if (this.#endsPause(wireMs)) {
+    } else if (this.#endsPause(track, wireMs)) {
       offsetMs = this.#offsetMs;
     } else if (track.started && this.#mayRunLate(track, wireMs)) {
       offsetMs = track.offsetMs;

@@ -44,7 +44,8 @@ const RARE_H264_PROFILES: Record<string, string> = {
 
 /** Undefined for sound that plays everywhere. */
 export function audioCodecAdvice({ codec, firstByte }: Format): string | undefined {
-  if (codec === 'mp3') return `the sound is MP3, which HLS gives only in MPEG-TS (?container=ts); ${SEND_AAC}`;
+  if (codec === 'mp3')
+    return `the sound is MP3, which browsers play only from HLS in MPEG-TS, without low latency; ${SEND_AAC}`;
   if (codec === 'ac3') return `the sound is AC-3, which most browsers cannot play; ${SEND_AAC}`;
   const name = codec === 'other' ? (OLD_AUDIO[firstByte >> 4] ?? 'in an unknown codec') : LEFT_OUT_CODECS[codec];
   return name && `the sound is ${name}, ${LEFT_OUT}; ${SEND_AAC}`;
