@@ -15,6 +15,7 @@ export { type AmfObject, type AmfValue, ecmaArray, isAmfObject } from './amf/val
 export { buildAvcConfig, readAvcConfig } from './avc.ts';
 export { bareConfig, VP9_RECORD_BYTES } from './bare-config.ts';
 export { type BitReader, readBits } from './bit-reader.ts';
+export { BitWriter } from './bit-writer.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
 export { describePicture, type PictureFormat } from './describe-picture.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';

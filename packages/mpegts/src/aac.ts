@@ -1,5 +1,5 @@
 // AAC in a transport stream: ADTS where it can state the configuration, and otherwise LATM (ISO/IEC 14496-3, 1.7, 1.A).
-import { type BitReader, readBits } from '@headwater/media';
+import { type BitReader, BitWriter, readBits } from '@headwater/media';
 
 /** Both headers give a frame's length in 13 bits. */
 const MAX_FRAME_BYTES = 0x1fff;
@@ -14,23 +14,6 @@ const MAX_CONFIG_BYTES = 512;
 
 /** Gives the bytes that go before an audio frame of this size, or undefined if they cannot state such a size. */
 export type FrameHeader = (frameBytes: number) => Buffer | undefined;
-
-class BitWriter {
-  readonly bytes: number[] = [];
-  #position = 0;
-
-  bits(count: number, value: number): number {
-    for (let bit = count - 1; bit >= 0; bit--, this.#position++) {
-      const at = this.#position >> 3;
-      this.bytes[at] = (this.bytes[at] ?? 0) | (((value >> bit) & 1) << (7 - (this.#position & 7)));
-    }
-    return value;
-  }
-
-  align(): void {
-    this.#position = this.bytes.length * 8;
-  }
-}
 
 /** Undefined if ADTS cannot state this AudioSpecificConfig. HE-AAC is stated as its core, and decoders find the rest. */
 export function adtsHeaders(config: Buffer): FrameHeader | undefined {
@@ -62,7 +45,11 @@ export function adtsHeaders(config: Buffer): FrameHeader | undefined {
 /** A layout that has no number is spelt out in a program config element, which in ADTS leads the frame's own data. */
 function programConfig(reader: BitReader): number[] {
   const writer = new BitWriter();
-  const copy = (count: number) => writer.bits(count, reader.bits(count));
+  const copy = (count: number) => {
+    const value = reader.bits(count);
+    writer.bits(count, value);
+    return value;
+  };
   writer.bits(3, PROGRAM_CONFIG_ELEMENT);
   copy(10);
   const frontSideAndBack = copy(4) + copy(4) + copy(4);
@@ -71,9 +58,7 @@ function programConfig(reader: BitReader): number[] {
   for (const mixdownBits of [4, 4, 3]) if (copy(1)) copy(mixdownBits);
   for (let left = 5 * (frontSideAndBack + coupling) + 4 * lowFrequencyAndData; left > 0; left--) copy(1);
   // An empty comment, in place of the encoder's name.
-  writer.align();
-  writer.bits(8, 0);
-  return writer.bytes;
+  return [...writer.toBuffer(), 0];
 }
 
 /** Each frame states the whole configuration, so that a decoder can start at any. */
@@ -89,7 +74,7 @@ export function latmHeaders(config: Buffer): FrameHeader | undefined {
   for (const byte of config) writer.bits(8, byte);
   writer.bits(fillBits, 0);
   writer.bits(13, 0xff << 2); // Frames vary in length, and have no other data and no CRC.
-  const muxConfig = Buffer.from(writer.bytes);
+  const muxConfig = writer.toBuffer();
 
   return (frameBytes) => {
     const header = Buffer.allocUnsafe(3 + muxConfig.length + Math.floor(frameBytes / 255) + 1).fill(255);
