@@ -1,3 +1,4 @@
+import { createFrame } from '@headwater/media';
 import { describe, expect, test, vi } from 'vitest';
 import { readMp4 } from './read-mp4.fixture.ts';
 import {
@@ -21,6 +22,13 @@ import {
 
 const live = (toMs, options) => marked(both({ toMs }), { finish: false, ...options });
 const indexAt = (frames, ms) => frames.findIndex((frame) => frame.timestampMs >= ms);
+function vp9({ headerMs, ...span }) {
+  const frame = (init, hex) => createFrame({ kind: 'video', codec: 'vp9', payload: Buffer.from(hex, 'hex'), ...init });
+  const pictures = video({ ...span, codec: 'vp9' }).map(({ timestampMs, keyframe }) =>
+    frame({ timestampMs, keyframe }, keyframe ? '824983420009f005f6' : '86004092'),
+  );
+  return [frame({ timestampMs: headerMs, header: 'config' }, '000a820202020000'), ...pictures];
+}
 const inits = (muxer) => namesIn(muxer.mediaPlaylist()).filter((name) => name.endsWith('.mp4'));
 const kindsOf = (muxer) =>
   Promise.all(inits(muxer).map(async (name) => Object.keys(await readMp4(bytesOf(muxer, name))).join('+')));
@@ -73,6 +81,11 @@ describe('segments', () => {
     ['a picture that stops', [video({ toMs: 2000 }), audio({ toMs: 11_000 })], ['video+audio']],
     ['no keyframes', [video({ toMs: 35_000, gops: [] }), audio({ toMs: 35_000 })], ['audio']],
     ['a codec that cannot be carried', [video({ toMs: 3000 }), audio({ toMs: 3000, codec: 'alaw' })], ['video']],
+    [
+      'a new video codec whose header comes before the last of the old sound',
+      [video({ toMs: 2000 }), vp9({ headerMs: 1970, fromMs: 2000, toMs: 4000 }), audio({ toMs: 4000 })],
+      ['video+audio', 'video+audio'],
+    ],
     [
       'new headers',
       [both({ toMs: 2500 }), both({ fromMs: 2500, toMs: 5000, height: 1080, rate: 44100 })],

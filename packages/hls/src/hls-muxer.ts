@@ -178,7 +178,7 @@ export class HlsMuxer {
   /** An init section, a part or a segment, by the name that a playlist gave it. The chunks never change. */
   find(name: string): Lookup {
     for (const segment of this.#window.held.toReversed()) {
-      const file = name.startsWith(segment.prefix) && segment.find(name);
+      const file = segment.find(name);
       if (file) return { state: 'ready', ...file };
     }
     return { state: this.#stateOfMissing(name) };

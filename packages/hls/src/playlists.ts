@@ -29,7 +29,7 @@ const HOLD_BACK_PARTS = 3.05;
  */
 const SURPLUS_MS = { part: 0.001, inGop: 0.01, atEndOfGop: -0.2 };
 
-const seconds = (ms: number) => (ms / 1000).toFixed(6).replace(/000$/, '');
+const seconds = (ms: number) => (ms / 1000).toFixed(Number.isInteger(ms) ? 3 : 6);
 /** Escapes the characters with which a URI could end its attribute or its line. */
 const escaped = (uri: string) => uri.replace(/["\r\n]/g, encodeURIComponent);
 

@@ -47,6 +47,9 @@ export class Segment implements Counters {
   /** Of its parts, and of all that it holds. */
   mediaBytes = 0;
   sizeBytes = 0;
+  /** How the names of its media, and of its init sections, begin. */
+  readonly #stem: string;
+  readonly #initStem: string;
   readonly #undeclaredRuns: Run[] = [];
   readonly #made = new Map<string, MediaFile>();
   /** Goes in the names of files that other nodes may not have alike. */
@@ -58,6 +61,8 @@ export class Segment implements Counters {
     this.mark = mark;
     this.prefix = prefix;
     this.tracks = tracks;
+    this.#stem = `${prefix}${mark.mediaSequence}`;
+    this.#initStem = `${prefix}init${mark.discontinuitySequence}`;
   }
 
   get isClosed(): boolean {
@@ -77,16 +82,16 @@ export class Segment implements Counters {
   }
 
   get nextPartName(): string {
-    return `${this.prefix}${this.mark.mediaSequence}.${this.parts.length}${this.#difference}.m4s`;
+    return `${this.#stem}.${this.parts.length}${this.#difference}.m4s`;
   }
 
   nameIn(variant: Variant): string {
     const extension = variant.container === 'ts' ? 'ts' : 'm4s';
-    return `${this.prefix}${this.mark.mediaSequence}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
+    return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
   }
 
   initNameIn({ hasSound }: Variant): string {
-    return `${this.prefix}init${this.mark.discontinuitySequence}${hasSound ? '' : '.v'}.mp4`;
+    return `${this.#initStem}${hasSound ? '' : '.v'}.mp4`;
   }
 
   add({ runs, undeclaredRuns, durationMs, isIndependent }: PartSamples): void {
@@ -123,6 +128,7 @@ export class Segment implements Counters {
   }
 
   find(name: string): MediaFile | undefined {
+    if (!name.startsWith(this.#stem) && !name.startsWith(this.#initStem)) return undefined;
     const part = this.parts.find((each) => each.name === name);
     if (part) return this.#mp4([part.bytes]);
     for (const variant of VARIANTS) {

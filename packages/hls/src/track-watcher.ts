@@ -48,9 +48,10 @@ export class TrackWatcher {
     if (before?.data.equals(header.data)) return false;
     this.#headers = [...this.#headers.filter((each) => each !== before), header];
     this.#isHeaderNew = header.kind === 'video';
-    // Rebuild the track at once. Otherwise a keyframe before this track's next frame would start a segment without it.
-    const probe = this.track?.codec === header.codec || header.header === 'color' ? this.track?.probe : undefined;
-    this.#rebuild(probe ?? (header.kind === 'audio' ? header : undefined));
+    // Sound is rebuilt at once, or a keyframe before its next packet would start a segment without it. Video in another
+    // codec waits for its keyframe, so that sound before that does not start a segment without pictures.
+    const probe = this.track?.codec === header.codec ? this.track.probe : undefined;
+    if (probe || header.kind === 'audio') this.#rebuild(probe ?? header);
     return true;
   }
 
