@@ -80,7 +80,8 @@ async function broadcast(gop: number) {
 function measure({ screen }: Playback, joinedAtMs: number) {
   const share = (from: number, to: number) =>
     screen.numbers.filter((number) => number >= from && number < to).length / (to - from);
-  const times = [...screen.shownAtMs.values()];
+  // Decoders hold the last pictures back until the stream ends, which is no pause in play.
+  const times = [...screen.shownAtMs].filter(([number]) => number < STREAM_ENDS - 3 * FPS).map(([, atMs]) => atMs);
   // A player may begin at a later keyframe, but must then show at least the last five seconds.
   const first = Math.min(screen.numbers[0] ?? 0, ENCODER_LEAVES - 5 * FPS);
   return {
@@ -125,7 +126,7 @@ test.for([2, 8.3])(
     for (const { name, container, playback, shares, ends } of results) {
       const failed = Object.keys(shares).filter((stretch) => shares[stretch] < MIN_SHARE);
       if (!ends) failed.push('end');
-      const story = `${name} on ${container} showed ${ranges(playback.screen.numbers)}\n${playback.log().slice(-1000)}`;
+      const story = `${name} on ${container} showed ${ranges(playback.screen.numbers)}\n${playback.log().slice(-4000)}`;
       expect.soft(failed, story).toEqual([]);
     }
   },

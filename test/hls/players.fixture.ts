@@ -141,7 +141,7 @@ function unprepared(play: (url: string) => Promise<Playback>): Player {
 export const PLAYERS: Readonly<Record<string, Player>> = {
   'hls.js': inPage('hls.js/dist/hls.min.js', (url) => {
     const hls = new Hls();
-    hls.on(Hls.Events.ERROR, (_event, { details, fatal }) => complain(`${fatal ? 'fatal ' : ''}${details}`));
+    hls.on(Hls.Events.ERROR, (_event, { error, fatal }) => complain(`${fatal ? 'fatal: ' : ''}${error.message}`));
     hls.attachMedia(video);
     hls.loadSource(url);
   }),
