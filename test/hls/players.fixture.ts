@@ -36,6 +36,10 @@ function inPage(script: string | undefined, load: (url: string) => unknown): Pla
     let hasEnded = false;
     const page = await browser.newPage();
     page.on('pageerror', (error) => complaints.add(error.message));
+    // A video element's own error does not give the cause.
+    const devTools = await page.context().newCDPSession(page);
+    devTools.on('Media.playerErrorsRaised', ({ errors }) => complaints.add(JSON.stringify(errors)));
+    await devTools.send('Media.enable');
     await page.exposeFunction('show', (cells, atMs) => screen.show(cells, atMs));
     await page.exposeFunction('complain', (text) => void complaints.add(text));
     await page.exposeFunction('end', () => {
@@ -93,7 +97,7 @@ const UNPRIVILEGED =
 const vlc = program((url, pipe) => [
   ...UNPRIVILEGED,
   ...words('vlc --intf=dummy --ignore-config --no-dbus --no-metadata-network-access --no-osd --play-and-exit'),
-  ...words('--aout=adummy --vout=yuv --yuv-yuv4mpeg2 --yuv-chroma=I420'),
+  ...words('--aout=adummy --avcodec-hw=none --vout=yuv --yuv-yuv4mpeg2 --yuv-chroma=I420'),
   `--yuv-file=${pipe}`,
   url,
 ]);
