@@ -51,10 +51,7 @@ test.concurrent.each([
   for (const player of players) {
     expect((await player.exited).code).toBe(0);
     const played = player.stdout().match(/(?<=^0,.*, )[\da-f]{32}/gm);
-    // Where the numbers jump, as in the release, the new playlist replaces the old one and its last segment with it.
-    expect(played.slice(0, 120)).toEqual(video.slice(0, 120));
-    expect(played.slice(-video.length)).toEqual(video);
-    expect(played.length).toBeGreaterThanOrEqual(120 + video.length);
+    expect(played).toEqual([...video, ...video]);
   }
 });
 
