@@ -6,6 +6,8 @@ const TrunField = { dataOffset: 0x1, duration: 0x100, size: 0x200, flags: 0x400,
 const NOT_SYNC = 0x10000;
 const NORMAL_RATE = 0x10000;
 const EMPTY_EDIT = -1;
+/** VLC seeks too far by the length of an empty edit, so a first picture that is later than this is shown from 0. */
+const MAX_PICTURE_WAIT_SECONDS = 0.5;
 
 interface IndexedTrack {
   readonly trak: Buffer;
@@ -26,7 +28,9 @@ export class MovieIndex {
     for (const trak of childrenOf(moov, 'trak')) {
       const timescale = childOf(childOf(trak, 'mdia'), 'mdhd').readUInt32BE(20);
       if (timescale === 0) throw new Error('it is damaged: a track has no timescale');
-      this.#tracks.set(childOf(trak, 'tkhd').readUInt32BE(20), { trak, timescale, table: new SampleTable() });
+      const isVideo = childOf(childOf(trak, 'mdia'), 'hdlr').toString('latin1', 16, 20) === 'vide';
+      const table = new SampleTable(isVideo ? MAX_PICTURE_WAIT_SECONDS * timescale : Number.POSITIVE_INFINITY);
+      this.#tracks.set(childOf(trak, 'tkhd').readUInt32BE(20), { trak, timescale, table });
     }
   }
 

@@ -53,6 +53,13 @@ export class SampleTable {
   #hasCompositions = false;
   #hasNegativeCompositions = false;
 
+  readonly #maxStartTicks: number;
+
+  /** A first sample that is later than `maxStartTicks` is moved to 0, and lasts that much longer. */
+  constructor(maxStartTicks: number) {
+    this.#maxStartTicks = maxStartTicks;
+  }
+
   /** The next `samples` samples lie one after another from this place in the file. */
   addChunk(offset: number, samples: number): void {
     this.#chunkOffsets.uint(0, 2).uint(offset, 6);
@@ -64,15 +71,15 @@ export class SampleTable {
   /** The tables have durations and no times, so a hole or an overlap changes the duration of the sample before it. */
   addSample(ticks: number, durationTicks: number, compositionTicks: number, bytes: number, isSync: boolean): void {
     if (this.sampleCount === 0) {
-      this.startTicks = ticks;
-      this.#lastTicks = ticks;
+      this.startTicks = ticks > this.#maxStartTicks ? 0 : ticks;
+      this.#lastTicks = this.startTicks;
     } else {
       const step = Math.min(Math.max(ticks - this.#lastTicks, 1), MAX_UINT32);
       this.#durations.add(step);
       this.#lastTicks += step;
     }
     this.sampleCount++;
-    this.endTicks = this.#lastTicks + durationTicks;
+    this.endTicks = Math.max(this.#lastTicks, ticks) + durationTicks;
     this.shownFromTicks = Math.min(this.shownFromTicks, this.#lastTicks + compositionTicks);
     this.shownToTicks = Math.max(this.shownToTicks, this.endTicks + compositionTicks);
     this.#compositions.add(compositionTicks);
