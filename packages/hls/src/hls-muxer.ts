@@ -25,6 +25,8 @@ export interface HlsMuxerOptions {
   readonly maxBytes: number;
   /** Called after any change that may affect a playlist or a lookup, so that waiting requests can be checked again. */
   readonly changed?: () => void;
+  /** The wall clock. Default `Date.now`. */
+  readonly now?: () => number;
 }
 
 /**
@@ -55,6 +57,7 @@ const MEDIA_NAME = /^(\d{1,16})(?:\.\d{1,5}|\.v)?\.(?:m4s|ts)$/;
 export class HlsMuxer {
   readonly #window: SegmentWindow;
   readonly #changed: (() => void) | undefined;
+  readonly #now: () => number;
   #segmenter: Segmenter | undefined;
   #publishId: string | undefined;
   #prefix = '';
@@ -71,9 +74,10 @@ export class HlsMuxer {
   #state: 'live' | 'offline' | 'ended' = 'live';
   #hasChanged = false;
 
-  constructor({ windowMs, maxBytes, changed }: HlsMuxerOptions) {
+  constructor({ windowMs, maxBytes, changed, now = Date.now }: HlsMuxerOptions) {
     this.#window = new SegmentWindow(windowMs, maxBytes);
     this.#changed = changed;
+    this.#now = now;
   }
 
   /** Whether there is a playlist: one whole segment is enough. */
@@ -139,7 +143,7 @@ export class HlsMuxer {
 
   /** Where a new viewer starts. Undefined if no listed segment begins with a keyframe. */
   get start(): Start | undefined {
-    return findStart(this.#window.listed);
+    return findStart(this.#window.listed, this.#now());
   }
 
   /** What to offer a viewer, the best first. None if the container that it asks for cannot carry the stream. */
@@ -154,7 +158,7 @@ export class HlsMuxer {
   mediaPlaylist(uriOf: UriOf = (name) => name, { variant = MAIN, shift }: PlaylistView = {}): string | undefined {
     const { listed } = this.#window;
     const isEnded = this.#state === 'ended';
-    const [first, ...rest] = shift ? shifted(listed, isEnded ? { ...shift, delayMs: 0 } : shift) : listed;
+    const [first, ...rest] = shift ? shifted(listed, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now()) : listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist({ segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded }, uriOf);

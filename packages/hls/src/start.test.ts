@@ -39,6 +39,17 @@ describe('a new viewer', () => {
     },
   );
 
+  test('of a long GOP is given the rest in time when the encoder leaves', () => {
+    const muxer = muxerAt(live(both({ toMs: 24_000, gops: [250] })), 23_000);
+    const { shift } = muxer.start;
+    muxer.goOffline();
+    const counts = [0, 2000, 2500, 2500].map((stepMs) => {
+      muxer.nowMs += stepMs;
+      return listOf(muxer, shift).length;
+    });
+    expect(counts).toEqual([3, 4, 5, 6]);
+  });
+
   test('can start on a node that has only the last GOP, even if sound came before the first picture', () => {
     const frames = live(interleave(audio({ toMs: 20_000 }), video({ fromMs: 50, toMs: 20_000, gops: [250] })));
     for (const ms of [8000, 16_000]) expect(muxerAt(frames, ms, lastKeyframeBefore(frames, ms)).start.segments).toBe(3);
@@ -46,7 +57,7 @@ describe('a new viewer', () => {
 
   test('starts after a track that came late, since browsers cannot add one', () => {
     const frames = live(interleave(video({ toMs: 12_000 }), audio({ fromMs: 5500, toMs: 12_000 })));
-    expect(muxerAt(frames, 7500).start).toEqual({ segments: 1, shift: { mediaSequence: 6, delayMs: 0 } });
+    expect(muxerAt(frames, 7500).start).toMatchObject({ segments: 1, shift: { mediaSequence: 6 } });
   });
 });
 

@@ -14,6 +14,7 @@ const HEAD_START_MS = 1500;
 export interface TimeShift {
   /** Of the first segment. */
   readonly mediaSequence: number;
+  /** How long after its end, by its program date, a segment is listed. So the rest still comes if the encoder leaves. */
   readonly delayMs: number;
 }
 
@@ -29,7 +30,7 @@ export interface Start {
  * Players start three segments or three target durations from the end, or in the open segment if they have low
  * latency. Many fail if that segment has no keyframe, or if a track comes or goes after it.
  */
-export function findStart(listed: readonly Segment[]): Start | undefined {
+export function findStart(listed: readonly Segment[], nowMs: number): Start | undefined {
   const newest = listed.at(-1);
   if (!newest) return undefined;
   const kindsOf = ({ tracks }: Segment) => tracks.map(({ codec }) => codec).join();
@@ -44,27 +45,28 @@ export function findStart(listed: readonly Segment[]): Start | undefined {
   const isSafe = (segment: Segment) =>
     alike.includes(segment) && (segment.parts.length > 0 ? segment.isIndependent : !splitsGop(segment.mark));
   if (withinReach(listed).every(isSafe)) return { segments, shift: undefined };
-  const afterFourth = listed.slice(listed.indexOf(first) + FIRST_SEGMENTS + 1);
-  const delayMs = segments < FIRST_SEGMENTS ? 0 : Math.round(durationMsOf(afterFourth)) + HEAD_START_MS;
+  const fourth = listed[listed.indexOf(first) + FIRST_SEGMENTS] ?? newest;
+  const delayMs = Math.round(nowMs - endDateMsOf(fourth)) + (segments < FIRST_SEGMENTS ? 0 : HEAD_START_MS);
   return { segments, shift: { mediaSequence: first.mediaSequence, delayMs } };
 }
 
 /** The whole segments that a time-shifted viewer is shown. */
-export function shifted(listed: readonly Segment[], { mediaSequence, delayMs }: TimeShift): Segment[] {
+export function shifted(listed: readonly Segment[], { mediaSequence, delayMs }: TimeShift, nowMs: number): Segment[] {
   const firstAt = listed.findIndex((each) => each.mediaSequence === mediaSequence && each.isClosed);
   const own = listed.slice(Math.max(firstAt, 0));
-  const totalMs = durationMsOf(own);
-  let endMs = 0;
-  return own.filter(({ isClosed, durationMs, mark }, index) => {
+  const isDue = (segment: Segment) => segment.isClosed && endDateMsOf(segment) + delayMs <= nowMs;
+  let shownMs = 0;
+  const count = own.findIndex((segment, index) => {
     // A playlist that has lost its head must last three target durations, even if the window has shrunk.
-    const isNeeded = index < FIRST_SEGMENTS || (firstAt < 0 && endMs < 3 * mark.targetDurationMs);
-    endMs += durationMs;
-    return isClosed && (isNeeded || totalMs - endMs >= delayMs);
+    const isNeeded = index < FIRST_SEGMENTS || (firstAt < 0 && shownMs < 3 * segment.mark.targetDurationMs);
+    shownMs += segment.durationMs;
+    return !(isNeeded ? segment.isClosed : isDue(segment));
   });
+  return count < 0 ? own : own.slice(0, count);
 }
 
-function durationMsOf(segments: readonly Segment[]): number {
-  return segments.reduce((sum, { durationMs }) => sum + durationMs, 0);
+function endDateMsOf({ mark, durationMs }: Segment): number {
+  return mark.wallClockMs + durationMs;
 }
 
 /** The last segments, among which any player will start. */

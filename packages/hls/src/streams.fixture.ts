@@ -5,7 +5,12 @@ import { decodeMark, isSegmentMark } from './mark.ts';
 export const WALL_MS = Date.UTC(2026, 5, 1);
 export const ZERO = { mediaSequence: 0, discontinuitySequence: 0 };
 
-export const createMuxer = (options) => new HlsMuxer({ windowMs: 16_000, maxBytes: 128 * 1024 * 1024, ...options });
+/** Its clock stands at `muxer.nowMs` of the stream, which `feed` moves to the last frame. */
+export function createMuxer(options) {
+  const now = () => WALL_MS + muxer.nowMs;
+  const muxer = new HlsMuxer({ windowMs: 16_000, maxBytes: 128 * 1024 * 1024, now, ...options });
+  return Object.assign(muxer, { nowMs: 0 });
+}
 export const createMarker = (counters, options) =>
   new SegmentMarker(counters, { segmentMs: 1000, targetDurationSeconds: 4, partMs: 350, ...options });
 
@@ -65,6 +70,7 @@ export function marked(frames, { counters = ZERO, finish = true, ...options } = 
 export function feed(muxer, frames, { publishId = 'a', from = 0, to = frames.length } = {}) {
   const headers = frames.slice(0, from).filter((frame) => frame.header);
   const lent = frames.slice(from, to).map(kept);
+  muxer.nowMs = Math.max(muxer.nowMs, lent.at(-1)?.timestampMs ?? 0);
   muxer.write({ publishId, sequence: from, headers, frames: lent });
   for (const frame of lent) frame.data.fill(0xee);
   return muxer;

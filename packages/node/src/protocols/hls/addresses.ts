@@ -54,7 +54,7 @@ export function containerOf({ query }: HttpRequest): Container | undefined {
 /** What a media playlist's address says that it shows. */
 export function viewOf({ query }: HttpRequest): { variant: Variant; shift: TimeShift | undefined } {
   const variant = Object.entries(VARIANTS).find(([name]) => name === query.get(PLAYLIST))?.[1] ?? MAIN;
-  const [, mediaSequence, delayMs] = /^(\d{1,15})-(\d{1,6})$/.exec(query.get(TIME_SHIFT) ?? '')?.map(Number) ?? [];
+  const [, mediaSequence, delayMs] = /^(\d{1,15})_(-?\d{1,15})$/.exec(query.get(TIME_SHIFT) ?? '')?.map(Number) ?? [];
   const isShifted = mediaSequence !== undefined && delayMs !== undefined;
   return { variant, shift: isShifted ? { mediaSequence, delayMs } : undefined };
 }
@@ -79,7 +79,7 @@ export function playlistUri(
   const isIt = ({ container, hasSound }: Variant) => container === variant.container && hasSound === variant.hasSound;
   const query = ownQueryOf(request);
   query.set(PLAYLIST, Object.entries(VARIANTS).find(([, each]) => isIt(each))?.[0] ?? '');
-  if (shift) query.set(TIME_SHIFT, `${shift.mediaSequence}-${shift.delayMs}`);
+  if (shift) query.set(TIME_SHIFT, `${shift.mediaSequence}_${shift.delayMs}`);
   query.set(RESUME_TOKEN, resumeToken);
   return `${stemOf(request)}.m3u8?${query}`;
 }
