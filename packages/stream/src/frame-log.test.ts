@@ -28,3 +28,24 @@ test('tapes that share their pages each give back what they were given, whatever
     { seed: 1, numRuns: 50 },
   );
 });
+
+test('frames that are prepended come before those that were held, even where others have been discarded', () => {
+  const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 70_000 }), fc.constant(32_755)), { maxLength: 4 });
+  fc.assert(
+    fc.property(sizes, sizes, sizes, sizes, (...groups) => {
+      const [discarded, earlier, held, later] = groups.map((group, at) =>
+        group.flatMap((bytes, index) => frames(`K${10 * at + index}`, bytes)),
+      );
+      const log = new FrameLog();
+      for (const frame of discarded) log.append(frame);
+      let offset = log.endOffset;
+      for (const frame of held) log.append(frame);
+      log.discardBefore(offset);
+      for (const frame of earlier.toReversed()) offset = log.prepend(frame, offset);
+      for (const frame of later) log.append(frame);
+      const digest = ({ timestampMs, data }) => [timestampMs, data.toString('base64')];
+      expect(log.readFrom(offset).map(digest)).toEqual([...earlier, ...held, ...later].map(digest));
+    }),
+    { seed: 1, numRuns: 50 },
+  );
+});

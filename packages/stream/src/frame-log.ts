@@ -10,6 +10,18 @@ const sparePages: Buffer[] = [];
 const prefix = Buffer.alloc(PREFIX_BYTES);
 const prefixView = new DataView(prefix.buffer, prefix.byteOffset);
 
+function takePage(): Buffer {
+  return sparePages.pop() ?? Buffer.allocUnsafeSlow(PAGE_BYTES);
+}
+
+/** Valid until the next call. */
+function prefixOf({ kind, timestampMs, data }: Frame): Buffer {
+  prefixView.setUint8(0, KINDS.indexOf(kind));
+  prefixView.setUint32(1, data.length, true);
+  prefixView.setFloat64(5, timestampMs, true);
+  return prefix;
+}
+
 /**
  * A queue of frames, packed into pages that are used again. Frames that were kept as objects would outlive the young
  * generation and force a full garbage collection for every 64 MiB of video, which costs more than the whole relay.
@@ -17,7 +29,7 @@ const prefixView = new DataView(prefix.buffer, prefix.byteOffset);
  */
 export class FrameLog {
   readonly #pages: Buffer[] = [];
-  /** Offsets count from the first byte ever written. */
+  /** Offsets count from the first byte ever appended, so those of prepended frames may be negative. */
   #firstPageOffset = 0;
   #endOffset = 0;
 
@@ -26,12 +38,18 @@ export class FrameLog {
     return this.#endOffset;
   }
 
-  append({ kind, timestampMs, data }: Frame): void {
-    prefixView.setUint8(0, KINDS.indexOf(kind));
-    prefixView.setUint32(1, data.length, true);
-    prefixView.setFloat64(5, timestampMs, true);
-    this.#write(prefix);
-    this.#write(data);
+  append(frame: Frame): void {
+    this.#write(prefixOf(frame));
+    this.#write(frame.data);
+  }
+
+  /** Puts a frame before the first, which starts at `firstOffset`. Returns where the new one starts. */
+  prepend(frame: Frame, firstOffset: number): number {
+    const offset = firstOffset - PREFIX_BYTES - frame.data.length;
+    for (; this.#firstPageOffset > offset; this.#firstPageOffset -= PAGE_BYTES) this.#pages.unshift(takePage());
+    this.#overwrite(offset, prefixOf(frame));
+    this.#overwrite(offset + PREFIX_BYTES, frame.data);
+    return offset;
   }
 
   /** The frames from the one that starts at `offset` to the end: in `memory` if they fit, else in their own. */
@@ -60,11 +78,18 @@ export class FrameLog {
     sparePages.push(...pages.slice(0, MAX_SPARE_PAGES - sparePages.length));
   }
 
+  #overwrite(offset: number, bytes: Buffer): void {
+    for (let copied = 0; copied < bytes.length; ) {
+      const position = offset + copied - this.#firstPageOffset;
+      copied += bytes.copy(this.#pages[Math.floor(position / PAGE_BYTES)] as Buffer, position % PAGE_BYTES, copied);
+    }
+  }
+
   #write(bytes: Buffer): void {
     const { length } = bytes;
     for (let written = 0; written < length; ) {
       const position = this.#endOffset % PAGE_BYTES;
-      if (position === 0) this.#pages.push(sparePages.pop() ?? Buffer.allocUnsafeSlow(PAGE_BYTES));
+      if (position === 0) this.#pages.push(takePage());
       const count = Math.min(length - written, PAGE_BYTES - position);
       const page = this.#pages[this.#pages.length - 1] as Buffer;
       page.set(count === length ? bytes : bytes.subarray(written, written + count), position);

@@ -36,6 +36,19 @@ const RUN_BYTES = 1024 * 1024;
 /** Bounds the runs of a publisher that calls every tiny frame a keyframe. */
 const MAX_RUNS = 4096;
 
+/** Undefined if the frame belongs to the current run. */
+function runStartedBy(
+  { timestampMs, keyframe }: Frame,
+  current: Run | undefined,
+  sequence: number,
+  headers: readonly Frame[],
+  startByte: number,
+): Run | undefined {
+  const hasRoom = current && timestampMs - current.startMs < RUN_MS && startByte - current.startByte < RUN_BYTES;
+  if (hasRoom && !keyframe) return undefined;
+  return { sequence, headers, startMs: timestampMs, arrivedMs: performance.now(), startByte, isKeyframe: keyframe };
+}
+
 /** A crowd that joins many streams would otherwise leave a GOP of garbage behind each viewer. */
 const lentMemory = Buffer.allocUnsafeSlow(2 * 1024 * 1024);
 let lent: { readonly history: History; readonly sequence: number; readonly gop: Excerpt } | undefined;
@@ -43,12 +56,12 @@ let lent: { readonly history: History; readonly sequence: number; readonly gop: 
 /** The recent frames of one publish: the last GOP for joining viewers, and a longer window for links that resume. */
 export class History {
   /** That of the first frame that it ever held. */
-  readonly firstSequence: number;
+  firstSequence: number;
   /** While set, only `windowBytes` makes it let anything go. */
   isPinned = false;
   readonly #options: HistoryOptions;
   readonly #log = new FrameLog();
-  readonly #runs: Run[] = [];
+  #runs: Run[] = [];
   /** Where each video track's last GOP starts. */
   readonly #gopStarts = new Map<number, Run>();
   #headers: readonly Frame[];
@@ -108,14 +121,31 @@ export class History {
     return lent.gop;
   }
 
-  /** A history that starts with `earlier` and goes on with this one; or this one, if the two do not join up. */
-  withEarlier(earlier: Excerpt): History {
-    const held = this.window();
-    const count = held.sequence - earlier.sequence;
-    if (count <= 0 || count > earlier.frames.length) return this;
-    const history = new History(this.#options, earlier.sequence, earlier.headers);
-    history.append([...earlier.frames.slice(0, count), ...held.frames]);
-    return history;
+  /** Adds older frames to its start, if they join up with it. What it holds is not copied. */
+  prepend(earlier: Excerpt): void {
+    const count = (this.#runs[0]?.sequence ?? this.#sequence) - earlier.sequence;
+    if (count <= 0 || count > earlier.frames.length) return;
+    const frames = earlier.frames.slice(0, count);
+    let offset = this.#runs[0]?.startByte ?? this.#log.endOffset;
+    const startBytes = frames.toReversed().map((frame) => {
+      offset = this.#log.prepend(frame, offset);
+      return offset;
+    });
+
+    const runs: Run[] = [];
+    const heldTracks = new Set(this.#gopStarts.keys());
+    let headers = earlier.headers.reduce(withHeader, []);
+    for (const [index, frame] of frames.entries()) {
+      const run = runStartedBy(frame, runs.at(-1), earlier.sequence + index, headers, startBytes.pop() as number);
+      if (run) runs.push(run);
+      if (run?.isKeyframe && !heldTracks.has(frame.track)) this.#gopStarts.set(frame.track, run);
+      if (frame.header) headers = withHeader(headers, frame);
+    }
+    this.#runs = [...runs, ...this.#runs].slice(-MAX_RUNS);
+    for (const [track, run] of this.#gopStarts) if (!this.#runs.includes(run)) this.#gopStarts.delete(track);
+    this.firstSequence = earlier.sequence;
+    if (lent?.history === this) lent = undefined;
+    this.#trim(this.#runs.at(-1) as Run);
   }
 
   /** Everything that is held. */
@@ -144,22 +174,12 @@ export class History {
     return { sequence: from.sequence, headers: from.headers, frames: this.#log.readFrom(from.startByte, memory) };
   }
 
-  #cutBefore({ timestampMs, keyframe, track }: Frame): void {
+  #cutBefore(frame: Frame): void {
     const current = this.#runs[this.#runs.length - 1];
-    const startByte = this.#log.endOffset;
-    const hasRoom = current && timestampMs - current.startMs < RUN_MS && startByte - current.startByte < RUN_BYTES;
-    if (hasRoom && !keyframe) return;
-    const arrivedMs = performance.now();
-    const run = {
-      sequence: this.#sequence,
-      headers: this.#headers,
-      startMs: timestampMs,
-      arrivedMs,
-      startByte,
-      isKeyframe: keyframe,
-    };
+    const run = runStartedBy(frame, current, this.#sequence, this.#headers, this.#log.endOffset);
+    if (!run) return;
     this.#runs.push(run);
-    if (keyframe) this.#gopStarts.set(track, run);
+    if (frame.keyframe) this.#gopStarts.set(frame.track, run);
     this.#trim(run);
   }
 

@@ -247,10 +247,10 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** Goes on with the same history. A replay may reach further back than that does, and is then added to its start. */
   #continue(publish: Publish, batch: Batch): Publish {
-    const history =
-      batch.sequence < publish.history.firstSequence ? publish.history.withEarlier(batch) : publish.history;
-    const isSame = publish.epoch === this.#epoch && history === publish.history;
-    return isSame ? publish : { publishId: publish.publishId, epoch: this.#epoch, history };
+    if (batch.sequence < publish.history.firstSequence) publish.history.prepend(batch);
+    return publish.epoch === this.#epoch
+      ? publish
+      : { publishId: publish.publishId, epoch: this.#epoch, history: publish.history };
   }
 
   #prepend(batch: Batch): void {

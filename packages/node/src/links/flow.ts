@@ -36,6 +36,8 @@ export class Flow {
   #writtenBytes = 0;
   #ackedBytes = 0;
   #backfillFlights = 0;
+  /** From when live frames use up the window, until the queue on the link is short again. */
+  #isFilled = false;
   #acked: LivePoint | undefined;
   #roundTripMs = Number.POSITIVE_INFINITY;
   /** In bytes a millisecond. */
@@ -62,9 +64,12 @@ export class Flow {
     return this.#inFlightBytes < Math.max(this.#bytesFor(QUEUE_MS.live), acrossLossBytes, leastBytes);
   }
 
-  /** One piece of backfill may always be in flight, since its acknowledgement shows whether there is room for more. */
+  /**
+   * One piece of backfill may be in flight as a probe, since its acknowledgement shows whether there is room for more.
+   * Once live frames have filled the link there is none, and a probe would only add to the wait after each lost packet.
+   */
   get hasSpareRoom(): boolean {
-    return this.#backfillFlights === 0 ? this.hasRoom : this.#inFlightBytes < this.#bytesFor(QUEUE_MS.backfill);
+    return this.#backfillFlights === 0 && !this.#isFilled ? this.hasRoom : this.#hasShortQueue;
   }
 
   /** What the link carries in about a tick. */
@@ -76,6 +81,7 @@ export class Flow {
     this.#writtenBytes += bytes;
     if (!live) this.#backfillFlights++;
     this.#flights.push({ writtenBytes: this.#writtenBytes, ackedBytes: this.#ackedBytes, sentMs: nowMs, live });
+    if (live && !this.hasRoom) this.#isFilled = true;
   }
 
   noteRoundTrip(ms: number): void {
@@ -96,6 +102,11 @@ export class Flow {
     const elapsedMs = Math.max(nowMs - last.sentMs, 1);
     this.noteRoundTrip(elapsedMs);
     this.#noteRate((last.writtenBytes - last.ackedBytes) / elapsedMs, nowMs);
+    if (this.#hasShortQueue) this.#isFilled = false;
+  }
+
+  get #hasShortQueue(): boolean {
+    return this.#inFlightBytes < this.#bytesFor(QUEUE_MS.backfill);
   }
 
   get #inFlightBytes(): number {
