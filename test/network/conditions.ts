@@ -23,11 +23,12 @@ export const BYTES_PER_PICTURE = (MBIT * 1e6) / 8 / FPS;
 const KEYFRAME_RATIO = 6;
 
 /** For `publishNumbered`: a stream shaped like an encoder's. */
-export const ENCODER = {
-  gop: GOP,
-  keyframeRatio: KEYFRAME_RATIO,
-  frameBytes: Math.round((BYTES_PER_PICTURE * GOP) / (GOP - 1 + KEYFRAME_RATIO)),
-};
+export function encoderOf(mbit: number, gop: number) {
+  const frameBytes = Math.round((((mbit * 1e6) / 8 / FPS) * gop) / (gop - 1 + KEYFRAME_RATIO));
+  return { gop, keyframeRatio: KEYFRAME_RATIO, frameBytes };
+}
+
+export const ENCODER = encoderOf(MBIT, GOP);
 
 /** In a push the encoder is at the far site, and in a pull the viewers are. */
 export const DIRECTIONS = ['push', 'pull'] as const;

@@ -7,6 +7,7 @@ export type {
   DrainingOutput,
   Gap,
   Output,
+  OutputWatch,
   Reader,
   ReaderLabel,
   SheddingOptions,

@@ -17,8 +17,23 @@ export interface Output<Chunk> {
 export interface DrainingOutput<Chunk> extends Output<Chunk> {
   /** Calls back once, never during this call, when all that has been written so far has been taken. */
   whenDrained(callback: () => void): void;
+  /** All that has been written, as it goes on the wire. */
+  readonly writtenBytes: number;
+  /**
+   * Tells now and then how much of that the other end has taken. Where the system does not say, the figure is not exact:
+   * it includes what the kernel still holds.
+   */
+  watch(listener: (takenBytes: number, isExact: boolean) => void): OutputWatch;
+  /** Ends the connection at once, with whatever has not been sent. */
+  reset(): void;
   /** Shows all that the reader starts with, before that is written in pieces. */
   preview?(chunk: Chunk): void;
+}
+
+export interface OutputWatch {
+  /** While it is urgent, the listener is told several times a second. */
+  setUrgent(isUrgent: boolean): void;
+  stop(): void;
 }
 
 /** With the next frame, at the last keyframe, as far back as the stream remembers, or at a given frame. */

@@ -7,6 +7,7 @@ import { type SheddingOwner, SheddingReader } from './shedding-reader.ts';
 import { SocketReader } from './socket-reader.ts';
 
 export interface ReadersListener {
+  gopMs(): number;
   left(): void;
   gap(reader: ReaderLabel, gap: Gap): void;
   failure(reader: ReaderLabel, error: Error): void;
@@ -42,6 +43,10 @@ export class Readers implements SheddingOwner {
 
   get batchReaders(): ReadonlySet<BatchReader> {
     return this.#batchReaders;
+  }
+
+  get gopMs(): number {
+    return this.#listener.gopMs();
   }
 
   get slowPublisher(): boolean {

@@ -18,6 +18,11 @@ export function isPicture({ kind, header }: Frame): boolean {
   return kind === 'video' && !header;
 }
 
+/** Headers and data may carry any time, so only pictures and sound say where a stream is. */
+export function isTimed({ kind, header }: Frame): boolean {
+  return kind !== 'data' && !header;
+}
+
 /** Frames that a socket is not ready for. Unlike bytes that have been written to it, they can still be dropped. */
 export class SendQueue {
   /** `restart` stands where a new publish begins, or frames are missing. */
@@ -38,10 +43,10 @@ export class SendQueue {
     return this.#newestMs;
   }
 
-  /** The timestamp of the next picture or sound. Headers and data may carry any time. */
+  /** The timestamp of the next picture or sound. */
   get oldestMs(): number | undefined {
     for (const entry of this.#entries) {
-      if (entry !== 'restart' && entry.frame.kind !== 'data' && !entry.frame.header) return entry.frame.timestampMs;
+      if (entry !== 'restart' && isTimed(entry.frame)) return entry.frame.timestampMs;
     }
     return undefined;
   }

@@ -11,6 +11,8 @@ export function slackBytesAt(bitsPerSecond: number): number {
 }
 
 export interface SheddingOwner extends ReaderOwner {
+  /** The length of the stream's last whole GOP, or 0. */
+  readonly gopMs: number;
   /** Moves the reader to the serializer for its present tracks. */
   regroup(reader: SheddingReader<unknown>): void;
   /** Undefined once the reader has been removed. */

@@ -22,6 +22,11 @@ class FakeSocket {
   #written = 0;
   #accepted = 0;
   #sent = 0;
+  #watch;
+  /** Whether the kernel tells what it holds. */
+  isExact = true;
+  wasReset = false;
+  readings = 0;
 
   constructor(
     public bytesPerSecond,
@@ -46,13 +51,42 @@ class FakeSocket {
     this.#onDrained.push(callback);
   }
 
+  get writtenBytes() {
+    return this.#written;
+  }
+
+  watch(listener) {
+    const watch = { listener, isUrgent: false, atMs: performance.now() };
+    this.#watch = watch;
+    return {
+      setUrgent: (isUrgent) => Object.assign(watch, { isUrgent }),
+      stop: () => {
+        this.#watch = undefined;
+      },
+    };
+  }
+
+  get isWatched() {
+    return this.#watch !== undefined;
+  }
+
+  reset() {
+    this.wasReset = true;
+  }
+
   run(ms) {
+    if (this.wasReset) return;
     this.#sent = Math.min(this.#sent + (this.bytesPerSecond * ms) / 1000, this.#accepted);
     while (this.#inFlight[0]?.end <= this.#sent) {
       this.received.push({ ...this.#inFlight.shift().frame, atMs: performance.now() });
     }
     if (this.#accepted - this.#sent <= (this.bufferBytes * 2) / 3) this.#accept();
     if (this.backlogBytes === 0) for (const callback of this.#onDrained.splice(0)) callback();
+    const watch = this.#watch;
+    if (!watch || performance.now() - watch.atMs < (watch.isUrgent ? 240 : 1480)) return;
+    watch.atMs = performance.now();
+    this.readings++;
+    watch.listener(this.isExact ? Math.floor(this.#sent) : this.#accepted, this.isExact);
   }
 
   #accept() {
@@ -60,19 +94,19 @@ class FakeSocket {
   }
 }
 
-/** A live stream of about 5.6 Mbit/s, whose keyframes are six times the size of its other pictures. */
-function startShow(gopMs = 2000) {
+/** A live stream, by default of about 5.6 Mbit/s, whose keyframes are six times the size of its other pictures. */
+function startShow(gopMs = 2000, pictureBytes = PICTURE_BYTES) {
   const rig = createStream({ gopBytes: 32 * KIB * KIB });
   const feed = rig.publish();
   const startMs = performance.now();
-  const bytesPerSecond = (1000 / FRAME_MS) * (PICTURE_BYTES + SOUND_BYTES) + (5 * PICTURE_BYTES * 1000) / gopMs;
+  const bytesPerSecond = (1000 / FRAME_MS) * (pictureBytes + SOUND_BYTES) + (5 * pictureBytes * 1000) / gopMs;
   const sockets = [];
   let nextMs = 0;
 
   function sendDue() {
     const due = [];
     for (; nextMs <= performance.now() - startMs; nextMs += FRAME_MS) {
-      due.push(...(nextMs % gopMs ? frames(`p${nextMs}`, PICTURE_BYTES) : frames(`K${nextMs}`, 6 * PICTURE_BYTES)));
+      due.push(...(nextMs % gopMs ? frames(`p${nextMs}`, pictureBytes) : frames(`K${nextMs}`, 6 * pictureBytes)));
       due.push(...frames(`a${nextMs}`, SOUND_BYTES));
     }
     feed.sendFrames(due);
@@ -121,25 +155,64 @@ function watch({ stream }, socket) {
 }
 
 describe('a viewer on a narrow link', () => {
-  test.each([
+  const NARROW = [
     [0.1, 1000, 960],
     [0.1, 2000, 40],
     [0.1, 2000, 1960],
     [0.1, 8000, 7960],
     [0.25, 2000, 1960],
     [0.7, 2000, 1960],
-  ])('of %f times the bitrate, with a GOP of %i ms joined at %i, stays near live', (ratio, gopMs, joinMs) => {
-    const show = startShow(gopMs);
-    show.run(joinMs);
-    const viewer = show.watch(ratio);
-    show.run(60_000);
-    expect(viewer.worstDelayMs()).toBeLessThan(gopMs + 4000);
-    expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+  ];
 
-    const restarts = viewer.afterGaps('video');
-    expect(restarts.length).toBeGreaterThan(3);
-    expect(restarts.filter(({ keyframe }) => !keyframe)).toEqual([]);
-    expect(viewer.gaps.length).toBeGreaterThanOrEqual(restarts.length);
+  test.each(NARROW)(
+    'of %f times the bitrate, with a GOP of %i ms joined at %i, stays near live',
+    (ratio, gopMs, joinMs) => {
+      const show = startShow(gopMs);
+      show.run(joinMs);
+      const viewer = show.watch(ratio);
+      show.run(60_000);
+      expect(viewer.worstDelayMs()).toBeLessThan(gopMs + 4000);
+      expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+
+      const restarts = viewer.afterGaps('video');
+      expect(restarts.length).toBeGreaterThan(3);
+      expect(restarts.filter(({ keyframe }) => !keyframe)).toEqual([]);
+      expect(viewer.gaps.length).toBeGreaterThanOrEqual(restarts.length);
+    },
+  );
+
+  test.each(NARROW)(
+    'does so where the kernel tells nothing, if that holds little: %f, %i, %i',
+    (ratio, gopMs, joinMs) => {
+      const show = startShow(gopMs);
+      show.run(joinMs);
+      const viewer = show.watch(ratio);
+      viewer.socket.isExact = false;
+      show.run(30_000);
+      expect(viewer.worstDelayMs()).toBeLessThan(gopMs + 4000);
+      expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+    },
+  );
+
+  test('that has narrowed to half stays near live, however much the kernel would take', () => {
+    const show = startShow(2000, 4000);
+    const viewer = show.watch(4, 4 * KIB * KIB);
+    show.run(5000);
+    viewer.setRatio(0.5);
+    show.run(40_000);
+    expect(viewer.worstDelayMs()).toBeLessThan(6000);
+    expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+    expect(viewer.afterGaps('video').length).toBeGreaterThan(2);
+  });
+
+  test.each([4600, 5000, 5400, 5800])('that narrows to a tenth at %i ms is reset before it is 5 s behind', (atMs) => {
+    const show = startShow(1000, 4000);
+    const viewer = show.watch(4, 4 * KIB * KIB);
+    show.run(atMs);
+    viewer.setRatio(0.1);
+    show.run(5200);
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live, over the 4200 ms limit/)]);
+    expect(viewer.socket).toMatchObject({ wasReset: true, isWatched: false, backlogBytes: 0 });
   });
 
   test('has every picture either written or counted as dropped, and all of them once the link widens', () => {
@@ -159,8 +232,8 @@ describe('a viewer on a narrow link', () => {
     const show = startShow();
     show.run(1000);
     const viewer = show.watch(0.015, 32 * KIB);
-    show.run(60_000);
-    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/LimitError: viewer fell \d+ ms behind on sound/)]);
+    show.run(5000);
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/LimitError: viewer fell \d+ ms behind live/)]);
   });
 });
 
@@ -204,6 +277,25 @@ describe('a viewer on 1.13 times the bitrate', () => {
     show.run(20_000);
     expect([viewer.ends, viewer.afterGaps('audio'), viewer.gaps.length]).toEqual([[], [], gaps]);
     expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
+  test('is not ended for a stall, or the slow start after it, while the kernel holds it all', () => {
+    const show = startShow(1000, 4000);
+    const viewer = show.watch(1.13, 4 * KIB * KIB);
+    show.run(5000);
+    viewer.setRatio(0);
+    show.run(6000);
+    for (const ratio of [0.06, 0.12, 0.25, 0.5, 1.13]) {
+      viewer.setRatio(ratio);
+      show.run(280);
+    }
+    show.run(20_000);
+    expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+
+    const { readings } = viewer.socket;
+    show.run(15_000);
+    expect(viewer.socket.readings - readings, 'no longer watched closely').toBeLessThanOrEqual(11);
   });
 });
 

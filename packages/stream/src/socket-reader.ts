@@ -1,8 +1,9 @@
 import type { Frame } from '@headwater/media';
 import { withHeader } from './batch.ts';
 import { Congestion } from './congestion.ts';
-import type { DrainingOutput, Gap } from './reader.ts';
-import { isPicture, SendQueue } from './send-queue.ts';
+import { Progress } from './progress.ts';
+import type { DrainingOutput, Gap, OutputWatch } from './reader.ts';
+import { isPicture, isTimed, SendQueue } from './send-queue.ts';
 import type { Delivery, Serializer } from './serializer.ts';
 import { SheddingReader } from './shedding-reader.ts';
 
@@ -10,6 +11,8 @@ import { SheddingReader } from './shedding-reader.ts';
 const BURST_MS = 1500;
 /** A socket that drains within this time was hardly full. One with TLS never takes a write on the spot. */
 const PROMPT_MS = 100;
+/** A viewer that has lost video is watched closely until it has carried all of the stream for this long. */
+const PROBATION_MS = 5000;
 const PIECE = { minBytes: 8 * 1024, maxBytes: 512 * 1024, wideLinkBytes: 128 * 1024 };
 
 /** How much to write next to a socket that has just taken `takenBytes` at once. What it leaves must still be sent. */
@@ -18,23 +21,33 @@ function pieceBytesAfter(takenBytes: number): number {
   return Math.max(takenBytes / 4, PIECE.minBytes);
 }
 
-/** What a reader has only while its socket is, or has lately been, full. */
+/** What a reader has only while its viewer is, or has lately been, behind. */
 interface Backlog {
   readonly queue: SendQueue;
   readonly congestion: Congestion;
-  /** For the socket to drain. Always true while the queue holds anything. */
+  /** For the socket to drain. */
   isWaiting: boolean;
+  fullAtMs: number;
   /** What the socket has taken from the queue in quick succession. */
   takenBytes: number;
+  /** The reader's count at the last reading. */
+  droppedFrames: number;
+  probationEndMs: number;
 }
 
 /**
  * A player on a socket. Bytes that have been written cannot be taken back, and on a narrow link a second of video takes
- * ten to send. So a full socket is written nothing: frames wait in a queue, where video can be dropped once it is late.
+ * ten to send. So a viewer that is behind is written only as fast as it takes bytes: frames wait in a queue, where video
+ * can be dropped once it is late. One that is too far behind all the same is cut off.
  */
 export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   declare protected readonly output: DrainingOutput<Chunk>;
   #backlog: Backlog | undefined;
+  #watch: OutputWatch | undefined;
+  /** The times of the last frame that has been written or left out, and of the last that has been queued. */
+  #writtenMs = 0;
+  #queuedMs = 0;
+  #limitBytes = Number.POSITIVE_INFINITY;
 
   override get isLagging(): boolean {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
@@ -42,7 +55,9 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
 
   override deliver(serializer: Serializer<Chunk>, delivery: Delivery): void {
     try {
-      if (this.#backlog) this.#deliverCongested(serializer, delivery, this.#backlog);
+      // Once the sound has been written, the next keyframe is tried.
+      if (this.shedding && this.#backlog?.queue.isEmpty && this.output.backlogBytes === 0) this.shedding = false;
+      if (this.#backlog && !this.#hasRoomFor(delivery, this.#backlog)) this.#enqueue(serializer, delivery);
       else this.#offer(serializer, delivery);
     } catch (thrown) {
       this.fail(thrown);
@@ -50,7 +65,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   }
 
   override restart(gap: Gap | undefined): void {
-    if (this.#backlog?.isWaiting) {
+    if (this.#backlog?.queue.isEmpty === false) {
       this.#backlog.queue.pushRestart();
       if (gap && this.bytes > 0) this.guard(() => this.noteGap(gap));
     } else {
@@ -67,17 +82,37 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
         while (!queue.isEmpty) this.#writeQueued(serializer, queue, PIECE.maxBytes);
       });
     }
-    this.#backlog = undefined;
+    this.#release();
     super.end(error);
   }
 
   override close(): void {
-    this.#backlog = undefined;
+    this.#release();
     super.close();
+  }
+
+  protected override write(serializer: Serializer<Chunk>, delivery: Delivery): void {
+    this.#writtenMs = lastTimeOf(delivery.frames) ?? this.#writtenMs;
+    super.write(serializer, delivery);
+  }
+
+  #release(): void {
+    this.#backlog = undefined;
+    this.#watch?.stop();
+  }
+
+  /** How much more the kernel may be given of a viewer that is behind. Sound would gain nothing by waiting here. */
+  get #roomBytes(): number {
+    return this.shedding ? Number.POSITIVE_INFINITY : this.#limitBytes - this.output.writtenBytes;
+  }
+
+  #hasRoomFor({ frames }: Delivery, { queue }: Backlog): boolean {
+    return queue.isEmpty && frames.reduce((bytes, { data }) => bytes + data.length, 0) <= this.#roomBytes;
   }
 
   /** Writes as much as the socket takes, and queues the rest. */
   #offer(serializer: Serializer<Chunk>, delivery: Delivery): void {
+    if (!this.#watch) this.#startWatch(delivery);
     if (this.bytes === 0) this.#start(serializer, delivery);
     else if (this.output.backlogBytes > 0) this.#enqueue(serializer, delivery);
     else if (spanMsOf(delivery.frames) > BURST_MS) this.#writeInPieces(serializer, delivery);
@@ -94,15 +129,57 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     this.droppedFrames = 0;
   }
 
-  #deliverCongested(serializer: Serializer<Chunk>, delivery: Delivery, backlog: Backlog): void {
-    if (backlog.isWaiting || this.output.backlogBytes > 0) {
-      this.#enqueue(serializer, delivery);
+  #startWatch({ frames }: Delivery): void {
+    const timestampMs = frames.find(isTimed)?.timestampMs;
+    if (timestampMs === undefined) return;
+    const start = { bytes: this.output.writtenBytes, timestampMs };
+    const progress = new Progress(start, (lastTimeOf(frames) ?? timestampMs) - timestampMs, performance.now());
+    this.#writtenMs = timestampMs;
+    this.#watch = this.output.watch((bytes, isExact) => this.guard(() => this.#noteTaken(progress, bytes, isExact)));
+    this.#watch.setUrgent(this.#backlog !== undefined);
+  }
+
+  #noteTaken(progress: Progress, takenBytes: number, isExact: boolean): void {
+    const nowMs = performance.now();
+    const written = { bytes: this.output.writtenBytes, timestampMs: this.#writtenMs };
+    const liveMs = this.#backlog?.queue.isEmpty === false ? this.#queuedMs : this.#writtenMs;
+    progress.note(nowMs, takenBytes, isExact, written, liveMs);
+    this.#limitBytes = progress.limitBytes;
+    if (progress.isNearLive && !this.#backlog) return;
+
+    const error = progress.check(this.owner.gopMs);
+    if (error) {
+      // After an ordinary close, the kernel would go on sending the stale bytes that it holds.
+      this.output.reset();
+      this.end(error);
       return;
     }
-    const nowMs = performance.now();
-    if (backlog.congestion.hasRested(nowMs)) this.shedding = false;
-    if (backlog.congestion.hasRecovered(nowMs)) this.#backlog = undefined;
-    this.#offer(serializer, delivery);
+    const backlog = this.#openBacklog();
+    if (this.droppedFrames > backlog.droppedFrames) backlog.probationEndMs = nowMs + PROBATION_MS;
+    backlog.droppedFrames = this.droppedFrames;
+    if (!backlog.queue.isEmpty) {
+      if (!this.shedding && progress.mustShed(this.owner.gopMs)) this.#shed(backlog);
+      this.#pump(backlog, nowMs);
+    } else if (!this.shedding && progress.isNearLive && nowMs >= backlog.probationEndMs) {
+      this.#backlog = undefined;
+      this.#watch?.setUrgent(false);
+    }
+  }
+
+  #openBacklog(): Backlog {
+    if (this.#backlog) return this.#backlog;
+    const queue = new SendQueue();
+    this.#watch?.setUrgent(true);
+    this.#backlog = {
+      queue,
+      congestion: new Congestion(queue),
+      isWaiting: false,
+      fullAtMs: 0,
+      takenBytes: 0,
+      droppedFrames: this.droppedFrames,
+      probationEndMs: 0,
+    };
+    return this.#backlog;
   }
 
   #writeInPieces(serializer: Serializer<Chunk>, delivery: Delivery): void {
@@ -118,48 +195,47 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   }
 
   #enqueue(serializer: Serializer<Chunk>, { headers, frames }: Delivery): void {
-    const nowMs = performance.now();
-    this.#backlog ??= createBacklog();
-    const { queue, congestion } = this.#backlog;
+    const backlog = this.#openBacklog();
+    const { queue, congestion } = backlog;
     const bytesBefore = queue.bytes;
+    this.#queuedMs = lastTimeOf(frames) ?? (queue.isEmpty ? this.#writtenMs : this.#queuedMs);
     if (this.shedding) this.droppedFrames += serializer.countSelected(frames.filter(isPicture));
     queue.push({ headers, frames: this.shedding ? frames.filter((frame) => !isPicture(frame)) : frames });
     congestion.noteQueued(queue.bytes - bytesBefore);
-    this.#waitForDrain(this.#backlog, nowMs);
-    this.#judge(serializer, this.#backlog, nowMs);
+    this.#pump(backlog, performance.now());
+  }
+
+  /** Writes from the queue until the socket is full, or holds as much as the viewer can soon take. */
+  #pump(backlog: Backlog, nowMs: number): void {
+    const serializer = this.owner.serializerOf(this);
+    if (!serializer) return;
+    const { queue, congestion } = backlog;
+    const bytesBefore = this.bytes;
+    this.#judge(backlog, nowMs);
+    while (this.#backlog && !queue.isEmpty && this.output.backlogBytes === 0 && this.#roomBytes > 0) {
+      const takenBytes = backlog.takenBytes + this.bytes - bytesBefore;
+      this.#writeQueued(serializer, queue, Math.min(pieceBytesAfter(takenBytes), this.#roomBytes));
+    }
+    if (this.bytes > bytesBefore) serializer.forget();
+    backlog.takenBytes = queue.isEmpty || this.#roomBytes <= 0 ? 0 : backlog.takenBytes + this.bytes - bytesBefore;
+    if (queue.isEmpty) congestion.noteCaughtUp();
+    else if (this.output.backlogBytes > 0) this.#waitForDrain(backlog, nowMs);
   }
 
   #waitForDrain(backlog: Backlog, nowMs: number): void {
     if (backlog.isWaiting) return;
     backlog.isWaiting = true;
-    backlog.congestion.noteFull(nowMs);
-    this.output.whenDrained(() => this.guard(() => this.#drained()));
+    backlog.fullAtMs = nowMs;
+    this.output.whenDrained(() => this.guard(() => this.#drained(backlog)));
   }
 
-  /** Writes from the queue until the socket is full again. */
-  #drained(): void {
-    const backlog = this.#backlog;
-    const serializer = this.owner.serializerOf(this);
-    if (!backlog || !serializer) return;
-    const { queue, congestion } = backlog;
+  #drained(backlog: Backlog): void {
+    if (backlog !== this.#backlog) return;
     const nowMs = performance.now();
-    const waitMs = congestion.noteDrained(nowMs);
+    const waitMs = nowMs - backlog.fullAtMs;
     if (waitMs > PROMPT_MS) backlog.takenBytes *= PROMPT_MS / waitMs;
-    this.#judge(serializer, backlog, nowMs);
     backlog.isWaiting = false;
-
-    while (this.#backlog && !queue.isEmpty && this.output.backlogBytes === 0) {
-      const bytesBefore = this.bytes;
-      this.#writeQueued(serializer, queue, pieceBytesAfter(backlog.takenBytes));
-      backlog.takenBytes += this.bytes - bytesBefore;
-    }
-    serializer.forget();
-    if (queue.isEmpty) {
-      backlog.takenBytes = 0;
-      congestion.noteCaughtUp();
-    } else {
-      this.#waitForDrain(backlog, nowMs);
-    }
+    this.#pump(backlog, nowMs);
   }
 
   #writeQueued(serializer: Serializer<Chunk>, queue: SendQueue, maxBytes: number): void {
@@ -168,24 +244,33 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     else this.write(serializer, piece);
   }
 
-  /** Drops the video of a viewer that is late, or ends one that is late without it. */
-  #judge(serializer: Serializer<Chunk>, { queue, congestion }: Backlog, nowMs: number): void {
+  /** Drops the video of a viewer that is late, or ends one whose sound overfills the queue. */
+  #judge(backlog: Backlog, nowMs: number): void {
     if (this.shedding) {
-      const error = congestion.checkSound(nowMs);
+      const error = backlog.congestion.checkSound();
       if (error) this.end(error);
-    } else if (congestion.mustShed(nowMs, this.bytes)) {
-      this.shedding = true;
-      this.decodableTracks = 0;
-      this.droppedFrames += serializer.countSelected(queue.removePictures());
-      congestion.noteShed();
-      this.noteGap({ cause: 'slow' });
+    } else if (backlog.congestion.mustShed(nowMs, this.bytes)) {
+      this.#shed(backlog);
     }
+  }
+
+  #shed({ queue, congestion }: Backlog): void {
+    // A keyframe that never left the queue has not ended the last gap.
+    const isNewGap = this.decodableTracks !== 0 || !congestion.hasShed;
+    this.shedding = true;
+    this.decodableTracks = 0;
+    this.droppedFrames += this.owner.serializerOf(this)?.countSelected(queue.removePictures()) ?? 0;
+    congestion.noteShed(this.bytes);
+    if (isNewGap) this.noteGap({ cause: 'slow' });
   }
 }
 
-function createBacklog(): Backlog {
-  const queue = new SendQueue();
-  return { queue, congestion: new Congestion(queue), isWaiting: false, takenBytes: 0 };
+function lastTimeOf(frames: readonly Frame[]): number | undefined {
+  for (let index = frames.length - 1; index >= 0; index--) {
+    const frame = frames[index] as Frame;
+    if (isTimed(frame)) return frame.timestampMs;
+  }
+  return undefined;
 }
 
 function spanMsOf(frames: readonly Frame[]): number {

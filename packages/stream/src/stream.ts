@@ -81,6 +81,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     this.path = path;
     this.#options = options;
     this.#readers = new Readers(serializers, {
+      gopMs: () => this.#meter.gopMs,
       left: () => this.#someoneLeft(),
       gap: (reader, gap) => this.emit('gap', gap, reader),
       failure: (reader, error) => this.emit('readerFailure', error, reader),

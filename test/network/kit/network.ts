@@ -29,8 +29,10 @@ const BYPASS = { near: '10.77.2.1', far: '10.77.2.2' };
 /** Every near host has a veth to itself, so they can all have the same. */
 const HOST_MAC = '02:00:00:00:00:01';
 
+export const CONGESTION_CONTROL = process.env.HEADWATER_TEST_CONGESTION_CONTROL ?? 'bbr';
+
 /** Once in a test file, before it opens any socket. */
-export async function startNetwork(congestionControl = process.env.HEADWATER_TEST_CONGESTION_CONTROL ?? 'bbr') {
+export async function startNetwork(congestionControl = CONGESTION_CONTROL) {
   const main = await leaveMachineNetwork();
   const far = await createNamespace();
   const link = await startLink('to-far', 'to-near');
@@ -80,5 +82,8 @@ export async function startNetwork(congestionControl = process.env.HEADWATER_TES
     main: { address: MAIN, advertised: MAIN, launcher: [] } satisfies NetworkHost,
     far: { address: BYPASS.far, advertised: FAR, launcher: far.launcher } satisfies NetworkHost,
     addNearHost,
+    /** For what the far site sends on connections that are opened from now on. */
+    setFarCongestionControl: (name: string) =>
+      far.configure(`ip route replace ${NEAR_PREFIX}.0/24 dev to-near congctl ${name}`),
   };
 }

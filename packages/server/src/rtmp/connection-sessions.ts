@@ -49,6 +49,8 @@ export class ConnectionSessions {
   readonly #sessions = new Map<number, Publisher | Viewer>();
   readonly #sinks = new Map<number, MediaSink>();
   #hasLink = false;
+  /** One for all its viewers, since the kernel counts their bytes together. */
+  #output: SocketOutput | undefined;
   /** What a player chose before it played, for the one stream that it is about to play. */
   #early: { streamId: number; audio: boolean; video: boolean } | undefined;
 
@@ -99,7 +101,8 @@ export class ConnectionSessions {
     }
     rtmp.acceptPlay(streamId);
     const format = rtmpFormat(streamId, rtmp.chunkSize);
-    viewer.read(new SocketOutput(socket), { from: 'gop', whenBehind: 'shed', format });
+    this.#output ??= new SocketOutput(socket);
+    viewer.read(this.#output, { from: 'gop', whenBehind: 'shed', format });
   }
 
   /** Takes the events that concern a stream which is already open. */

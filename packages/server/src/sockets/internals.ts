@@ -1,5 +1,5 @@
 /** Everything that leans on the undocumented parts of Node's sockets. Each falls back where they are not as expected. */
-import { readSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Duplex, Writable } from 'node:stream';
 import type { SharedBytes } from './shared-bytes.ts';
@@ -16,12 +16,45 @@ interface Handle {
 interface Internals {
   readonly _handle: Handle;
   readonly _readableState: { readonly length: number; readonly destroyed: boolean; readonly flowing: boolean | null };
-  readonly _writableState: { readonly length: number; readonly destroyed: boolean; readonly ending: boolean };
+  readonly _writableState: {
+    readonly length: number;
+    readonly writelen: number;
+    readonly destroyed: boolean;
+    readonly ending: boolean;
+  };
 }
 
 /** What is left of the write in progress, or 0 if unknown. Unlike `writableLength` it moves during a long write. */
 export function unsentBytes(socket: Duplex | Writable): number {
   return (socket as Partial<Internals>)._handle?.writeQueueSize ?? 0;
+}
+
+/** How much of the write in progress the kernel has taken, or 0 if unknown. `writableLength` still counts that. */
+export function handedOverBytes(socket: Duplex): number {
+  const { _handle, _writableState } = socket as Partial<Internals>;
+  return _handle ? Math.max((_writableState?.writelen ?? 0) - unsentBytes(socket), 0) : 0;
+}
+
+/** What the kernel's tables call a TCP socket, with or without TLS. */
+export function inodeOf(socket: Duplex): number | undefined {
+  const fd = socket instanceof Socket ? (socket as Partial<Internals>)._handle?.fd : undefined;
+  try {
+    return fd !== undefined && fd >= 0 ? fstatSync(fd).ino : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Closes a socket, and has the kernel drop what it has not sent. */
+export function reset(socket: Duplex): void {
+  // One that is shutting down cannot be reset, and one with no remote address may not be TCP.
+  if (socket instanceof Socket && socket.writable && socket.remoteFamily !== undefined) {
+    const beneath = (socket as { _parent?: unknown })._parent;
+    if (!('encrypted' in socket)) socket.resetAndDestroy();
+    // TLS has no reset, and to call that of the TCP socket beneath can crash Node. This has it reset in its usual turn.
+    else if (beneath instanceof Socket) Object.assign(beneath, { resetAndClosing: true });
+  }
+  socket.destroy();
 }
 
 /** Undefined for TLS, tunnels and Windows. */

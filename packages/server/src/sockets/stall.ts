@@ -2,6 +2,15 @@ import type { Writable } from 'node:stream';
 import { LimitError } from '@headwater/media';
 import { unsentBytes } from './internals.ts';
 
+/** A viewer that is behind is written little, so its socket may never be full, however long it takes nothing. */
+const stuckInKernel = new WeakSet<Writable>();
+
+/** Says whether the kernel holds bytes for the socket, of which the peer has taken none since the last look. */
+export function noteKernelQueue(socket: Writable, isStuck: boolean): void {
+  if (isStuck) stuckInKernel.add(socket);
+  else stuckInKernel.delete(socket);
+}
+
 /** Notices a peer that takes none of the bytes that wait for it. */
 export class StallWatch {
   readonly #socket: Writable;
@@ -19,7 +28,8 @@ export class StallWatch {
   check(nowMs: number): LimitError | undefined {
     const queued = this.#socket.writableLength;
     const unsent = queued === 0 ? 0 : unsentBytes(this.#socket);
-    const moved = queued === 0 || queued < this.#queuedBytes || unsent !== this.#unsentBytes;
+    const hasQueueMoved = queued === 0 || queued < this.#queuedBytes || unsent !== this.#unsentBytes;
+    const moved = hasQueueMoved && !stuckInKernel.has(this.#socket);
     this.#queuedBytes = queued;
     this.#unsentBytes = unsent;
     if (moved || this.#sinceMs === undefined) this.#sinceMs = nowMs;

@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { Viewer } from '@headwater/hub';
 import { encodeFlvHeader, type Frame, retime } from '@headwater/media';
 import { SocketOutput } from '@headwater/server';
-import { type DrainingOutput, withHeader } from '@headwater/stream';
+import { type DrainingOutput, type OutputWatch, withHeader } from '@headwater/stream';
 import { FlvChunk, type Framing, framed } from './format.ts';
 import { promisedTracks, type TrackFlags } from './track-flags.ts';
 import { TrackProbe } from './track-probe.ts';
@@ -38,6 +38,18 @@ export class FlvOutput implements DrainingOutput<FlvChunk> {
 
   whenDrained(callback: () => void): void {
     this.#socket.whenDrained(callback);
+  }
+
+  get writtenBytes(): number {
+    return this.#socket.writtenBytes;
+  }
+
+  watch(listener: (takenBytes: number, isExact: boolean) => void): OutputWatch {
+    return this.#socket.watch(listener);
+  }
+
+  reset(): void {
+    this.#socket.reset();
   }
 
   /** The whole GOP may show a track that its first piece lacks. */
