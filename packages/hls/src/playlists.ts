@@ -25,9 +25,9 @@ const HOLD_BACK_PARTS = 3.05;
 
 /**
  * shaka-player drops pictures up to the next keyframe unless each part or segment is listed as starting a little later
- * than its media does. So durations are overstated by microseconds, which are taken back before a keyframe.
+ * than its media does. So within a GOP, durations and dates are overstated by too little for other players to notice.
  */
-const SURPLUS_MS = { part: 0.001, inGop: 0.01, atEndOfGop: -0.2 };
+const SURPLUS_MS = { part: 0.001, inGop: 0.01, atEndOfGop: -0.2, date: 1 };
 
 const seconds = (ms: number) => (ms / 1000).toFixed(Number.isInteger(ms) ? 3 : 6);
 /** Escapes the characters with which a URI could end its attribute or its line. */
@@ -96,7 +96,9 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
     if (variant.container === 'fmp4' && (segment === first || hasDiscontinuityTag(segment))) {
       lines.push(`#EXT-X-MAP:URI="${uri(segment.initNameIn(variant))}"`);
     }
-    lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs).toISOString()}`);
+    lines.push(
+      `#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs + (splitsGop(segment.mark) ? SURPLUS_MS.date : 0)).toISOString()}`,
+    );
     if (hasParts && !isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
     if (!segment.isClosed) continue;
     // hls.js stalls for good at a discontinuity that follows a stub.
