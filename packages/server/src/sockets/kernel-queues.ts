@@ -8,7 +8,7 @@ import type { Duplex } from 'node:stream';
 import { inodeOf } from './internals.ts';
 
 /**
- * A reading costs the kernel a millisecond, and a few microseconds for each socket of the machine, ours or not. So a long
+ * A reading costs the kernel a millisecond or more, and a few microseconds for each socket of the machine, ours or not. So a long
  * table is read less often.
  */
 const EVERY_MS = { urgent: 250, otherwise: 1500, perSocket: 0.1 };
@@ -62,6 +62,7 @@ export class QueueWatch {
   static #timer: NodeJS.Timeout | undefined;
   static #isReading = false;
   static #readAllAtMs = 0;
+  static #restUntilMs = 0;
 
   readonly #socket: Duplex;
   readonly #listener: QueueListener;
@@ -72,27 +73,35 @@ export class QueueWatch {
   constructor(socket: Duplex, listener: QueueListener) {
     this.#socket = socket;
     this.#listener = listener;
-    if (QueueWatch.#all.size === 0) QueueWatch.#readAllAtMs = performance.now();
     QueueWatch.#all.add(this);
-    QueueWatch.#schedule(EVERY_MS.urgent);
+    if (QueueWatch.#all.size > 1) return;
+    QueueWatch.#readAllAtMs = performance.now();
+    QueueWatch.#schedule();
   }
 
   setUrgent(isUrgent: boolean): void {
-    if (isUrgent && QueueWatch.#all.has(this)) QueueWatch.#urgent.add(this);
-    else QueueWatch.#urgent.delete(this);
+    if (!isUrgent) {
+      QueueWatch.#urgent.delete(this);
+    } else if (QueueWatch.#all.has(this) && !QueueWatch.#urgent.has(this)) {
+      QueueWatch.#urgent.add(this);
+      if (QueueWatch.#urgent.size === 1) QueueWatch.#schedule();
+    }
   }
 
   stop(): void {
     QueueWatch.#urgent.delete(this);
     QueueWatch.#all.delete(this);
-    if (QueueWatch.#all.size > 0) return;
-    clearTimeout(QueueWatch.#timer);
-    QueueWatch.#timer = undefined;
+    if (QueueWatch.#all.size === 0) QueueWatch.#schedule();
   }
 
-  static #schedule(delayMs: number): void {
+  static #schedule(): void {
+    clearTimeout(QueueWatch.#timer);
     if (QueueWatch.#isReading || QueueWatch.#all.size === 0) return;
-    QueueWatch.#timer ??= setTimeout(() => void QueueWatch.#readDue(), delayMs).unref();
+    const nowMs = performance.now();
+    const allMs = QueueWatch.#readAllAtMs + EVERY_MS.otherwise;
+    const dueMs = QueueWatch.#urgent.size > 0 ? Math.min(allMs, nowMs + EVERY_MS.urgent) : allMs;
+    const delayMs = Math.max(dueMs, QueueWatch.#restUntilMs) - nowMs;
+    QueueWatch.#timer = setTimeout(() => void QueueWatch.#readDue(), Math.max(delayMs, 0)).unref();
   }
 
   static async #readDue(): Promise<void> {
@@ -103,7 +112,6 @@ export class QueueWatch {
     const queues = new Map<number, number>();
     let rows = 0;
 
-    QueueWatch.#timer = undefined;
     QueueWatch.#isReading = true;
     for (const watch of due) watch.#listener.willRead();
     for (const table of new Set(due.map((watch) => watch.#findRow()?.table))) {
@@ -114,10 +122,10 @@ export class QueueWatch {
         queues.set(inode, queuedBytes);
       }).catch(() => undefined);
     }
-    QueueWatch.#isReading = false;
-    const tookMs = performance.now() - startMs;
-    QueueWatch.#schedule(Math.max(EVERY_MS.urgent - tookMs, EVERY_MS.urgent / 2, rows * EVERY_MS.perSocket));
+    QueueWatch.#restUntilMs = performance.now() + rows * EVERY_MS.perSocket;
     for (const watch of due) if (QueueWatch.#all.has(watch)) watch.#tell(queues);
+    QueueWatch.#isReading = false;
+    QueueWatch.#schedule();
   }
 
   #findRow() {
