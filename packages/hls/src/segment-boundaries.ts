@@ -16,8 +16,9 @@ const SKIP = { overMs: 1000, keptMs: 500 };
 const MIN_SEGMENT_SHARE = 0.9;
 /** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
 const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
-/** A long GOP is split so that its last segment is expected to be no shorter than this. */
-const MIN_REST_MS = 500;
+const LONGEST_PACKET_MS = 100;
+/** A long GOP is split to leave about this much. Chromium's own player may play a segment of under a second twice. */
+const MIN_REST_MS = 1100;
 
 /** Decides, from the times and sizes of a publish's frames, where each segment ends. */
 export class SegmentBoundaries {
@@ -99,7 +100,7 @@ export class SegmentBoundaries {
     const isSound = frame.kind === 'audio' && audio.track !== undefined;
     if (!video.track) return !audio.track || (isSound && (haveTracksChanged || elapsedMs >= this.#segmentMs));
     if (frame.kind === 'audio') {
-      const isLong = isSound && audio.declared !== undefined && elapsedMs >= this.#targetMs;
+      const isLong = isSound && audio.declared !== undefined && frame.timestampMs >= this.limitMs - LONGEST_PACKET_MS;
       return isLong && this.#soundAloneMsAt(frame) > ROUNDING_MS;
     }
     if (!frame.keyframe) return this.#mustSplit(frame) && video.stepMs > 0;
@@ -124,7 +125,7 @@ export class SegmentBoundaries {
     return this.#soundAloneMs + Math.min(Math.max(this.#audio.stepMs, timestampMs - this.#latestMs), MAX_STEP_MS);
   }
 
-  /** With no keyframe yet, cuts as late as the target duration allows, unless that would leave the GOP a tiny rest. */
+  /** With no keyframe yet, cuts as late as the target duration allows, unless that would leave the GOP a short rest. */
   #mustSplit({ timestampMs }: Frame): boolean {
     const stepMs = Math.min(this.#video.stepMs, MAX_STEP_MS);
     if (timestampMs + 2 * stepMs > this.limitMs) return true;

@@ -69,11 +69,16 @@ export class Segment implements Counters {
     return this.followedBy !== undefined;
   }
 
-  /** Whether a player can start here. */
+  /** Whether a player can start here. With few pictures a second, the first parts may have only sound. */
   get isIndependent(): boolean {
-    if (this.parts[0]?.isIndependent) return true;
-    const hasKeyframe = ({ track, samples }: Run) => track === this.tracks[0] && samples.some(({ isSync }) => isSync);
-    return this.mark.isFromRelease && this.parts.some(({ runs }) => runs.some(hasKeyframe));
+    const { mark } = this;
+    if (mark.videoProbe.length === 0) return true;
+    for (const { runs } of this.parts) {
+      const pictures = runs[0]?.track.format.kind === 'video' ? runs[0].samples : [];
+      if (mark.isFromRelease ? pictures.some(({ isSync }) => isSync) : pictures[0]?.isSync) return true;
+      if (pictures.length > 0 && !mark.isFromRelease) return false;
+    }
+    return !this.isClosed && !splitsGop(mark);
   }
 
   /** The end of a series, so short that one of its tracks may end before the other begins. */

@@ -16,6 +16,14 @@ describe('a new viewer', () => {
     expect(muxerAt(frames, 20_500).start).toEqual({ segments: 3, shift: undefined });
   });
 
+  test('of one picture a second with sound gets the live playlist', () => {
+    const slides = video({ fromMs: 20, toMs: 21_000, gops: [60] }).filter((frame, at) => frame.header || at % 30 === 1);
+    expect(muxerAt(live(interleave(slides, audio({ toMs: 21_000 }))), 20_500).start).toEqual({
+      segments: 3,
+      shift: undefined,
+    });
+  });
+
   test.each([[[76]], [[125]], [[250]], [[900]], [[250, 10, 400, 70]]])(
     'of GOPs of %j pictures gets three segments from a keyframe, and then never more than two at once',
     async (gops) => {

@@ -1,4 +1,3 @@
-import { splitsGop } from './mark.ts';
 import type { Segment } from './segment.ts';
 
 /** Chromium's own player fails for good on a first playlist that has fewer. */
@@ -41,9 +40,7 @@ export function findStart(listed: readonly Segment[], nowMs: number): Start | un
   if (!first) return undefined;
 
   const segments = Math.min(closed.length - closed.indexOf(first), FIRST_SEGMENTS);
-  // An open segment without a part has yet to show how it begins, but its mark tells.
-  const isSafe = (segment: Segment) =>
-    alike.includes(segment) && (segment.parts.length > 0 ? segment.isIndependent : !splitsGop(segment.mark));
+  const isSafe = (segment: Segment) => alike.includes(segment) && segment.isIndependent;
   if (withinReach(listed).every(isSafe)) return { segments, shift: undefined };
   const fourth = listed[listed.indexOf(first) + FIRST_SEGMENTS] ?? newest;
   const delayMs = Math.round(nowMs - endDateMsOf(fourth)) + (segments < FIRST_SEGMENTS ? 0 : HEAD_START_MS);

@@ -9,7 +9,7 @@ import type { ProtocolHost, SharedStream } from '../../protocol.ts';
 import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
-import { canStart, type Player, playerOf } from './players.ts';
+import { canStart, isChromiumPlayer, type Player, paceChromium, playerOf } from './players.ts';
 import { type Content, playlistContent, send } from './send.ts';
 import { HlsSessions } from './sessions.ts';
 
@@ -130,6 +130,7 @@ export class Endpoint {
     const { stream, viewer } = check.stream
       ? { stream: check.stream, viewer: this.#sessions.guess(request, askedPath) }
       : await this.#sessions.resume(request, askedPath, check);
+    if (viewer && isChromiumPlayer(request.raw.headers)) await paceChromium(viewer, name);
     const isSettled = ({ muxer }: HlsStream) => {
       const { state } = muxer.find(name);
       return state === 'ready' || state === 'gone';
