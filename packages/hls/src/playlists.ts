@@ -71,6 +71,7 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   const { segments, variant, hint, isShifted, isEnded } = state;
   const uri = (name: string) => escaped(uriOf(name));
   const [first] = segments;
+  const last = segments.at(-1);
   const hasParts = isMain(variant) && !isShifted;
   const targetMs = Math.max(...segments.map(({ mark }) => mark.targetDurationMs));
   const partMs = Math.max(...segments.map(({ mark }) => mark.partMs));
@@ -111,6 +112,9 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   if (hint && hasParts) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
   // hls.js takes a segment on the last line for the one that comes next, and fails when that brings a discontinuity.
   else if (hasParts && !isEnded) lines.push('# The next part is not yet due.');
+  // video.js looks for the end only after it has loaded a segment, and it has had the last one since the publisher left.
+  if (isEnded && last?.endedPublish && variant.container === 'fmp4')
+    lines.push('#EXT-X-GAP', '#EXTINF:0.001,', uri(last.endName));
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
 }

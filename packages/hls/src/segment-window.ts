@@ -2,8 +2,8 @@ import type { Segment } from './segment.ts';
 
 /** Limits memory when a publisher's timestamps stand still, so that its segments have no duration. */
 const MAX_SEGMENTS = 256;
-/** Segments are held for this multiple of the window, for players that still have an older playlist. */
-const GRACE = 1.5;
+/** Segments are held for this share of the window longer, for players that still have an older playlist. */
+const GRACE = 0.5;
 /** The longest GOP for which the window grows. */
 const MAX_GOP_MS = 32_000;
 
@@ -48,17 +48,20 @@ export class SegmentWindow {
   /** Call it when a segment has grown or closed. */
   update(): void {
     if (this.#newest[0]?.isClosed) this.#listed = this.#newest;
-    const windowMs = Math.max(this.#windowMs, this.#leastWindowMs());
+    const targetMs = this.held.at(-1)?.mark.targetDurationMs ?? 0;
+    const windowMs = Math.max(this.#windowMs, this.#leastWindowMs(targetMs));
     while (durationWithoutFirstMs(this.#listed) >= windowMs) this.#listed.shift();
-    while (this.held.length > 2 && this.#isOverfull(windowMs * GRACE)) {
+    while (this.held.length > 2 && this.#isOverfull(windowMs + Math.max(this.#windowMs, 3 * targetMs) * GRACE)) {
       const oldest = this.held.shift();
       if (this.#listed[0] === oldest) this.#listed.shift();
     }
   }
 
-  /** A live playlist must last three target durations. With a long GOP, players start up to a GOP further back. */
-  #leastWindowMs(): number {
-    const targetMs = this.held.at(-1)?.mark.targetDurationMs ?? 0;
+  /**
+   * A live playlist must last three target durations. With a long GOP, players are up to a GOP further back, and need
+   * one more behind them: video.js discards what has left the playlist, and with a keyframe goes the rest of its GOP.
+   */
+  #leastWindowMs(targetMs: number): number {
     let gopMs = 0;
     let longestSplitMs = 0;
     for (const { isClosed, isIndependent, durationMs } of this.held) {
@@ -66,7 +69,7 @@ export class SegmentWindow {
       gopMs = isIndependent ? durationMs : gopMs + durationMs;
       if (!isIndependent) longestSplitMs = Math.max(longestSplitMs, gopMs);
     }
-    return longestSplitMs > 0 ? Math.min(longestSplitMs, MAX_GOP_MS) + 5 * targetMs : 3 * targetMs;
+    return longestSplitMs > 0 ? 2 * Math.min(longestSplitMs, MAX_GOP_MS) + 6 * targetMs : 3 * targetMs;
   }
 
   #isOverfull(keepMs: number): boolean {

@@ -1,8 +1,8 @@
-import { type Counters, type Mark, splitsGop } from './mark.ts';
+import { type Counters, type Mark, shiftMsOf, splitsGop } from './mark.ts';
 import { bytesOf, fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';
-import type { Track } from './track.ts';
+import { samplesIn, type Track } from './track.ts';
 import { fitsTransportStream, transportSegment } from './transport-segment.ts';
 import { isMain, tracksOf, VARIANTS, type Variant } from './variant.ts';
 
@@ -43,6 +43,8 @@ export class Segment implements Counters {
   readonly parts: Part[] = [];
   /** What comes after it. Undefined until it is closed. */
   followedBy: 'keyframe' | 'restOfGop' | 'discontinuity' | undefined;
+  /** It was closed by the mark with which a publish ends. */
+  endedPublish = false;
   durationMs = 0;
   /** Of its parts, and of all that it holds. */
   mediaBytes = 0;
@@ -95,6 +97,11 @@ export class Segment implements Counters {
     return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
   }
 
+  /** Of an empty segment to follow this one at the end of the stream. */
+  get endName(): string {
+    return `${this.#stem}${this.#difference}.end.m4s`;
+  }
+
   initNameIn({ hasSound }: Variant): string {
     return `${this.#initStem}${hasSound ? '' : '.v'}.mp4`;
   }
@@ -118,6 +125,7 @@ export class Segment implements Counters {
 
   /** `next` is the mark that ends it, if one has come. */
   close(next: Mark | undefined): void {
+    this.endedPublish = next !== undefined && next.videoProbe.length + next.audioProbe.length === 0;
     if (!next || next.isDiscontinuous) this.followedBy = 'discontinuity';
     else this.followedBy = splitsGop(next) ? 'restOfGop' : 'keyframe';
   }
@@ -136,6 +144,7 @@ export class Segment implements Counters {
     if (!name.startsWith(this.#stem) && !name.startsWith(this.#initStem)) return undefined;
     const part = this.parts.find((each) => each.name === name);
     if (part) return this.#mp4([part.bytes]);
+    if (this.isClosed && name === this.endName) return this.#madeOnce(name, () => this.#makeEnd());
     for (const variant of VARIANTS) {
       if (variant.container === 'fmp4' && name === this.initNameIn(variant)) {
         return this.#madeOnce(name, () => this.#mp4([initSection(tracksOf(this.tracks, variant))]));
@@ -159,6 +168,12 @@ export class Segment implements Counters {
     const undeclared = this.#undeclaredRuns.filter((run) => isIncluded(run) && fitsTransportStream(run.track));
     const runs = [...runsByPart.flat().flatMap(withoutStandIns), ...undeclared];
     return { chunks: [transportSegment(this.mark.mediaSequence, runs, tracks)], contentType: 'video/mp2t' };
+  }
+
+  #makeEnd(): MediaFile {
+    const endMs = Math.max(this.mark.startMs + shiftMsOf(this.mark) + this.durationMs, 0);
+    const runs = this.tracks.slice(0, 1).map((track) => ({ track, startTicks: samplesIn(endMs, track), samples: [] }));
+    return this.#mp4([fragment(this.#fragmentNumber(this.parts.length), runs)]);
   }
 
   #madeOnce(name: string, make: () => MediaFile): MediaFile {
