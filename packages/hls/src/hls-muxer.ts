@@ -49,6 +49,8 @@ export interface NextSegment extends Counters {
   readonly seconds: number;
 }
 
+/** How long after its decode time a last picture may be shown. */
+const REORDER_MS = 500;
 /** How far past the last segment a request may wait. */
 const MAX_SEGMENTS_AHEAD = 2;
 const MEDIA_NAME = /^(\d{1,16})(?:\.\d{1,5}|\.v)?\.(?:m4s|ts)$/;
@@ -95,7 +97,7 @@ export class HlsMuxer {
     return {
       mediaSequence: last.mediaSequence + 1,
       discontinuitySequence: last.discontinuitySequence + 1,
-      seconds: Math.ceil(endMs / 1000),
+      seconds: Math.ceil((endMs + REORDER_MS) / 1000),
     };
   }
 

@@ -37,8 +37,8 @@ export interface Mark extends Counters {
   readonly isDiscontinuous: boolean;
   /** Pictures have paused, so the last one lasts on into the new segment. */
   readonly holdsPicture: boolean;
-  /** The first keyframe must carry its parameter sets, because ffmpeg reads only the first init section that it meets. */
-  readonly repeatsParameterSets: boolean;
+  /** A discontinuity that players may cross, as opposed to the start of a stream. */
+  readonly followsMedia: boolean;
   /** Written by release 0.1.0, which may leave a keyframe of a long GOP in the middle of a segment. */
   readonly isFromRelease: boolean;
   /** The data of each track's probe; empty if the segment lacks that track. */
@@ -55,7 +55,7 @@ const NAME = Buffer.from('\x02\x00\x08@segment', 'latin1');
  * writes and reads nothing past the probes, and only the first two flags.
  */
 const VERSION = 1;
-const Flag = { isDiscontinuous: 1, isPadding: 2, holdsPicture: 4, repeatsParameterSets: 8 } as const;
+const Flag = { isDiscontinuous: 1, isPadding: 2, holdsPicture: 4, followsMedia: 8 } as const;
 const NUMBERS = [
   'mediaSequence',
   'discontinuitySequence',
@@ -146,7 +146,7 @@ export function decodeMark(frame: Frame): Mark | undefined {
     clock: { position, lagMs, jitterMs, isPadding: (flags & Flag.isPadding) !== 0 },
     isDiscontinuous: (flags & Flag.isDiscontinuous) !== 0,
     holdsPicture: (flags & Flag.holdsPicture) !== 0,
-    repeatsParameterSets: (flags & Flag.repeatsParameterSets) !== 0,
+    followsMedia: (flags & Flag.followsMedia) !== 0,
     isFromRelease: data.length < headersAt,
     videoProbe: data.subarray(PROBES_AT, audioAt),
     audioProbe: data.subarray(audioAt, laterAt),

@@ -114,7 +114,7 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   else if (hasParts && !isEnded) lines.push('# The next part is not yet due.');
   // video.js looks for the end only after it has loaded a segment, and it has had the last one since the publisher left.
   if (isEnded && last?.endedPublish && variant.container === 'fmp4')
-    lines.push('#EXT-X-GAP', '#EXTINF:0.001,', uri(last.endName));
+    lines.push('#EXTINF:0.001,', uri(last.endName));
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
 }

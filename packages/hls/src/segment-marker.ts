@@ -227,7 +227,7 @@ export class SegmentMarker {
     const watchers = [this.#video, this.#audio];
     if (cut.isDiscontinuous) for (const watcher of watchers) watcher.declare();
     const followsPublish = !hasReleasedNodes && baseSeconds * 1000 + startMs - this.#skippedMs >= 1000;
-    const repeatsParameterSets = cut.isDiscontinuous && (this.#hasOpened || followsPublish);
+    const followsMedia = cut.isDiscontinuous && (this.#hasOpened || followsPublish);
     this.#isOpen = watchers.some(({ declared }) => declared);
     this.#hasOpened = true;
     if (this.#isOpen && cut.isDiscontinuous) this.#nextDiscontinuity++;
@@ -245,7 +245,7 @@ export class SegmentMarker {
       clock,
       holdsPicture: false,
       isFromRelease: false,
-      repeatsParameterSets,
+      followsMedia,
       videoProbe: this.#video.declared?.track.probe.data ?? NO_TRACK,
       audioProbe: this.#audio.declared?.track.probe.data ?? NO_TRACK,
       outdatedHeaders: watchers.flatMap((watcher) => (watcher.hasNewerHeaders && watcher.declared?.headers) || []),

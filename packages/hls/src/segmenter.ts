@@ -135,11 +135,12 @@ export class Segmenter {
     if (video && !startsGop && !this.#pictures && !mark.isFromRelease) return;
 
     if (startsGop) {
-      this.#areParameterSetsDue = mark.repeatsParameterSets;
+      // ffmpeg reads only the first init section that it meets.
+      this.#areParameterSetsDue = mark.followsMedia;
       if (frames.some(({ kind, keyframe }) => keyframe && kind === 'video')) this.#lacks = 'start';
     }
     if (this.#lacks === 'start' || mark.isDiscontinuous || !this.#pictures)
-      this.#pictures = video && new VideoSamples(video);
+      this.#pictures = video && new VideoSamples(video, mark.followsMedia);
     this.#listener.opened(mark, tracks);
     if (frames.length < mark.framesBack || (video && this.#lacks === 'shed')) this.#listener.lost();
     const cutter = new PartCutter(mark, this.#pictures, audio, (part) => this.#listener.cut(part));

@@ -34,9 +34,15 @@ export class VideoSamples {
   #soundFromMs = Number.NaN;
   #soundAloneMs = 0;
   #hasRepeated = false;
+  #showsAtOnce: boolean;
 
-  constructor(track: Track) {
+  /**
+   * With `showsAtOnce`, the first picture is shown at its decode time. The delay that B-frames need would otherwise be a
+   * hole after the media before it, at which browsers lose seconds of video.
+   */
+  constructor(track: Track, showsAtOnce = false) {
     this.track = track;
+    this.#showsAtOnce = showsAtOnce;
     this.#repeater = new PictureRepeater(track.codec, track.setup);
   }
 
@@ -67,6 +73,8 @@ export class VideoSamples {
     // Decode times must rise even where timestamps repeat, or a picture comes after the repeats that took its place.
     const ticks = this.hasSamples ? Math.max(stampedTicks, this.#heldTicks) : stampedTicks;
     let shownTicks = stampedTicks + frame.compositionMs * VIDEO_TICKS_PER_MS;
+    if (this.#showsAtOnce) shownTicks = Math.min(shownTicks, stampedTicks);
+    this.#showsAtOnce = false;
     if (ticks > stampedTicks) shownTicks = Math.max(shownTicks, this.#lastShownTicks + 1);
     this.#lastShownTicks = frame.keyframe ? shownTicks : Math.max(this.#lastShownTicks, shownTicks);
 

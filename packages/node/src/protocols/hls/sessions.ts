@@ -3,12 +3,13 @@ import { LimitError } from '@headwater/media';
 import type { HttpRequest } from '../../http/http-port.ts';
 import type { ProtocolHost, SharedStream, ViewerCheck } from '../../protocol.ts';
 import { ownQueryOf, resumeTokenOf } from './addresses.ts';
+import { playerOf } from './players.ts';
 
 type Admit = (request: SessionRequest, options: AdmitOptions<Viewer>) => Promise<Viewer>;
 
 /** Files are asked for under no viewer's name, so this is all that ties one to a viewer. */
 function clientOf({ address, query, raw }: HttpRequest, askedPath: string, token = query.get('token')): string {
-  return [askedPath, address, token, raw.headers['user-agent']].join('\n');
+  return [askedPath, address, token, raw.headers['user-agent'], playerOf(raw.headers)].join('\n');
 }
 
 /** Makes viewers out of requests, of which this node may see only some. A viewer ends when its requests do. */
