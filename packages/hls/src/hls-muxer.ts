@@ -41,6 +41,11 @@ export interface PlaylistView {
   readonly variant?: Variant;
   /** That of the viewer's start. */
   readonly shift?: TimeShift | undefined;
+  /**
+   * At the end of the stream, lists its last part again as a segment. video.js looks for the end only after it has
+   * loaded a segment, and it has had them all since the publisher left. A browser plays what overlaps only once.
+   */
+  readonly repeatsEnd?: boolean;
 }
 
 /** Where another publish must start for the playlist to run on. */
@@ -157,13 +162,17 @@ export class HlsMuxer {
     return this.isPlayable ? multivariantPlaylist(this.#window.listed, variants, uriOf) : undefined;
   }
 
-  mediaPlaylist(uriOf: UriOf = (name) => name, { variant = MAIN, shift }: PlaylistView = {}): string | undefined {
+  mediaPlaylist(uriOf: UriOf = (name) => name, view: PlaylistView = {}): string | undefined {
+    const { variant = MAIN, shift, repeatsEnd = false } = view;
     const { listed } = this.#window;
     const isEnded = this.#state === 'ended';
     const [first, ...rest] = shift ? shifted(listed, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now()) : listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
-    return mediaPlaylist({ segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded }, uriOf);
+    return mediaPlaylist(
+      { segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded, repeatsEnd },
+      uriOf,
+    );
   }
 
   /** Whether to answer a request for the media playlist with this `_HLS_msn` and `_HLS_part`, hold it or refuse it. */

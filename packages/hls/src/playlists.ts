@@ -13,6 +13,7 @@ export interface MediaPlaylistState {
   /** By a `TimeShift`. */
   readonly isShifted: boolean;
   readonly isEnded: boolean;
+  readonly repeatsEnd: boolean;
 }
 
 /**
@@ -112,9 +113,8 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   if (hint && hasParts) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);
   // hls.js takes a segment on the last line for the one that comes next, and fails when that brings a discontinuity.
   else if (hasParts && !isEnded) lines.push('# The next part is not yet due.');
-  // video.js looks for the end only after it has loaded a segment, and it has had the last one since the publisher left.
-  if (isEnded && last?.endedPublish && variant.container === 'fmp4')
-    lines.push('#EXTINF:0.001,', uri(last.endName));
+  const lastPart = isEnded && state.repeatsEnd && isMain(variant) && last?.endedPublish && last.parts.at(-1);
+  if (lastPart) lines.push('#EXTINF:0.001,', uri(lastPart.name));
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
 }

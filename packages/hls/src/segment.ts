@@ -1,8 +1,8 @@
-import { type Counters, type Mark, shiftMsOf, splitsGop } from './mark.ts';
+import { type Counters, type Mark, splitsGop } from './mark.ts';
 import { bytesOf, fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';
-import { samplesIn, type Track } from './track.ts';
+import type { Track } from './track.ts';
 import { fitsTransportStream, transportSegment } from './transport-segment.ts';
 import { isMain, tracksOf, VARIANTS, type Variant } from './variant.ts';
 
@@ -97,11 +97,6 @@ export class Segment implements Counters {
     return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
   }
 
-  /** Of an empty segment to follow this one at the end of the stream. */
-  get endName(): string {
-    return `${this.#stem}${this.#difference}.end.m4s`;
-  }
-
   initNameIn({ hasSound }: Variant): string {
     return `${this.#initStem}${hasSound ? '' : '.v'}.mp4`;
   }
@@ -144,7 +139,6 @@ export class Segment implements Counters {
     if (!name.startsWith(this.#stem) && !name.startsWith(this.#initStem)) return undefined;
     const part = this.parts.find((each) => each.name === name);
     if (part) return this.#mp4([part.bytes]);
-    if (this.isClosed && name === this.endName) return this.#madeOnce(name, () => this.#makeEnd());
     for (const variant of VARIANTS) {
       if (variant.container === 'fmp4' && name === this.initNameIn(variant)) {
         return this.#madeOnce(name, () => this.#mp4([initSection(tracksOf(this.tracks, variant))]));
@@ -168,12 +162,6 @@ export class Segment implements Counters {
     const undeclared = this.#undeclaredRuns.filter((run) => isIncluded(run) && fitsTransportStream(run.track));
     const runs = [...runsByPart.flat().flatMap(withoutStandIns), ...undeclared];
     return { chunks: [transportSegment(this.mark.mediaSequence, runs, tracks)], contentType: 'video/mp2t' };
-  }
-
-  #makeEnd(): MediaFile {
-    const endMs = Math.max(this.mark.startMs + shiftMsOf(this.mark) + this.durationMs, 0);
-    const runs = this.tracks.slice(0, 1).map((track) => ({ track, startTicks: samplesIn(endMs, track), samples: [] }));
-    return this.#mp4([fragment(this.#fragmentNumber(this.parts.length), runs)]);
   }
 
   #madeOnce(name: string, make: () => MediaFile): MediaFile {

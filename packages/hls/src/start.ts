@@ -59,7 +59,10 @@ export function shifted(listed: readonly Segment[], { mediaSequence, delayMs }: 
     shownMs += segment.durationMs;
     return !(isNeeded ? segment.isClosed : isDue(segment));
   });
-  return count < 0 ? own : own.slice(0, count);
+  const shown = count < 0 ? own : own.slice(0, count);
+  // After a discontinuity, video.js repeats the init section, and so drops pictures, until two segments come at once.
+  const isAlone = shown.length > FIRST_SEGMENTS && shown.at(-1)?.mark.isDiscontinuous && Number.isFinite(nowMs);
+  return isAlone ? shown.slice(0, -1) : shown;
 }
 
 function endDateMsOf({ mark, durationMs }: Segment): number {

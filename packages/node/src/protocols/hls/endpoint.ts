@@ -115,14 +115,18 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check), viewOf(request));
+    const repeatsEnd = hls.hasEnded && playerOf(request.raw.headers) === 'script';
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);
     if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
     // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
     const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : 'blocking'];
-    this.#send(response, playlistContent(text, state === 'ready' && check.isPublic ? `public, ${age}` : 'no-store'));
+    this.#send(
+      response,
+      playlistContent(text, state === 'ready' && check.isPublic && !repeatsEnd ? `public, ${age}` : 'no-store'),
+    );
   }
 
   async #file(askedPath: string, name: string, request: HttpRequest, response: ServerResponse): Promise<void> {

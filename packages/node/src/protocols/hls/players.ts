@@ -25,7 +25,8 @@ export function canStart(player: Player, { muxer, hasEnded, isBehindSlowLink }: 
   return start.segments >= (player === 'other' && isBehindSlowLink ? 2 : FIRST_SEGMENTS);
 }
 
-const CHROMIUM_START_MS = 800;
+/** It allows itself a wait of one target duration. */
+const CHROMIUM_START_MS = 1400;
 const firstSegments = new WeakMap<Viewer, { readonly name: string; readonly atMs: number }>();
 
 export function isChromiumPlayer(headers: IncomingHttpHeaders): boolean {
