@@ -66,7 +66,7 @@ test.concurrent('with a long GOP, a script starts on two segments and any other 
   expect(script.segments.length).toBeGreaterThanOrEqual(2);
   expect(strict.segments.length).toBeGreaterThanOrEqual(3);
   for (const { text, segments } of [script, strict]) {
-    expect(text).toContain('#EXT-X-START:TIME-OFFSET=0\n');
+    expect(text).toContain('#EXT-X-START:TIME-OFFSET=0.5\n');
     expect(findNumbered((await get(on(one, segments[0]))).bytes)[0].number).toBe(0);
   }
 });

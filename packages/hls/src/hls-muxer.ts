@@ -46,6 +46,8 @@ export interface PlaylistView {
    * loaded a segment, and it has had them all since the publisher left. A browser plays what overlaps only once.
    */
   readonly repeatsEnd?: boolean;
+  /** Chromium's own player finds its place by dates, to the second, and so plays a short segment again and again. */
+  readonly omitsDates?: boolean;
 }
 
 /** Where another publish must start for the playlist to run on. */
@@ -163,14 +165,14 @@ export class HlsMuxer {
   }
 
   mediaPlaylist(uriOf: UriOf = (name) => name, view: PlaylistView = {}): string | undefined {
-    const { variant = MAIN, shift, repeatsEnd = false } = view;
+    const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false } = view;
     const { listed } = this.#window;
     const isEnded = this.#state === 'ended';
     const [first, ...rest] = shift ? shifted(listed, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now()) : listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist(
-      { segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded, repeatsEnd },
+      { segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded, repeatsEnd, omitsDates },
       uriOf,
     );
   }

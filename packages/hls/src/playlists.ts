@@ -14,6 +14,7 @@ export interface MediaPlaylistState {
   readonly isShifted: boolean;
   readonly isEnded: boolean;
   readonly repeatsEnd: boolean;
+  readonly omitsDates: boolean;
 }
 
 /**
@@ -84,7 +85,8 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
       `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
     );
   }
-  if (isShifted) lines.push('#EXT-X-START:TIME-OFFSET=0');
+  // With B-frames the first picture is shown after 0, and hls.js loses its way if it starts before that.
+  if (isShifted) lines.push('#EXT-X-START:TIME-OFFSET=0.5');
   lines.push(
     `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,
     `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(hasDiscontinuityTag(first))}`,
@@ -98,9 +100,8 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
     if (variant.container === 'fmp4' && (segment === first || hasDiscontinuityTag(segment))) {
       lines.push(`#EXT-X-MAP:URI="${uri(segment.initNameIn(variant))}"`);
     }
-    lines.push(
-      `#EXT-X-PROGRAM-DATE-TIME:${new Date(segment.mark.wallClockMs + (splitsGop(segment.mark) ? SURPLUS_MS.date : 0)).toISOString()}`,
-    );
+    const dateMs = segment.mark.wallClockMs + (splitsGop(segment.mark) ? SURPLUS_MS.date : 0);
+    if (!state.omitsDates) lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(dateMs).toISOString()}`);
     if (hasParts && !isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
     if (!segment.isClosed) continue;
     // hls.js stalls for good at a discontinuity that follows a stub.

@@ -17,7 +17,7 @@ const MIN_SEGMENT_SHARE = 0.9;
 /** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
 const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
 const LONGEST_PACKET_MS = 100;
-/** A long GOP is split to leave about this much. Chromium's own player may play a segment of under a second twice. */
+/** A long GOP is split to leave about this much, since a tiny segment can stall GStreamer. */
 const MIN_REST_MS = 1100;
 
 /** Decides, from the times and sizes of a publish's frames, where each segment ends. */

@@ -116,7 +116,8 @@ export class Endpoint {
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
     const repeatsEnd = hls.hasEnded && playerOf(request.raw.headers) === 'script';
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd });
+    const omitsDates = isChromiumPlayer(request.raw.headers);
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);
@@ -125,7 +126,10 @@ export class Endpoint {
     const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : 'blocking'];
     this.#send(
       response,
-      playlistContent(text, state === 'ready' && check.isPublic && !repeatsEnd ? `public, ${age}` : 'no-store'),
+      playlistContent(
+        text,
+        state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates ? `public, ${age}` : 'no-store',
+      ),
     );
   }
 
