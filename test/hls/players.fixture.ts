@@ -157,8 +157,8 @@ export const PLAYERS: Readonly<Record<string, Player>> = {
   'shaka-player': inPage('shaka-player/dist/shaka-player.compiled.js', async (url) => {
     const player = new shaka.Player();
     player.addEventListener('error', ({ detail }) => complain(String(detail)));
-    // Left alone, it takes the first playlist's length for the window, and loses its place when the encoder is away.
-    player.configure('manifest.availabilityWindowOverride', 60);
+    // As docs/hls.md advises. Left alone, it follows the clock and loses its place while the encoder is away.
+    player.configure({ manifest: { availabilityWindowOverride: 60, hls: { ignoreManifestProgramDateTime: true } } });
     await player.attach(video);
     player.load(url).catch((error) => complain(String(error)));
   }),

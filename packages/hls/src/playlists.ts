@@ -85,7 +85,7 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
       `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
     );
   }
-  // With B-frames the first picture is shown after 0, and hls.js loses its way if it starts before that.
+  // With B-frames the first picture is shown after 0, and a player that started there would first meet a hole.
   if (isShifted) lines.push('#EXT-X-START:TIME-OFFSET=0.5');
   lines.push(
     `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,

@@ -9,7 +9,7 @@ import type { ProtocolHost, SharedStream } from '../../protocol.ts';
 import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
-import { canStart, isChromiumPlayer, type Player, paceChromium, playerOf } from './players.ts';
+import { canStart, isChromiumPlayer, type Player, playerOf, StartPacer } from './players.ts';
 import { type Content, playlistContent, send } from './send.ts';
 import { HlsSessions } from './sessions.ts';
 
@@ -36,6 +36,7 @@ export class Endpoint {
   readonly #node: ProtocolHost;
   readonly #streams: HlsStreamCache;
   readonly #sessions: HlsSessions;
+  readonly #pacer = new StartPacer();
   readonly #sentBytes: Counter;
 
   constructor(node: ProtocolHost) {
@@ -110,14 +111,16 @@ export class Endpoint {
   async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
     const check = await this.#node.checkViewer({ ...request, path: askedPath });
     const { mediaSequence, part } = reloadOf(request);
-    const { stream } = await this.#sessions.resume(request, askedPath, check);
+    const { stream, viewer } = await this.#sessions.resume(request, askedPath, check);
     const stateOf = ({ muxer }: HlsStream) => muxer.reloadState(mediaSequence, part);
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const repeatsEnd = hls.hasEnded && playerOf(request.raw.headers) === 'script';
-    const omitsDates = isChromiumPlayer(request.raw.headers);
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
+    const { variant, shift } = viewOf(request);
+    const isScript = playerOf(request.raw.headers) === 'script';
+    const [repeatsEnd, omitsDates] = [isScript && hls.hasEnded, isChromiumPlayer(request.raw.headers)];
+    if (viewer && (omitsDates || (isScript && shift))) this.#pacer.add(viewer);
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { variant, shift, repeatsEnd, omitsDates });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);
@@ -138,7 +141,8 @@ export class Endpoint {
     const { stream, viewer } = check.stream
       ? { stream: check.stream, viewer: this.#sessions.guess(request, askedPath) }
       : await this.#sessions.resume(request, askedPath, check);
-    if (viewer && isChromiumPlayer(request.raw.headers)) await paceChromium(viewer, name);
+    const hold = viewer && this.#pacer.hold(viewer, name);
+    if (hold) await hold;
     const isSettled = ({ muxer }: HlsStream) => {
       const { state } = muxer.find(name);
       return state === 'ready' || state === 'gone';

@@ -25,22 +25,32 @@ export function canStart(player: Player, { muxer, hasEnded, isBehindSlowLink }: 
   return start.segments >= (player === 'other' && isBehindSlowLink ? 2 : FIRST_SEGMENTS);
 }
 
-/** It allows itself a wait of one target duration. */
-const CHROMIUM_START_MS = 1400;
-const firstSegments = new WeakMap<Viewer, { readonly name: string; readonly atMs: number }>();
-
 export function isChromiumPlayer(headers: IncomingHttpHeaders): boolean {
   return playerOf(headers) === 'browser' && headers['user-agent']?.includes('Chrome/') === true;
 }
 
+/** Less than the target duration, which is the most that Chromium's own player waits to start. */
+const START_MS = 1400;
+
 /**
- * If Chromium's own player has fetched all of its first playlist before its decoder has started, it takes the wait for a
- * pause, throws the media away, and fails. So on a fast network its second segment is held back for a moment.
+ * Holds a viewer's second segment back until its decoder has had time to start on the first. Without that, on a fast
+ * network, Chromium's own player fetches all that is listed, takes its start for a pause, and fails. And hls.js seeks
+ * to its start after it has moved on, loads a segment again, and loses the rest of the GOP.
  */
-export async function paceChromium(viewer: Viewer, name: string): Promise<void> {
-  if (name.endsWith('.mp4')) return;
-  const first = firstSegments.get(viewer) ?? { name, atMs: performance.now() };
-  firstSegments.set(viewer, first);
-  const waitMs = first.atMs + CHROMIUM_START_MS - performance.now();
-  if (name !== first.name && waitMs > 0) await sleep(waitMs);
+export class StartPacer {
+  readonly #starts = new WeakMap<Viewer, { first?: string; untilMs: number }>();
+
+  /** Call it for each media playlist of a viewer that needs this. */
+  add(viewer: Viewer): void {
+    if (!this.#starts.has(viewer)) this.#starts.set(viewer, { untilMs: 0 });
+  }
+
+  /** Undefined if this file need not wait. */
+  hold(viewer: Viewer, name: string): Promise<void> | undefined {
+    const start = this.#starts.get(viewer);
+    if (!start || name.endsWith('.mp4')) return undefined;
+    if (start.first === undefined) Object.assign(start, { first: name, untilMs: performance.now() + START_MS });
+    const waitMs = start.untilMs - performance.now();
+    return name !== start.first && waitMs > 0 ? sleep(waitMs) : undefined;
+  }
 }
