@@ -17,6 +17,11 @@ const MIN_SEGMENT_SHARE = 0.9;
 /** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
 const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
 const LONGEST_PACKET_MS = 100;
+/**
+ * A split among B-frames leaves a segment with a picture that is shown after its end. At a low frame rate that is so
+ * much later that hls.js loads the segment again, and loses the rest of the GOP. So such a GOP is split a little early.
+ */
+const REORDER = { slowStepMs: 45, maxPictures: 3 };
 /** A long GOP is split to leave about this much, since a tiny segment can stall GStreamer. */
 const MIN_REST_MS = 1100;
 
@@ -40,6 +45,8 @@ export class SegmentBoundaries {
   /** The last keyframe's time (or else the first frame's), and the length of the GOP that it ended. */
   #keyframeMs = Number.NaN;
   #gopMs = Number.POSITIVE_INFINITY;
+  /** The latest presentation time so far. */
+  #lastShownMs = 0;
   #lastSplitMs = Number.NEGATIVE_INFINITY;
 
   constructor(video: TrackWatcher, audio: TrackWatcher, segmentMs: number, targetMs: number) {
@@ -76,7 +83,8 @@ export class SegmentBoundaries {
 
   /** Call it for every frame, after asking about it. */
   note(frame: Frame): void {
-    const { kind, timestampMs, keyframe } = frame;
+    const { kind, timestampMs, compositionMs, keyframe } = frame;
+    if (kind === 'video') this.#lastShownMs = Math.max(keyframe ? 0 : this.#lastShownMs, timestampMs + compositionMs);
     this.#soundAloneMs = this.#soundAloneMsAt(frame);
     if (keyframe && timestampMs > this.#keyframeMs) this.#gopMs = timestampMs - this.#keyframeMs;
     if (keyframe || Number.isNaN(this.#keyframeMs)) this.#keyframeMs = timestampMs;
@@ -126,12 +134,19 @@ export class SegmentBoundaries {
   }
 
   /** With no keyframe yet, cuts as late as the target duration allows, unless that would leave the GOP a short rest. */
-  #mustSplit({ timestampMs }: Frame): boolean {
+  #mustSplit({ timestampMs, compositionMs }: Frame): boolean {
     const stepMs = Math.min(this.#video.stepMs, MAX_STEP_MS);
-    if (timestampMs + 2 * stepMs > this.limitMs) return true;
+    const roomMs = this.limitMs - timestampMs - 2 * stepMs;
+    if (roomMs < 0) return true;
     const expectedMs = this.#keyframeMs + this.#gopMs;
     const restMs = expectedMs - timestampMs;
-    const isRestDue = restMs > 0 && restMs <= MIN_REST_MS && timestampMs - this.startMs >= MIN_REST_MS;
-    return isRestDue && expectedMs + stepMs > this.limitMs;
+    if (restMs > 0 && expectedMs + stepMs <= this.limitMs) return false;
+    if (timestampMs + compositionMs < this.#lastShownMs) return false;
+    const isLastChance = stepMs > REORDER.slowStepMs && compositionMs > 0 && roomMs < REORDER.maxPictures * stepMs;
+    const elapsedMs = timestampMs - this.startMs;
+    return (
+      (isLastChance && elapsedMs > this.#targetMs - stepMs) ||
+      (restMs > 0 && restMs <= MIN_REST_MS && elapsedMs >= MIN_REST_MS)
+    );
   }
 }

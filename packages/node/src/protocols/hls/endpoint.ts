@@ -116,11 +116,10 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const { variant, shift } = viewOf(request);
-    const isScript = playerOf(request.raw.headers) === 'script';
-    const [repeatsEnd, omitsDates] = [isScript && hls.hasEnded, isChromiumPlayer(request.raw.headers)];
-    if (viewer && (omitsDates || (isScript && shift))) this.#pacer.add(viewer);
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { variant, shift, repeatsEnd, omitsDates });
+    const repeatsEnd = hls.hasEnded && playerOf(request.raw.headers) === 'script';
+    const omitsDates = isChromiumPlayer(request.raw.headers);
+    if (viewer && omitsDates) this.#pacer.add(viewer);
+    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);

@@ -34,8 +34,7 @@ const START_MS = 1400;
 
 /**
  * Holds a viewer's second segment back until its decoder has had time to start on the first. Without that, on a fast
- * network, Chromium's own player fetches all that is listed, takes its start for a pause, and fails. And hls.js seeks
- * to its start after it has moved on, loads a segment again, and loses the rest of the GOP.
+ * network, Chromium's own player fetches all that is listed, takes its start for a pause, and fails.
  */
 export class StartPacer {
   readonly #starts = new WeakMap<Viewer, { first?: string; untilMs: number }>();
