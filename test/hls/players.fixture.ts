@@ -98,8 +98,6 @@ const vlc = program((url, pipe) => [
   ...UNPRIVILEGED,
   ...words('vlc --intf=dummy --ignore-config --no-dbus --no-metadata-network-access --no-osd --play-and-exit'),
   ...words('--aout=adummy --avcodec-hw=none --vout=yuv --yuv-yuv4mpeg2 --yuv-chroma=I420'),
-  // As docs/hls.md advises. With its own second of caching it never recovers from running dry.
-  '--network-caching=4000',
   `--yuv-file=${pipe}`,
   url,
 ]);

@@ -5,7 +5,7 @@ import { ProblemDetector } from './problem-detector.ts';
 import { type MediaFile, namePrefix, Segment } from './segment.ts';
 import { SegmentWindow } from './segment-window.ts';
 import { Segmenter } from './segmenter.ts';
-import { findStart, type Start, shifted, type TimeShift } from './start.ts';
+import { findEarlyStart, findStart, type Start, shifted, type TimeShift } from './start.ts';
 import type { Track } from './track.ts';
 import { type Audience, MAIN, type Variant, variantsFor } from './variant.ts';
 
@@ -155,6 +155,11 @@ export class HlsMuxer {
     return findStart(this.#window.listed, this.#now());
   }
 
+  /** For a player that starts at the head of a playlist of up to `leadMs`, and is the better for all of it. */
+  earlyStart(leadMs: number): TimeShift | undefined {
+    return findEarlyStart(this.#window.reachable, leadMs, this.#now());
+  }
+
   /** What to offer a viewer, the best first. None if the container that it asks for cannot carry the stream. */
   variantsFor(audience: Audience): Variant[] {
     return variantsFor(this.#window.listed.at(-1)?.tracks ?? [], audience);
@@ -168,7 +173,9 @@ export class HlsMuxer {
     const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false } = view;
     const { listed } = this.#window;
     const isEnded = this.#state === 'ended';
-    const [first, ...rest] = shift ? shifted(listed, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now()) : listed;
+    const [first, ...rest] = shift
+      ? shifted(this.#window.reachable, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now())
+      : listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist(

@@ -29,13 +29,15 @@ export class SegmentWindow {
     return this.#listed;
   }
 
+  /** The listed segments, and before them those of the same series that are still held. */
+  get reachable(): readonly Segment[] {
+    const firstAt = this.held.indexOf(this.#listed[0] as Segment);
+    const breakAt = this.held.findLastIndex((each, at) => at <= firstAt && !follows(this.held[at - 1], each));
+    return [...this.held.slice(breakAt, firstAt), ...this.#listed];
+  }
+
   add(segment: Segment): void {
-    const last = this.#newest.at(-1);
-    const follows =
-      last?.isClosed &&
-      segment.mediaSequence === last.mediaSequence + 1 &&
-      segment.discontinuitySequence === last.discontinuitySequence + Number(segment.mark.isDiscontinuous);
-    if (!follows) this.startAnew();
+    if (!follows(this.#newest.at(-1), segment)) this.startAnew();
     this.#newest.push(segment);
     this.held.push(segment);
   }
@@ -77,6 +79,14 @@ export class SegmentWindow {
     if (this.held.reduce((sum, segment) => sum + segment.sizeBytes, 0) > this.#maxBytes) return true;
     return this.held[0] !== this.#listed[0] && durationWithoutFirstMs(this.held) >= keepMs;
   }
+}
+
+function follows(last: Segment | undefined, segment: Segment): boolean {
+  return (
+    last?.isClosed === true &&
+    segment.mediaSequence === last.mediaSequence + 1 &&
+    segment.discontinuitySequence === last.discontinuitySequence + Number(segment.mark.isDiscontinuous)
+  );
 }
 
 /** Counts only closed segments, so that all nodes drop a segment from their playlists at the same frame. */

@@ -47,6 +47,19 @@ export function findStart(listed: readonly Segment[], nowMs: number): Start | un
   return { segments, shift: { mediaSequence: first.mediaSequence, delayMs } };
 }
 
+/**
+ * A start at the oldest keyframe within `leadMs` of the end, with all that follows listed at once. Undefined if that
+ * gives no more than the usual three segments.
+ */
+export function findEarlyStart(listed: readonly Segment[], leadMs: number, nowMs: number): TimeShift | undefined {
+  const newest = listed.at(-1);
+  const first = listed.find(
+    (each) => each.isIndependent && newest && endDateMsOf(newest) - each.mark.wallClockMs <= leadMs,
+  );
+  if (!newest || !first || newest.mediaSequence - first.mediaSequence <= FIRST_SEGMENTS) return undefined;
+  return { mediaSequence: first.mediaSequence, delayMs: Math.round(nowMs - endDateMsOf(newest)) - leadMs };
+}
+
 /** The whole segments that a time-shifted viewer is shown. */
 export function shifted(listed: readonly Segment[], { mediaSequence, delayMs }: TimeShift, nowMs: number): Segment[] {
   const firstAt = listed.findIndex((each) => each.mediaSequence === mediaSequence && each.isClosed);

@@ -9,7 +9,7 @@ import type { ProtocolHost, SharedStream } from '../../protocol.ts';
 import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
-import { canStart, isChromiumPlayer, type Player, playerOf, StartPacer } from './players.ts';
+import { canStart, isChromiumPlayer, type Player, playerOf, StartPacer, shiftFor } from './players.ts';
 import { type Content, playlistContent, send } from './send.ts';
 import { HlsSessions } from './sessions.ts';
 
@@ -86,10 +86,10 @@ export class Endpoint {
       muxer.variantsFor({ container, isBrowser: player !== 'other' });
     const preferred = variantsIn(container ?? this.#node.hlsContainerOf(stream.path));
     const variants = preferred.length > 0 || container ? preferred : variantsIn('fmp4');
-    const { start } = muxer;
+    const shift = shiftFor(request.raw.headers, hls);
     // Without a keyframe a browser fails, often for good, where other players give the sound and wait.
-    const isPlayable = !hls.hasEnded && variants.length > 0 && (start !== undefined || player === 'other');
-    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, start?.shift);
+    const isPlayable = !hls.hasEnded && variants.length > 0 && (muxer.start !== undefined || player === 'other');
+    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, shift);
     const text = isPlayable && muxer.multivariantPlaylist(uriOf, variants);
     if (text) {
       this.#sessions.prolong(viewer);

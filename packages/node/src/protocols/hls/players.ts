@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FIRST_SEGMENTS } from '@headwater/hls';
+import { FIRST_SEGMENTS, type TimeShift } from '@headwater/hls';
 import type { Viewer } from '@headwater/hub';
 import type { HlsStream } from './hls-stream.ts';
 
@@ -23,6 +23,15 @@ export function canStart(player: Player, { muxer, hasEnded, isBehindSlowLink }: 
   if (player === 'script') return start.segments >= (start.shift ? 2 : 1);
   // Two do for GStreamer, which is the strictest of the others, and this viewer has waited long already.
   return start.segments >= (player === 'other' && isBehindSlowLink ? 2 : FIRST_SEGMENTS);
+}
+
+/** VLC starts this far from the end, if the playlist is that long. */
+const VLC_LEAD_MS = 15_000;
+
+/** Once VLC has run dry, as when an encoder returns, it drops pictures for good. So it gets all the lead that it takes. */
+export function shiftFor(headers: IncomingHttpHeaders, { muxer }: HlsStream): TimeShift | undefined {
+  const isVlc = headers['user-agent']?.includes('LibVLC/');
+  return (isVlc && muxer.earlyStart(VLC_LEAD_MS)) || muxer.start?.shift;
 }
 
 export function isChromiumPlayer(headers: IncomingHttpHeaders): boolean {
