@@ -185,6 +185,15 @@ describe('playlists', () => {
     expect(muxer.find('a.1.m4s').state).toBe('gone');
   });
 
+  test('never end on a URI while a publisher is away, and repeat the last part at the end for those who ask', () => {
+    const muxer = packaged(both({ toMs: 2000 }));
+    muxer.goOffline();
+    expect(muxer.mediaPlaylist()).toMatch(/\n#[^\n]*\n$/);
+    muxer.end();
+    expect(segmentsIn(muxer.mediaPlaylist())).toEqual(['a.0.m4s', 'a.1.m4s']);
+    expect(segmentsIn(muxer.mediaPlaylist(undefined, { repeatsEnd: true })).at(-1)).toBe('a.1.2.m4s');
+  });
+
   test('list no name that depends on how much of a dead publish has come', () => {
     const next = live(500, { counters: { mediaSequence: 900, discontinuitySequence: 50 } });
     const [one, other] = [195, 200].map((to) =>

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { parsePlaylist } from './playlist-rules.fixture.ts';
 import { readMp4 } from './read-mp4.fixture.ts';
-import { audio, both, bytesOf, createMuxer, feed, interleave, marked, video } from './streams.fixture.ts';
+import { audio, both, bytesOf, createMuxer, feed, interleave, marked, video, WALL_MS } from './streams.fixture.ts';
 
 const live = (frames) => marked(frames, { finish: false, targetDurationSeconds: 2 });
-const indexAt = (frames, ms) => frames.findIndex((frame) => frame.timestampMs >= ms);
+const indexAt = (frames, ms) => frames.findLastIndex((frame) => frame.timestampMs < ms) + 1;
 const muxerAt = (frames, ms, from = 0) =>
   feed(createMuxer({ windowMs: 8000 }), frames, { from, to: indexAt(frames, ms) });
 const lastKeyframeBefore = (frames, ms) => frames.findLastIndex((frame) => frame.keyframe && frame.timestampMs < ms);
@@ -41,7 +41,7 @@ describe('a new viewer', () => {
           expect(next.at(-1).sequence - listed.at(-1).sequence).toBeLessThanOrEqual(ms === joinMs + 1000 ? 0 : 2);
           listed = next;
         }
-        const behindMs = Date.UTC(2026, 5, 1) + 98_000 - listed.at(-1).dateMs;
+        const behindMs = WALL_MS + 98_000 - listed.at(-1).dateMs;
         expect(behindMs).toBeLessThan((Math.max(...gops) * 1000) / 30 + 7000);
       }
     },
@@ -56,6 +56,34 @@ describe('a new viewer', () => {
       return listOf(muxer, shift).length;
     });
     expect(counts).toEqual([3, 4, 5, 6]);
+  });
+
+  test('that wants a long lead starts at the oldest keyframe within it, and is not held back', () => {
+    const muxer = muxerAt(live(both({ toMs: 31_000, gops: [250] })), 30_000);
+    const listed = listOf(muxer, muxer.earlyStart(15_000));
+    expect(Math.round((listed[0].dateMs - WALL_MS) / 100)).toBe(167);
+    expect(listed.at(-1)).toMatchObject({ uri: listOf(muxer).at(-1).uri });
+  });
+
+  test('of a long GOP gets the first two segments of a new publish at once, and its first picture without delay', async () => {
+    const muxer = muxerAt(
+      marked(both({ toMs: 9000, gops: [250] }), { targetDurationSeconds: 2 }),
+      Number.POSITIVE_INFINITY,
+    );
+    const { shift } = muxer.start;
+    const { seconds, ...counters } = muxer.next;
+    const delayed = both({ toMs: 6000, gops: [250] }).map((frame) => ({ ...frame, compositionMs: 200 }));
+    const next = marked(delayed, { counters, baseSeconds: seconds, targetDurationSeconds: 2, finish: false });
+    muxer.nowMs = 60_000;
+    const ofNext = (ms) =>
+      listOf(feed(muxer, next, { publishId: 'b', to: indexAt(next, ms) }), shift).filter(({ uri }) =>
+        uri.startsWith('b'),
+      );
+    expect(ofNext(3000)).toEqual([]);
+    const [first, second] = ofNext(5500);
+    expect(second).toBeDefined();
+    const { packets } = (await readMp4(bytesOf(muxer, first.map, first.uri))).video;
+    expect(packets.slice(0, 2).map(({ timestamp }) => Math.round((timestamp - seconds) * 1000))).toEqual([0, 233]);
   });
 
   test('can start on a node that has only the last GOP, even if sound came before the first picture', () => {

@@ -126,13 +126,8 @@ export class Endpoint {
     if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
     // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
     const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : 'blocking'];
-    this.#send(
-      response,
-      playlistContent(
-        text,
-        state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates ? `public, ${age}` : 'no-store',
-      ),
-    );
+    const isShared = state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates;
+    this.#send(response, playlistContent(text, isShared ? `public, ${age}` : 'no-store'));
   }
 
   async #file(askedPath: string, name: string, request: HttpRequest, response: ServerResponse): Promise<void> {

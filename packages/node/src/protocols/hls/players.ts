@@ -16,11 +16,13 @@ export function playerOf(headers: IncomingHttpHeaders): Player {
 }
 
 /** Whether the stream has enough whole segments, from a keyframe on, for this player's first playlist. */
-export function canStart(player: Player, { muxer, hasEnded, isBehindSlowLink }: HlsStream): boolean {
+export function canStart(player: Player, { muxer, hasEnded, isLive, isBehindSlowLink }: HlsStream): boolean {
   const { start } = muxer;
   if (!start || hasEnded) return false;
   // A script starts on one segment. Without parts to follow, it would run out before it heard of the next.
   if (player === 'script') return start.segments >= (start.shift ? 2 : 1);
+  // The publisher has left, so there may never be more.
+  if (!isLive && player === 'other') return true;
   // Two do for GStreamer, which is the strictest of the others, and this viewer has waited long already.
   return start.segments >= (player === 'other' && isBehindSlowLink ? 2 : FIRST_SEGMENTS);
 }
