@@ -36,8 +36,6 @@ const SURPLUS_MS = { sound: 300, silence: 60 };
 const MAX_SLEW = 1 / 500;
 const LAG = { maxMs: 3000, keptPerPacket: 0.995 };
 const JITTER = { maxMs: 60, forgottenPerPacketMs: 0.02 };
-/** Bounds the work that one frame can cause. A longer hole stays open. */
-const MAX_SILENT_PACKETS = 2048;
 
 /**
  * Places audio packets by counting samples, since timestamps in whole milliseconds would leave a gap or an overlap at
@@ -90,9 +88,9 @@ export class AudioClock {
     if (count <= 0) return false;
     this.#isPadding = true;
     this.#position = from + count * silence.samples;
-    this.followsGap = count > MAX_SILENT_PACKETS;
-    this.silences = this.followsGap ? 1 : count;
-    this.start = this.#position - this.silences * silence.samples;
+    this.followsGap = false;
+    this.silences = count;
+    this.start = from;
     return true;
   }
 
@@ -118,15 +116,14 @@ export class AudioClock {
     const lateMs = (stamped * 1000) / timescale - this.#startMs;
     const count = silence && lateMs > FIRST_HOLE_MS ? Math.floor((lateMs * timescale) / 1000 / silence.samples) : 0;
     this.followsGap = true;
-    this.silences = Math.min(count, MAX_SILENT_PACKETS);
+    this.silences = count;
     this.start = stamped - this.silences * (silence?.samples ?? 0);
     this.#position = stamped + this.samples;
   }
 
   #placeAfterHole({ silence }: Track, stamped: number): void {
-    const count = silence ? Math.round((stamped - this.#position) / silence.samples) : Number.POSITIVE_INFINITY;
-    this.followsGap = count > MAX_SILENT_PACKETS;
-    this.silences = this.followsGap ? 0 : count;
+    this.followsGap = !silence;
+    this.silences = silence ? Math.round((stamped - this.#position) / silence.samples) : 0;
     this.start = this.followsGap ? stamped : this.#position;
     this.#position = this.start + this.silences * (silence?.samples ?? 0) + this.samples;
   }

@@ -3,6 +3,9 @@ import type { AudioClock } from './audio-clock.ts';
 import type { Run, Sample } from './mp4/fragment.ts';
 import type { Track } from './track.ts';
 
+/** Bounds the work that one frame can cause. In a longer hole, the last of these lasts for the rest. */
+const MAX_SILENT_PACKETS = 1024;
+
 /** Turns one track's packets into runs of samples that lie end to end, with silence where packets are missing. */
 export class AudioSamples {
   readonly track: Track;
@@ -57,8 +60,14 @@ export class AudioSamples {
     if (!previous || followsGap) this.#endTicks = start;
 
     const { silence } = this.track;
-    for (let count = 0; silence && count < silences; count++) {
-      const sample = { data: silence.data, isSync: true, compositionTicks: 0, durationTicks: silence.samples };
+    for (let count = 0; silence && count < Math.min(silences, MAX_SILENT_PACKETS); count++) {
+      const lengths = count === MAX_SILENT_PACKETS - 1 ? silences - count : 1;
+      const sample = {
+        data: silence.data,
+        isSync: true,
+        compositionTicks: 0,
+        durationTicks: lengths * silence.samples,
+      };
       this.#push(this.isStandingIn ? { ...sample, isStandIn: true } : sample);
     }
   }

@@ -47,6 +47,8 @@ function expectLipsInSync(file, frames) {
       packets.map(({ data, timestamp }) => [labelOf(data), timestamp * 1000]),
     ),
   );
+  // The first picture after a discontinuity is shown early on purpose, to close the hole before it.
+  playedMs.delete(labelOf(file.video?.packets[0]?.data ?? []));
   const last = {};
   let worstMs = 0;
   for (const { kind, data, timestampMs, compositionMs } of frames) {
