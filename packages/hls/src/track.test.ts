@@ -1,7 +1,6 @@
-import { createFrame } from '@headwater/media';
+import { BitWriter, createFrame } from '@headwater/media';
 import { expect, test } from 'vitest';
 import * as real from '../../media/src/ffmpeg.fixture.ts';
-import { BitWriter } from './silence/bit-writer.ts';
 import { buildTrack, needsNewDecoder } from './track.ts';
 
 const { hex } = real;

@@ -1,3 +1,4 @@
+import { type OrderCoding, readSps } from './avc.ts';
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At } from './bytes.ts';
 import { AvcNal, nalType, unescapeUnit } from './nal.ts';
@@ -15,18 +16,6 @@ export interface AvcSequence {
   /** How many pictures may be decoded before a picture and shown after it, if the SPS says. */
   readonly maxReorder: number | undefined;
 }
-
-/** How the picture order count (POC) is coded. */
-export type OrderCoding =
-  | { readonly type: 0; readonly lsbBits: number }
-  | { readonly type: 2 }
-  | {
-      readonly type: 1;
-      readonly hasDeltas: boolean;
-      readonly nonReferenceOffset: number;
-      readonly bottomOffset: number;
-      readonly cycle: readonly number[];
-    };
 
 /** What a PPS says about how slice headers are written. */
 export interface AvcPictureSet {
@@ -65,7 +54,6 @@ export interface AvcSlice {
   readonly marking: readonly MarkingOperation[] | undefined;
 }
 
-const PROFILES_WITH_CHROMA_FORMAT = new Set([44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 244]);
 const BASELINE_PROFILE = 66;
 /** Room for a slice header with a full table of weights. */
 const MAX_HEADER_BYTES = 1024;
@@ -73,60 +61,29 @@ const MAX_SEQUENCE_BYTES = 4096;
 /** The limit of level 6.2. */
 const MAX_MACROBLOCKS = 139_264;
 
-/** ITU-T H.264, 7.3.2.1.1. */
+/** Undefined unless all that slices depend on is within the standard's limits. */
 export function readAvcSequence(unit: Buffer): AvcSequence | undefined {
   const bytes = unescapeUnit(unit.subarray(0, MAX_SEQUENCE_BYTES), 1);
   return readBits(bytes, (reader) => {
-    const profile = reader.bits(8);
-    reader.skip(16); // constraints, level
-    const id = reader.golomb();
-    const planes = PROFILES_WITH_CHROMA_FORMAT.has(profile)
-      ? readPlanes(reader)
-      : { hasChroma: true, hasSeparatePlanes: false };
-    const frameNumBits = reader.golomb() + 4;
-    const order = readOrderCoding(reader);
-    const maxReferences = reader.golomb();
-    reader.skip(1); // gaps_in_frame_num_allowed
-    const mapUnits = (reader.golomb() + 1) * (reader.golomb() + 1);
-    const mayHaveFields = !reader.flag();
-    const macroblocks = mapUnits * (mayHaveFields ? 2 : 1);
-    reader.skip(mayHaveFields ? 2 : 1); // mb_adaptive_frame_field, direct_8x8_inference
-    if (reader.flag()) skipNumbers(reader, 4); // cropping
+    const { profile, chromaFormat, order, ...sps } = readSps(reader);
+    const { id, hasSeparatePlanes, frameNumBits, maxReferences, macroblocks, mayHaveFields } = sps;
     if (!order || id > 31 || frameNumBits > 16 || maxReferences > 16 || macroblocks > MAX_MACROBLOCKS) return undefined;
     const isInOrder = profile === BASELINE_PROFILE || onlyRises(order);
     // Some cameras cut the VUI short, which decoders forgive.
     const maxReorder = isInOrder ? 0 : readBits(bytes, () => readMaxReorder(reader));
-    return { id, ...planes, frameNumBits, order, maxReferences, macroblocks, mayHaveFields, maxReorder };
+    const hasChroma = chromaFormat !== 0 && !hasSeparatePlanes;
+    return {
+      id,
+      hasChroma,
+      hasSeparatePlanes,
+      frameNumBits,
+      order,
+      maxReferences,
+      macroblocks,
+      mayHaveFields,
+      maxReorder,
+    };
   });
-}
-
-function readPlanes(reader: BitReader): { hasChroma: boolean; hasSeparatePlanes: boolean } {
-  const chromaFormat = reader.golomb();
-  const hasSeparatePlanes = chromaFormat === 3 && reader.flag();
-  skipNumbers(reader, 2); // bit depths
-  reader.skip(1); // qpprime_y_zero_transform_bypass
-  const scalingLists = reader.flag() ? (chromaFormat === 3 ? 12 : 8) : 0;
-  for (let list = 0; list < scalingLists; list++) {
-    const size = reader.flag() ? (list < 6 ? 16 : 64) : 0;
-    for (let i = 0, scale = 8; i < size && scale !== 0; i++) scale = (scale + reader.signedGolomb()) & 0xff;
-  }
-  return { hasChroma: chromaFormat !== 0 && !hasSeparatePlanes, hasSeparatePlanes };
-}
-
-function readOrderCoding(reader: BitReader): OrderCoding | undefined {
-  const type = reader.golomb();
-  if (type === 0) {
-    const lsbBits = reader.golomb() + 4;
-    return lsbBits <= 16 ? { type, lsbBits } : undefined;
-  }
-  if (type !== 1) return type === 2 ? { type } : undefined;
-  const hasDeltas = !reader.flag();
-  const nonReferenceOffset = reader.signedGolomb();
-  const bottomOffset = reader.signedGolomb();
-  const length = reader.golomb();
-  if (length > 255) return undefined;
-  const cycle = Array.from({ length }, () => reader.signedGolomb());
-  return { type, hasDeltas, nonReferenceOffset, bottomOffset, cycle };
 }
 
 function onlyRises(order: OrderCoding): boolean {

@@ -12,6 +12,18 @@ export interface SequenceParameters {
   readonly chromaBits: number;
 }
 
+/** How the picture order count (POC) is coded. */
+export type OrderCoding =
+  | { readonly type: 0; readonly lsbBits: number }
+  | { readonly type: 2 }
+  | {
+      readonly type: 1;
+      readonly hasDeltas: boolean;
+      readonly nonReferenceOffset: number;
+      readonly bottomOffset: number;
+      readonly cycle: readonly number[];
+    };
+
 const PROFILES_WITH_CHROMA_FORMAT = new Set([44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 244]);
 
 /** Reads an AVCDecoderConfigurationRecord; undefined unless it is one with an SPS. */
@@ -52,7 +64,10 @@ export function avcParameterSetId(unit: Buffer): number | undefined {
 }
 
 export function parseAvcSps(unit: Buffer): SequenceParameters | undefined {
-  return readBits(unescapeUnit(unit, 1), readSps);
+  return readBits(unescapeUnit(unit, 1), (reader) => {
+    const { width, height, chromaFormat, lumaBits, chromaBits } = readSps(reader);
+    return { width, height, chromaFormat, lumaBits, chromaBits };
+  });
 }
 
 /** Apart from `parseAvcSps`, so that an SPS whose end is broken still gives its size. */
@@ -64,23 +79,34 @@ export function parseAvcVui(unit: Buffer): DisplayInfo | undefined {
 }
 
 /** ITU-T H.264, 7.3.2.1.1, up to the VUI. */
-function readSps(reader: BitReader): SequenceParameters {
+export function readSps(reader: BitReader) {
   const profile = reader.bits(8);
   reader.skip(16); // constraints, level
-  reader.golomb(); // id
+  const id = reader.golomb();
   const format = PROFILES_WITH_CHROMA_FORMAT.has(profile)
     ? readSampleFormat(reader)
-    : { chromaFormat: 1, lumaBits: 8, chromaBits: 8 };
-  reader.golomb(); // log2_max_frame_num
-  skipPictureOrder(reader);
-  reader.golomb(); // max_num_ref_frames
+    : { chromaFormat: 1, hasSeparatePlanes: false, lumaBits: 8, chromaBits: 8 };
+  const frameNumBits = reader.golomb() + 4;
+  const order = readOrderCoding(reader);
+  const maxReferences = reader.golomb();
   reader.skip(1); // gaps_in_frame_num_allowed
-  const codedWidth = (reader.golomb() + 1) * 16;
-  const fieldHeight = (reader.golomb() + 1) * 16;
+  const [columns, rows] = [reader.golomb() + 1, reader.golomb() + 1];
   const fields = reader.flag() ? 1 : 2;
   reader.skip(fields); // mb_adaptive_frame_field when interlaced, direct_8x8_inference
   const crop = readCrop(reader, format.chromaFormat);
-  return { ...format, width: codedWidth - crop.width, height: (fieldHeight - crop.height) * fields };
+  const size = { width: columns * 16 - crop.width, height: (rows * 16 - crop.height) * fields };
+  const macroblocks = columns * rows * fields;
+  return {
+    profile,
+    id,
+    ...format,
+    frameNumBits,
+    order,
+    maxReferences,
+    ...size,
+    macroblocks,
+    mayHaveFields: fields === 2,
+  };
 }
 
 /** How many luma samples the cropping window takes off. HEVC writes it the same way. */
@@ -92,9 +118,9 @@ export function readCrop(reader: BitReader, chromaFormat: number): { width: numb
   };
 }
 
-function readSampleFormat(reader: BitReader): Omit<SequenceParameters, 'width' | 'height'> {
+function readSampleFormat(reader: BitReader) {
   const chromaFormat = reader.golomb();
-  if (chromaFormat === 3) reader.skip(1); // separate_colour_plane
+  const hasSeparatePlanes = chromaFormat === 3 && reader.flag();
   const lumaBits = reader.golomb() + 8;
   const chromaBits = reader.golomb() + 8;
   reader.skip(1); // qpprime_y_zero_transform_bypass
@@ -102,19 +128,25 @@ function readSampleFormat(reader: BitReader): Omit<SequenceParameters, 'width' |
   for (let list = 0; list < scalingLists; list++) {
     if (reader.flag()) skipScalingList(reader, list < 6 ? 16 : 64);
   }
-  return { chromaFormat, lumaBits, chromaBits };
+  return { chromaFormat, hasSeparatePlanes, lumaBits, chromaBits };
 }
 
 function skipScalingList(reader: BitReader, size: number): void {
   for (let i = 0, scale = 8; i < size && scale !== 0; i++) scale = (scale + reader.signedGolomb()) & 0xff;
 }
 
-function skipPictureOrder(reader: BitReader): void {
+function readOrderCoding(reader: BitReader): OrderCoding | undefined {
   const type = reader.golomb();
-  if (type === 0) reader.golomb();
-  if (type !== 1) return;
-  reader.skip(1);
-  reader.golomb();
-  reader.golomb();
-  for (let cycle = reader.golomb(); cycle > 0; cycle--) reader.golomb();
+  if (type === 0) {
+    const lsbBits = reader.golomb() + 4;
+    return lsbBits <= 16 ? { type, lsbBits } : undefined;
+  }
+  if (type !== 1) return type === 2 ? { type } : undefined;
+  const hasDeltas = !reader.flag();
+  const nonReferenceOffset = reader.signedGolomb();
+  const bottomOffset = reader.signedGolomb();
+  const length = reader.golomb();
+  if (length > 255) return undefined;
+  const cycle = Array.from({ length }, () => reader.signedGolomb());
+  return { type, hasDeltas, nonReferenceOffset, bottomOffset, cycle };
 }

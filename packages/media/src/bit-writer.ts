@@ -1,4 +1,4 @@
-/** Writes big-endian bit fields, for headers of a few bytes. */
+/** Writes big-endian bit fields. */
 export class BitWriter {
   readonly #bytes: number[] = [];
   #position = 0;
@@ -10,6 +10,15 @@ export class BitWriter {
       this.#bytes[at] = (this.#bytes[at] ?? 0) | ((Math.floor(value / 2 ** bit) & 1) << (7 - (this.#position & 7)));
     }
     return this;
+  }
+
+  zeros(count: number): this {
+    return this.bits(count, 0);
+  }
+
+  /** Zeros up to a whole byte. */
+  align(): this {
+    return this.zeros(-this.#position & 7);
   }
 
   flag(isSet: boolean): this {

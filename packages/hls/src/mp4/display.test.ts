@@ -1,13 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildHevcConfig, createFrame, encodeAmf0 } from '@headwater/media';
+import { BitWriter, buildHevcConfig, createFrame, encodeAmf0 } from '@headwater/media';
 import { BufferSource, EncodedPacketSink, Input, MATROSKA } from 'mediabunny';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../../../../test/kit/folders.ts';
 import { runOrThrow } from '../../../../test/kit/process.ts';
 import * as real from '../../../media/src/ffmpeg.fixture.ts';
 import { readHevcConfig } from '../../../media/src/hevc.ts';
-import { BitWriter } from '../silence/bit-writer.ts';
 import { buildTrack } from '../track.ts';
 import { initSection } from './init-section.ts';
 

@@ -1,5 +1,4 @@
-import { type AacElement, type AacFormat, AacObjectType } from '@headwater/media';
-import { BitWriter } from './bit-writer.ts';
+import { type AacElement, type AacFormat, AacObjectType, BitWriter } from '@headwater/media';
 
 const ElementId = { single: 0, pair: 1, lfe: 3, fill: 6, end: 7 } as const;
 /** With no bands to scale, any gain would do. This one and the window are those of FFmpeg's encoder. */

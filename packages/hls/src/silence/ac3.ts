@@ -1,5 +1,6 @@
+import { BitWriter } from '@headwater/media';
 import { AC3_CHANNELS, AC3_SAMPLES, ac3MixBits } from '../audio-packet.ts';
-import { BitWriter, CRC16_POLYNOMIAL, crc } from './bit-writer.ts';
+import { CRC16_POLYNOMIAL, crc } from './crc.ts';
 
 /** By half the frame size code. */
 const KBPS = [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640];

@@ -1,5 +1,5 @@
+import { BitWriter } from '@headwater/media';
 import { mp3Samples } from '../audio-packet.ts';
-import { BitWriter } from './bit-writer.ts';
 
 const HEADER_BYTES = 4;
 const MONO = 3;

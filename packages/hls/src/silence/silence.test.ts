@@ -1,6 +1,5 @@
-import { parseAacConfig } from '@headwater/media';
+import { BitWriter, parseAacConfig } from '@headwater/media';
 import { expect, test } from 'vitest';
-import { BitWriter } from './bit-writer.ts';
 import { encodeTones, expectSilentGaps, withGap } from './gapped-sound.fixture.ts';
 
 const each = (codec, layouts, rates, options?) =>

@@ -1,8 +1,8 @@
-import { parseAacConfig, type TrackDescription } from '@headwater/media';
+import { BitWriter, parseAacConfig, type TrackDescription } from '@headwater/media';
 import { AC3_SAMPLES, aacPacketSamples, flacDepth, flacMaxBlock, mp3Samples } from '../audio-packet.ts';
 import { silentAac } from './aac.ts';
 import { silentAc3 } from './ac3.ts';
-import { BitWriter, CRC16_POLYNOMIAL, crc } from './bit-writer.ts';
+import { CRC16_POLYNOMIAL, crc } from './crc.ts';
 import { silentMp3 } from './mp3.ts';
 
 export interface Silence {
