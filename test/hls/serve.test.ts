@@ -50,6 +50,9 @@ test.concurrent('a blocking reload and a hinted part wait until they can be answ
   ]);
   expect(reload.text).toContain(`URI="${next}",INDEPENDENT=YES`);
   expect(part.bytes.toString('latin1', 4, 8)).toBe('moof');
+  const asScript = { headers: { 'user-agent': 'Mozilla/5.0', origin: 'http://example.com' } };
+  const again = await get(`${playlist}&_HLS_msn=${Number(sequence) + 1}&_HLS_part=0`, asScript);
+  expect([reload.cache, again.cache]).toEqual(['public, max-age=6', 'public, max-age=0, s-maxage=6']);
   for (const query of ['_HLS_part=1', '_HLS_msn=soon']) expect((await get(`${playlist}&${query}`)).status).toBe(400);
 });
 

@@ -15,8 +15,11 @@ import { HlsSessions } from './sessions.ts';
 
 /** A file never changes, but is of use only while it is near the live edge. */
 const FILE_AGE = 'max-age=3600, immutable';
-/** The answer to a blocking reload has an address of its own, which players soon leave behind. */
-const PLAYLIST_AGE = { blocking: 'max-age=6', plain: 'max-age=1' };
+/**
+ * The answer to a blocking reload has an address of its own, which players soon leave behind. But video.js asks for one
+ * again while a playlist is growing, and would stall on its browser's copy.
+ */
+const PLAYLIST_AGE = { blocking: 'max-age=6', blockingInPage: 'max-age=0, s-maxage=6', plain: 'max-age=1' };
 const NOT_LIVE = 'the stream is not live';
 const NOT_IN_TRANSPORT_STREAM = 'MPEG-TS cannot carry AV1, VP9 or FLAC: ask for container=fmp4';
 
@@ -116,7 +119,8 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const repeatsEnd = hls.hasEnded && playerOf(request.raw.headers) === 'script';
+    const isScript = playerOf(request.raw.headers) === 'script';
+    const repeatsEnd = isScript && hls.hasEnded;
     const omitsDates = isChromiumPlayer(request.raw.headers);
     if (viewer && omitsDates) this.#pacer.add(viewer);
     const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
@@ -125,7 +129,7 @@ export class Endpoint {
     const state = stateOf(hls);
     if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
     // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
-    const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : 'blocking'];
+    const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : isScript ? 'blockingInPage' : 'blocking'];
     const isShared = state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates;
     this.#send(response, playlistContent(text, isShared ? `public, ${age}` : 'no-store'));
   }
