@@ -98,30 +98,30 @@ export function isSegmentMark({ kind, data }: Frame): boolean {
   return kind === 'data' && data.length >= NAME.length && NAME.compare(data, 0, NAME.length) === 0;
 }
 
+/** Every stream makes one for each segment, watched or not, so this takes one allocation. */
 export function encodeMark(mark: Mark, timestampMs: number): Frame {
-  const { videoProbe, audioProbe, outdatedHeaders } = mark;
-  const fields = { ...mark, ...mark.clock };
-  const flags = Object.entries(Flag).reduce(
-    (sum, [name, bit]) => sum + (fields[name as keyof typeof Flag] ? bit : 0),
-    0,
-  );
-  const numbers = (names: readonly NumberName[]) => {
-    const bytes = Buffer.allocUnsafe(names.length * 8);
-    for (const [index, name] of names.entries()) bytes.writeDoubleBE(fields[name], index * 8);
-    return bytes;
-  };
-  const data = Buffer.concat([
-    NAME,
-    Buffer.of(VERSION, flags, videoProbe.length, audioProbe.length),
-    numbers(NUMBERS),
-    videoProbe,
-    audioProbe,
-    numbers(LATER_NUMBERS),
-    ...outdatedHeaders.flatMap(({ kind, data }) => [
-      Buffer.of(Number(kind === 'video'), data.length >> 8, data.length),
-      data,
-    ]),
-  ]);
+  const { videoProbe, audioProbe, outdatedHeaders, clock } = mark;
+  const laterAt = PROBES_AT + videoProbe.length + audioProbe.length;
+  const headerBytes = outdatedHeaders.reduce((sum, { data }) => sum + 3 + data.length, 0);
+  const data = Buffer.allocUnsafe(laterAt + LATER_NUMBERS.length * 8 + headerBytes);
+  const flags =
+    (mark.isDiscontinuous ? Flag.isDiscontinuous : 0) |
+    (clock.isPadding ? Flag.isPadding : 0) |
+    (mark.holdsPicture ? Flag.holdsPicture : 0) |
+    (mark.followsMedia ? Flag.followsMedia : 0);
+  const numberOf = (name: NumberName) =>
+    name === 'position' || name === 'lagMs' || name === 'jitterMs' ? clock[name] : mark[name];
+
+  let at = NAME.copy(data);
+  for (const byte of [VERSION, flags, videoProbe.length, audioProbe.length]) data[at++] = byte;
+  for (const name of NUMBERS) at = data.writeDoubleBE(numberOf(name), at);
+  at += videoProbe.copy(data, at);
+  at += audioProbe.copy(data, at);
+  for (const name of LATER_NUMBERS) at = data.writeDoubleBE(numberOf(name), at);
+  for (const header of outdatedHeaders) {
+    at = data.writeUInt16BE(header.data.length, data.writeUInt8(Number(header.kind === 'video'), at));
+    at += header.data.copy(data, at);
+  }
   return restoreFrame('data', timestampMs, data);
 }
 

@@ -1,4 +1,4 @@
-import { type Frame, kept } from '@headwater/media';
+import type { Frame } from '@headwater/media';
 import { AudioClock, type AudioClockState, NEW_CLOCK } from './audio-clock.ts';
 import {
   type Counters,
@@ -121,7 +121,7 @@ export class SegmentMarker {
     if (frame.kind === 'data' || frame.track !== 0) return undefined;
     const own = frame.kind === 'video' ? this.#video : this.#audio;
     const before = own.track;
-    if (frame.header) own.takeHeader(kept(frame));
+    if (frame.header) own.takeHeader(frame);
     else own.takeFrame(frame);
     if (!this.#isOpen && before && own.track !== before && !isSameFormat(before, own.track)) this.#segment.frames = 0;
     if (frame.header) return undefined;
@@ -198,7 +198,7 @@ export class SegmentMarker {
     // The mark goes after the keyframe: cached frames start at a keyframe, so a node that joins there would miss an
     // earlier mark.
     const cut = { previousEndMs, framesBack: Number(hasVideo && frame.keyframe), isDiscontinuous };
-    return { ...this.#nextMark(cut, clock), holdsPicture: frame.kind === 'audio' };
+    return this.#nextMark(cut, clock, frame.kind === 'audio');
   }
 
   #needsDiscontinuity(frame: Frame, pauseMs: number): boolean {
@@ -216,12 +216,17 @@ export class SegmentMarker {
     const track = this.#audio.declared?.track;
     if (!track) return NEW_CLOCK;
     const { state } = this.#clock;
+    if (skipMs === 0) return state;
     const skipped = samplesIn(this.#skippedMs + skipMs, track) - samplesIn(this.#skippedMs, track);
     return { ...state, position: state.position + skipped };
   }
 
   /** Makes the next mark. If there are any tracks, it opens a segment with them and advances the counters. */
-  #nextMark(cut: Pick<Mark, 'previousEndMs' | 'framesBack' | 'isDiscontinuous'>, clock: AudioClockState): Mark {
+  #nextMark(
+    cut: Pick<Mark, 'previousEndMs' | 'framesBack' | 'isDiscontinuous'>,
+    clock: AudioClockState,
+    holdsPicture = false,
+  ): Mark {
     const { targetDurationSeconds, partMs, baseSeconds, hasReleasedNodes } = this.#options;
     const { startMs } = this.#segment;
     const watchers = [this.#video, this.#audio];
@@ -232,7 +237,8 @@ export class SegmentMarker {
     this.#hasOpened = true;
     if (this.#isOpen && cut.isDiscontinuous) this.#nextDiscontinuity++;
     return {
-      ...cut,
+      framesBack: cut.framesBack,
+      isDiscontinuous: cut.isDiscontinuous,
       mediaSequence: this.#isOpen ? this.#mediaSequence++ : this.#mediaSequence,
       discontinuitySequence: this.#nextDiscontinuity - 1,
       previousEndMs: Math.round(cut.previousEndMs),
@@ -243,7 +249,7 @@ export class SegmentMarker {
       baseSeconds,
       skippedMs: this.#skippedMs,
       clock,
-      holdsPicture: false,
+      holdsPicture,
       isFromRelease: false,
       followsMedia,
       videoProbe: this.#video.declared?.track.probe.data ?? NO_TRACK,

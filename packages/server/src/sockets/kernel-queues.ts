@@ -11,7 +11,8 @@ import { inodeOf } from './internals.ts';
  * A reading costs the kernel a millisecond or more, and a few microseconds for each socket of the machine, ours or not. So a long
  * table is read less often.
  */
-const EVERY_MS = { urgent: 250, otherwise: 1500, perSocket: 0.1 };
+const EVERY_MS = { urgent: 250, otherwise: 1500 };
+const PER_SOCKET_MS = { urgent: 0.1, otherwise: 10 };
 /** The kernel ends a `readv` at the first buffer that it does not fill, and it fills none that is near a page in size. */
 const SLICE_BYTES = 2048;
 const SLICES = 128;
@@ -55,7 +56,7 @@ export interface QueueListener {
   read(queuedBytes: number | undefined): void;
 }
 
-/** Tells of one socket's queue every 1.5 s, or four times a second while it is urgent. */
+/** Tells of one socket's queue every 1.5 s, or four times a second while it is urgent; less often on a busy machine. */
 export class QueueWatch {
   static readonly #all = new Set<QueueWatch>();
   static readonly #urgent = new Set<QueueWatch>();
@@ -63,6 +64,7 @@ export class QueueWatch {
   static #isReading = false;
   static #readAllAtMs = 0;
   static #restUntilMs = 0;
+  static #allEveryMs: number = EVERY_MS.otherwise;
 
   readonly #socket: Duplex;
   readonly #listener: QueueListener;
@@ -76,6 +78,7 @@ export class QueueWatch {
     QueueWatch.#all.add(this);
     if (QueueWatch.#all.size > 1) return;
     QueueWatch.#readAllAtMs = performance.now();
+    QueueWatch.#allEveryMs = EVERY_MS.otherwise;
     QueueWatch.#schedule();
   }
 
@@ -98,7 +101,7 @@ export class QueueWatch {
     clearTimeout(QueueWatch.#timer);
     if (QueueWatch.#isReading || QueueWatch.#all.size === 0) return;
     const nowMs = performance.now();
-    const allMs = QueueWatch.#readAllAtMs + EVERY_MS.otherwise;
+    const allMs = QueueWatch.#readAllAtMs + QueueWatch.#allEveryMs;
     const dueMs = QueueWatch.#urgent.size > 0 ? Math.min(allMs, nowMs + EVERY_MS.urgent) : allMs;
     const delayMs = Math.max(dueMs, QueueWatch.#restUntilMs) - nowMs;
     QueueWatch.#timer = setTimeout(() => void QueueWatch.#readDue(), Math.max(delayMs, 0)).unref();
@@ -106,7 +109,7 @@ export class QueueWatch {
 
   static async #readDue(): Promise<void> {
     const startMs = performance.now();
-    const isAllDue = startMs - QueueWatch.#readAllAtMs > EVERY_MS.otherwise - EVERY_MS.urgent / 2;
+    const isAllDue = startMs - QueueWatch.#readAllAtMs > QueueWatch.#allEveryMs - EVERY_MS.urgent / 2;
     if (isAllDue) QueueWatch.#readAllAtMs = startMs;
     const due = [...(isAllDue ? QueueWatch.#all : QueueWatch.#urgent)];
     const queues = new Map<number, number>();
@@ -122,7 +125,8 @@ export class QueueWatch {
         queues.set(inode, queuedBytes);
       }).catch(() => undefined);
     }
-    QueueWatch.#restUntilMs = performance.now() + rows * EVERY_MS.perSocket;
+    QueueWatch.#restUntilMs = performance.now() + rows * PER_SOCKET_MS.urgent;
+    QueueWatch.#allEveryMs = Math.max(EVERY_MS.otherwise, rows * PER_SOCKET_MS.otherwise);
     for (const watch of due) if (QueueWatch.#all.has(watch)) watch.#tell(queues);
     QueueWatch.#isReading = false;
     QueueWatch.#schedule();
