@@ -55,7 +55,7 @@ export function audioCodecAdvice({ codec, firstByte }: Format): string | undefin
 export function videoCodecAdvice({ codec, firstByte }: Format, codecString = ''): string | undefined {
   if (codec === 'hevc') return `the video is HEVC, which only some browsers can play; ${SEND_H264}`;
   if (codec === 'h264') {
-    const profile = RARE_H264_PROFILES[/^avc1\.(..)/.exec(codecString)?.[1] ?? ''];
+    const profile = RARE_H264_PROFILES[codecString.slice('avc1.'.length, 'avc1.PP'.length)];
     return profile && `the video is H.264 ${profile}, which many browsers and phones cannot play; ${SEND_8_BIT_420}`;
   }
   const oldName = firstByte & ENHANCED_VIDEO ? undefined : OLD_VIDEO[firstByte & 0x0f];

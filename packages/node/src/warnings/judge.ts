@@ -77,7 +77,10 @@ export class EncoderJudge {
     const { nowMs } = observation;
     const begun: StreamWarning[] = [];
     const ended: string[] = [];
-    for (const [code, message] of Object.entries(this.#find(observation))) {
+    const found = this.#find(observation);
+    for (const code in found) {
+      const message = found[code];
+      if (!message && this.#raised.size === 0) continue;
       const raised = this.#raised.get(code);
       const holdMs = this.#holdsMs.get(code) ?? HOLD_MS.first;
       if (message) {
@@ -101,21 +104,18 @@ export class EncoderJudge {
     const newestMs = Math.max(audio?.newestMs ?? 0, video?.newestMs ?? 0);
     this.#timing.audio.add(audio, newestMs);
     this.#timing.video.add(video, newestMs);
-    const content = {
-      'long-gop': longGop(sample, framesPerSecond ?? this.#timing.video.framesPerSecond),
+    const isTimed = !this.#isBehindLink;
+    if (isPaused) this.#lag.forget();
+    else if (isTimed && (audio?.steps || video?.steps)) this.#lag.add(arrivedMs, newestMs);
+    const isGopLong = sample.sinceKeyframeMs > LONG_GOP_MS;
+    return {
+      'long-gop': isGopLong ? longGop(sample, framesPerSecond ?? this.#timing.video.framesPerSecond) : undefined,
       'video-codec': video && videoCodecAdvice(video, codecString),
       'audio-codec': audio && audioCodecAdvice(audio),
-    };
-    if (this.#isBehindLink) return content;
-
-    if (isPaused) this.#lag.forget();
-    else if (audio?.steps || video?.steps) this.#lag.add(arrivedMs, newestMs);
-    return {
-      ...content,
-      'audio-holes': this.#holes('audio'),
-      'video-holes': this.#holes('video'),
+      'audio-holes': isTimed ? this.#holes('audio') : undefined,
+      'video-holes': isTimed ? this.#holes('video') : undefined,
       'slow-encoder': this.#slowEncoder(),
-      'low-frame-rate': this.#lowFrameRate(framesPerSecond),
+      'low-frame-rate': isTimed ? this.#lowFrameRate(framesPerSecond) : undefined,
     };
   }
 
@@ -147,8 +147,7 @@ export class EncoderJudge {
   }
 }
 
-function longGop({ sinceKeyframeMs, gopMs }: Sample, framesPerSecond = 30): string | undefined {
-  if (sinceKeyframeMs <= LONG_GOP_MS) return undefined;
+function longGop({ sinceKeyframeMs, gopMs }: Sample, framesPerSecond = 30): string {
   const apart = gopMs >= sinceKeyframeMs ? seconds(gopMs) : `more than ${seconds(sinceKeyframeMs)}`;
   return (
     `keyframes are ${apart} apart, so HLS viewers start up to that much further behind; in OBS, set Keyframe ` +

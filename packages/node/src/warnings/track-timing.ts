@@ -40,7 +40,7 @@ export class TrackTiming {
 
   /** Whether the rate has been lower than this in nearly all of the last samples. */
   isSteadilyBelow(framesPerSecond: number): boolean {
-    return this.#rates.filter((rate) => rate < framesPerSecond).length >= 0.8 * KEPT_SAMPLES;
+    return this.#rates.reduce((count, rate) => count + Number(rate < framesPerSecond), 0) >= 0.8 * KEPT_SAMPLES;
   }
 
   /** `streamMs` is the time of the newest frame of any track. */
