@@ -56,7 +56,9 @@ export class AudioClock {
   #isPadding: boolean;
   #lagMs: number;
   #jitterMs: number;
+  /** The times of the last picture, and of the last packet that was placed. */
   #pictureMs = Number.NaN;
+  #packetMs = Number.NaN;
 
   /** `startMs` is where the sound should begin, if it has not yet. */
   constructor(state = NEW_CLOCK, startMs = 0, patience = LIVE_PATIENCE) {
@@ -75,6 +77,7 @@ export class AudioClock {
   /** Call it for each picture. True if the sound has stopped, and silence is due. */
   pad(track: Track | undefined, pictureMs: number): boolean {
     this.#pictureMs = pictureMs;
+    if (pictureMs - this.#packetMs < this.#patience.whilePaddingMs) return false;
     const patienceMs = this.#isPadding ? this.#patience.whilePaddingMs : this.#patience.beforePaddingMs;
     return this.fill(track, pictureMs - this.#lagMs - patienceMs);
   }
@@ -105,6 +108,7 @@ export class AudioClock {
     if (samples === 0 || behindMs < -(this.#isPadding ? SURPLUS_MS.silence : SURPLUS_MS.sound)) return false;
 
     this.samples = samples;
+    this.#packetMs = timestampMs;
     this.#isPadding = false;
     if (Number.isNaN(behindMs)) this.#placeFirst(track, stamped);
     else if (behindMs > HOLE_MS + this.#jitterMs) this.#placeAfterHole(track, stamped);

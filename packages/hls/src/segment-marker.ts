@@ -50,6 +50,8 @@ export class SegmentMarker {
   readonly #segment: SegmentBoundaries;
   readonly #dates = new ProgramDates();
   #clock = new AudioClock();
+  /** That of `#audio.declared`, which every frame needs. */
+  #soundTrack: Track | undefined = undefined;
   #mediaSequence: number;
   #nextDiscontinuity: number;
   #skippedMs: number;
@@ -134,11 +136,10 @@ export class SegmentMarker {
 
   /** Does with the frame what every node's `PartCutter` will, so that the next mark has the clock as they will. */
   #runClock(frame: Frame): void {
-    const audio = this.#audio;
-    const track = this.#isOpen ? audio.declared?.track : audio.track;
-    if (frame.kind === 'video') this.#clock.pad(this.#isOpen ? track : undefined, frame.timestampMs);
-    else if (track && (audio.fits || !this.#isOpen)) this.#clock.place(track, frame);
-    else if (track) this.#clock.pad(track, frame.timestampMs);
+    const track = this.#isOpen ? this.#soundTrack : frame.kind === 'audio' ? this.#audio.track : undefined;
+    const isPlaced = frame.kind === 'audio' && !(this.#isOpen && this.#audio.isChanged);
+    if (track && isPlaced) this.#clock.place(track, frame);
+    else if (track || frame.kind === 'video') this.#clock.pad(track, frame.timestampMs);
   }
 
   /** While no segment is open: counts frames from where one can start, until its tracks are known. */
@@ -213,7 +214,7 @@ export class SegmentMarker {
 
   /** The sound goes on where it left off, although the publish's time has moved on by what is skipped. */
   #clockAfter(skipMs: number): AudioClockState {
-    const track = this.#audio.declared?.track;
+    const track = this.#soundTrack;
     if (!track) return NEW_CLOCK;
     const { state } = this.#clock;
     if (skipMs === 0) return state;
@@ -235,6 +236,7 @@ export class SegmentMarker {
     const followsMedia = cut.isDiscontinuous && (this.#hasOpened || followsPublish);
     this.#isOpen = watchers.some(({ declared }) => declared);
     this.#hasOpened = true;
+    this.#soundTrack = this.#audio.declared?.track;
     if (this.#isOpen && cut.isDiscontinuous) this.#nextDiscontinuity++;
     return {
       framesBack: cut.framesBack,

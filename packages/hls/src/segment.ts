@@ -137,15 +137,18 @@ export class Segment implements Counters {
 
   find(name: string): MediaFile | undefined {
     if (!name.startsWith(this.#stem) && !name.startsWith(this.#initStem)) return undefined;
+    const made = this.#made.get(name);
+    if (made) return made;
     const part = this.parts.find((each) => each.name === name);
     if (part) return this.#mp4([part.bytes]);
     for (const variant of VARIANTS) {
       if (variant.container === 'fmp4' && name === this.initNameIn(variant)) {
-        return this.#madeOnce(name, () => this.#mp4([initSection(tracksOf(this.tracks, variant))]));
+        return this.#keep(name, this.#mp4([initSection(tracksOf(this.tracks, variant))]));
       }
       if (!this.isClosed || name !== this.nameIn(variant)) continue;
-      if (isMain(variant)) return this.#mp4(this.parts.map(({ bytes }) => bytes));
-      return this.#madeOnce(name, () => this.#make(variant));
+      if (!isMain(variant)) return this.#keep(name, this.#make(variant));
+      this.#made.set(name, this.#mp4(this.parts.map(({ bytes }) => bytes)));
+      return this.#made.get(name);
     }
     return undefined;
   }
@@ -164,10 +167,7 @@ export class Segment implements Counters {
     return { chunks: [transportSegment(this.mark.mediaSequence, runs, tracks)], contentType: 'video/mp2t' };
   }
 
-  #madeOnce(name: string, make: () => MediaFile): MediaFile {
-    const known = this.#made.get(name);
-    if (known) return known;
-    const file = make();
+  #keep(name: string, file: MediaFile): MediaFile {
     this.#made.set(name, file);
     this.sizeBytes += file.chunks.reduce((sum, chunk) => sum + chunk.length, 0);
     return file;

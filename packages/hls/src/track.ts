@@ -108,7 +108,7 @@ function isOtherSound({ setup: before, ...old }: Track, { setup: after, codec, t
 export function buildTrack(frame: Frame, header: Frame | undefined, color?: Frame): Track | undefined {
   const { kind, codec } = frame;
   if (!isCarried(codec)) return undefined;
-  const probe = restoreFrame(kind, 0, Buffer.from(frame.data.subarray(0, PROBE_BYTES)));
+  const probe = restoreFrame(kind, 0, apart(frame.data.subarray(0, PROBE_BYTES)));
   const describesItself = codec === 'mp3' || codec === 'ac3';
   const config = header?.codec === codec && !describesItself ? header : undefined;
   const format = describe(probe, config);
@@ -121,17 +121,18 @@ export function buildTrack(frame: Frame, header: Frame | undefined, color?: Fram
   const picture = kind === 'video' ? describePicture(probe, config, color) : undefined;
   const entry = sampleEntry(format, setup, picture);
   if (!entry || !timescale || (codec === 'aac' && packetSamples === 0)) return undefined;
+  const silence = silenceOf(format, setup);
   return {
     id: kind === 'video' ? 1 : 2,
     codec,
     formatBits: formatBits(probe),
     format,
     timescale,
-    sampleEntry: entry,
+    sampleEntry: apart(entry),
     setup,
     probe,
     packetSamples,
-    silence: silenceOf(format, setup),
+    silence: silence && { ...silence, data: apart(silence.data) },
     picture,
     display: displayOf(format, picture),
   };
@@ -142,6 +143,13 @@ function displayOf({ width, height }: TrackDescription, picture: PictureFormat |
   const [across, down] = picture?.pixelAspect ?? [1, 1];
   const range = HDR_RANGES[picture?.color?.transfer ?? 0] ?? 'SDR';
   return { width: Math.round((width * across) / down), height, range };
+}
+
+/** A track lasts as long as its publish, and in Node's buffer pool a few bytes would keep a whole slab alive. */
+function apart(bytes: Buffer): Buffer {
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  copy.set(bytes);
+  return copy;
 }
 
 function describe(probe: Frame, config: Frame | undefined): TrackDescription | undefined {

@@ -123,7 +123,7 @@ export class Endpoint {
     const repeatsEnd = isScript && hls.hasEnded;
     const omitsDates = isChromiumPlayer(request.raw.headers);
     if (viewer && omitsDates) this.#pacer.add(viewer);
-    const text = hls.muxer.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
+    const text = hls.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);

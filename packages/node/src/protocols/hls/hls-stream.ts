@@ -1,4 +1,4 @@
-import { HlsMuxer } from '@headwater/hls';
+import { HlsMuxer, MAIN, type PlaylistView } from '@headwater/hls';
 import type { Settings } from '@headwater/runtime';
 import type { Batch, Reader } from '@headwater/stream';
 import type { SharedStream } from '../../protocol.ts';
@@ -6,11 +6,16 @@ import type { SharedStream } from '../../protocol.ts';
 /** On a cold edge the first playlist lists as many older segments as its link can bring in this time. */
 const WINDOW_PATIENCE_MS = 3500;
 
+/** Viewers with tokens of their own each have another playlist, and those past this many are made for each request. */
+const MAX_SHARED_PLAYLISTS = 16;
+
 /** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
 export class HlsStream {
   readonly #stream: SharedStream;
   readonly #settings: Settings['hls'];
   readonly #waiters = new Set<() => void>();
+  /** Those made since the muxer last changed. */
+  readonly #playlists = new Map<string, Buffer>();
   #reader: Reader;
   #muxer: HlsMuxer;
   #state: 'awaited' | 'fed' | 'ended' = 'awaited';
@@ -54,6 +59,18 @@ export class HlsStream {
 
   get waitingCount(): number {
     return this.#waiters.size;
+  }
+
+  mediaPlaylist(uriOf: (name: string) => string, view: PlaylistView): Buffer | undefined {
+    const { variant = MAIN, shift, repeatsEnd, omitsDates } = view;
+    const key = `${variant.container} ${variant.hasSound} ${repeatsEnd} ${omitsDates} ${uriOf('')}`;
+    // A time-shifted playlist changes with the clock.
+    const known = shift ? undefined : this.#playlists.get(key);
+    if (known) return known;
+    const text = this.#muxer.mediaPlaylist(uriOf, view);
+    const bytes = text === undefined ? undefined : Buffer.from(text);
+    if (bytes && !shift && this.#playlists.size < MAX_SHARED_PLAYLISTS) this.#playlists.set(key, bytes);
+    return bytes;
   }
 
   /** Resolves when `isReady` holds, when `hls.waitMs` have passed, or when the client or this has closed. */
@@ -118,6 +135,7 @@ export class HlsStream {
 
   /** Later, so that the stream writes to its links and viewers first. */
   #wake(): void {
+    this.#playlists.clear();
     if (this.#isWakeDue) return;
     this.#isWakeDue = true;
     queueMicrotask(() => {

@@ -6,8 +6,12 @@ export interface Content {
   readonly cacheControl: string;
 }
 
-export function playlistContent(text: string, cacheControl: string): Content {
-  return { chunks: [Buffer.from(text)], contentType: 'application/vnd.apple.mpegurl', cacheControl };
+export function playlistContent(text: string | Buffer, cacheControl: string): Content {
+  return {
+    chunks: [typeof text === 'string' ? Buffer.from(text) : text],
+    contentType: 'application/vnd.apple.mpegurl',
+    cacheControl,
+  };
 }
 
 /** Writes the chunks themselves, which all viewers share. Gives the size of the body sent. */
