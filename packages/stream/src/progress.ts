@@ -117,13 +117,11 @@ export class Progress {
 
   #sizeWindow(atMs: number, takenBytes: number): void {
     const readings = this.#readings;
-    // On a machine with many sockets readings are rare, and the window must last from one to the next.
-    const intervalMs = this.isNearLive ? 0 : atMs - (readings.at(-1)?.atMs ?? atMs);
     readings.push({ atMs, takenBytes });
     while (atMs - (readings[1]?.atMs ?? atMs) >= WINDOW.rateMs) readings.shift();
     const [first = { atMs, takenBytes }] = readings;
     const bytesPerMs = (takenBytes - first.takenBytes) / Math.max(atMs - first.atMs, 1);
-    const wantedBytes = bytesPerMs * Math.max(WINDOW.ms, 2 * intervalMs);
+    const wantedBytes = bytesPerMs * WINDOW.ms;
     this.#windowBytes = Math.max(wantedBytes, this.#windowBytes * WINDOW.keptPerReading, WINDOW.minBytes);
   }
 

@@ -13,6 +13,8 @@ const BURST_MS = 1500;
 const PROMPT_MS = 100;
 /** A viewer that has lost video is watched closely until it has carried all of the stream for this long. */
 const PROBATION_MS = 5000;
+/** On a busy node readings are rare, and an old one must not hold back a viewer that has long since taken its share. */
+const LIMIT_LASTS_MS = 1200;
 const PIECE = { minBytes: 8 * 1024, maxBytes: 512 * 1024, wideLinkBytes: 128 * 1024 };
 
 /** How much to write next to a socket that has just taken `takenBytes` at once. What it leaves must still be sent. */
@@ -48,6 +50,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   #writtenMs = 0;
   #queuedMs = 0;
   #limitBytes = Number.POSITIVE_INFINITY;
+  #readAtMs = 0;
 
   override get isLagging(): boolean {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
@@ -103,7 +106,8 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
 
   /** How much more the kernel may be given of a viewer that is behind. Sound would gain nothing by waiting here. */
   get #roomBytes(): number {
-    return this.shedding ? Number.POSITIVE_INFINITY : this.#limitBytes - this.output.writtenBytes;
+    const isLimited = !this.shedding && performance.now() - this.#readAtMs < LIMIT_LASTS_MS;
+    return isLimited ? this.#limitBytes - this.output.writtenBytes : Number.POSITIVE_INFINITY;
   }
 
   #hasRoomFor({ frames }: Delivery, { queue }: Backlog): boolean {
@@ -145,6 +149,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const liveMs = this.#backlog?.queue.isEmpty === false ? this.#queuedMs : this.#writtenMs;
     progress.note(nowMs, takenBytes, isExact, written, liveMs);
     this.#limitBytes = progress.limitBytes;
+    this.#readAtMs = nowMs;
     if (progress.isNearLive && !this.#backlog) return;
 
     const error = progress.check(this.owner.gopMs);

@@ -12,7 +12,7 @@ import { inodeOf } from './internals.ts';
  * table is read less often.
  */
 const EVERY_MS = { urgent: 250, otherwise: 1500 };
-const PER_SOCKET_MS = { urgent: 0.1, otherwise: 10 };
+const PER_SOCKET_MS = { urgent: 1, otherwise: 10 };
 /** The kernel ends a `readv` at the first buffer that it does not fill, and it fills none that is near a page in size. */
 const SLICE_BYTES = 2048;
 const SLICES = 128;
