@@ -51,6 +51,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   #queuedMs = 0;
   #limitBytes = Number.POSITIVE_INFINITY;
   #readAtMs = 0;
+  #wasBehind = false;
 
   override get isLagging(): boolean {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
@@ -60,6 +61,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     try {
       // Once the sound has been written, the next keyframe is tried.
       if (this.shedding && this.#backlog?.queue.isEmpty && this.output.backlogBytes === 0) this.shedding = false;
+      if (this.#backlog) this.#closeBacklogIfUnneeded(this.#backlog);
       if (this.#backlog && !this.#hasRoomFor(delivery, this.#backlog)) this.#enqueue(serializer, delivery);
       else this.#offer(serializer, delivery);
     } catch (thrown) {
@@ -150,6 +152,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     progress.note(nowMs, takenBytes, isExact, written, liveMs);
     this.#limitBytes = progress.limitBytes;
     this.#readAtMs = nowMs;
+    this.#wasBehind = !progress.isNearLive;
     if (progress.isNearLive && !this.#backlog) return;
 
     const error = progress.check(this.owner.gopMs);
@@ -171,6 +174,14 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     }
   }
 
+  /** A socket that was full for a moment, as at a join, is not worth a reading on a node where those are rare. */
+  #closeBacklogIfUnneeded({ queue, congestion, fullAtMs }: Backlog): void {
+    if (!queue.isEmpty || this.output.backlogBytes > 0 || congestion.hasShed || this.#wasBehind) return;
+    if (performance.now() - fullAtMs < LIMIT_LASTS_MS) return;
+    this.#backlog = undefined;
+    this.#watch?.setUrgent(false);
+  }
+
   #openBacklog(): Backlog {
     if (this.#backlog) return this.#backlog;
     const queue = new SendQueue();
@@ -179,7 +190,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
       queue,
       congestion: new Congestion(queue),
       isWaiting: false,
-      fullAtMs: 0,
+      fullAtMs: performance.now(),
       takenBytes: 0,
       droppedFrames: this.droppedFrames,
       probationEndMs: 0,

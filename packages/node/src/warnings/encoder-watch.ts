@@ -5,6 +5,9 @@ import { speaksVersion2 } from '../links/wire-format.ts';
 import { EncoderJudge } from './judge.ts';
 
 const SAMPLE_MS = 1000;
+/** A node with more encoders than this samples them in turn, since no warning is urgent. */
+const MAX_SAMPLES_AT_ONCE = 150;
+const MAX_ROUNDS = 4;
 
 /**
  * Samples this node's encoders once a second, and logs each warning as it begins and ends. Only the encoder's own node
@@ -14,6 +17,8 @@ export class EncoderWatch {
   readonly #hub: Hub;
   readonly #log: Log;
   readonly #judges = new Map<Publisher, EncoderJudge>();
+
+  #round = 0;
 
   constructor(hub: Hub, log: Log) {
     this.#hub = hub;
@@ -35,7 +40,10 @@ export class EncoderWatch {
   }
 
   #sampleAll(): void {
+    const rounds = Math.min(Math.ceil(this.#judges.size / MAX_SAMPLES_AT_ONCE), MAX_ROUNDS);
+    let turn = this.#round++;
     for (const [publisher, judge] of this.#judges) {
+      if (turn++ % rounds !== 0) continue;
       const { path, id: session, isPaused } = publisher;
       const stream = this.#hub.streams.get(path);
       // Until the publisher's first frames, the meter is that of the publish before.

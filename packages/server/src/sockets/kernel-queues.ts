@@ -63,8 +63,8 @@ export class QueueWatch {
   static #timer: NodeJS.Timeout | undefined;
   static #isReading = false;
   static #readAllAtMs = 0;
-  static #restUntilMs = 0;
-  static #allEveryMs: number = EVERY_MS.otherwise;
+  /** The size of the tables when they were last read. */
+  static #rows = 0;
 
   readonly #socket: Duplex;
   readonly #listener: QueueListener;
@@ -78,7 +78,7 @@ export class QueueWatch {
     QueueWatch.#all.add(this);
     if (QueueWatch.#all.size > 1) return;
     QueueWatch.#readAllAtMs = performance.now();
-    QueueWatch.#allEveryMs = EVERY_MS.otherwise;
+    QueueWatch.#rows = 0;
     QueueWatch.#schedule();
   }
 
@@ -97,19 +97,22 @@ export class QueueWatch {
     if (QueueWatch.#all.size === 0) QueueWatch.#schedule();
   }
 
+  static #everyMs(kind: keyof typeof EVERY_MS): number {
+    return Math.max(EVERY_MS[kind], QueueWatch.#rows * PER_SOCKET_MS[kind]);
+  }
+
   static #schedule(): void {
     clearTimeout(QueueWatch.#timer);
     if (QueueWatch.#isReading || QueueWatch.#all.size === 0) return;
     const nowMs = performance.now();
-    const allMs = QueueWatch.#readAllAtMs + QueueWatch.#allEveryMs;
-    const dueMs = QueueWatch.#urgent.size > 0 ? Math.min(allMs, nowMs + EVERY_MS.urgent) : allMs;
-    const delayMs = Math.max(dueMs, QueueWatch.#restUntilMs) - nowMs;
-    QueueWatch.#timer = setTimeout(() => void QueueWatch.#readDue(), Math.max(delayMs, 0)).unref();
+    const allMs = QueueWatch.#readAllAtMs + QueueWatch.#everyMs('otherwise');
+    const dueMs = QueueWatch.#urgent.size > 0 ? Math.min(allMs, nowMs + QueueWatch.#everyMs('urgent')) : allMs;
+    QueueWatch.#timer = setTimeout(() => void QueueWatch.#readDue(), Math.max(dueMs - nowMs, 0)).unref();
   }
 
   static async #readDue(): Promise<void> {
     const startMs = performance.now();
-    const isAllDue = startMs - QueueWatch.#readAllAtMs > QueueWatch.#allEveryMs - EVERY_MS.urgent / 2;
+    const isAllDue = startMs - QueueWatch.#readAllAtMs > QueueWatch.#everyMs('otherwise') - EVERY_MS.urgent / 2;
     if (isAllDue) QueueWatch.#readAllAtMs = startMs;
     const due = [...(isAllDue ? QueueWatch.#all : QueueWatch.#urgent)];
     const queues = new Map<number, number>();
@@ -125,8 +128,7 @@ export class QueueWatch {
         queues.set(inode, queuedBytes);
       }).catch(() => undefined);
     }
-    QueueWatch.#restUntilMs = performance.now() + rows * PER_SOCKET_MS.urgent;
-    QueueWatch.#allEveryMs = Math.max(EVERY_MS.otherwise, rows * PER_SOCKET_MS.otherwise);
+    if (rows > 0) QueueWatch.#rows = rows;
     for (const watch of due) if (QueueWatch.#all.has(watch)) watch.#tell(queues);
     QueueWatch.#isReading = false;
     QueueWatch.#schedule();
