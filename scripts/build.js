@@ -29,8 +29,11 @@ const DIST = join(ROOT, 'dist');
 const REQUIRE =
   "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);";
 
-/** V8 keeps a program's source in memory. Names stay as they are, for stack traces. */
-const COMPACT = { minifyWhitespace: true, lineLimit: 160, legalComments: 'eof' };
+/**
+ * V8 keeps a program's source in memory, at twice the size if a file has any character outside ASCII, as names in legal
+ * comments do. So those go in files beside the code. Identifiers stay as they are, for stack traces.
+ */
+const COMPACT = { minifyWhitespace: true, lineLimit: 160, legalComments: 'external' };
 
 async function bundle(entryPoints, options) {
   try {
@@ -90,7 +93,7 @@ async function buildTypes() {
 const bundles = [await bundle(PROGRAMS, { banner: { js: REQUIRE }, ...COMPACT }), await bundle(LIBRARY)];
 const outputs = bundles.flatMap(({ outputFiles }) => outputFiles);
 outputs.forEach(replaceIfChanged);
-removeOld(/^(chunks\/)?[^/]+\.js$/, outputs);
+removeOld(/^(chunks\/)?[^/]+\.js(\.LEGAL\.txt)?$/, outputs);
 const sourceFiles = [...bundles, await buildConsole()].flatMap((built) => built.sourceFiles);
 replaceIfChanged({ path: join(DIST, 'THIRD-PARTY-NOTICES.txt'), contents: thirdPartyNotices(sourceFiles) });
 if (WITH_TYPES && !areTypesFresh()) await buildTypes();

@@ -1,4 +1,5 @@
-import { Agent, messages, NatsBus, NodePolicy, type StreamWarning } from '@headwater/cluster';
+import { Agent, messages, NodePolicy, type StreamWarning } from '@headwater/cluster';
+import { NatsBus } from '@headwater/cluster/nats';
 import { encodeFrames } from '@headwater/rtmp';
 import { beforeAll, expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';

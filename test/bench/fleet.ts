@@ -1,7 +1,8 @@
 /** A program that simulates many nodes: `fleet NATS_URL SHAPE_AS_JSON`. On SIGUSR2 it prints its heartbeats so far. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent, messages, NatsBus, NodePolicy } from '@headwater/cluster';
+import { Agent, messages, NodePolicy } from '@headwater/cluster';
+import { NatsBus } from '@headwater/cluster/nats';
 import { silentLog } from '../kit/log.ts';
 
 const [url, shape] = process.argv.slice(2);

@@ -1,4 +1,4 @@
-import { NatsBus } from '@headwater/cluster';
+import { NatsBus } from '@headwater/cluster/nats';
 import { beforeAll, expect, test } from 'vitest';
 import { defer } from '../kit/cleanup.ts';
 import type { Member } from '../kit/headwater.ts';

@@ -1,7 +1,7 @@
 /** A protocol that the product has never heard of gets the whole cluster by being in a node's list. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { NatsBus } from '@headwater/cluster';
+import { NatsBus } from '@headwater/cluster/nats';
 import { encodeFlvHeader, encodeFlvTags } from '@headwater/media';
 import { PROTOCOLS } from '@headwater/node';
 import { createLogger, loadSettings, Registry } from '@headwater/runtime';

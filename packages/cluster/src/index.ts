@@ -2,7 +2,6 @@ export { Agent, type LocalClaims } from './agent.ts';
 export { announce } from './announce.ts';
 export { type Bus, BusError } from './bus/bus.ts';
 export { LocalBus } from './bus/local-bus.ts';
-export { NatsBus } from './bus/nats-bus.ts';
 export { deriveKey, fingerprintOf, seal, unseal } from './credentials/cluster-secret.ts';
 export { hideSecrets, holdsOwnSecret } from './credentials/hide-secrets.ts';
 export { PlayTokens } from './credentials/play-tokens.ts';

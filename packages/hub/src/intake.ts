@@ -34,7 +34,7 @@ export class Intake {
     if (!usable) return;
     this.#cleaner.clean(kind, timestampMs, usable, this.#pending.list);
     this.#bytes += usable.length;
-    if (this.#bytes >= EARLY_FLUSH.bytes || this.#pending.list.length >= EARLY_FLUSH.frames) this.flush();
+    if (this.#bytes >= EARLY_FLUSH.bytes || this.#pending.length >= EARLY_FLUSH.frames) this.flush();
   }
 
   /** Copies what has gathered, to be handed on later. */
@@ -44,7 +44,7 @@ export class Intake {
 
   /** Hands on what has gathered. */
   flush(): void {
-    if (this.#pending.list.length === 0) return;
+    if (this.#pending.length === 0) return;
     const frames = this.#pending.take();
     const headers = this.#headers;
     this.#bytes = 0;

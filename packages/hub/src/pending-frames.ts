@@ -5,24 +5,36 @@ import { type Frame, kept, keptApart } from '@headwater/media';
  * read's buffer is used again, and so are never copied.
  */
 export class PendingFrames {
-  /** Append to it directly. */
-  readonly list: Frame[] = [];
+  /** Made for each batch: a list that had grown old would keep its last frames alive long after it was dropped. */
+  #list: Frame[] | undefined;
   #keptCount = 0;
+
+  /** Append to it directly. */
+  get list(): Frame[] {
+    this.#list ??= [];
+    return this.#list;
+  }
+
+  get length(): number {
+    return this.#list?.length ?? 0;
+  }
 
   /** Copies whatever is still lent. */
   keep(): void {
-    const { list } = this;
-    for (; this.#keptCount < list.length; this.#keptCount++) {
+    for (const list = this.#list; list && this.#keptCount < list.length; this.#keptCount++) {
       list[this.#keptCount] = kept(list[this.#keptCount] as Frame);
     }
   }
 
   /** Empties the list. Headers come with memory of their own, since they are held for as long as they are in force. */
   take(): Frame[] {
-    const frames = this.list.map((frame) => (frame.header ? keptApart(frame) : frame));
-    // Emptied in place: a list that had grown old would keep its last frames alive long after it was dropped.
-    this.list.length = 0;
+    const frames = this.list;
+    this.#list = undefined;
     this.#keptCount = 0;
-    return frames;
+    return frames.some(isHeader) ? frames.map((frame) => (frame.header ? keptApart(frame) : frame)) : frames;
   }
+}
+
+function isHeader({ header }: Frame): boolean {
+  return header !== undefined;
 }

@@ -32,6 +32,8 @@ export class FrameLog {
   /** Offsets count from the first byte ever appended, so those of prepended frames may be negative. */
   #firstPageOffset = 0;
   #endOffset = 0;
+  /** The last page that was appended to. */
+  #page: Buffer | undefined;
 
   /** Where the next frame will start. */
   get endOffset(): number {
@@ -39,8 +41,19 @@ export class FrameLog {
   }
 
   append(frame: Frame): void {
-    this.#write(prefixOf(frame));
-    this.#write(frame.data);
+    const { data } = frame;
+    const position = this.#endOffset % PAGE_BYTES;
+    const page = this.#page;
+    const bytes = prefixOf(frame);
+    if (page && position > 0 && position + PREFIX_BYTES + data.length <= PAGE_BYTES) {
+      // For so few bytes, a loop is several times as fast as `set`.
+      for (let index = 0; index < PREFIX_BYTES; index++) page[position + index] = bytes[index] as number;
+      page.set(data, position + PREFIX_BYTES);
+      this.#endOffset += PREFIX_BYTES + data.length;
+    } else {
+      this.#write(bytes);
+      this.#write(data);
+    }
   }
 
   /** Puts a frame before the first, which starts at `firstOffset`. Returns where the new one starts. */
@@ -89,10 +102,12 @@ export class FrameLog {
     const { length } = bytes;
     for (let written = 0; written < length; ) {
       const position = this.#endOffset % PAGE_BYTES;
-      if (position === 0) this.#pages.push(takePage());
+      if (position === 0 || !this.#page) {
+        this.#page = takePage();
+        this.#pages.push(this.#page);
+      }
       const count = Math.min(length - written, PAGE_BYTES - position);
-      const page = this.#pages[this.#pages.length - 1] as Buffer;
-      page.set(count === length ? bytes : bytes.subarray(written, written + count), position);
+      this.#page.set(count === length ? bytes : bytes.subarray(written, written + count), position);
       written += count;
       this.#endOffset += count;
     }

@@ -66,7 +66,7 @@ export function createStream(options = {}, serializers?) {
           sendFrames([frame]);
         }
       };
-      return { ...feed, send, sendFrames, sendLive };
+      return Object.assign(feed, { send, sendFrames, sendLive });
     },
     watch(tracks = defaultTracks, options = {}) {
       const viewer = { backlogBytes: 0, writes: [], ends: [], gaps: [], write: (chunk) => viewer.writes.push(chunk) };

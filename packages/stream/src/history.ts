@@ -62,6 +62,8 @@ export class History {
   readonly #options: HistoryOptions;
   readonly #log = new FrameLog();
   #runs: Run[] = [];
+  /** The last of them, which every frame needs. */
+  #newestRun: Run | undefined;
   /** Where each video track's last GOP starts. */
   readonly #gopStarts = new Map<number, Run>();
   #headers: readonly Frame[];
@@ -145,7 +147,8 @@ export class History {
     for (const [track, run] of this.#gopStarts) if (!this.#runs.includes(run)) this.#gopStarts.delete(track);
     this.firstSequence = earlier.sequence;
     if (lent?.history === this) lent = undefined;
-    this.#trim(this.#runs.at(-1) as Run);
+    this.#newestRun = this.#runs.at(-1) as Run;
+    this.#trim(this.#newestRun);
   }
 
   /** Everything that is held. */
@@ -175,10 +178,10 @@ export class History {
   }
 
   #cutBefore(frame: Frame): void {
-    const current = this.#runs[this.#runs.length - 1];
-    const run = runStartedBy(frame, current, this.#sequence, this.#headers, this.#log.endOffset);
+    const run = runStartedBy(frame, this.#newestRun, this.#sequence, this.#headers, this.#log.endOffset);
     if (!run) return;
     this.#runs.push(run);
+    this.#newestRun = run;
     if (frame.keyframe) this.#gopStarts.set(frame.track, run);
     this.#trim(run);
   }

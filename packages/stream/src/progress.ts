@@ -61,6 +61,11 @@ export class Progress {
     return this.#behindMs < NEAR_LIVE_MS;
   }
 
+  /** When the last reading was taken. */
+  get readAtMs(): number {
+    return this.#readings.at(-1)?.atMs ?? 0;
+  }
+
   /** How far the output may be written before the next reading, if the viewer is not to gain delay in the kernel. */
   get limitBytes(): number {
     return this.#limitBytes;

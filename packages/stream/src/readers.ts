@@ -15,12 +15,13 @@ export interface ReadersListener {
 
 type Player = SheddingReader<unknown>;
 
-/** One stream's readers. Those that shed are grouped by the serializer that they share. */
+/** One stream's readers. Those that shed share a serializer where they can. */
 export class Readers implements SheddingOwner {
   readonly #pool: SerializerPool;
   readonly #listener: ReadersListener;
-  readonly #groups = new Map<Serializer<unknown>, Set<Player>>();
-  readonly #serializerOf = new Map<Player, Serializer<unknown>>();
+  readonly #players = new Set<Player>();
+  /** The same, with those that share a serializer side by side. Made again after each change. */
+  #deliveryOrder: readonly Player[] | undefined;
   readonly #batchReaders = new Set<BatchReader>();
   /** Those with `slowsPublisher`. */
   readonly #pacing = new Set<BaseReader>();
@@ -34,7 +35,7 @@ export class Readers implements SheddingOwner {
   }
 
   get size(): number {
-    return this.#serializerOf.size + this.#batchReaders.size;
+    return this.#players.size + this.#batchReaders.size;
   }
 
   get activeCount(): number {
@@ -55,11 +56,11 @@ export class Readers implements SheddingOwner {
   }
 
   all(): BaseReader[] {
-    return [...this.#batchReaders, ...this.#serializerOf.keys()];
+    return [...this.#batchReaders, ...this.#players];
   }
 
   has(reader: BaseReader): boolean {
-    return reader instanceof BatchReader ? this.#batchReaders.has(reader) : this.#serializerOf.has(reader as Player);
+    return reader instanceof BatchReader ? this.#batchReaders.has(reader) : this.#players.has(reader as Player);
   }
 
   /** `first` is what the reader starts with, if anything. */
@@ -96,19 +97,21 @@ export class Readers implements SheddingOwner {
 
   /** Hands them to the readers that shed. */
   deliver(delivery: Delivery, slackBytes: number): void {
-    for (const [serializer, group] of this.#groups) {
-      for (const reader of group) reader.deliver(serializer, delivery, slackBytes);
-      serializer.forget();
+    this.#deliveryOrder ??= [...this.#players].sort(bySerializer);
+    let inUse: Serializer<unknown> | undefined;
+    for (const reader of this.#deliveryOrder) {
+      const { serializer } = reader;
+      if (!serializer) continue;
+      if (serializer !== inUse) inUse?.forget();
+      inUse = serializer;
+      reader.deliver(serializer, delivery, slackBytes);
     }
+    inUse?.forget();
   }
 
   /** Has the readers that shed start again at a keyframe. */
   restart(gap: Gap | undefined): void {
-    for (const reader of this.#serializerOf.keys()) reader.restart(gap);
-  }
-
-  serializerOf<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> | undefined {
-    return this.#serializerOf.get(reader) as Serializer<Chunk> | undefined;
+    for (const reader of this.#players) reader.restart(gap);
   }
 
   regroup(reader: Player): void {
@@ -146,19 +149,24 @@ export class Readers implements SheddingOwner {
 
   #join<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> {
     const serializer = this.#pool.acquire(reader.options.format, reader.tracks);
-    this.#groups.set(serializer, (this.#groups.get(serializer) ?? new Set()).add(reader));
-    this.#serializerOf.set(reader, serializer);
+    reader.serializer = serializer;
+    this.#players.add(reader);
+    this.#deliveryOrder = undefined;
     return serializer;
   }
 
   #leave(reader: Player): boolean {
-    const serializer = this.#serializerOf.get(reader);
+    const { serializer } = reader;
     if (!serializer) return false;
-    this.#serializerOf.delete(reader);
-    const group = this.#groups.get(serializer);
-    group?.delete(reader);
-    if (group?.size === 0) this.#groups.delete(serializer);
+    reader.serializer = undefined;
+    this.#players.delete(reader);
+    this.#deliveryOrder = undefined;
     this.#pool.release(serializer);
     return true;
   }
+}
+
+function bySerializer(a: Player, b: Player): number {
+  if (a.serializer === b.serializer) return 0;
+  return String(a.serializer?.key) < String(b.serializer?.key) ? -1 : 1;
 }

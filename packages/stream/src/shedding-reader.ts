@@ -15,8 +15,6 @@ export interface SheddingOwner extends ReaderOwner {
   readonly gopMs: number;
   /** Moves the reader to the serializer for its present tracks. */
   regroup(reader: SheddingReader<unknown>): void;
-  /** Undefined once the reader has been removed. */
-  serializerOf<Chunk>(reader: SheddingReader<Chunk>): Serializer<Chunk> | undefined;
 }
 
 /** A reader that would rather lose video than fall behind: a player. It is written every tick, and judged by its backlog. */
@@ -25,6 +23,8 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
   needsHeaders = true;
   shedding = false;
   tracks: TrackSelection;
+  /** Set by its owner, and undefined once the reader has been removed. */
+  serializer: Serializer<Chunk> | undefined = undefined;
 
   declare protected readonly owner: SheddingOwner;
   protected readonly output: Output<Chunk>;

@@ -30,6 +30,8 @@ interface Backlog {
   /** For the socket to drain. */
   isWaiting: boolean;
   fullAtMs: number;
+  /** The time of the last frame that has been queued. */
+  queuedMs: number;
   /** What the socket has taken from the queue in quick succession. */
   takenBytes: number;
   /** The reader's count at the last reading. */
@@ -46,12 +48,9 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   declare protected readonly output: DrainingOutput<Chunk>;
   #backlog: Backlog | undefined;
   #watch: OutputWatch | undefined;
-  /** The times of the last frame that has been written or left out, and of the last that has been queued. */
+  #progress: Progress | undefined;
+  /** The time of the last frame that has been written or left out. */
   #writtenMs = 0;
-  #queuedMs = 0;
-  #limitBytes = Number.POSITIVE_INFINITY;
-  #readAtMs = 0;
-  #wasBehind = false;
 
   override get isLagging(): boolean {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
@@ -81,7 +80,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   /** When the stream is over, the viewer is written the rest of it. */
   override end(error?: Error): void {
     const queue = this.#backlog?.queue;
-    const serializer = this.owner.serializerOf(this);
+    const { serializer } = this;
     if (!error && queue && serializer) {
       this.guard(() => {
         while (!queue.isEmpty) this.#writeQueued(serializer, queue, PIECE.maxBytes);
@@ -108,8 +107,9 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
 
   /** How much more the kernel may be given of a viewer that is behind. Sound would gain nothing by waiting here. */
   get #roomBytes(): number {
-    const isLimited = !this.shedding && performance.now() - this.#readAtMs < LIMIT_LASTS_MS;
-    return isLimited ? this.#limitBytes - this.output.writtenBytes : Number.POSITIVE_INFINITY;
+    const progress = this.#progress;
+    const isLimited = progress && !this.shedding && performance.now() - progress.readAtMs < LIMIT_LASTS_MS;
+    return isLimited ? progress.limitBytes - this.output.writtenBytes : Number.POSITIVE_INFINITY;
   }
 
   #hasRoomFor({ frames }: Delivery, { queue }: Backlog): boolean {
@@ -140,6 +140,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     if (timestampMs === undefined) return;
     const start = { bytes: this.output.writtenBytes, timestampMs };
     const progress = new Progress(start, (lastTimeOf(frames) ?? timestampMs) - timestampMs, performance.now());
+    this.#progress = progress;
     this.#writtenMs = timestampMs;
     this.#watch = this.output.watch((bytes, isExact) => this.guard(() => this.#noteTaken(progress, bytes, isExact)));
     this.#watch.setUrgent(this.#backlog !== undefined);
@@ -148,11 +149,8 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
   #noteTaken(progress: Progress, takenBytes: number, isExact: boolean): void {
     const nowMs = performance.now();
     const written = { bytes: this.output.writtenBytes, timestampMs: this.#writtenMs };
-    const liveMs = this.#backlog?.queue.isEmpty === false ? this.#queuedMs : this.#writtenMs;
+    const liveMs = this.#backlog?.queue.isEmpty === false ? this.#backlog.queuedMs : this.#writtenMs;
     progress.note(nowMs, takenBytes, isExact, written, liveMs);
-    this.#limitBytes = progress.limitBytes;
-    this.#readAtMs = nowMs;
-    this.#wasBehind = !progress.isNearLive;
     if (progress.isNearLive && !this.#backlog) return;
 
     const error = progress.check(this.owner.gopMs);
@@ -176,7 +174,8 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
 
   /** A socket that was full for a moment, as at a join, is not worth a reading on a node where those are rare. */
   #closeBacklogIfUnneeded({ queue, congestion, fullAtMs }: Backlog): void {
-    if (!queue.isEmpty || this.output.backlogBytes > 0 || congestion.hasShed || this.#wasBehind) return;
+    if (!queue.isEmpty || this.output.backlogBytes > 0 || congestion.hasShed || this.#progress?.isNearLive === false)
+      return;
     if (performance.now() - fullAtMs < LIMIT_LASTS_MS) return;
     this.#backlog = undefined;
     this.#watch?.setUrgent(false);
@@ -191,6 +190,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
       congestion: new Congestion(queue),
       isWaiting: false,
       fullAtMs: performance.now(),
+      queuedMs: this.#writtenMs,
       takenBytes: 0,
       droppedFrames: this.droppedFrames,
       probationEndMs: 0,
@@ -205,7 +205,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
       const [piece, after] = split(rest, pieceBytesAfter(this.bytes - startBytes));
       this.write(serializer, piece);
       rest = after;
-      if (!this.owner.serializerOf(this)) return;
+      if (!this.serializer) return;
     }
     if (rest.frames.length > 0) this.#enqueue(serializer, rest);
   }
@@ -214,7 +214,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const backlog = this.#openBacklog();
     const { queue, congestion } = backlog;
     const bytesBefore = queue.bytes;
-    this.#queuedMs = lastTimeOf(frames) ?? (queue.isEmpty ? this.#writtenMs : this.#queuedMs);
+    backlog.queuedMs = lastTimeOf(frames) ?? (queue.isEmpty ? this.#writtenMs : backlog.queuedMs);
     if (this.shedding) this.droppedFrames += serializer.countSelected(frames.filter(isPicture));
     queue.push({ headers, frames: this.shedding ? frames.filter((frame) => !isPicture(frame)) : frames });
     congestion.noteQueued(queue.bytes - bytesBefore);
@@ -223,7 +223,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
 
   /** Writes from the queue until the socket is full, or holds as much as the viewer can soon take. */
   #pump(backlog: Backlog, nowMs: number): void {
-    const serializer = this.owner.serializerOf(this);
+    const { serializer } = this;
     if (!serializer) return;
     const { queue, congestion } = backlog;
     const bytesBefore = this.bytes;
@@ -275,7 +275,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const isNewGap = this.decodableTracks !== 0 || !congestion.hasShed;
     this.shedding = true;
     this.decodableTracks = 0;
-    this.droppedFrames += this.owner.serializerOf(this)?.countSelected(queue.removePictures()) ?? 0;
+    this.droppedFrames += this.serializer?.countSelected(queue.removePictures()) ?? 0;
     congestion.noteShed(this.bytes);
     if (isNewGap) this.noteGap({ cause: 'slow' });
   }

@@ -53,6 +53,29 @@ export interface StreamEvents {
 
 /** One path's live frames: written by one feed at a time, and read by any number of readers. */
 export class Stream extends EventEmitter<StreamEvents> {
+  /** Not closures: with many streams, each object on a tick's way is a miss in the processor's cache. */
+  static readonly #Feed = class implements Feed {
+    readonly #stream: Stream;
+
+    constructor(stream: Stream) {
+      this.#stream = stream;
+    }
+
+    write(batch: Batch): void {
+      if (this.#stream.#feed === this) this.#stream.#write(batch);
+    }
+
+    fetchEarlierWith(fetch: FetchEarlier): void {
+      if (this.#stream.#feed !== this) return;
+      this.#stream.#canBackfill = true;
+      this.#stream.#backfill.setSource(fetch);
+    }
+
+    close(): void {
+      if (this.#stream.#feed === this) this.#stream.#goOffline();
+    }
+  };
+
   readonly path: string;
   readonly #options: StreamOptions;
   readonly #readers: Readers;
@@ -64,7 +87,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   #feed: Feed | undefined;
   /** False from a feed's opening to its first write, while the history is still that of the feed before. */
   #feedHasWritten = false;
-  /** Without this, a tick need not touch the backfill, which with many streams would be a miss in the processor's cache. */
+  /** Without this, a tick need not touch the backfill. */
   #canBackfill = false;
   #epoch = 0;
   #live = false;
@@ -145,19 +168,7 @@ export class Stream extends EventEmitter<StreamEvents> {
   }
 
   openFeed(): Feed {
-    const feed: Feed = {
-      write: (batch) => {
-        if (this.#feed === feed) this.#write(batch);
-      },
-      fetchEarlierWith: (fetch) => {
-        if (this.#feed !== feed) return;
-        this.#canBackfill = true;
-        this.#backfill.setSource(fetch);
-      },
-      close: () => {
-        if (this.#feed === feed) this.#goOffline();
-      },
-    };
+    const feed = new Stream.#Feed(this);
     this.#backfill.setSource(undefined);
     if (this.#live) this.#flushReaders();
     this.#feed = feed;

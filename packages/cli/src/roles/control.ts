@@ -1,4 +1,5 @@
-import { RedisConfigurationStore, RedisConnection, RedisDirectoryStore, startControl } from '@headwater/control';
+import { startControl } from '@headwater/control';
+import { RedisConfigurationStore, RedisConnection, RedisDirectoryStore } from '@headwater/control/redis';
 import {
   createLogger,
   createMetrics,

@@ -1,4 +1,4 @@
-import { NatsBus } from '@headwater/cluster';
+import { NatsBus } from '@headwater/cluster/nats';
 import { type Logger, readSettingFile, readTlsFiles, requireSetting, type Settings } from '@headwater/runtime';
 
 export function connectNats(settings: Settings, name: string, log: Logger): NatsBus {

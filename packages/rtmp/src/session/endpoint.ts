@@ -50,7 +50,7 @@ export abstract class RtmpEndpoint<Event> {
   protected ended = false;
 
   readonly #commandsPerRead: number;
-  #events: (Event | SharedEvent)[] = [];
+  #events: (Event | SharedEvent)[] | undefined;
   #bytesReceived = 0;
   #bytesAcknowledged = 0;
   #commandsReceived = 0;
@@ -124,7 +124,7 @@ export abstract class RtmpEndpoint<Event> {
   protected abstract get live(): boolean;
 
   protected emit(event: Event | SharedEvent): void {
-    this.#events.push(event);
+    this.#events?.push(event);
   }
 
   /** Reports a command that this side has no rule for. */
@@ -154,7 +154,7 @@ export abstract class RtmpEndpoint<Event> {
         parse();
       } finally {
         // An idle session must not keep its last frames alive.
-        this.#events = [];
+        this.#events = undefined;
         this.outbox.flush();
       }
     } catch (cause) {
@@ -168,7 +168,8 @@ export abstract class RtmpEndpoint<Event> {
   #onMessage(message: Message): void {
     if (isMedia(message.type)) {
       const streamId = this.mediaStreamFor(message.streamId);
-      if (streamId !== undefined && !unpackMedia(message, streamId, this.limits, this.#events)) this.#countCommand();
+      if (streamId !== undefined && !unpackMedia(message, streamId, this.limits, this.#events ?? []))
+        this.#countCommand();
     } else if (isCommand(message.type)) {
       this.#countCommand();
       const command = this.#decode(message);

@@ -5,7 +5,8 @@ import { type Message, MessageType } from '../message/message.ts';
 export class Outbox {
   readonly #send: (bytes: Buffer) => void;
   #chunkSize = INITIAL_CHUNK_SIZE;
-  #queue: Buffer[] = [];
+  /** Undefined while empty, as it is after nearly every read. */
+  #queue: Buffer[] | undefined;
   #corked = false;
 
   constructor(send: (bytes: Buffer) => void) {
@@ -14,6 +15,7 @@ export class Outbox {
 
   /** A Set Chunk Size among `messages` applies to those after it. */
   send(...messages: Message[]): void {
+    this.#queue ??= [];
     for (const message of messages) {
       this.#queue.push(encodeMessage(message, this.#chunkSize));
       if (message.type === MessageType.setChunkSize) this.#chunkSize = message.body.readUInt32BE(0);
@@ -22,6 +24,7 @@ export class Outbox {
   }
 
   sendRaw(bytes: Buffer): void {
+    this.#queue ??= [];
     this.#queue.push(bytes);
     if (!this.#corked) this.flush();
   }
@@ -33,9 +36,9 @@ export class Outbox {
 
   flush(): void {
     this.#corked = false;
-    if (this.#queue.length === 0) return;
+    if (!this.#queue?.length) return;
     const bytes = Buffer.concat(this.#queue);
-    this.#queue = [];
+    this.#queue = undefined;
     this.#send(bytes);
   }
 }

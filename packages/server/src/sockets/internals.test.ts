@@ -22,8 +22,9 @@ async function openPair() {
   return { socket, peer };
 }
 
-test('a transport without a descriptor has no direct reader or writer', () => {
-  expect([DirectReader.for(new PassThrough()), DirectWriter.for(new PassThrough())]).toEqual([undefined, undefined]);
+test('a transport without a descriptor is neither read nor written directly', () => {
+  expect(DirectReader.for(new PassThrough())).toBeUndefined();
+  expect(new DirectWriter(new PassThrough()).writeDirectly(bytesOf('frame'))).toBe(0);
 });
 
 describe.skipIf(process.platform === 'win32')('on a plain TCP socket', () => {
@@ -66,13 +67,13 @@ describe.skipIf(process.platform === 'win32')('on a plain TCP socket', () => {
 
   test.each(['end', 'destroy'])('after %s() a direct write does not reach for the descriptor', async (close) => {
     const { socket } = await openPair();
-    const writer = DirectWriter.for(socket);
+    const writer = new DirectWriter(socket);
     const bytes = bytesOf('late');
     const borrow = vi.spyOn(bytes, 'borrow');
     socket[close]();
-    expect(writer.write(bytes)).toBe(0);
+    expect(writer.writeDirectly(bytes)).toBe(0);
+    expect(new DirectWriter(socket).writeDirectly(bytes)).toBe(0);
     expect(borrow).not.toHaveBeenCalled();
-    expect(DirectWriter.for(socket)).toBeUndefined();
   });
 
   test('after destroy() a direct read does not reach for the descriptor', async () => {

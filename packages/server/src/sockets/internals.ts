@@ -71,30 +71,32 @@ function internalsOf(socket: Duplex): Internals | undefined {
   return isAsExpected ? { _handle, _readableState, _writableState } : undefined;
 }
 
-/** Writes to a socket without the request object and the callbacks that Node makes for every write. */
+/**
+ * Writes to a socket without the request object and the callbacks that Node makes for every write. It is a base class,
+ * since one more object for each viewer would be one more miss in the processor's cache at each tick.
+ */
 export class DirectWriter {
-  readonly #state: Internals['_writableState'];
+  readonly #state: Internals['_writableState'] | undefined;
   readonly #fd: number;
+  protected readonly socket: Duplex;
 
-  static for(socket: Duplex): DirectWriter | undefined {
+  constructor(socket: Duplex) {
     const internals = internalsOf(socket);
-    return internals && new DirectWriter(internals);
-  }
-
-  private constructor({ _handle, _writableState }: Internals) {
-    this.#state = _writableState;
-    this.#fd = _handle.fd;
+    this.#state = internals?._writableState;
+    this.#fd = internals?._handle.fd ?? -1;
+    this.socket = socket;
   }
 
   /** The socket's `writableLength`. */
-  get queuedBytes(): number {
-    return this.#state.length;
+  get backlogBytes(): number {
+    return this.#state ? this.#state.length : this.socket.writableLength;
   }
 
   /** Returns how much the kernel took. The rest is for `socket.write`, which also reports any error. */
-  write(bytes: SharedBytes): number {
+  writeDirectly(bytes: SharedBytes): number {
+    const state = this.#state;
     // Queued bytes must go first; and once the socket is destroyed, its descriptor may be someone else's.
-    if (this.#state.length > 0 || this.#state.ending || this.#state.destroyed) return 0;
+    if (!state || state.length > 0 || state.ending || state.destroyed) return 0;
     try {
       return writeSync(this.#fd, bytes.borrow(), 0, bytes.length);
     } catch {

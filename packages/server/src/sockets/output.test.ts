@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { PassThrough } from 'node:stream';
 import { connect as connectTls, createServer as createTlsServer } from 'node:tls';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { defer } from '../../../../test/kit/cleanup.ts';
 import { waitFor } from '../sockets.fixture.ts';
 import { SocketOutput } from './output.ts';
@@ -80,3 +80,24 @@ test('a transport without a descriptor is told what it has accepted, and is dest
   output.reset();
   expect(socket.destroyed).toBe(true);
 });
+
+test.skipIf(process.platform !== 'linux')(
+  'a peer that has taken everything is not behind by what is written during a reading',
+  async () => {
+    const { socket, peer } = await openPair('IPv4');
+    peer.resume();
+    const output = new SocketOutput(socket);
+    const lags = [];
+    const watching = output.watch((takenBytes) => lags.push(output.writtenBytes - takenBytes));
+    defer(() => watching.stop());
+    watching.setUrgent(true);
+    // A reading begins by counting what has been written. This writes more just after that.
+    const countBacklog = vi.spyOn(output, 'backlogBytes', 'get').mockImplementationOnce(() => {
+      queueMicrotask(() => output.write(zeros(100)));
+      return 0;
+    });
+    await waitFor('a reading', () => lags.length > 0);
+    expect(countBacklog).toHaveBeenCalled();
+    expect({ written: output.writtenBytes, lag: lags[0] }).toEqual({ written: 100, lag: 0 });
+  },
+);
