@@ -52,7 +52,8 @@ export default {
     },
     forbid('only-through-the-index', '^((?:packages|services)/[^/]+)/', {
       path: WORKSPACE,
-      pathNot: ['^$1/', '^[^/]+/[^/]+/src/index\\.ts$'],
+      // The NATS and Redis clients have entries of their own, so that `serve` loads neither.
+      pathNot: ['^$1/', '^[^/]+/[^/]+/src/(index|redis/index|bus/nats-bus)\\.ts$'],
     }),
     forbid('no-io-in-protocol-code', inside(WITHOUT_IO), { path: IO_MODULES }),
     forbid('no-cycles', WORKSPACE, { circular: true }),

@@ -1,6 +1,7 @@
 /** A protocol that the product has never heard of gets the whole cluster by being in a node's list. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { ClusterSecrets } from '@headwater/cluster';
 import { NatsBus } from '@headwater/cluster/nats';
 import { encodeFlvHeader, encodeFlvTags } from '@headwater/media';
 import { PROTOCOLS } from '@headwater/node';
@@ -34,7 +35,15 @@ async function startEdge(id, protocols) {
   const settings = loadSettings({ flags: {}, env });
   const log = createLogger({ logLevel: 'silent' });
   const bus = new NatsBus({ urls: [cluster.nats.url], name: id }, log);
-  const options = { id, role: 'edge', settings, log, bus, metrics: new Registry(), clusterSecret: CLUSTER_SECRET };
+  const options = {
+    id,
+    role: 'edge',
+    settings,
+    log,
+    bus,
+    metrics: new Registry(),
+    secrets: new ClusterSecrets(CLUSTER_SECRET),
+  };
   const node = await startNode(options, protocols);
   defer(() => node.drain(0).then(() => bus.close()));
   await waitFor(`${id} to be routed to`, async () => (await route(id)).node === id);

@@ -1,6 +1,7 @@
-import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
+import { type Log, messageOf, RetryLog, WakeTimer } from '@headwater/runtime';
 import { announce } from './announce.ts';
 import { type Bus, withinTime } from './bus/bus.ts';
+import { type ClusterSecrets, WRONG_SECRET } from './credentials/cluster-secret.ts';
 import { heartbeat, leave, releasedNodeStarting, report } from './messages/directory.ts';
 import { creationTimeOf } from './messages/policy.ts';
 import { type Claim, digestOf, HLS_FEATURE, type NodeStatus } from './messages/shapes.ts';
@@ -18,7 +19,7 @@ export interface AgentOptions {
   readonly bus: Bus;
   readonly log: Log;
   readonly policy: NodePolicy;
-  readonly secretFingerprint?: string;
+  readonly secrets?: ClusterSecrets;
   status(): Omit<NodeStatus, 'state' | 'roundTripMs' | 'features'>;
 }
 
@@ -29,6 +30,7 @@ const RETRY_MS = 150;
 const CLAIMS_PER_PAGE = 200;
 /** By then every control replica has a node that was starting on its list, and a heartbeat has brought that news. */
 const LISTED_WITHIN_MS = 3 * HEARTBEAT_MS;
+const REJECTED_FOR_MS = 2 * HEARTBEAT_MS;
 
 /**
  * Keeps control up to date about one node: sends heartbeats, and all of the node's claims whenever control's differ.
@@ -50,6 +52,8 @@ export class Agent {
   #isListed = false;
   #isRegistered = false;
   #onRegistered = () => {};
+  #acceptedAtMs = Number.NEGATIVE_INFINITY;
+  #hasWrongSecret = false;
   #highestEpoch = 0;
   #hasReleasedNodes = true;
   #releasedNodeStartedMs = Number.NEGATIVE_INFINITY;
@@ -69,6 +73,7 @@ export class Agent {
   /** A node is ready from its registration until it drains. Live streams do not need control, so losing it changes nothing. */
   get unreadyReason(): string | undefined {
     if (this.#draining) return 'draining';
+    if (this.#hasWrongSecret) return WRONG_SECRET;
     return this.#isRegistered ? undefined : (this.#retryLog.description ?? 'not yet registered with control');
   }
 
@@ -137,6 +142,9 @@ export class Agent {
       this.#retryLog.recovered();
     } catch (error) {
       if (number < this.#lastAnsweredBeat) return;
+      // One replica with another secret must not take the node out of service while the others accept it.
+      const isRejectedByAll = performance.now() - this.#acceptedAtMs > REJECTED_FOR_MS;
+      if (isRejectedByAll && messageOf(error).includes(WRONG_SECRET)) this.#hasWrongSecret = true;
       // The bus reports its own failures.
       this.#retryLog.failed(error, { quietly: !this.#options.bus.connected });
       this.#wakeTimer.wakeWithin(RETRY_MS);
@@ -144,7 +152,7 @@ export class Agent {
   }
 
   async #beat(localClaims: LocalClaims | undefined): Promise<void> {
-    const { bus, status, policy, log } = this.#options;
+    const { bus, status, policy, secrets, log } = this.#options;
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
     const node: NodeStatus = {
@@ -159,11 +167,15 @@ export class Agent {
       highestEpoch: this.#highestEpoch,
       policyVersion,
       policyLineageMs: creationTimeOf(policy.current),
-      secretFingerprint: this.#isRegistered ? undefined : this.#options.secretFingerprint,
+      secretFingerprint: secrets?.signing.fingerprint,
+      secondFingerprint: secrets?.accepted[1]?.fingerprint,
     };
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#isListed = true;
+    this.#acceptedAtMs = performance.now();
+    this.#hasWrongSecret = false;
+    if (reply.secretFingerprint) secrets?.signWith(reply.secretFingerprint);
     this.#hasReleasedNodes = reply.hasReleasedNodes ?? true;
     if (reply.reportAsOfMs !== undefined) {
       // Control keeps unreported claims whose grant may still be on its way, which takes longer to a far node.
@@ -181,7 +193,12 @@ export class Agent {
       announce(bus, { type: 'node.ready', node: node.id });
     }
     // Control names no version while it cannot be sure that its configuration is the latest.
-    if (reply.policyVersion !== undefined) await policy.sync(reply.policyVersion);
+    if (reply.policyVersion !== undefined) {
+      const syncing = policy.sync(reply.policyVersion);
+      // A node that has a policy goes on with its heartbeats meanwhile. The next one makes it try again.
+      if (policy.current) syncing.catch((error) => log.debug({}, `cannot update the policy: ${messageOf(error)}`));
+      else await syncing;
+    }
     if (state === 'starting') this.#wakeTimer.wakeWithin(policy.current ? 0 : RETRY_MS);
   }
 

@@ -1,8 +1,9 @@
 export { Agent, type LocalClaims } from './agent.ts';
 export { announce } from './announce.ts';
 export { type Bus, BusError } from './bus/bus.ts';
+export { EncryptedBus } from './bus/encrypted-bus.ts';
 export { LocalBus } from './bus/local-bus.ts';
-export { deriveKey, fingerprintOf, seal, unseal } from './credentials/cluster-secret.ts';
+export { ClusterSecrets, Secret, WRONG_SECRET } from './credentials/cluster-secret.ts';
 export { hideSecrets, holdsOwnSecret } from './credentials/hide-secrets.ts';
 export { PlayTokens } from './credentials/play-tokens.ts';
 export * from './credentials/publish-keys.ts';

@@ -1,4 +1,4 @@
-import type { Bus, LocalClaims, NodePolicy, NodeStatus } from '@headwater/cluster';
+import type { Bus, ClusterSecrets, LocalClaims, NodePolicy, NodeStatus } from '@headwater/cluster';
 import type { Hub, Publisher } from '@headwater/hub';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
@@ -24,7 +24,7 @@ export interface NodeContext {
   readonly policy: NodePolicy;
   readonly http: HttpRoutes;
   readonly access: Access;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   /** `task` runs when the node has closed its sessions, and the process ends only after it. */
   beforeExit(task: () => Promise<unknown>): void;
 }

@@ -2,7 +2,7 @@ import {
   Agent,
   announce,
   type Bus,
-  fingerprintOf,
+  type ClusterSecrets,
   type NodeAddress,
   NodePolicy,
   type NodeStatus,
@@ -26,7 +26,7 @@ import { createProtocolHost } from './protocol-host.ts';
 import { reportReaders, reportSessions } from './session-reports.ts';
 
 export interface MediaNodeOptions
-  extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus' | 'clusterSecret'> {
+  extends Pick<NodeContext, 'id' | 'role' | 'settings' | 'log' | 'metrics' | 'bus' | 'secrets'> {
   readonly protocols: readonly Protocol[];
   /** An operator asked through the API. Whoever runs the node calls `drain`, and then ends the process. */
   onDrainRequest(): void;
@@ -54,7 +54,7 @@ export class MediaNode implements NodeContext {
   readonly policy: NodePolicy;
   readonly access: Access;
   readonly http: HttpPort;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   readonly #exitTasks: (() => Promise<unknown>)[] = [];
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
@@ -74,7 +74,7 @@ export class MediaNode implements NodeContext {
     this.log = log;
     this.metrics = options.metrics;
     this.bus = bus;
-    this.clusterSecret = options.clusterSecret;
+    this.secrets = options.secrets;
     this.limits = resolveLimits(settings.limits);
     this.hub = this.#createHub();
     this.links = new Links(this);
@@ -86,7 +86,7 @@ export class MediaNode implements NodeContext {
       bus,
       log,
       policy: this.policy,
-      secretFingerprint: fingerprintOf(this.clusterSecret),
+      secrets: this.secrets,
       status: () => this.#status(),
     });
     this.hub.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));

@@ -10,6 +10,7 @@ export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-ser
 export { Backoff, RetryLog } from './retry.ts';
 export { redactUrl } from './safe-text.ts';
 export { Semaphore } from './semaphore.ts';
+export { LiveSettings } from './settings/live.ts';
 export { loadSettings, type SettingSources } from './settings/load.ts';
 export { type SettingDescription, type SettingKey, type Settings, settingDescriptions } from './settings/schema.ts';
 export { readSettingFile, readTlsFiles, requireSetting } from './settings/start-checks.ts';

@@ -1,11 +1,13 @@
-import { announce, type Bus, fingerprintOf, isReleasedNode, messages, policyPageOf } from '@headwater/cluster';
+import { announce, type Bus, type ClusterSecrets, messages } from '@headwater/cluster';
 import type { Log } from '@headwater/runtime';
+import { serveConfiguration } from './configuration/calls.ts';
 import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
 import { AvailableNodes, addressOf } from './directory/available-nodes.ts';
 import { Directory } from './directory/directory.ts';
 import type { DirectoryStore } from './directory/store.ts';
+import { serveHeartbeats } from './heartbeats.ts';
 import { repeat, startSweeper } from './periodic-tasks.ts';
 import type { Regions } from './routing/regions.ts';
 import { Router } from './routing/router.ts';
@@ -21,7 +23,7 @@ export interface CoordinatorOptions {
   readonly bus: Bus;
   readonly stores: Stores;
   readonly regions: Regions;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   readonly log: Log;
 }
 
@@ -36,25 +38,16 @@ export interface Coordinator {
 const START_SOURCES_MS = 500;
 
 /** The half of control that nodes talk to. */
-export function startCoordinator({ bus, stores, regions, clusterSecret, log }: CoordinatorOptions): Coordinator {
+export function startCoordinator({ bus, stores, regions, secrets, log }: CoordinatorOptions): Coordinator {
   const availableNodes = new AvailableNodes(stores.directory);
   const directory = new Directory(bus, stores.directory, availableNodes);
   const configuration = new Configuration(bus, stores.configuration, stores.directory, log);
-  const keys = new Keys(configuration, clusterSecret);
+  const keys = new Keys(configuration, secrets);
   const router = new Router(availableNodes, regions, new StreamPresence(bus, stores.directory));
   const sources = new SourceStarter(bus, stores.directory, availableNodes, configuration);
 
-  const fingerprint = fingerprintOf(clusterSecret);
-  messages.heartbeat.serve(bus, async (request) => {
-    const { node, policyVersion, policyLineageMs, secretFingerprint = fingerprint } = request;
-    if (secretFingerprint !== fingerprint) throw new Error("this node's clusterSecret is not the one that control has");
-    if (node.state === 'starting' && isReleasedNode(node)) messages.releasedNodeStarting.publish(bus, {});
-    return {
-      ...(await directory.heartbeat(request)),
-      policyVersion: await configuration.compare(node, policyVersion, policyLineageMs),
-      hasReleasedNodes: availableNodes.hasReleasedNodes,
-    };
-  });
+  serveHeartbeats({ bus, secrets, directory, availableNodes, configuration });
+  serveConfiguration(bus, configuration, keys);
   messages.report.serve(bus, (request) => directory.report(request));
   messages.leave.serve(bus, (request) => directory.leave(request));
   messages.claim.serve(bus, (request) => directory.claim(request));
@@ -67,12 +60,6 @@ export function startCoordinator({ bus, stores, regions, clusterSecret, log }: C
   messages.choose.serve(bus, async ({ role, region, avoid }) => {
     const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid });
     return { node: node && addressOf(node) };
-  });
-  messages.policyPage.serve(bus, async ({ offset }) => policyPageOf(await configuration.policy(), offset));
-  messages.checkKey.serve(bus, async ({ id, hash }) => ({ path: await keys.pathOf(id, hash) }));
-  messages.keyVerifier.serve(bus, async ({ id }) => {
-    const key = await keys.get(id);
-    return { key: key && { path: key.path, salt: key.salt, sealedVerifier: key.sealedVerifier } };
   });
   reportChanges(directory, bus, log);
 

@@ -1,3 +1,4 @@
+import { ClusterSecrets } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, Regions, startCoordinator } from '@headwater/control';
 import { WakeTimer } from '@headwater/runtime';
 import { vi } from 'vitest';
@@ -73,7 +74,7 @@ export async function simulate(seed: number) {
       bus: network.busOf(id),
       stores,
       regions: new Regions(),
-      clusterSecret: 'secret',
+      secrets: new ClusterSecrets('secret'),
       log: silentLog,
     }),
   );

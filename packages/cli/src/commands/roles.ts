@@ -1,10 +1,10 @@
-import { loadSettings, type Settings, settingDescriptions } from '@headwater/runtime';
+import { LiveSettings, settingDescriptions } from '@headwater/runtime';
 import { type Command, Option } from 'commander';
 
 interface RoleCommand {
   readonly summary: string;
   /** Loaded on use, so that an edge does not carry control's code. */
-  run(settings: Settings): Promise<void>;
+  run(settings: LiveSettings): Promise<void>;
 }
 
 const ROLES: Record<string, RoleCommand> = {
@@ -41,6 +41,6 @@ export function addRoleCommands(program: Command): void {
         isSwitch ? new Option(`${flag} [true|false]`, help).preset('true') : new Option(`${flag} <value>`, help),
       );
     }
-    command.action((flags) => run(loadSettings({ flags, env: process.env })));
+    command.action((flags) => run(new LiveSettings({ flags, env: process.env })));
   }
 }

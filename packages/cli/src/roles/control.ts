@@ -1,20 +1,23 @@
+import { EncryptedBus } from '@headwater/cluster';
 import { startControl } from '@headwater/control';
 import { RedisConfigurationStore, RedisConnection, RedisDirectoryStore } from '@headwater/control/redis';
 import {
   createLogger,
   createMetrics,
+  type LiveSettings,
   type Logger,
   observe,
   onShutdown,
   readTlsFiles,
   requireSetting,
-  type Settings,
   startOpsServer,
 } from '@headwater/runtime';
 import { connectNats } from './nats.ts';
 import { nodeIdFor } from './node-id.ts';
+import { apiTokensOf, clusterSecretsOf } from './secrets.ts';
 
-function connectRedis(settings: Settings, log: Logger): RedisConnection {
+function connectRedis(live: LiveSettings, log: Logger): RedisConnection {
+  const settings = live.current;
   const { sentinels: addresses, sentinelPassword: password } = settings.redis;
   const url = addresses ? settings.redisUrl : requireSetting(settings, 'redisUrl', 'control keeps its data in Redis');
   const sentinels = addresses && {
@@ -26,20 +29,32 @@ function connectRedis(settings: Settings, log: Logger): RedisConnection {
 }
 
 /** `headwater control`. */
-export async function runControl(settings: Settings): Promise<void> {
+export async function runControl(live: LiveSettings): Promise<void> {
+  const settings = live.current;
   const apiToken = requireSetting(settings, 'apiToken', 'it guards the API');
   const clusterSecret = requireSetting(settings, 'clusterSecret', 'play tokens are signed with it');
   const id = nodeIdFor('control', settings);
   const log = createLogger(settings, { node: id });
+  live.watch(log);
   const metrics = createMetrics();
-  const bus = connectNats(settings, id, log);
-  const redis = connectRedis(settings, log);
+  const secrets = clusterSecretsOf(live, clusterSecret);
+  const nats = connectNats(live, id, log);
+  const bus = new EncryptedBus(nats, secrets, () => live.current.nats.encryption);
+  const redis = connectRedis(live, log);
   const stores = { configuration: new RedisConfigurationStore(redis), directory: new RedisDirectoryStore(redis) };
   observe(metrics, { name: 'nats_up', help: 'Whether this replica is connected to NATS.' }, () =>
     Number(bus.connected),
   );
 
-  const control = await startControl({ bus, stores, settings, clusterSecret, apiToken, log, metrics });
+  const control = await startControl({
+    bus,
+    stores,
+    settings,
+    secrets,
+    apiTokens: apiTokensOf(live, apiToken),
+    log,
+    metrics,
+  });
   let stopping = false;
   onShutdown(async () => {
     stopping = true;
@@ -50,7 +65,7 @@ export async function runControl(settings: Settings): Promise<void> {
   await startOpsServer({
     host: settings.host,
     port: settings.opsPort,
-    unreadyReason: () => (stopping ? 'stopping' : (redis.unusableReason ?? bus.unusableReason)),
+    unreadyReason: () => (stopping ? 'stopping' : (redis.unusableReason ?? nats.unusableReason)),
     metrics: () => metrics.metrics(),
   });
   log.info({ apiPort: control.port }, 'listening');

@@ -1,7 +1,8 @@
 import { NatsBus } from '@headwater/cluster/nats';
-import { type Logger, readSettingFile, readTlsFiles, requireSetting, type Settings } from '@headwater/runtime';
+import { type LiveSettings, type Logger, readSettingFile, readTlsFiles, requireSetting } from '@headwater/runtime';
 
-export function connectNats(settings: Settings, name: string, log: Logger): NatsBus {
+export function connectNats(live: LiveSettings, name: string, log: Logger): NatsBus {
+  const settings = live.current;
   const urls = requireSetting(settings, 'natsUrl', 'the members of a cluster find each other through NATS');
   const creds = readSettingFile('nats.credsFile', settings.nats.credsFile);
   return new NatsBus({ urls, name, creds, tls: readTlsFiles('nats', settings.nats) }, log);

@@ -1,10 +1,11 @@
 import cluster from 'node:cluster';
+import { EncryptedBus } from '@headwater/cluster';
 import {
   createLogger,
   createMetrics,
+  type LiveSettings,
   onShutdown,
   requireSetting,
-  type Settings,
   startOpsServer,
 } from '@headwater/runtime';
 import { superviseWorkers } from '../workers/primary.ts';
@@ -12,9 +13,11 @@ import { joinPrimary, workerSettings } from '../workers/worker.ts';
 import { drainMsFor, startNode } from './compose-node.ts';
 import { connectNats } from './nats.ts';
 import { nodeIdFor } from './node-id.ts';
+import { clusterSecretsOf } from './secrets.ts';
 
 /** `headwater origin` and `headwater edge`. */
-export async function runNode(role: 'origin' | 'edge', given: Settings): Promise<void> {
+export async function runNode(role: 'origin' | 'edge', live: LiveSettings): Promise<void> {
+  const given = live.current;
   const clusterSecret = requireSetting(given, 'clusterSecret', 'nodes prove themselves to each other with it');
   requireSetting(given, 'natsUrl', 'a node finds control through NATS');
   if (role === 'edge' && given.workers > 1 && cluster.isPrimary) return superviseWorkers(nodeIdFor(role, given), given);
@@ -22,8 +25,11 @@ export async function runNode(role: 'origin' | 'edge', given: Settings): Promise
   const settings = cluster.isWorker ? workerSettings(given) : given;
   const id = nodeIdFor(role, settings);
   const log = createLogger(settings, { node: id });
+  live.watch(log);
   const metrics = createMetrics();
-  const bus = connectNats(settings, id, log);
+  const secrets = clusterSecretsOf(live, clusterSecret);
+  const nats = connectNats(live, id, log);
+  const bus = new EncryptedBus(nats, secrets, () => live.current.nats.encryption);
   const node = await startNode({
     id,
     role,
@@ -31,7 +37,7 @@ export async function runNode(role: 'origin' | 'edge', given: Settings): Promise
     log,
     metrics,
     bus,
-    clusterSecret,
+    secrets,
     onDrainRequest: () => requestDrain(),
   });
   const shutDown = onShutdown(async (signal) => {

@@ -2,16 +2,19 @@ import { join } from 'node:path';
 import { LocalBus } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, startControl } from '@headwater/control';
 import { baseUrl, defaultPublishAuth, reachableHost } from '@headwater/node';
-import { createLogger, createMetrics, onShutdown, type Settings, startOpsServer } from '@headwater/runtime';
+import { createLogger, createMetrics, type LiveSettings, onShutdown, startOpsServer } from '@headwater/runtime';
 import { drainMsFor, startNode } from './compose-node.ts';
 import { ensureLocalSecrets } from './local-secrets.ts';
 import { nodeIdFor } from './node-id.ts';
+import { apiTokensOf, clusterSecretsOf } from './secrets.ts';
 import { welcomeText } from './welcome.ts';
 
 /** `headwater serve`: control and one node with both roles, over a bus and a store of their own. */
-export async function runServe(settings: Settings): Promise<void> {
+export async function runServe(live: LiveSettings): Promise<void> {
+  const settings = live.current;
   const id = nodeIdFor('node', settings);
   const log = createLogger(settings, { node: id });
+  live.watch(log);
   const metrics = createMetrics();
   const local = await ensureLocalSecrets(settings.dataDir);
   const shared = {
@@ -19,7 +22,7 @@ export async function runServe(settings: Settings): Promise<void> {
     log,
     metrics,
     bus: new LocalBus(),
-    clusterSecret: settings.clusterSecret ?? local.clusterSecret,
+    secrets: clusterSecretsOf(live, local.clusterSecret),
   };
   const stores = {
     directory: new MemoryDirectoryStore(0),
@@ -33,7 +36,7 @@ export async function runServe(settings: Settings): Promise<void> {
     unreadyReason: () => unreadyReason(),
     metrics: () => metrics.metrics(),
   });
-  const control = await startControl({ ...shared, stores, apiToken: settings.apiToken ?? local.apiToken });
+  const control = await startControl({ ...shared, stores, apiTokens: apiTokensOf(live, local.apiToken) });
   const node = await startNode({ ...shared, id, role: 'both', onDrainRequest: () => shutDown() });
   const shutDown = onShutdown(async (signal) => {
     await node.drain(drainMsFor(signal, settings));

@@ -1,14 +1,14 @@
 import { decodeProtectedHeader, errors, jwtVerify, SignJWT } from 'jose';
 import type { Policy } from '../messages/policy.ts';
-import { deriveKey } from './cluster-secret.ts';
+import type { ClusterSecrets, Secret } from './cluster-secret.ts';
 import { TOKEN_TYPE } from './hide-secrets.ts';
 
 /** Each generation's key comes from the cluster secret, so a node can check a token of a generation it has not heard of. */
 export class PlayTokens {
-  readonly #clusterSecret: string;
+  readonly #secrets: ClusterSecrets;
 
-  constructor(clusterSecret: string) {
-    this.#clusterSecret = clusterSecret;
+  constructor(secrets: ClusterSecrets) {
+    this.#secrets = secrets;
   }
 
   sign(path: string, expiresAt: Date, policy: Policy): Promise<string> {
@@ -17,15 +17,14 @@ export class PlayTokens {
       .setProtectedHeader({ typ: TOKEN_TYPE, alg: 'HS256', kid: String(generation) })
       .setSubject(path)
       .setExpirationTime(expiresAt)
-      .sign(this.#keyOf(generation));
+      .sign(keyOf(this.#secrets.signing, generation));
   }
 
   /** Resolves to what is wrong with the token, if anything. */
   async problemWith(token: string, path: string, policy: Policy): Promise<string | undefined> {
     try {
-      const options = { algorithms: ['HS256'], requiredClaims: ['exp'] };
       const generation = Number(decodeProtectedHeader(token).kid);
-      const { payload } = await jwtVerify(token, this.#keyOf(generation), options);
+      const { payload } = await this.#verify(token, generation);
       if (generation < (policy.tokenKeys[0]?.oldest ?? 0)) return 'the play token has been revoked';
       return payload.sub === path ? undefined : 'the play token is for another stream';
     } catch (error) {
@@ -33,7 +32,17 @@ export class PlayTokens {
     }
   }
 
-  #keyOf(generation: number): Buffer {
-    return deriveKey(this.#clusterSecret, `play tokens ${generation}`);
+  async #verify(token: string, generation: number) {
+    const verifyWith = (secret: Secret) =>
+      jwtVerify(token, keyOf(secret, generation), { algorithms: ['HS256'], requiredClaims: ['exp'] });
+    const { signing, accepted } = this.#secrets;
+    return verifyWith(signing).catch((error) => {
+      if (accepted[1] && error instanceof errors.JWSSignatureVerificationFailed) return verifyWith(accepted[1]);
+      throw error;
+    });
   }
+}
+
+function keyOf(secret: Secret, generation: number): Buffer {
+  return secret.keyFor(`play tokens ${generation}`);
 }

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { type Static, Type } from 'typebox';
 import { Count, Identifier, Path } from '../messages/shapes.ts';
 import { encodeMessage, messageReader } from '../messages/wire.ts';
-import { deriveKey } from './cluster-secret.ts';
+import type { ClusterSecrets, Secret } from './cluster-secret.ts';
 import { isSameSecret } from './same-secret.ts';
 
 const Ticket = Type.Object({
@@ -36,23 +36,24 @@ const LIFETIME_MS = 60_000;
 /** Signs and checks one node's tickets. Each names its receiver and its path, and is good for nothing else. */
 export class Tickets {
   readonly #nodeId: string;
-  readonly #key: Buffer;
+  readonly #secrets: ClusterSecrets;
 
-  constructor(nodeId: string, clusterSecret: string) {
+  constructor(nodeId: string, secrets: ClusterSecrets) {
     this.#nodeId = nodeId;
-    this.#key = deriveKey(clusterSecret, 'link tickets');
+    this.#secrets = secrets;
   }
 
   sign(request: Omit<Ticket, 'from' | 'expiresAtMs'>): string {
     const ticket: Ticket = { ...request, from: this.#nodeId, expiresAtMs: Date.now() + LIFETIME_MS };
     const payload = Buffer.from(encodeMessage(ticket)).toString('base64url');
-    return `${payload}.${this.#mac(payload).toString('base64url')}`;
+    return `${payload}.${macOf(this.#secrets.signing, payload).toString('base64url')}`;
   }
 
   /** Throws an error that says what is wrong with it. */
   check(signed: string): Ticket {
     const [payload = '', signature = ''] = signed.split('.');
-    if (!isSameSecret(Buffer.from(signature, 'base64url'), this.#mac(payload))) {
+    const mac = Buffer.from(signature, 'base64url');
+    if (!this.#secrets.accepted.some((secret) => isSameSecret(mac, macOf(secret, payload)))) {
       throw new Error('the link ticket was not signed with the cluster secret');
     }
     const ticket = readTicket(Buffer.from(payload, 'base64url').toString());
@@ -60,8 +61,8 @@ export class Tickets {
     if (ticket.expiresAtMs < Date.now()) throw new Error('the link ticket has expired; check the clocks of both nodes');
     return ticket;
   }
+}
 
-  #mac(payload: string): Buffer {
-    return createHmac('sha256', this.#key).update(payload).digest();
-  }
+function macOf(secret: Secret, payload: string): Buffer {
+  return createHmac('sha256', secret.keyFor('link tickets')).update(payload).digest();
 }

@@ -15,13 +15,16 @@ export const heartbeat = defineCall(
     highestEpoch: Count,
     policyVersion: Type.Optional(Count),
     policyLineageMs: Type.Optional(Count),
-    /** Sent until the node has joined, so that one with the wrong secret never does. */
+    /** Of the secret that the node signs with, and of its other one. Release 0.1.0 sends one only until it has joined. */
     secretFingerprint: Type.Optional(Type.String()),
+    secondFingerprint: Type.Optional(Type.String()),
   }),
   Type.Object({
     /** Present when the directory disagrees with the digest: the node must report, and quote this. */
     reportAsOfMs: Type.Optional(Count),
     policyVersion: Type.Optional(Count),
+    /** Of the secret that control signs with. */
+    secretFingerprint: Type.Optional(Type.String()),
     /** A process that started later has the same id. */
     duplicate: Type.Optional(Type.Boolean()),
     /** Whether any node is of release 0.1.0. Control of that release does not say. */

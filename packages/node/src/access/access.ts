@@ -1,4 +1,12 @@
-import { type Bus, hideSecrets, KEY_PREFIX, type NodePolicy, PlayTokens, type Policy } from '@headwater/cluster';
+import {
+  type Bus,
+  type ClusterSecrets,
+  hideSecrets,
+  KEY_PREFIX,
+  type NodePolicy,
+  PlayTokens,
+  type Policy,
+} from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import type { Logger, Settings } from '@headwater/runtime';
 import { type AppRules, compileRules } from './app-rules.ts';
@@ -11,7 +19,7 @@ interface AccessContext {
   readonly bus: Bus;
   readonly policy: NodePolicy;
   readonly settings: Settings;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   readonly log: Logger;
 }
 
@@ -33,8 +41,8 @@ export class Access {
 
   constructor(node: AccessContext) {
     this.#node = node;
-    this.#tokens = new PlayTokens(node.clusterSecret);
-    this.#keys = new KeyChecker(node.bus, node.clusterSecret);
+    this.#tokens = new PlayTokens(node.secrets);
+    this.#keys = new KeyChecker(node.bus, node.secrets);
     this.webhooks = new WebhookCaller(node.log);
     node.policy.on('change', (policy) => {
       this.#current = { policy, rulesFor: compileRules(policy, node.settings) };

@@ -1,4 +1,4 @@
-import { type Bus, deriveKey, hashKey, isKeyId, keyIdOf, messages, unseal } from '@headwater/cluster';
+import { type Bus, type ClusterSecrets, hashKey, isKeyId, keyIdOf, messages } from '@headwater/cluster';
 import { type Publisher, Refusal } from '@headwater/hub';
 import { messageOf } from '@headwater/runtime';
 import { AdobeAuthenticator } from '@headwater/server';
@@ -24,13 +24,18 @@ export class KeyChecker {
   readonly logins: AdobeAuthenticator;
   readonly #bus: Bus;
 
-  constructor(bus: Bus, clusterSecret: string) {
+  constructor(bus: Bus, secrets: ClusterSecrets) {
     this.#bus = bus;
     this.logins = new AdobeAuthenticator({
-      key: deriveKey(clusterSecret, 'adobe challenges'),
+      get key() {
+        return secrets.signing.keyFor('adobe challenges');
+      },
       lookup: async (user) => {
         const key = await this.#verifierOf(user);
-        return key && { salt: key.salt, verifier: unseal(clusterSecret, key.sealedVerifier) };
+        if (!key) return undefined;
+        const verifier = secrets.open(key.sealedVerifier);
+        if (verifier === undefined) throw new Error(`the key ${user} was sealed with another clusterSecret`);
+        return { salt: key.salt, verifier };
       },
     });
   }

@@ -1,4 +1,4 @@
-import { deriveKey, messages, seal, unseal } from '@headwater/cluster';
+import { messages, Secret } from '@headwater/cluster';
 import { Refusal, type Viewer } from '@headwater/hub';
 import { kickRefusal } from '../commands.ts';
 import type { NodeContext } from '../context.ts';
@@ -17,33 +17,42 @@ export interface ResumeToken {
 const VOUCHES_MS = 60_000;
 const MAX_REMEMBERED_KICKS = 10_000;
 
+const sealers = new WeakMap<Secret, Secret>();
+
+function sealerOf(secret: Secret): Secret {
+  const sealer = sealers.get(secret) ?? new Secret(secret.keyFor('hls passes').toString('hex'));
+  sealers.set(secret, sealer);
+  return sealer;
+}
+
 /**
  * For viewers whose requests may each reach another node. Tokens are encrypted, since the real name of a renamed
  * stream is the operator's secret.
  */
 export class ResumeTokens {
   readonly #node: NodeContext;
-  readonly #secret: string;
   readonly #viewers = new Map<string, Viewer>();
+  /** By text, one for each viewer that is here. So it watches on when the secret that sealed its token is retired. */
+  readonly #opened = new Map<string, ResumeToken>();
+  readonly #viewersWithOpened = new WeakSet<Viewer>();
   /** Oldest first. */
   readonly #kickedIds = new Set<string>();
 
   constructor(node: NodeContext) {
     this.#node = node;
-    // Every release must derive the same key, so this text cannot change.
-    this.#secret = deriveKey(node.clusterSecret, 'hls passes').toString('hex');
     messages.viewerKicked.subscribe(node.bus, ({ id }) => this.#ban(id));
   }
 
   issue(viewer: Viewer, askedPath: string): string {
     const { id, path } = viewer;
     this.follow(id, viewer);
-    return seal(this.#secret, JSON.stringify([id, Date.now(), askedPath, ...(path === askedPath ? [] : [path])]));
+    const fields = [id, Date.now(), askedPath, ...(path === askedPath ? [] : [path])];
+    return sealerOf(this.#node.secrets.signing).seal(JSON.stringify(fields));
   }
 
   /** Throws a `Refusal` unless a node of this cluster wrote it for this path, and its viewer has not been kicked. */
   read(text: string, wantedPath: string): ResumeToken {
-    const token = this.#unseal(text);
+    const token = this.#opened.get(text) ?? this.#open(text);
     if (token?.askedPath !== wantedPath) {
       throw new Refusal("this address did not come from the stream's playlist: start at /APP/NAME.m3u8");
     }
@@ -77,12 +86,17 @@ export class ResumeTokens {
     this.#viewers.get(id)?.close(kickRefusal());
   }
 
-  #unseal(text: string): ResumeToken | undefined {
-    try {
-      const [id, issuedAtMs, askedPath, path = askedPath] = JSON.parse(unseal(this.#secret, text));
-      return { id, issuedAtMs, askedPath, path };
-    } catch {
-      return undefined;
+  #open(text: string): ResumeToken | undefined {
+    const fields = this.#node.secrets.accepted.map((secret) => sealerOf(secret).open(text)).find(Boolean);
+    if (fields === undefined) return undefined;
+    const [id, issuedAtMs, askedPath, path = askedPath] = JSON.parse(fields);
+    const token = { id, issuedAtMs, askedPath, path };
+    const viewer = this.#viewers.get(id);
+    if (viewer && !this.#viewersWithOpened.has(viewer)) {
+      this.#viewersWithOpened.add(viewer);
+      this.#opened.set(text, token);
+      viewer.onClose(() => this.#opened.delete(text));
     }
+    return token;
   }
 }

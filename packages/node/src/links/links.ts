@@ -1,4 +1,4 @@
-import { type Bus, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
+import { type Bus, type ClusterSecrets, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { Counter, type Log, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
@@ -15,7 +15,7 @@ interface LinksContext {
   readonly log: Log;
   readonly limits: Limits;
   readonly settings: Settings;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   readonly metrics: Registry;
 }
 
@@ -35,13 +35,13 @@ export class Links {
   readonly #openLinks = new Set<Link>();
   readonly #closedLinkBytes = { received: 0, sent: 0 };
 
-  constructor({ id, bus, log, limits, settings, clusterSecret, metrics }: LinksContext) {
+  constructor({ id, bus, log, limits, settings, secrets, metrics }: LinksContext) {
     // A link of version 1 that resumes is sent a whole window or GOP as one batch.
     const batchBytes = 2 * (Math.max(settings.linkWindowBytes, limits.gopBytes) + limits.messageBytes);
     this.limits = { ...limits, batchBytes };
     this.narrow = new NarrowLinks(id, log, metrics);
     this.#bus = bus;
-    this.#tickets = new Tickets(id, clusterSecret);
+    this.#tickets = new Tickets(id, secrets);
     this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
     this.#openedCounter = new Counter({
       name: 'headwater_links_opened_total',

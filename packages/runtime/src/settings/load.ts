@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import convict from 'convict';
 import { StartError } from '../start-error.ts';
 import { readSettingsFile } from './file.ts';
@@ -23,18 +25,33 @@ interface Given {
 
 const FILE_SETTING = { key: undefined, flag: '--config', variable: 'HEADWATER_CONFIG' };
 
-/** Flags win over variables, which win over the file. Throws a `StartError` for any unknown or invalid setting. */
-export function loadSettings({ flags = {}, env, file }: SettingSources): Settings {
-  const outsideFile = [...fromVariables(env), ...fromFlags(flags)].filter((given) => !isBlank(given) || !find(given));
-  const namesFile = (given: Given) => given.name === FILE_SETTING[given.spelling];
-  const path = file ?? outsideFile.findLast(namesFile)?.value.toString();
+const namesFile = (given: Given) => given.name === FILE_SETTING[given.spelling];
 
+/**
+ * Flags win over the files in `secretsDir`, those over variables, and those over the settings file. Throws a
+ * `StartError` for any unknown or invalid setting.
+ */
+export function loadSettings(sources: SettingSources): Settings {
+  const path = settingsFileOf(sources);
+  const [inFile, variables, flags] = [path ? fromFile(path) : [], fromVariables(sources.env), fromFlags(sources.flags)];
+  const settings = settingsFrom([...inFile, ...variables, ...flags]);
+  const { secretsDir } = settings;
+  return secretsDir ? settingsFrom([...inFile, ...variables, ...fromSecretsDir(secretsDir), ...flags]) : settings;
+}
+
+export function settingsFileOf({ flags, env, file }: SettingSources): string | undefined {
+  const outsideFile = [...fromVariables(env), ...fromFlags(flags)];
+  return file ?? outsideFile.findLast((given) => namesFile(given) && !isBlank(given))?.value.toString();
+}
+
+/** The last to give a setting wins. */
+function settingsFrom(all: readonly Given[]): Settings {
   // Convict is not shown the arguments or the environment: it would read "12abc" as 12 and skip misspelt names.
   const config = convict(toConvictSchema(schema), { args: [], env: {} });
-  for (const given of [...(path ? fromFile(path) : []), ...outsideFile.filter((given) => !namesFile(given))]) {
+  for (const given of all.filter((given) => !namesFile(given))) {
     const setting = find(given);
     if (!setting) throw unknownSetting(given);
-    config.set(setting.key, parse(setting, given));
+    if (!isBlank(given)) config.set(setting.key, parse(setting, given));
   }
   return config.validate({ allowed: 'strict' }).getProperties() as Settings;
 }
@@ -48,7 +65,7 @@ function toConvictSchema(group: Schema): convict.Schema<Record<string, unknown>>
   );
 }
 
-function fromFlags(flags: NonNullable<SettingSources['flags']>): Given[] {
+function fromFlags(flags: SettingSources['flags'] = {}): Given[] {
   return Object.entries(flags).flatMap(([name, value]) =>
     value === undefined
       ? []
@@ -62,6 +79,22 @@ function fromVariables(env: SettingSources['env']): Given[] {
       ? { spelling: 'variable', name, value, where: 'in the environment' }
       : [],
   );
+}
+
+/** Other files are left alone: Kubernetes keeps its own there, and a Secret may hold other programs' keys. */
+function fromSecretsDir(folder: string): Given[] {
+  try {
+    return readdirSync(folder)
+      .filter((name) => /^HEADWATER_[^.~]+$/i.test(name))
+      .map((name) => ({
+        spelling: 'variable',
+        name,
+        value: readFileSync(join(folder, name), 'utf8').replace(/^\ufeff|[\r\n]+$/g, ''),
+        where: `in ${folder}`,
+      }));
+  } catch (cause) {
+    throw new StartError(`cannot read secretsDir: ${(cause as Error).message}`, { cause });
+  }
 }
 
 function fromFile(path: string): Given[] {

@@ -42,7 +42,7 @@ export interface RunningApi {
 }
 
 /** Serves the control API. Each route's schema both checks its requests and describes it in /openapi.json. */
-export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: Registry): Promise<RunningApi> {
+export async function startApi(context: ApiContext, tokens: () => ApiTokens, metrics: Registry): Promise<RunningApi> {
   const { settings, log } = context;
   const { apiBodyBytes, pathBytes, setupMs } = settings.limits;
   const answerError = (error: unknown, reply: FastifyReply) => {
@@ -70,7 +70,7 @@ export async function startApi(context: ApiContext, tokens: ApiTokens, metrics: 
   acceptOnlyJson(api);
   api.addHook('onRequest', async (request, reply) => {
     reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
-    authorize(request, tokens);
+    authorize(request, tokens());
   });
   // A stream's path keeps its slashes, so its routes end in a wildcard.
   api.addHook('preValidation', async (request) => {
@@ -144,9 +144,10 @@ async function describe(api: Api): Promise<void> {
   api.get('/openapi.json', { schema }, async () => api.swagger());
 }
 
-interface ApiTokens {
-  readonly admin: string;
-  readonly readOnly: string | undefined;
+/** There are two of a kind while one replaces the other. */
+export interface ApiTokens {
+  readonly admin: readonly (string | undefined)[];
+  readonly readOnly: readonly (string | undefined)[];
 }
 
 /** Compares hashes, so that the time taken does not reveal even the token's length. */
@@ -162,7 +163,9 @@ function authorize(request: FastifyRequest, tokens: ApiTokens): void {
   if (given === undefined) {
     throw new Problem(401, 'send the API token as "Authorization: Bearer TOKEN"', 'authorization');
   }
-  const [isAdmin, isReader] = [matches(given, tokens.admin), matches(given, tokens.readOnly)];
+  const [isAdmin, isReader] = [tokens.admin, tokens.readOnly].map((list) =>
+    list.some((token) => matches(given, token)),
+  );
   if (!isAdmin && !isReader) throw new Problem(401, 'the API token is not valid', 'authorization');
   if (!isAdmin && request.method !== 'GET') throw new Problem(403, 'this API token can only read', 'authorization');
 }

@@ -1,4 +1,4 @@
-import type { Bus } from '@headwater/cluster';
+import type { Bus, ClusterSecrets } from '@headwater/cluster';
 import type { Logger, Settings } from '@headwater/runtime';
 import type {
   FastifyBaseLogger,
@@ -24,6 +24,6 @@ export interface ApiContext extends Pick<Coordinator, 'configuration' | 'keys' |
   readonly bus: Bus;
   readonly directory: DirectoryStore;
   readonly settings: Settings;
-  readonly clusterSecret: string;
+  readonly secrets: ClusterSecrets;
   readonly log: Logger;
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createPublishKey, hashKey, isSameSecret, seal } from '@headwater/cluster';
+import { type ClusterSecrets, createPublishKey, hashKey, isSameSecret } from '@headwater/cluster';
 import { adobeVerifier } from '@headwater/server';
 import type { Configuration } from './configuration.ts';
 import type { Change } from './store.ts';
@@ -23,18 +23,18 @@ const REMEMBER_REVOKED_MS = 24 * 60 * 60 * 1000;
 /** Publish keys. The store has a hash and a sealed verifier of each, never the key. */
 export class Keys {
   readonly #configuration: Configuration;
-  readonly #clusterSecret: string;
+  readonly #secrets: ClusterSecrets;
 
-  constructor(configuration: Configuration, clusterSecret: string) {
+  constructor(configuration: Configuration, secrets: ClusterSecrets) {
     this.#configuration = configuration;
-    this.#clusterSecret = clusterSecret;
+    this.#secrets = secrets;
   }
 
   async create(path: string): Promise<KeyRecord & { key: string }> {
     const { id, key } = createPublishKey();
     if (await this.get(id)) return this.create(path);
     const salt = randomBytes(8).toString('hex');
-    const sealedVerifier = seal(this.#clusterSecret, adobeVerifier(id, salt, key));
+    const sealedVerifier = this.#secrets.signing.seal(adobeVerifier(id, salt, key));
     const record: KeyRecord = {
       id,
       path,

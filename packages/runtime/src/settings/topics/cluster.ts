@@ -6,6 +6,7 @@ import {
   listOf,
   loginUrl,
   milliseconds,
+  oneOf,
   redisUrl,
   secretOfLength,
 } from '../formats.ts';
@@ -18,6 +19,7 @@ export const cluster = {
     secretOfLength(32),
     'Secret by which nodes prove themselves to each other: at least 32 characters. Required in a cluster.',
   ),
+  secondClusterSecret: secret(secretOfLength(32), 'Accepted beside clusterSecret, while one replaces the other.'),
   lingerMs: setting(milliseconds(0), 5000, 'How long a pull is kept after its last viewer has left.'),
   linkWindowMs: setting(milliseconds(0), 10_000, 'How much of a stream is kept so that a broken link can resume.'),
   linkWindowBytes: setting(bytes(0), 64 * 2 ** 20, 'Cap on that window, for each stream.'),
@@ -29,6 +31,11 @@ export const nats = {
     'NATS servers, as comma-separated nats:// or tls:// URLs, which may carry credentials. Required in a cluster.',
   ),
   nats: {
+    encryption: setting(
+      oneOf('off', 'on', 'required'),
+      'off',
+      'Whether messages are encrypted with the cluster secret: off, on, or required, which also refuses plain ones. Release 0.1.0 needs off.',
+    ),
     credsFile: optional(line, 'NATS credentials file (a user JWT and its seed).'),
     caFile: optional(line, 'PEM file of the authority that signed the certificates of the NATS servers.'),
     certFile: optional(line, 'PEM file of the client certificate that is shown to NATS.'),

@@ -7,8 +7,8 @@ import { Strict } from '../validation.ts';
 const DEFAULT_SECONDS = 3600;
 const LONGEST_SECONDS = 366 * 24 * 3600;
 
-export function addTokenRoutes(api: Api, { configuration, settings, clusterSecret }: ApiContext): void {
-  const tokens = new PlayTokens(clusterSecret);
+export function addTokenRoutes(api: Api, { configuration, settings, secrets }: ApiContext): void {
+  const tokens = new PlayTokens(secrets);
   const expiresIn = Type.Optional(
     Type.Integer({ minimum: 1, maximum: LONGEST_SECONDS, description: `Seconds. Default ${DEFAULT_SECONDS}.` }),
   );
