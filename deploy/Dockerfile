@@ -1,4 +1,4 @@
-# From the repository's root: docker build --file deploy/Dockerfile --tag headwater:local .
+# With BuildKit, from the repository's root: docker build --file deploy/Dockerfile --tag headwater:local .
 
 # The bundle is plain JavaScript, so one build serves every architecture.
 FROM --platform=$BUILDPLATFORM node:26-slim AS build

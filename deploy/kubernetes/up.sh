@@ -15,6 +15,17 @@ fi
 namespace=$(echo "$manifests" | sed -n 's/^  namespace: //p' | sed -n 1p)
 : "${namespace:?the overlay must set a namespace}"
 
+# Under the Parallel policy Kubernetes may stop a pod while another is down, which can cost Redis its quorum or a stream
+# its last origin. A set whose update is stuck is let through, since applying is what mends it.
+fields='{.metadata.name},{.status.readyReplicas},{.spec.replicas},{.status.currentRevision},{.status.updateRevision}'
+sets=$(kubectl --namespace "$namespace" get statefulset --selector app.kubernetes.io/component \
+  --output "jsonpath={range .items[*]}$fields{'\n'}{end}")
+short=$(echo "$sets" | awk -F , '$2 > 0 && $2 < $3 && $4 == $5 { print $1 " has only " $2 " of " $3 " pods ready" }')
+if [ -n "$short" ]; then
+  printf '%s\nMend that first, or go on with: kubectl apply -k %s\n' "$short" "$overlay" >&2
+  exit 1
+fi
+
 printf '%s\n' "$manifests" | kubectl apply --filename -
 
 # Made once: new secrets would lock out the pods that run, and every token that was given out.

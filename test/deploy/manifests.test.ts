@@ -1,13 +1,13 @@
 import { loadSettings } from '@headwater/runtime';
 import { describe, expect, test } from 'vitest';
 import { makeSecrets, named, ofKind, render, selects, workloadsOf } from './kustomize.fixture.ts';
-import { environmentOf } from './rehearsal/container.ts';
+import { environmentOf, filesOf } from './rehearsal/container.ts';
 
 const [dev, production, twoRegions, withOptions, withBbr] = await Promise.all([
   render('dev'),
   render('production'),
   render('two-regions'),
-  render('production', { add: ['outside-redis', 'tls', 'monitoring'], remove: ['redis', 'redis-sentinel'] }),
+  render('production', { add: ['outside-redis', 'tls', 'monitoring', 'aws'], remove: ['redis', 'redis-sentinel'] }),
   render('two-regions', { add: ['bbr'] }),
 ]);
 const secrets = { headwater: await makeSecrets(), 'headwater-outside-redis': { REDIS_URL: 'rediss://redis.example' } };
@@ -17,10 +17,22 @@ const rolesOf = (objects) =>
   workloadsOf(objects).filter((one) => labelsOf(one)['app.kubernetes.io/name'] === 'headwater');
 const selectedBy = (objects, selector) => workloadsOf(objects).filter((one) => selects(selector, labelsOf(one)));
 
-function settingsOf(objects, { spec: { template } }) {
+/** A role's variables, and the files in its `secretsDir`, which are named like them. */
+function givenTo(world, { spec: { template } }) {
+  const [container] = template.spec.containers;
   const pod = { name: 'pod-0', address: '192.0.2.1', spec: template.spec };
-  return loadSettings({ env: environmentOf({ objects, secrets }, pod, template.spec.containers[0]) });
+  const { HEADWATER_SECRETS_DIR, ...variables } = environmentOf(world, pod, container);
+  const { name } = container.volumeMounts.find(({ mountPath }) => mountPath === HEADWATER_SECRETS_DIR);
+  return {
+    ...variables,
+    ...filesOf(
+      world,
+      template.spec.volumes.find((volume) => volume.name === name),
+    ),
+  };
 }
+
+const settingsOf = (objects, workload) => loadSettings({ env: givenTo({ objects, secrets }, workload) });
 
 /** Throws on a wrong type or a missing field. The schemas allow unknown fields, so this gives those that they never read. */
 async function unknownFields(object) {
@@ -58,7 +70,7 @@ describe.each([
   ['dev', dev],
   ['production', production],
   ['two-regions', twoRegions],
-  ['production with an outside Redis, TLS and monitoring', withOptions],
+  ['production with an outside Redis, TLS and monitoring, on AWS', withOptions],
   ['two-regions with BBR', withBbr],
 ])('%s', (_, objects) => {
   test('fits the schemas', async () => {
@@ -70,11 +82,22 @@ describe.each([
     for (const { data } of ofKind(objects, 'ConfigMap')) {
       expect(Object.keys(data).join()).not.toMatch(/SECRET|TOKEN|PASSWORD/);
     }
-    for (const { spec } of rolesOf(objects)) {
-      expect(spec.template.spec.containers[0].env).toContainEqual({
-        name: 'HEADWATER_CLUSTER_SECRET',
-        valueFrom: { secretKeyRef: { name: 'headwater', key: 'CLUSTER_SECRET' } },
-      });
+    const { CLUSTER_SECRET: _, ...headwater } = secrets.headwater;
+    for (const role of rolesOf(objects)) {
+      expect(() => givenTo({ objects, secrets: { ...secrets, headwater } }, role)).toThrow('has no CLUSTER_SECRET');
+    }
+  });
+
+  test("gives origins and edges no secret but the cluster's and that of NATS", () => {
+    const shared = ['CLUSTER_SECRET', 'SECOND_CLUSTER_SECRET', 'NATS_PASSWORD', 'NATS_URL'];
+    const tokens = ['API_TOKEN', 'API_READ_TOKEN', 'SECOND_API_TOKEN', 'SECOND_API_READ_TOKEN'];
+    const keys = [...shared, ...tokens, 'REDIS_PASSWORD', 'REDIS_URL'];
+    const headwater = Object.fromEntries(keys.map((key) => [key, `<${key}>`]));
+    for (const role of rolesOf(objects)) {
+      const given = Object.values(givenTo({ objects, secrets: { ...secrets, headwater } }, role)).join();
+      const found = keys.filter((key) => given.includes(`<${key}>`));
+      const isControl = role.metadata.name === 'headwater-control';
+      expect(found).toEqual(isControl ? expect.arrayContaining([...shared, ...tokens]) : shared);
     }
   });
 
@@ -142,6 +165,19 @@ test('each region has a public name, an autoscaler and a balancer that keeps cli
       publicRtmpUrl: `rtmp://${region}.live.example.com`,
       playAuth: 'token',
     });
+  }
+});
+
+test("on AWS, each balancer keeps a draining pod's connections for all of its grace period", () => {
+  const balancers = ofKind(withOptions, 'Service').filter(({ spec }) => spec.type === 'LoadBalancer');
+  expect(balancers).toHaveLength(2);
+  for (const { metadata, spec } of balancers) {
+    const attributes = metadata.annotations['service.beta.kubernetes.io/aws-load-balancer-target-group-attributes'];
+    const [workload] = selectedBy(withOptions, { matchLabels: spec.selector });
+    expect(attributes).toContain('unhealthy.connection_termination.enabled=false');
+    expect(Number(/unhealthy\.draining_interval_seconds=(\d+)/.exec(attributes)[1])).toBeGreaterThan(
+      workload.spec.template.spec.terminationGracePeriodSeconds,
+    );
   }
 });
 

@@ -157,6 +157,39 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     await goLive(cluster, 'live/show', 'headwater-ingest');
   });
 
+  test('dev changes its cluster secret and API tokens through the Secret, with no restart', async () => {
+    const cluster = await rehearse(dev);
+    const show = await goLive(cluster, 'live/show');
+    const [old, next] = [cluster.secrets.headwater, await makeSecrets()];
+    const names = ['CLUSTER_SECRET', 'API_TOKEN', 'API_READ_TOKEN'];
+    const step = (first, second) =>
+      cluster.patchSecret(
+        Object.fromEntries(
+          names.flatMap((name) => [
+            [name, first[name]],
+            [`SECOND_${name}`, second?.[name] ?? null],
+          ]),
+        ),
+      );
+    const statusesOf = ({ API_TOKEN, API_READ_TOKEN }) =>
+      Promise.all(
+        [API_TOKEN, API_READ_TOKEN].map(
+          async (token) => (await cluster.api.request('GET', '/v1/nodes', { token })).status,
+        ),
+      );
+
+    await step(old, next);
+    expect([...(await statusesOf(old)), ...(await statusesOf(next))]).toEqual([200, 200, 200, 200]);
+    await step(next, old);
+    await step(next);
+    expect([...(await statusesOf(old)), ...(await statusesOf(next))]).toEqual([401, 401, 200, 200]);
+    await show.expectWhole();
+
+    // The new edge has never had the old secret.
+    expect(await cluster.roll('headwater-edge')).toEqual([CLEAN]);
+    await goLive(cluster, 'live/next');
+  });
+
   test("the tls component takes ffmpeg's RTMPS, and the manual's backup brings back a key", async () => {
     const { certFile, keyFile } = await makeCertificates();
     const certificate = { 'tls.crt': readFileSync(certFile, 'utf8'), 'tls.key': readFileSync(keyFile, 'utf8') };

@@ -14,6 +14,7 @@ function withRecordingKubectl() {
     echo "$*" >> calls
     case "$*" in
       apply*) cat > applied ;;
+      *'get statefulset'*) [ ! -e sets ] || cat sets ;;
       *'get secret'*) [ ! -e unreachable ] || exit 1; [ ! -e secret ] || echo secret/headwater ;;
       *'create secret'*) cat > secret ;;
     esac`;
@@ -44,6 +45,20 @@ test('up.sh makes no secrets when it cannot tell whether there are some', async 
   writeFileSync(join(folder, 'unreachable'), '');
   expect((await up('dev')).code).toBe(1);
   expect(read('calls')).not.toContain('create secret');
+});
+
+test.each([
+  ['refuses to roll a set that is short of a pod', 'headwater-redis,2,3,a,a', /^headwater-redis has only 2 of 3/],
+  ['rolls a whole set', 'headwater-redis,3,3,a,a', undefined],
+  ['rolls a set that is stuck in an update', 'headwater-redis,2,3,a,b', undefined],
+  ['rolls a set with no pod to lose', 'headwater-redis,,3,a,a', undefined],
+])('up.sh %s', async (_, status, refusal) => {
+  const { up, read, folder } = withRecordingKubectl();
+  writeFileSync(join(folder, 'sets'), `headwater-origin,10,10,a,a\n${status}\n`);
+  expect(await up('dev')).toEqual(
+    expect.objectContaining({ code: refusal ? 1 : 0, output: expect.stringMatching(refusal ?? /^$/) }),
+  );
+  expect(read('calls').includes('apply')).toBe(!refusal);
 });
 
 test("up.sh refuses the example's image before it touches the cluster", async () => {

@@ -10,7 +10,8 @@ spec:
   egress:
     - ports: [{ port: 53, protocol: UDP }, { port: 53, protocol: TCP }]
 ---
-# Every role talks to NATS. Nodes link to each other, and control fetches recordings from origins.
+# Every role talks to NATS. Nodes link to each other, and control fetches recordings from origins. A node that has lost
+# control asks edges, on their HTTP port, whether they have too.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { apiClient } from '../../kit/api.ts';
 import { temporaryFolder } from '../../kit/folders.ts';
+import { waitFor } from '../../kit/wait.ts';
 import { named, ofKind, selects, workloadsOf } from '../kustomize.fixture.ts';
 import { loopbackAddresses, openService, unprivileged } from './network.ts';
 import { Pod } from './pod.ts';
@@ -52,6 +53,18 @@ export class Rehearsal {
 
   podsOf(component) {
     return [...this.pods].filter(({ labels }) => labels['app.kubernetes.io/component'] === component);
+  }
+
+  /** `kubectl patch secret headwater`, where null removes a key. Waits until the pods of these components have taken the change. */
+  async patchSecret(changes, components = ['control', 'origin', 'edge']) {
+    const entries = Object.entries({ ...this.secrets.headwater, ...changes });
+    this.secrets.headwater = Object.fromEntries(entries.filter(([, value]) => value !== null));
+    // One pod after another, since each kubelet finds the change in its own time.
+    for (const pod of components.flatMap((component) => this.podsOf(component))) {
+      const seen = pod.output().length;
+      pod.syncVolumes();
+      await waitFor(`${pod.name} to take the change`, () => pod.output().includes('settings changed', seen));
+    }
   }
 
   /** Starts a StatefulSet's pod again, once it has been deleted or killed. */

@@ -1,10 +1,32 @@
 /** Turns a container into a local process. Only addresses, host names and mount paths differ from what is declared. */
-import { mkdirSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  symlinkSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { temporaryFolder } from '../../kit/folders.ts';
 import { COMMAND } from '../../kit/headwater.ts';
-import { IMAGE, IMAGE_NODE } from '../dockerfile.fixture.ts';
+import { ROOT } from '../../kit/repository.ts';
+import { IMAGE_NODE } from '../docker/base-images.ts';
 import { named, ofKind } from '../kustomize.fixture.ts';
+
+const instruction = (name) =>
+  new RegExp(`^${name} (.*)`, 'm').exec(readFileSync(join(ROOT, 'deploy/Dockerfile'), 'utf8'))[1];
+const IMAGE = {
+  entrypoint: JSON.parse(instruction('ENTRYPOINT')),
+  command: JSON.parse(instruction('CMD')),
+  env: Object.fromEntries(
+    instruction('ENV')
+      .split(' ')
+      .map((pair) => pair.split('=')),
+  ),
+};
 
 const fail = (message) => {
   throw new Error(message);
@@ -32,12 +54,36 @@ export function environmentOf(world, pod, container) {
   return env;
 }
 
+/** The files in a volume by their names, unless it is one that the pod writes to. */
+export function filesOf(world, volume) {
+  if (volume?.configMap) return configMap(world, volume.configMap.name);
+  if (volume?.secret) return secret(world, volume.secret.secretName);
+  if (!volume?.projected) return undefined;
+  const files = {};
+  for (const { name, items, optional } of volume.projected.sources.map((source) => source.secret)) {
+    const data = optional ? (world.secrets[name] ?? {}) : secret(world, name);
+    for (const { key, path } of items) {
+      if (key in data) files[path] = data[key];
+      else if (!optional) fail(`the Secret ${name} has no ${key}`);
+    }
+  }
+  return files;
+}
+
+/** As the kubelet does it: each name is a link through `..data`, and that is swapped for all of them at once. */
+function writeVolume(folder, files) {
+  const version = mkdtempSync(join(folder, '..version'));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(version, name), text);
+  symlinkSync(version, join(folder, '..data_tmp'));
+  renameSync(join(folder, '..data_tmp'), join(folder, '..data'));
+  const before = readdirSync(folder).filter((name) => !name.startsWith('..'));
+  for (const name of Object.keys(files)) if (!before.includes(name)) symlinkSync(`..data/${name}`, join(folder, name));
+  for (const name of before) if (!(name in files)) unlinkSync(join(folder, name));
+}
+
 function mount(world, pod, { name, mountPath }) {
   const volume = pod.spec.volumes?.find((volume) => volume.name === name);
-  if (volume?.configMap) {
-    return { mountPath, folder: temporaryFolder(), files: configMap(world, volume.configMap.name) };
-  }
-  if (volume?.secret) return { mountPath, folder: temporaryFolder(), files: secret(world, volume.secret.secretName) };
+  if (filesOf(world, volume)) return { mountPath, folder: temporaryFolder(), volume };
   return { mountPath, folder: pod.folders[name] ?? fail(`${pod.name} has no volume ${name}`), isWritable: true };
 }
 
@@ -55,9 +101,14 @@ export function prepareContainer(world, pod, container) {
       (result, { mountPath, folder }) => result.replace(new RegExp(`(?<![\\w/])${mountPath}\\b`, 'g'), folder),
       text.replaceAll('0.0.0.0', pod.address),
     );
-  for (const { folder, files = {} } of mounts) {
-    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), localPaths(text));
+  function syncVolumes() {
+    for (const { folder, volume } of mounts.filter(({ volume }) => volume)) {
+      const localText = (text) => localPaths(volume.projected ? world.resolveNames(text) : text);
+      const files = Object.entries(filesOf(world, volume)).map(([name, text]) => [name, localText(text)]);
+      writeVolume(folder, Object.fromEntries(files));
+    }
   }
+  syncVolumes();
   const local = ([name, value]) => [name, localPaths(name.includes('_PUBLIC_') ? value : world.resolveNames(value))];
   const env = Object.fromEntries(Object.entries(declared).map(local));
   const cwd = join(temporaryFolder(), 'root');
@@ -70,6 +121,7 @@ export function prepareContainer(world, pod, container) {
   const { command, args } = container;
   return {
     inside,
+    syncVolumes,
     main: inside(command ? [...command, ...(args ?? [])] : [...IMAGE.entrypoint, ...(args ?? IMAGE.command)]),
   };
 }

@@ -32,13 +32,17 @@ export class Pod {
   async start(world) {
     defer(() => this.kill());
     this.#containers = this.spec.containers.map((spec) => {
-      const { main, inside } = prepareContainer(world, this, spec);
-      return { spec, inside, process: startProcess(...main) };
+      const { main, ...prepared } = prepareContainer(world, this, spec);
+      return { spec, ...prepared, process: startProcess(...main) };
     });
+    const startMs = performance.now();
     for (const container of this.#containers) {
       for (const probe of ['startupProbe', 'livenessProbe', 'readinessProbe']) {
         if (container.spec[probe]) await this.#until(`its ${probe}`, () => this.#probe(container, probe));
       }
+      const { initialDelaySeconds = 0, successThreshold = 1, periodSeconds = 10 } = container.spec.readinessProbe;
+      await sleep(Math.max(0, startMs + initialDelaySeconds * 1000 - performance.now()));
+      await sleep((successThreshold - 1) * periodSeconds * 1000);
       for (const { containerPort } of container.spec.ports ?? []) {
         await this.#until(`port ${containerPort}`, () => isListening(containerPort, this.address));
       }
@@ -48,6 +52,10 @@ export class Pod {
 
   async passes(probe) {
     return (await Promise.all(this.#containers.map((container) => this.#probe(container, probe)))).every(Boolean);
+  }
+
+  syncVolumes() {
+    for (const container of this.#containers) container.syncVolumes();
   }
 
   /** `kubectl exec`, in the first container. */

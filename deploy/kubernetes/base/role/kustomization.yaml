@@ -6,3 +6,5 @@ patches:
     target:
       kind: Deployment|StatefulSet
       labelSelector: app.kubernetes.io/name=headwater
+  - path: control.yaml
+    target: { kind: Deployment, name: headwater-control }

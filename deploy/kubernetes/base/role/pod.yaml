@@ -26,9 +26,8 @@ spec:
             - name: HEADWATER_ADVERTISE_HOST
               valueFrom:
                 fieldRef: { fieldPath: status.podIP }
-            - name: HEADWATER_CLUSTER_SECRET
-              valueFrom:
-                secretKeyRef: { name: headwater, key: CLUSTER_SECRET }
+            - name: HEADWATER_SECRETS_DIR
+              value: /etc/secrets
             - name: NATS_PASSWORD
               valueFrom:
                 secretKeyRef: { name: headwater, key: NATS_PASSWORD }
@@ -57,3 +56,19 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: data, mountPath: /var/lib/headwater }
+            - { name: secrets, mountPath: /etc/secrets, readOnly: true }
+      # Unlike variables, these files follow the Secret while the pod runs. They win over variables of the same name.
+      volumes:
+        - name: secrets
+          projected:
+            sources:
+              - secret:
+                  name: headwater
+                  items:
+                    - { key: CLUSTER_SECRET, path: HEADWATER_CLUSTER_SECRET }
+              - secret:
+                  name: headwater
+                  optional: true
+                  items:
+                    - { key: SECOND_CLUSTER_SECRET, path: HEADWATER_SECOND_CLUSTER_SECRET }
+                    - { key: NATS_URL, path: HEADWATER_NATS_URL }

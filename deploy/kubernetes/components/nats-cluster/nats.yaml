@@ -3,8 +3,6 @@ kind: StatefulSet
 metadata:
   name: headwater-nats
 spec:
-  # A server is ready before it has routes. It gets time to find the others before the next one goes.
-  minReadySeconds: 5
   template:
     spec:
       containers:
@@ -21,3 +19,7 @@ spec:
               value: '"nats://route:$(NATS_PASSWORD)@headwater-nats-2.headwater-nats-peers:6222"'
           ports:
             - { name: route, containerPort: 6222 }
+          # A server is healthy before it has routes. It gets time to find the others before clients come and the next
+          # one goes. Not by minReadySeconds, which some releases of Kubernetes ignore under the Parallel policy.
+          readinessProbe:
+            initialDelaySeconds: 5

@@ -12,6 +12,7 @@ components:
   # - ../../components/tls
   # - ../../components/monitoring
   # - ../../components/bbr
+  # - ../../components/aws
 images:
   - { name: headwater, newName: registry.example.com/headwater, newTag: 0.1.0 }
 configMapGenerator:
