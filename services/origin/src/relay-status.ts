@@ -1,11 +1,27 @@
 import { announce, hideSecrets, type RelayReport, type Restream, type Source } from '@headwater/cluster';
 import type { NodeContext } from '@headwater/node';
-import { Backoff, messageOf } from '@headwater/runtime';
+import { Backoff, messageOf, observe, type Registry } from '@headwater/runtime';
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 30_000;
 /** A relay that lasted this long was working, so its next failure is retried quickly again. */
 const HEALTHY_AFTER_MS = 10_000;
+/** A failed relay that is not tried again this soon after its time has moved to another origin, or is not wanted. */
+const ABANDONED_AFTER_MS = 5000;
+const SLOW_CONNECT_MS = 30_000;
+
+export function observeRelays(metrics: Registry, statuses: () => readonly RelayStatus[]): void {
+  observe(
+    metrics,
+    { name: 'relays', help: 'Restreams and sources on this origin.', labelNames: ['kind', 'state'] },
+    () => statuses().map(({ kind, state }) => [{ kind, state }, 1] as const),
+  );
+  observe(
+    metrics,
+    { name: 'relays_failing', help: 'Those that are tried and do not work.', labelNames: ['kind'] },
+    () => statuses().map(({ kind, isFailing }) => [{ kind }, Number(isFailing)] as const),
+  );
+}
 
 /** How one restream or source is doing on this origin, and when it may be tried again. */
 export class RelayStatus {
@@ -26,7 +42,13 @@ export class RelayStatus {
   }
 
   get state(): RelayReport['state'] {
-    return this.#state;
+    return this.#state === 'failed' && Date.now() > this.#retryAtMs + ABANDONED_AFTER_MS ? 'idle' : this.#state;
+  }
+
+  /** A first attempt does not count at once: on a busy origin some relay is always making one. */
+  get isFailing(): boolean {
+    if (this.state !== 'connecting') return this.state === 'failed';
+    return this.#failures > 0 || Date.now() - this.#sinceMs > SLOW_CONNECT_MS;
   }
 
   get retryInMs(): number {
@@ -37,11 +59,11 @@ export class RelayStatus {
     return {
       id: this.#relay.id,
       node: this.#node.id,
-      state: this.#state,
+      state: this.state,
       since: new Date(this.#sinceMs).toISOString(),
       failures: this.#failures,
       lastError: this.#lastError,
-      retryAt: this.#state === 'failed' ? new Date(this.#retryAtMs).toISOString() : undefined,
+      retryAt: this.state === 'failed' ? new Date(this.#retryAtMs).toISOString() : undefined,
     };
   }
 
