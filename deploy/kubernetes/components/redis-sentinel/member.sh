@@ -78,8 +78,9 @@ END
   exec redis-server "$SENTINEL_FILE" --sentinel
 }
 
+# The kubelet limits its time. BusyBox's `timeout` would leave an orphan behind at every probe.
 is_ready() {
-  ask "$POD_IP" 6379 info replication | grep -qE '^(role:master|master_link_status:up)'
+  redis-cli -h "$POD_IP" -p 6379 info replication | grep -qE '^(role:master|master_link_status:up)'
 }
 
 # Before a master stops, a replica takes over, so that nobody waits for the Sentinels to notice.

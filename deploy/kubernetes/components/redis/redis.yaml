@@ -19,6 +19,8 @@ spec:
     spec:
       enableServiceLinks: false
       automountServiceAccountToken: false
+      # Otherwise Redis is process 1, and the orphans of probes and hooks stay as zombies that hold up its snapshots.
+      shareProcessNamespace: true
       securityContext:
         runAsNonRoot: true
         runAsUser: 999
