@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { type Certificates, certificatesFor, type TlsChoice } from './certificates.ts';
@@ -19,6 +19,8 @@ export interface TestRedis extends Daemon {
   readonly port: number;
   readonly certificates: Certificates | undefined;
   command(name: string, ...args: (string | number)[]): Promise<unknown>;
+  /** Makes every snapshot fail. */
+  breakDisk(): void;
 }
 
 export interface TestSentinel {
@@ -39,11 +41,12 @@ export function startRedis(options: RedisOptions = {}): Promise<TestRedis> {
   return startServer(options, []);
 }
 
-/** A master, a replica and three sentinels, ready to fail over. `password` guards all five. */
-export async function startSentinel({ password }: Pick<RedisOptions, 'password'> = {}): Promise<TestSentinel> {
+/** A master, a replica and three sentinels, ready to fail over. The options hold for all five. */
+export async function startSentinel({ password, tls }: RedisOptions = {}): Promise<TestSentinel> {
+  const options = { password, tls: await certificatesFor(tls) };
   const replication = ['repl-diskless-sync-delay 0', ...(password ? [`masterauth ${quote(password)}`] : [])];
-  const first = await startServer({ password }, replication);
-  const replica = await startServer({ password }, [...replication, `replicaof 127.0.0.1 ${first.port}`]);
+  const first = await startServer(options, replication);
+  const replica = await startServer(options, [...replication, `replicaof 127.0.0.1 ${first.port}`]);
   // A sentinel asks the master for its replicas at once, and then only every ten seconds.
   await waitFor('the replica to be in sync', async () => /state=online/.test(`${await first.command('INFO')}`));
 
@@ -53,7 +56,7 @@ export async function startSentinel({ password }: Pick<RedisOptions, 'password'>
     `sentinel failover-timeout ${MASTER_NAME} 3000`,
     ...(password ? [`sentinel auth-pass ${MASTER_NAME} ${quote(password)}`] : []),
   ];
-  const sentinels = await Promise.all([1, 2, 3].map(() => startServer({ password }, monitoring, ['--sentinel'])));
+  const sentinels = await Promise.all([1, 2, 3].map(() => startServer(options, monitoring, ['--sentinel'])));
   for (const sentinel of sentinels) {
     await waitFor('the sentinels to find each other and the replica', async () =>
       /slaves=1,sentinels=3/.test(`${await sentinel.command('INFO', 'sentinel')}`),
@@ -123,7 +126,7 @@ async function startServer(
 
   const credentials = password ? `:${encodeURIComponent(password)}@` : '';
   const url = `${certificates ? 'rediss' : 'redis'}://${credentials}127.0.0.1:${port}`;
-  return { ...daemon, restart, url, port, certificates, command };
+  return { ...daemon, restart, url, port, certificates, command, breakDisk: () => mkdirSync(join(folder, 'dump.rdb')) };
 }
 
 function tlsDirectives(port: number, { caFile, certFile, keyFile }: Certificates): string[] {
@@ -134,6 +137,7 @@ function tlsDirectives(port: number, { caFile, certFile, keyFile }: Certificates
     `tls-cert-file ${quote(certFile)}`,
     `tls-key-file ${quote(keyFile)}`,
     'tls-auth-clients optional',
+    'tls-replication yes',
   ];
 }
 

@@ -7,6 +7,8 @@ export interface OpsServerOptions {
   readonly port: number;
   /** Why the process should get no traffic, or `undefined` when it is ready. */
   unreadyReason(): string | undefined | Promise<string | undefined>;
+  /** What is wrong with a process that is ready all the same. */
+  fault?(): string | undefined;
   /** In Prometheus's text format. */
   metrics(): Promise<string>;
 }
@@ -52,7 +54,9 @@ async function answer({ method, url = '' }: IncomingMessage, options: OpsServerO
       return { status: 200, body: 'ok\n' };
     case '/readyz': {
       const reason = await options.unreadyReason();
-      return reason === undefined ? { status: 200, body: 'ready\n' } : { status: 503, body: `${reason}\n` };
+      if (reason !== undefined) return { status: 503, body: `${reason}\n` };
+      const fault = options.fault?.();
+      return { status: 200, body: fault ? `ready, but ${fault}\n` : 'ready\n' };
     }
     case '/metrics':
       return {

@@ -1,12 +1,19 @@
 import { Counter, observe, type Registry } from '@headwater/runtime';
 import type { Coordinator, Stores } from './coordinator.ts';
 
-export function addControlMetrics(metrics: Registry, stores: Stores, { directory }: Coordinator): void {
-  observe(metrics, { name: 'store_up', help: 'Whether this replica can use its store.' }, () =>
+export function addControlMetrics(
+  metrics: Registry,
+  stores: Stores & { refuseWrites?(): boolean },
+  { directory }: Coordinator,
+): void {
+  observe(metrics, { name: 'store_up', help: 'Whether this replica can read and write its store.' }, () =>
     stores.configuration.state().then(
-      () => 1,
+      () => Number(!stores.refuseWrites?.()),
       () => 0,
     ),
+  );
+  observe(metrics, { name: 'store_refusing_writes', help: 'Whether Redis answers, but refuses writes.' }, () =>
+    stores.refuseWrites?.() ? 1 : 0,
   );
   observe(
     metrics,

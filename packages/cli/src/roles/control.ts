@@ -1,6 +1,6 @@
 import { EncryptedBus } from '@headwater/cluster';
 import { startControl } from '@headwater/control';
-import { RedisConfigurationStore, RedisConnection, RedisDirectoryStore } from '@headwater/control/redis';
+import { Readiness, RedisConfigurationStore, RedisConnection, RedisDirectoryStore } from '@headwater/control/redis';
 import {
   createLogger,
   createMetrics,
@@ -18,14 +18,26 @@ import { apiTokensOf, clusterSecretsOf } from './secrets.ts';
 
 function connectRedis(live: LiveSettings, log: Logger): RedisConnection {
   const settings = live.current;
-  const { sentinels: addresses, sentinelPassword: password } = settings.redis;
-  const url = addresses ? settings.redisUrl : requireSetting(settings, 'redisUrl', 'control keeps its data in Redis');
-  const sentinels = addresses && {
-    addresses,
-    password,
-    name: requireSetting(settings, 'redis.sentinelName', 'redis.sentinels is set'),
+  const { sentinels: addresses } = settings.redis;
+  if (!addresses) requireSetting(settings, 'redisUrl', 'control keeps its data in Redis');
+  // A file that is missing now stops the start. Later it only fails a dial.
+  readTlsFiles('redis', settings.redis);
+  const target = {
+    sentinels: addresses && {
+      addresses,
+      name: requireSetting(settings, 'redis.sentinelName', 'redis.sentinels is set'),
+    },
+    get url() {
+      return live.current.redisUrl;
+    },
+    get sentinelPassword() {
+      return live.current.redis.sentinelPassword;
+    },
+    get tls() {
+      return readTlsFiles('redis', settings.redis);
+    },
   };
-  return new RedisConnection({ url, sentinels, tls: readTlsFiles('redis', settings.redis) }, log);
+  return new RedisConnection(target, log);
 }
 
 /** `headwater control`. */
@@ -41,7 +53,11 @@ export async function runControl(live: LiveSettings): Promise<void> {
   const nats = connectNats(live, id, log);
   const bus = new EncryptedBus(nats, secrets, () => live.current.nats.encryption);
   const redis = connectRedis(live, log);
-  const stores = { configuration: new RedisConfigurationStore(redis), directory: new RedisDirectoryStore(redis) };
+  const stores = {
+    configuration: new RedisConfigurationStore(redis),
+    directory: new RedisDirectoryStore(redis),
+    refuseWrites: () => redis.refusal !== undefined,
+  };
   observe(metrics, { name: 'nats_up', help: 'Whether this replica is connected to NATS.' }, () =>
     Number(bus.connected),
   );
@@ -55,9 +71,14 @@ export async function runControl(live: LiveSettings): Promise<void> {
     log,
     metrics,
   });
-  let stopping = false;
+  const readiness = new Readiness({
+    bus,
+    directory: stores.directory,
+    redisFault: () => redis.unusableReason ?? redis.refusal,
+    natsFault: () => nats.unusableReason,
+  });
   onShutdown(async () => {
-    stopping = true;
+    readiness.stop();
     await control.close();
     await bus.close();
     redis.close();
@@ -65,7 +86,8 @@ export async function runControl(live: LiveSettings): Promise<void> {
   await startOpsServer({
     host: settings.host,
     port: settings.opsPort,
-    unreadyReason: () => (stopping ? 'stopping' : (redis.unusableReason ?? nats.unusableReason)),
+    unreadyReason: () => readiness.unreadyReason(),
+    fault: () => readiness.fault,
     metrics: () => metrics.metrics(),
   });
   log.info({ apiPort: control.port }, 'listening');

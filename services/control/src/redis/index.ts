@@ -2,3 +2,4 @@
 export { RedisConfigurationStore } from '../configuration/redis-store.ts';
 export { RedisDirectoryStore } from '../directory/redis-store.ts';
 export { RedisConnection } from './connection.ts';
+export { Readiness } from './readiness.ts';
