@@ -36,6 +36,17 @@ test('every query of the alerts and the dashboard parses, and names metrics that
   expect(used.filter((name) => !served.has(name))).toEqual([]);
 });
 
+test("the rules for Kubernetes are a copy of Prometheus's", async () => {
+  const rules = readFileSync(join(ROOT, 'deploy/prometheus/alerts.yaml'), 'utf8').replace(/^#.*\n/gm, '');
+  await expect(`# Made from deploy/prometheus/alerts.yaml, which is the one to edit.
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  name: headwater
+spec:
+${rules.replace(/^(?=.)/gm, '  ')}`).toMatchFileSnapshot('../../deploy/kubernetes/components/monitoring/alerts.yaml');
+});
+
 test('the ServiceMonitor reaches the ops port of every role', () => {
   const { selector, endpoints } = named(objects, 'ServiceMonitor', 'headwater').spec;
   const { metadata, spec } = named(objects, 'Service', 'headwater-metrics');
