@@ -5,6 +5,7 @@ import { Configuration } from './configuration/configuration.ts';
 import { Keys } from './configuration/keys.ts';
 import type { ConfigurationStore } from './configuration/store.ts';
 import { AvailableNodes, addressOf } from './directory/available-nodes.ts';
+import { Bulletins } from './directory/bulletins.ts';
 import { Directory } from './directory/directory.ts';
 import type { DirectoryStore } from './directory/store.ts';
 import { serveHeartbeats } from './heartbeats.ts';
@@ -35,8 +36,6 @@ export interface Coordinator {
   stop(): Promise<void>;
 }
 
-const START_SOURCES_MS = 500;
-
 /** The half of control that nodes talk to. */
 export function startCoordinator({ bus, stores, regions, secrets, log }: CoordinatorOptions): Coordinator {
   const availableNodes = new AvailableNodes(stores.directory);
@@ -45,6 +44,10 @@ export function startCoordinator({ bus, stores, regions, secrets, log }: Coordin
   const keys = new Keys(configuration, secrets);
   const router = new Router(availableNodes, regions, new StreamPresence(bus, stores.directory));
   const sources = new SourceStarter(bus, stores.directory, availableNodes, configuration);
+  const bulletins = new Bulletins(bus, stores.directory);
+  directory.on('claimed', ({ path }) => bulletins.mention(path));
+  directory.on('released', ({ path }) => sources.noteReleased(path));
+  sources.on('added', (path) => bulletins.mention(path));
 
   serveHeartbeats({ bus, secrets, directory, availableNodes, configuration });
   serveConfiguration(bus, configuration, keys);
@@ -54,8 +57,17 @@ export function startCoordinator({ bus, stores, regions, secrets, log }: Coordin
   messages.release.serve(bus, (request) => directory.release(request));
   messages.locate.serve(bus, async (request) => {
     const reply = await directory.locate(request);
-    if (!reply.location) await sources.wanted(request.path);
+    if (!reply.location) await sources.wanted([request.path]);
     return reply;
+  });
+  messages.recheck.serve(bus, async (request) => {
+    const { locations, recovering } = await directory.recheck(request);
+    const sourced = await sources.wanted(request.paths.filter((_, index) => !locations[index] && !recovering));
+    return {
+      paths: request.paths.map((path, index) =>
+        sourced.has(path) ? { hasSource: true } : { location: locations[index] },
+      ),
+    };
   });
   messages.choose.serve(bus, async ({ role, region, avoid }) => {
     const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid });
@@ -71,9 +83,10 @@ export function startCoordinator({ bus, stores, regions, secrets, log }: Coordin
       () => availableNodes.refresh(),
     ),
     repeat(
-      () => START_SOURCES_MS,
+      () => messages.BULLETIN_MS,
       log,
-      () => sources.startPermanentSources(),
+      // In this order, so that a new source is in the very next bulletin.
+      () => sources.startPermanentSources().then(() => bulletins.publish()),
     ),
   ];
   return {

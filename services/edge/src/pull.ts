@@ -3,6 +3,7 @@ import type { PullLink } from '@headwater/node';
 import { Backoff, type Log, WakeTimer } from '@headwater/runtime';
 import type { BackfillRequest, Batch, Feed, Position, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
+import { type BriefLocation, RECHECK_MS, type Rechecked, type Rechecks } from './rechecks.ts';
 
 type Link = Pick<PullLink, 'closed' | 'askedToMove' | 'wentSilent' | 'fetchEarlier' | 'close'>;
 
@@ -34,8 +35,9 @@ interface Attempt extends Upstream {
   isInDoubt?: boolean;
 }
 
-/** A working pull still asks now and then, so that a region settles on one puller again after nodes come and go. */
-const RECHECK_MS = 15_000;
+/** A stream that has just been asked for, or has just changed, is often there a moment later. These take about a second. */
+const QUICK_TRIES = 6;
+const UNTIL_WOKEN_MS = 2 ** 30;
 /** After an outage control knows only some of a region's edges for a moment, so its choice of puller must hold this long. */
 const CONFIRM_MS = 4000;
 /** A stream that has moved is followed once its old origin has had nothing more for this long, or at the latest after that. */
@@ -51,9 +53,10 @@ const STARVED_MS = 8000;
 const OFFLINE_AFTER_MS = 5000;
 
 /** Keeps one stream fed from wherever it is: finds its upstream, and moves or resumes when that changes or fails. */
-export class Pull {
+export class Pull implements Rechecked {
   readonly #context: PullContext;
   readonly #stream: Stream;
+  readonly #rechecks: Rechecks;
   readonly #timer = new WakeTimer();
   readonly #backoff = new Backoff(50, 1000);
   readonly #failedNodes = new FailedNodes();
@@ -69,17 +72,36 @@ export class Pull {
   #lastOrigin: NodeAddress | undefined;
   #lastFedMs = performance.now();
   #failedStarts = 0;
+  /** Tries in a row that have left the stream offline and without a link. */
+  #misses = 0;
   #stopped = false;
 
-  constructor(context: PullContext, stream: Stream) {
+  constructor(context: PullContext, stream: Stream, rechecks: Rechecks) {
     this.#context = context;
     this.#stream = stream;
+    this.#rechecks = rechecks;
+    rechecks.add(stream.path, this);
     this.#unsubscribe = messages.ownerChanged.subscribe(context.bus, () => this.#lookAgain(), stream.path);
     void this.#run();
   }
 
   get upstream(): string | undefined {
     return this.#current?.lastFrameMs === undefined ? this.#previous?.node.id : this.#current.node.id;
+  }
+
+  get isWaiting(): boolean {
+    return this.#misses >= QUICK_TRIES;
+  }
+
+  agreesWith(location: BriefLocation | undefined): boolean {
+    if (location?.origin !== this.#lastOrigin?.id) return false;
+    if (!location) return true;
+    const via = this.#stream.isReadBy('pull') ? undefined : location.via;
+    return location.epoch >= this.#stream.epoch && this.#current?.node.id === (via ?? location.origin);
+  }
+
+  locateWithin(ms: number): void {
+    this.#timer.wakeWithin(ms);
   }
 
   /** An edge that other edges pull from goes to the origin itself, which is why there can be no loop. */
@@ -94,6 +116,7 @@ export class Pull {
     clearInterval(this.#watchTimer);
     this.#dropProposal();
     this.#unsubscribe();
+    this.#rechecks.delete(this.#stream.path);
     this.#timer.wake();
     this.#current?.link.close();
     this.#previous?.link.close();
@@ -105,9 +128,17 @@ export class Pull {
       const upstream = await this.#locate();
       if (this.#stopped) return;
       if (upstream) this.#consider(upstream);
-      const recheckMs = this.#proposal ? CONFIRM_MS : RECHECK_MS * (0.75 + Math.random() / 2);
-      await this.#timer.sleep(this.#current ? recheckMs : this.#backoff.nextMs());
+      this.#misses = this.#current || this.#feed ? 0 : this.#misses + 1;
+      if (this.isWaiting) this.#rechecks.noteWaiting(this.#stream.path);
+      await this.#timer.sleep(this.#pauseMs());
     }
+  }
+
+  /** A pull that is steady, or has settled down to wait, leaves the asking to the node's rechecks if it can. */
+  #pauseMs(): number {
+    if (this.#current && this.#proposal) return CONFIRM_MS;
+    if (this.#rechecks.areServed && (this.#current || this.isWaiting)) return UNTIL_WOKEN_MS;
+    return this.#current ? RECHECK_MS * (0.75 + Math.random() / 2) : this.#backoff.nextMs();
   }
 
   /** Undefined means that nothing should change: a link that works outranks whatever control does not know. */
@@ -266,6 +297,7 @@ export class Pull {
   }
 
   #lookAgain(): void {
+    this.#misses = 0;
     this.#backoff.reset();
     this.#timer.wake();
   }

@@ -2,6 +2,7 @@ import type { NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
 import type { Stream } from '@headwater/stream';
 import { Pull } from './pull.ts';
+import { Rechecks } from './rechecks.ts';
 
 interface Entry {
   readonly pull: Pull;
@@ -11,10 +12,12 @@ interface Entry {
 /** Gives every stream that is watched here, and published elsewhere, exactly one pull. */
 export class Pulls {
   readonly #node: NodeContext;
+  readonly #rechecks: Rechecks;
   readonly #entries = new Map<string, Entry>();
 
   constructor(node: NodeContext) {
     this.#node = node;
+    this.#rechecks = new Rechecks(node);
     observe(
       node.metrics,
       { name: 'pulls', help: 'Streams that this node pulls, or waits for.' },
@@ -37,7 +40,7 @@ export class Pulls {
     const { isWanted } = stream;
     const entry = this.#entries.get(path);
     if (!entry) {
-      if (isWanted) this.#entries.set(path, { pull: new Pull(this.#node, stream) });
+      if (isWanted) this.#entries.set(path, { pull: new Pull(this.#node, stream, this.#rechecks) });
     } else if (isWanted) {
       clearTimeout(entry.lingerTimer);
       entry.lingerTimer = undefined;

@@ -1,7 +1,7 @@
 /** The real agent, claims and pulls, with timers in place of sockets. */
 
 import { Agent, NodePolicy } from '@headwater/cluster';
-import { Pull } from '@headwater/edge';
+import { Pull, Rechecks } from '@headwater/edge';
 import { Claims } from '@headwater/origin';
 import { asFrames, Stream } from '@headwater/stream';
 import { silentLog } from '../../kit/log.ts';
@@ -28,11 +28,11 @@ function deferred() {
   return { promise, resolve };
 }
 
-function startAgent(bus, id, role, localClaims?) {
+function startAgent(bus, id, role, region, localClaims?) {
   const status = {
     id,
     role,
-    region: id,
+    region,
     host: id,
     port: 1,
     httpPort: 1,
@@ -76,20 +76,30 @@ export class Session {
 export function startOrigin(network: Network, id: string) {
   const bus = network.busOf(id);
   const claims = new Claims({ bus, id });
-  return { id, claims, agent: startAgent(bus, id, 'origin', claims), publishes: new Map() };
+  return { id, claims, agent: startAgent(bus, id, 'origin', id, claims), publishes: new Map() };
 }
 
 export type Origin = ReturnType<typeof startOrigin>;
 
 /** An edge that pulls every path, and notes the epoch of each batch that its stream takes from a new publish. */
-export function startEdge(network: Network, id: string, origins: readonly Origin[], paths: readonly string[]) {
+export function startEdge(
+  network: Network,
+  id: string,
+  origins: readonly Origin[],
+  paths: readonly string[],
+  region = id,
+) {
   const bus = network.busOf(id);
-  const agent = startAgent(bus, id, 'edge');
+  const agent = startAgent(bus, id, 'edge', region);
 
   const silencers = new Set<() => void>();
 
   function pull(node, path, _from, onBatch) {
-    const publish = origins.find((origin) => origin.id === node.id).publishes.get(path);
+    // Another edge passes on whatever is live.
+    const upstreams = origins.filter((origin) => origin.id === node.id || node.id.startsWith('edge'));
+    const publish = upstreams
+      .map(({ publishes }) => publishes.get(path))
+      .find((found) => found && !found.session.closed);
     const [closed, wentSilent] = [deferred(), deferred()];
     let timer = setInterval(() => {
       if (!publish || publish.session.closed) return end();
@@ -118,6 +128,17 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
     };
   }
 
+  const context = {
+    id,
+    region,
+    bus,
+    log: silentLog,
+    links: { pull },
+    get hasReleasedNodes() {
+      return agent.hasReleasedNodes;
+    },
+  };
+  const rechecks = new Rechecks(context);
   const pulls = paths.map((path) => {
     const stream = new Stream(path, {
       gopBytes: 1000,
@@ -134,15 +155,16 @@ export function startEdge(network: Network, id: string, origins: readonly Origin
     const openFeed = stream.openFeed.bind(stream);
     stream.openFeed = () => {
       const feed = openFeed();
-      const write = (batch) => {
+      const write = feed.write.bind(feed);
+      feed.write = (batch) => {
         const before = stream.position?.publishId;
-        feed.write(batch);
+        write(batch);
         agent.noteEpoch(stream.epoch);
         if (stream.position?.publishId !== before) epochs.push(batch.epoch);
       };
-      return { ...feed, write };
+      return feed;
     };
-    return { stream, epochs, watch, pull: new Pull({ id, region: id, bus, log: silentLog, links: { pull } }, stream) };
+    return { stream, epochs, watch, pull: new Pull(context, stream, rechecks) };
   });
   const silenceLinks = () => {
     for (const silence of silencers) silence();

@@ -15,6 +15,10 @@ export function seededRandom(seed: number): () => number {
 export class Network {
   faulty = true;
   readonly cutOff = new Set<string>();
+  /** Picks the events and requests that are always lost. */
+  loses = (_subject: string) => false;
+  /** The subject of every request so far. */
+  readonly requests: string[] = [];
   readonly #wire = new LocalBus();
 
   /** The bus as one member sees it. */
@@ -27,11 +31,13 @@ export class Network {
       request: (subject, payload, timeoutMs) =>
         new Promise((resolve, reject) => {
           setTimeout(() => reject(new BusError('timeout', subject)), timeoutMs);
+          this.requests.push(subject);
+          if (this.loses(subject)) return;
           carry(() => wire.request(subject, payload, 10_000).then((reply) => carry(() => resolve(reply)), reject));
         }),
       serve: (subject, answer) =>
         wire.serve(subject, (payload) => (this.cutOff.has(member) ? new Promise(() => {}) : answer(payload))),
-      publish: (subject, payload) => wire.publish(subject, payload),
+      publish: (subject, payload) => this.loses(subject) || wire.publish(subject, payload),
       subscribe(subject, listener) {
         let isOpen = true;
         const unsubscribe = wire.subscribe(subject, (payload) => carry(() => isOpen && listener(payload)));

@@ -80,6 +80,35 @@ export const locate = defineCall(
   }),
 );
 
+/** Keeps a request under NATS's 1 MiB message limit, and its answering under a millisecond or two. */
+export const PATHS_PER_RECHECK = 200;
+
+/** `locate` in brief, for many paths at once. The reply is in their order. Control of release 0.1.0 does not serve it. */
+export const recheck = defineCall(
+  'recheck',
+  Type.Object({ paths: Type.Array(Path, { maxItems: PATHS_PER_RECHECK }), node: Identifier, region: Identifier }),
+  Type.Object({
+    paths: Type.Array(
+      Type.Object({
+        location: Type.Optional(Type.Object({ epoch: Count, origin: Identifier, via: Type.Optional(Identifier) })),
+        /** Nobody publishes the path, but it has a source, which is tried for as long as someone keeps asking. */
+        hasSource: Type.Optional(Type.Boolean()),
+      }),
+    ),
+  }),
+);
+
+export const BULLETIN_MS = 500;
+
+/**
+ * From each replica of control, every `BULLETIN_MS`: the paths that have got an owner or a source since its last one.
+ * Unlike other events these are numbered, so a node can tell that it has missed none and need not ask.
+ */
+export const bulletin = defineTopic(
+  'bulletin',
+  Type.Object({ replica: Identifier, number: Count, paths: Type.Array(Path) }),
+);
+
 /** The nearest, least loaded node of a role. */
 export const choose = defineCall(
   'choose',

@@ -78,6 +78,17 @@ export class Directory extends EventEmitter<DirectoryEvents> {
     return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };
   }
 
+  /** While `recovering`, a path with no location may still be live. */
+  async recheck({ paths, node, region }: Request<'recheck'>) {
+    const { claims, recovering } = await this.#store.lookupMany(paths);
+    const edges = this.#availableNodes.open('edge').get(region) ?? [];
+    const locationOf = ({ path, epoch, node: origin }: Claim) => {
+      const puller = rendezvous(path, edges)?.id;
+      return { epoch, origin, via: puller === node ? undefined : puller };
+    };
+    return { locations: claims.map((claim) => claim && locationOf(claim)), recovering };
+  }
+
   async #decide({ path, node, publishId, attempt, highestEpoch, resuming, rival }: Request<'claim'>): Reply<'claim'> {
     const wanted = { path, node, publishId, attempt, highestEpoch, resuming };
     let result = await this.#store.claim({ ...wanted, displace: rival?.replace ? rival.epoch : undefined });

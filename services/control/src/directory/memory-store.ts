@@ -108,6 +108,10 @@ export class MemoryDirectoryStore implements DirectoryStore {
     return { claim, owner: claim && this.#nodes.get(claim.node)?.status, recovering: this.#isRecovering() };
   }
 
+  async lookupMany(paths: readonly string[]) {
+    return { claims: paths.map((path) => this.#entries.get(path)?.claim), recovering: this.#isRecovering() };
+  }
+
   async claims({ prefix, after, limit }: Parameters<DirectoryStore['claims']>[0]): Promise<Claim[]> {
     const compare = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
     return [...this.#entries.values()]

@@ -165,6 +165,9 @@ const BODIES = {
     if not claim then return { recovering } end
     return { recovering, claim.row, redis.call('HGET', 'headwater:nodes', claim.node) }`,
 
+  lookupMany: `
+    return { is_recovering() and 1 or 0, #ARGV > 0 and redis.call('HMGET', 'headwater:claims', unpack(ARGV)) or {} }`,
+
   // No byte of UTF-8 is 255, so it closes the range of a prefix.
   claims: `
     local rows = {}

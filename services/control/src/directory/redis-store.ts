@@ -97,6 +97,12 @@ export class RedisDirectoryStore implements DirectoryStore {
     return { recovering: recovering === 1, claim: row && toClaim(row), owner: owner ? JSON.parse(owner) : undefined };
   }
 
+  async lookupMany(paths: readonly string[]) {
+    const [recovering, texts] = await this.#run<[number, (string | null)[]]>('lookupMany', ...paths);
+    const claims = paths.map((path, index) => (texts[index] ? toClaim([path, texts[index]]) : undefined));
+    return { claims, recovering: recovering === 1 };
+  }
+
   async claims({ prefix, after, limit }: Parameters<DirectoryStore['claims']>[0]): Promise<Claim[]> {
     const isPastPrefix = after !== undefined && Buffer.compare(Buffer.from(after), Buffer.from(prefix)) >= 0;
     return (await this.#run<Row[]>('claims', isPastPrefix ? `(${after}` : `[${prefix}`, prefix, limit)).map(toClaim);

@@ -64,6 +64,9 @@ describe.concurrent.each([
     expect((await store.claim(attempt({ publishId: 'q', displace: first.claim.epoch }))).outcome).toBe('held');
     const winner = await store.claim(attempt({ publishId: 'q', displace: moved.claim.epoch }));
     expect(await store.lookup('live/a')).toEqual({ claim: winner.claim, owner: node('one'), recovering: false });
+    const many = await store.lookupMany(['live/none', 'live/a', 'live/b']);
+    expect(many).toEqual({ claims: [undefined, winner.claim, undefined], recovering: false });
+    expect((await store.lookupMany([])).claims).toEqual([]);
     expect((await store.heartbeat(node('one'), 0)).digest).toBe(digestOf([winner.claim]));
     expect((await store.heartbeat(node('two'), 0)).digest).toBe(0);
   });

@@ -51,6 +51,8 @@ export interface DirectoryStore {
   /** Removes the node's claims that were last granted or confirmed before `beforeMs`. */
   prune(node: string, beforeMs: number): Promise<Claim[]>;
   lookup(path: string): Promise<Lookup>;
+  /** The claim on each of the paths, in their order. */
+  lookupMany(paths: readonly string[]): Promise<{ claims: (Claim | undefined)[]; recovering: boolean }>;
   /** In the byte order of their paths. */
   claims(page: { prefix: string; after: string | undefined; limit: number }): Promise<Claim[]>;
   countClaims(): Promise<number>;

@@ -1,4 +1,4 @@
-import { type Claim, messages, type StreamReport, StreamWarning, Track } from '@headwater/cluster';
+import { type Claim, messages, type NodeStatus, type StreamReport, StreamWarning, Track } from '@headwater/cluster';
 import { type Static, Type } from 'typebox';
 import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
@@ -89,10 +89,13 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
   const paths = claims.map(({ path }) => path);
   const nodes = paths.length > 0 ? await directory.nodes() : [];
   const { replies, unreachable } = await askNodes(bus, nodes, messages.describeStreams, { paths });
-  const reports = replies.flatMap(({ node, reply }) => reply.streams.map((stream) => ({ node, ...stream })));
+  const reports = new Map(paths.map((path) => [path, [] as (StreamReport & { node: NodeStatus })[]]));
+  for (const { node, reply } of replies) {
+    for (const stream of reply.streams) reports.get(stream.path)?.push({ node, ...stream });
+  }
 
   const items = claims.map(({ path, node: origin, epoch }): Static<typeof Stream> => {
-    const pathReports = reports.filter((report) => report.path === path);
+    const pathReports = reports.get(path) ?? [];
     const ingest = pathReports.find((report) => report.ingest);
     // Prefer the report of the encoder's own node. It knows when the publish started; an origin knows only when it got
     // the stream.
