@@ -18,9 +18,9 @@ export interface SessionHost {
   admitViewer(request: SessionRequest, options?: AdmitOptions<Viewer>): Promise<Viewer>;
   /**
    * Counts a connection against `limits.connections`, until the returned function is called.
-   * @throws LimitError if there is no room.
+   * @throws LimitError if there is no room, unless the connection has proved to be another node's.
    */
-  reserveConnection(): () => void;
+  reserveConnection(options?: { readonly isLink?: boolean }): () => void;
   /** For an error that ends a connection which has no session to carry it. */
   reportError(error: Error, peer: Peer): void;
 }

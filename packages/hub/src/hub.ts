@@ -25,6 +25,10 @@ export interface HubOptions {
   readonly onPlay?: Hook<Viewer, PlayDecision>;
   /** Asked as an encoder goes live. */
   markersFor?(publisher: Publisher): readonly Marker[];
+  /** Asked as a stream is made. */
+  allowanceFor?(path: string): StreamOptions['allowance'];
+  /** Throws if a connection must be refused although `limits.connections` has room. */
+  checkConnection?(): void;
 }
 
 /** The hub's owner may decide about a session of its own making in place of the usual hook. */
@@ -143,10 +147,13 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
     });
   }
 
-  reserveConnection(): () => void {
+  reserveConnection({ isLink = false } = {}): () => void {
     const count = this.#connectionCount + 1;
     const max = this.limits.connections;
-    if (count > max) throw new LimitError(`${count} connections is over the limit of ${max} (limits.connections)`);
+    if (!isLink) {
+      if (count > max) throw new LimitError(`${count} connections is over the limit of ${max} (limits.connections)`);
+      this.#options.checkConnection?.();
+    }
     this.#connectionCount = count;
     let isReleased = false;
     return () => {
@@ -163,7 +170,9 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
   openStream(path: string): Stream {
     const existing = this.#streams.get(path);
     if (existing) return existing;
-    const stream = new Stream(path, this.#options.stream, this.#serializers);
+    const allowance = this.#options.allowanceFor?.(path);
+    const options = allowance ? { ...this.#options.stream, allowance } : this.#options.stream;
+    const stream = new Stream(path, options, this.#serializers);
     this.#streams.set(path, stream);
     stream.once('idle', () => this.#streams.delete(path));
     stream.on('gap', (gap, reader) => this.emit('gap', path, gap, reader));

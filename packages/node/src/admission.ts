@@ -31,8 +31,11 @@ export class Admission {
 
   async play(viewer: Viewer): Promise<PlayDecision> {
     const ticket = this.#node.links.ticketOf(viewer);
+    if (ticket) return this.#pull(viewer, ticket);
     // A draining node still takes viewers, since a balancer needs a moment to stop sending them.
-    return ticket ? this.#pull(ticket) : { path: await this.#node.access.admitViewer(viewer) };
+    const path = await this.#node.access.admitViewer(viewer);
+    await this.#node.capacity.admitClient(viewer, path);
+    return { path };
   }
 
   async #encoder(publisher: Publisher): Promise<PublishDecision> {
@@ -40,6 +43,7 @@ export class Admission {
     const path = await this.#node.access.admitPublisher(publisher);
     // A webhook may have renamed it.
     checkPath(path, settings.limits.pathBytes);
+    await this.#node.capacity.admitClient(publisher, path);
     const { takeover } = this.#node.access.rulesFor(path);
     const acquire = async () => {
       this.#refuseIfDraining();
@@ -72,10 +76,12 @@ export class Admission {
 
   async #push(publisher: Publisher, { path, push }: Ticket): Promise<PublishDecision> {
     if (!push || this.#node.role === 'edge') throw new Refusal('the link ticket is not for a push to an origin');
+    // A new publish is a newcomer, whichever node its encoder is connected to.
+    this.#node.capacity.memory?.admit(publisher, path, push.resuming);
     return { path, link: true, replace: true, epoch: await this.#ingest.acquire(publisher, { ...push, path }) };
   }
 
-  #pull({ path, pull }: Ticket): PlayDecision {
+  #pull(viewer: Viewer, { path, pull }: Ticket): PlayDecision {
     if (!pull) throw new Refusal('the link ticket is not for a pull');
     const { hub, role } = this.#node;
     const held = hub.streams.get(path)?.position;
@@ -85,6 +91,7 @@ export class Admission {
       if (role === 'edge') this.#refuseIfDraining();
       else if (!holdsItsNext) throw new Refusal('this origin does not own the stream', { reason: 'unavailable' });
     }
+    if (role === 'edge') this.#node.capacity.memory?.admit(viewer, path, true);
     return { path, link: true };
   }
 

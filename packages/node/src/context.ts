@@ -3,6 +3,7 @@ import type { Hub, Publisher } from '@headwater/hub';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
 import type { Access } from './access/access.ts';
+import type { Capacity } from './capacity/capacity.ts';
 import type { HttpRoutes } from './http/http-port.ts';
 import type { Links } from './links/links.ts';
 
@@ -20,6 +21,7 @@ export interface NodeContext {
   readonly metrics: Registry;
   readonly bus: Bus;
   readonly hub: Hub;
+  readonly capacity: Capacity;
   readonly links: Links;
   readonly policy: NodePolicy;
   readonly http: HttpRoutes;

@@ -13,6 +13,7 @@ import { type Limits, resolveLimits } from '@headwater/server';
 import { gracePeriods } from '@headwater/stream';
 import { Access } from './access/access.ts';
 import { Admission } from './admission.ts';
+import { Capacity } from './capacity/capacity.ts';
 import { serveCommands } from './commands.ts';
 import type { Ingest, NodeContext } from './context.ts';
 import { drainSessions } from './drain.ts';
@@ -50,6 +51,7 @@ export class MediaNode implements NodeContext {
   readonly bus: Bus;
   readonly limits: Limits;
   readonly hub: Hub;
+  readonly capacity: Capacity;
   readonly links: Links;
   readonly policy: NodePolicy;
   readonly access: Access;
@@ -76,7 +78,10 @@ export class MediaNode implements NodeContext {
     this.bus = bus;
     this.secrets = options.secrets;
     this.limits = resolveLimits(settings.limits);
-    this.hub = this.#createHub();
+    // A node that is the whole cluster has no links to resume.
+    const windowMs = this.role === 'both' ? 0 : settings.linkWindowMs;
+    this.hub = this.#createHub(windowMs);
+    this.capacity = new Capacity(this, this.hub, windowMs);
     this.links = new Links(this);
     this.#meter = new LoadMeter(this.hub, this.links);
     this.policy = new NodePolicy(bus, id);
@@ -141,22 +146,23 @@ export class MediaNode implements NodeContext {
     this.http.close();
   }
 
-  #createHub(): Hub {
-    const { settings, limits, role } = this;
+  #createHub(windowMs: number): Hub {
+    const { settings, limits } = this;
     return new Hub({
       limits,
       tickMs: settings.tickMs,
       stream: {
         gopBytes: limits.gopBytes,
         gopMs: limits.gopMs,
-        // A node that is the whole cluster has no links to resume.
-        windowMs: role === 'both' ? 0 : settings.linkWindowMs,
+        windowMs,
         windowBytes: settings.linkWindowBytes,
         ...gracePeriods(settings.graceMs, settings.dropGraceMs),
       },
       onPublish: (publisher) => this.#requireAdmission().publish(publisher),
       onPlay: (viewer) => this.#requireAdmission().play(viewer),
       markersFor: (publisher) => this.#markersFor(publisher),
+      allowanceFor: (path) => this.capacity.memory?.allowanceFor(path),
+      checkConnection: () => this.capacity.checkConnection(),
     });
   }
 
@@ -184,7 +190,8 @@ export class MediaNode implements NodeContext {
 
   #status(): Omit<NodeStatus, 'state'> {
     const { role, region } = this;
-    return { ...this.address, role, region, startedAtMs: this.#startedAtMs, load: this.#meter.load() };
+    const load = this.capacity.report(this.#meter.load());
+    return { ...this.address, role, region, startedAtMs: this.#startedAtMs, load };
   }
 
   #requireAdmission(): Admission {

@@ -21,6 +21,16 @@ export function addNodeMetrics(node: NodeContext, meter: LoadMeter, isInTouch: (
   observe(metrics, { name: 'connections_limit', help: 'limits.connections.' }, () => node.settings.limits.connections);
   observe(
     metrics,
+    { name: 'budget_used_ratio', help: 'The share of each budget that is in use.', labelNames: ['resource'] },
+    () =>
+      Object.entries(node.capacity.report(meter.load()).budgets ?? {}).map(
+        ([resource, { used, limit }]) => [{ resource }, used / limit] as const,
+      ),
+  );
+  // An edge's workers are summed up by the fullest, since that one refuses clients.
+  Object.assign(metrics.getSingleMetric('headwater_budget_used_ratio') ?? {}, { aggregator: 'max' });
+  observe(
+    metrics,
     { name: 'streams', help: 'Streams that are live on this node.' },
     () => [...hub.streams.values()].filter(({ live }) => live).length,
   );

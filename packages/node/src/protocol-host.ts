@@ -8,18 +8,22 @@ import type { ProtocolHost, ResumedViewer, SharedStream } from './protocol.ts';
 
 /** The part of a node that its protocols see. It hands out nothing by which one could get round admission. */
 export function createProtocolHost(node: NodeContext, links: ProtocolHost['links']): ProtocolHost {
-  const { hub, access, role, settings, limits, log, metrics, http } = node;
+  const { hub, access, capacity, role, settings, limits, log, metrics, http } = node;
   const resumeTokens = new ResumeTokens(node);
 
   function resume(text: string, askedPath: string): ResumedViewer {
     const token = resumeTokens.read(text, askedPath);
     const vouches = resumeTokens.vouches(token);
+    const admitUnasked = async (viewer: Viewer) => {
+      await capacity.admitClient(viewer, token.path);
+      return { path: token.path };
+    };
     return {
       id: token.id,
       stream: vouches ? sharedStream(hub, token.path) : undefined,
       admit: (request, options) =>
         hub.admitViewer(request, {
-          hook: vouches ? () => ({ path: token.path }) : undefined,
+          hook: vouches ? admitUnasked : undefined,
           created(viewer) {
             resumeTokens.follow(token.id, viewer);
             options?.created?.(viewer);
@@ -51,7 +55,8 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
 
     admitPublisher: (request, options) => hub.admitPublisher(request, { created: options?.created }),
     admitViewer: (request, options) => hub.admitViewer(request, { created: options?.created }),
-    reserveConnection: () => hub.reserveConnection(),
+    reserveConnection: (options) => hub.reserveConnection(options),
+    reserveMuxer: (path, stop) => capacity.memory?.admitMuxer(path, stop),
     reportError: (error, peer) => hub.reportError(error, peer),
     beforeExit: (task) => node.beforeExit(task),
     checkLogin: (connection) => access.checkLogin(connection),

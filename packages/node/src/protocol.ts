@@ -50,6 +50,11 @@ export interface ProtocolHost extends SessionHost {
   resumeTokenFor(viewer: Viewer, askedPath: string): string;
   /** The stream that a viewer has been admitted to, for a reader that several viewers share. */
   streamOf(viewer: Viewer): SharedStream;
+  /**
+   * Keeps memory for a stream's HLS until `release`, if the node has a budget. `stop` is called if memory runs out all the
+   * same. Throws a `Refusal` if there is no room.
+   */
+  reserveMuxer(path: string, stop: () => void): { readonly maxBytes: number; release(): void } | undefined;
   /** The `hlsContainer` of the path's app. Undefined leaves the choice to the node. */
   hlsContainerOf(path: string): 'fmp4' | 'ts' | undefined;
   readonly hlsPositions: HlsPositions;

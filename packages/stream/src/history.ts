@@ -11,6 +11,8 @@ export interface HistoryOptions {
   readonly windowMs: number;
   /** Caps that window. */
   readonly windowBytes: number;
+  /** Its part of a memory budget, which may change at any time. It caps the window, and if need be the GOP. */
+  readonly allowance?: { limitBytes: number; heldBytes: number };
 }
 
 /** Frames from some point up to the present, with what is needed to decode them. */
@@ -93,7 +95,7 @@ export class History {
 
   /** Whether `windowBytes` will soon make it let frames go, even if it is pinned. */
   get isNearlyFull(): boolean {
-    return this.#log.endOffset - (this.#runs[0]?.startByte ?? 0) > 0.75 * this.#options.windowBytes;
+    return this.#log.endOffset - (this.#runs[0]?.startByte ?? 0) > 0.75 * this.#allowed(this.#options.windowBytes);
   }
 
   /** The time of the first frame that it holds. */
@@ -186,8 +188,15 @@ export class History {
     this.#trim(run);
   }
 
+  #allowed(bytes: number): number {
+    const { allowance } = this.#options;
+    return allowance ? Math.min(bytes, allowance.limitBytes) : bytes;
+  }
+
   #trim(newest: Run): void {
-    const { gopBytes, gopMs, windowMs, windowBytes } = this.#options;
+    const { gopMs, windowMs, allowance } = this.#options;
+    const gopBytes = this.#allowed(this.#options.gopBytes);
+    const windowBytes = this.#allowed(this.#options.windowBytes);
     const isCrowded = this.#runs.length > MAX_RUNS;
     const bytesSince = (run: Run) => this.#log.endOffset - run.startByte;
     for (const [track, run] of this.#gopStarts) {
@@ -206,5 +215,6 @@ export class History {
     };
     this.#runs.splice(0, this.#runs.findIndex(isNeeded));
     this.#log.discardBefore((this.#runs[0] as Run).startByte);
+    if (allowance) allowance.heldBytes = bytesSince(this.#runs[0] as Run);
   }
 }

@@ -24,8 +24,15 @@ export const NodeAddress = Type.Object({
 });
 export type NodeAddress = Static<typeof NodeAddress>;
 
+const Budget = Type.Object({
+  used: Count,
+  limit: Count,
+  full: Type.Boolean({ description: 'An average newcomer would be refused, so routing leaves the node out.' }),
+});
+
 export const NodeLoad = Type.Object({
   connections: Count,
+  /** A node that is full in any way gives no more than `connections`, which control of every release understands. */
   maxConnections: Count,
   publishers: Count,
   viewers: Count,
@@ -33,6 +40,12 @@ export const NodeLoad = Type.Object({
   inBitsPerSecond: Count,
   outBitsPerSecond: Count,
   cpu: Type.Number({ description: 'Share of one core, where 1 is all of it.' }),
+  budgets: Type.Optional(
+    Type.Object(
+      { connections: Budget, memory: Type.Optional(Budget), bandwidth: Type.Optional(Budget) },
+      { description: 'Memory is in bytes, and bandwidth in bits a second. Nodes of release 0.1.0 have none.' },
+    ),
+  ),
 });
 export type NodeLoad = Static<typeof NodeLoad>;
 

@@ -31,6 +31,10 @@ export class IncomingLinks implements LinkHandler {
     return properties[LINK_PROPERTY] === true;
   }
 
+  checkTicket(session: Publisher | Viewer): boolean {
+    return this.#node.links.ticketOf(session) !== undefined;
+  }
+
   /** Keepalives start now, since a link's request may wait for a claim for longer than a link may be silent. */
   connected({ connection, socket, rtmp }: Wire): void {
     const stop = keepAlive({

@@ -26,6 +26,8 @@ export interface Wire {
 /** Takes over the connections that are links from other nodes. They have been through admission like any other. */
 export interface LinkHandler {
   isLink(connection: Connection): boolean;
+  /** Whether the request has a ticket, which proves that it comes from a node. Throws a `Refusal` for a forged one. */
+  checkTicket(session: Publisher | Viewer): boolean;
   /** A link's `connect` has been accepted. */
   connected(wire: Wire): void;
   /** A link has sent a command of its own. */

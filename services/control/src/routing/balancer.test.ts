@@ -15,6 +15,15 @@ test('the node with the most room wins; carrying the stream settles a near tie; 
   expect(pick([node('busy', 0, 10_000, 0.95), node('calm', 9000)])).toBe('calm');
 });
 
+test.each(['memory', 'bandwidth'])('a node that is near its budget of %s comes last', (resource) => {
+  const using = (used) => ({
+    id: 'tight',
+    load: { ...node('', 0).load, budgets: { [resource]: { used, limit: 100 } } },
+  });
+  expect(pick([using(60), node('crowded', 9000)])).toBe('tight');
+  expect(pick([using(75), node('crowded', 9000)])).toBe('crowded');
+});
+
 test('a burst fills the emptier node first, and then both', () => {
   const [balancer, nodes] = [new Balancer(), [node('a', 0), node('b', 100)]];
   const picks = Array.from({ length: 300 }, () => balancer.pick(nodes).id);

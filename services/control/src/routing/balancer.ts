@@ -1,4 +1,4 @@
-import type { NodeStatus } from '@headwater/cluster';
+import type { NodeLoad, NodeStatus } from '@headwater/cluster';
 
 /** A client that we have sent to a node shows in its load after about this long. */
 const PENDING_HALF_LIFE_MS = 1000;
@@ -9,6 +9,16 @@ const PENDING_HALF_LIFE_MS = 1000;
 const HAS_STREAM_HEAD_START = 6;
 /** A node that uses more of its core than this is chosen last, however few its connections. */
 const BUSY_CPU = 0.85;
+/** So is one that uses more of its memory or bandwidth than this, which is about where windows get shorter. */
+const BUSY_BUDGET = 0.7;
+
+function isBusy({ cpu, budgets }: NodeLoad): boolean {
+  return cpu > BUSY_CPU || isTight(budgets?.memory) || isTight(budgets?.bandwidth);
+}
+
+function isTight(budget: { used: number; limit: number } | undefined): boolean {
+  return budget !== undefined && budget.used > BUSY_BUDGET * budget.limit;
+}
 
 /**
  * Picks the least loaded node. It adds its own recent picks to the load, so that a burst between heartbeats is spread
@@ -21,10 +31,10 @@ export class Balancer {
     const nowMs = performance.now();
     let best: { node: NodeStatus; pending: number; usage: number } | undefined;
     for (const node of nodes) {
-      const { connections, maxConnections, cpu } = node.load;
+      const { connections, maxConnections } = node.load;
       const pending = this.#pendingAt(node.id, nowMs);
       const expected = connections + pending - (withStream.has(node.id) ? HAS_STREAM_HEAD_START : 0);
-      const usage = expected / maxConnections + (cpu > BUSY_CPU ? 1 : 0);
+      const usage = expected / maxConnections + (isBusy(node.load) ? 1 : 0);
       if (!best || usage < best.usage) best = { node, pending, usage };
     }
     if (best) this.#remember(best.node.id, best.pending + 1, nowMs);

@@ -8,6 +8,7 @@ interface Entry {
   readonly hls: HlsStream;
   readonly idleTimer: NodeJS.Timeout;
   readonly stopOffering: () => void;
+  readonly memory: ReturnType<ProtocolHost['reserveMuxer']>;
 }
 
 /** Keeps an `HlsStream` for each path that is asked for, for as long as it is, within the node's limits. */
@@ -65,11 +66,13 @@ export class HlsStreamCache {
     closing.throwIfAborted();
     // Made-up paths can never keep out a stream that is here.
     if (!stream.isLive) this.#checkRoomToAwait();
-    const hls = new HlsStream(stream, settings.hls);
+    const memory = this.#node.reserveMuxer(stream.path, () => this.#stop(stream.path));
+    const windowBytes = Math.min(settings.hls.windowBytes, memory?.maxBytes ?? Number.POSITIVE_INFINITY);
+    const hls = new HlsStream(stream, { ...settings.hls, windowBytes });
     const whenIdle = () => (hls.waitingCount > 0 ? idleTimer.refresh() : this.#stop(stream.path));
     const idleTimer: NodeJS.Timeout = setTimeout(whenIdle, settings.hls.idleMs);
     const stopOffering = this.#node.hlsPositions.offer(stream.path, () => hls.muxer.next);
-    const entry = { hls, idleTimer, stopOffering };
+    const entry = { hls, idleTimer, stopOffering, memory };
     this.#entries.set(stream.path, entry);
     return entry;
   }
@@ -86,6 +89,7 @@ export class HlsStreamCache {
     this.#entries.delete(path);
     clearTimeout(entry?.idleTimer);
     entry?.stopOffering();
+    entry?.memory?.release();
     entry?.hls.close();
   }
 }

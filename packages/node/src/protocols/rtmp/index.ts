@@ -62,7 +62,8 @@ function checkSettings({ settings, role }: ProtocolHost): void {
 /** Puts RTMPE, RTMPT and RTMPS in front of `service`, where they are turned on. */
 async function addTransports(node: ProtocolHost, service: RtmpService) {
   const { settings, limits, reportError: onError } = node;
-  const handshakes = { handshakeMs: limits.setupMs, maxHandshakes: limits.connections, onError };
+  const maxHandshakes = limits.connections + RtmpService.maxUnproven;
+  const handshakes = { handshakeMs: limits.setupMs, maxHandshakes, onError };
   const plain = settings.rtmpe ? new RtmpeAcceptor(service, handshakes) : service;
   const tunnels = settings.rtmpt ? new TunnelHandler(plain, { maxTunnels: settings.maxTunnels, onError }) : undefined;
   if (tunnels) {

@@ -11,7 +11,10 @@ const { id, role, region, state, rtmpUrl, httpUrl } = NodeStatus.properties;
 const Node = Type.Object({ id, role, region, state, rtmpUrl, httpUrl, startedAt: Type.String(), load: NodeLoad });
 
 function viewOf({ id, role, region, state, rtmpUrl, httpUrl, startedAtMs, load }: NodeStatus) {
-  return { id, role, region, state, rtmpUrl, httpUrl, startedAt: new Date(startedAtMs).toISOString(), load };
+  // A full node lowers this in order to be left out of routing, but a person wants to see the setting.
+  const maxConnections = load.budgets?.connections.limit ?? load.maxConnections;
+  const startedAt = new Date(startedAtMs).toISOString();
+  return { id, role, region, state, rtmpUrl, httpUrl, startedAt, load: { ...load, maxConnections } };
 }
 
 export function addNodeRoutes(api: Api, { bus, directory }: ApiContext): void {
