@@ -193,7 +193,7 @@ test("in nginx mode a backend gets nginx-rtmp's form, and renames with a 3xx", a
     type: 'live',
     addr: '127.0.0.1',
     tcurl: cluster.origins[0].url('legacy'),
-    psk: 'a+b',
+    psk: 'a b',
   });
   await expectHidden('the-backends-own-stream-key', 'a-mistyped-stream-key');
 });

@@ -1,11 +1,13 @@
 import { connect } from 'node:net';
-import type { AmfObject } from '@headwater/media';
+import type { AmfObject, AmfValue } from '@headwater/media';
 import { ClientEndpoint, type ClientEvent } from '@headwater/rtmp';
 import { defer } from './cleanup.ts';
 
 export interface PeerOptions {
   /** Added to `connect`. */
   readonly properties?: AmfObject;
+  /** Follow the name in `publish` or `play`, in place of the usual ones. */
+  readonly args?: readonly AmfValue[];
   /** Sent before the handshake, as a proxy's header is. */
   readonly preamble?: Buffer | string;
   /** Any address in 127.0.0.0/8. */
@@ -26,7 +28,7 @@ export class Refused extends Error {
 export async function openRtmp(
   verb: 'publish' | 'play',
   url: string,
-  { properties, preamble, localAddress }: PeerOptions = {},
+  { properties, args, preamble, localAddress }: PeerOptions = {},
   onMedia?: (event: Extract<ClientEvent, { kind: 'media' }>) => void,
 ) {
   // Not `new URL`, which would escape the path.
@@ -51,7 +53,8 @@ export async function openRtmp(
         rtmp.createStream();
       } else if (event.kind === 'result' && event.transactionId === 2) {
         streamId = Number(event.args[1]);
-        rtmp[verb](streamId, name);
+        if (args) rtmp.call(verb, [null, name, ...args], { streamId });
+        else rtmp[verb](streamId, name);
       } else if (event.kind === 'status') {
         statuses.push(event.info);
         if (event.info.level === 'error') reject(new Refused(event.info));

@@ -19,6 +19,8 @@ export interface SessionRequest extends Peer {
   readonly query: URLSearchParams;
   /** What the client said about itself. Hooks and webhooks see it; the hub does not read it. */
   readonly properties?: Readonly<Record<string, unknown>>;
+  /** RTMP's `publish` or `play` as it came, for webhooks that imitate nginx-rtmp. */
+  readonly command?: { readonly name: string; readonly args: readonly unknown[] };
   readonly supports?: ClientSupport;
   /** The protocol's own object for the connection, for hooks that know the protocol. */
   readonly connection?: Peer;
@@ -77,6 +79,10 @@ export abstract class Session {
   /** The path asked for and, once admitted, the path given. */
   get path(): string {
     return this.#path;
+  }
+
+  get command(): SessionRequest['command'] {
+    return this.request.command;
   }
 
   get admitted(): boolean {

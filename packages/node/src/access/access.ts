@@ -140,8 +140,10 @@ export class Access {
     const call = { node: this.#node.id, path: asked, client };
     const [admitUrl, doneUrl] = [webhooks[admit], webhooks[done]];
     const path = admitUrl ? await this.webhooks.admit(admitUrl, webhooks, { ...call, event }) : asked;
+    // nginx-rtmp ends with the name that the client gave, by which backends free a stream key.
+    const ending = { ...call, path: webhooks.format === 'nginx' ? asked : path, event: `${event}_done` as const };
     // Even if the cluster then refuses the client, so that a backend that counts sees every yes end.
-    if (doneUrl) client.onClose(() => this.webhooks.tell(doneUrl, webhooks, { ...call, path, event: `${event}_done` }));
+    if (doneUrl) client.onClose(() => this.webhooks.tell(doneUrl, webhooks, ending));
     return path;
   }
 }

@@ -23,9 +23,9 @@ export class WebhookCaller {
     const { statusCode = 0, headers } = await this.#post(url, webhooks, call).catch((cause) => {
       throw new Refusal('the admission service cannot be reached', { reason: 'unavailable', cause });
     });
-    if (statusCode >= 200 && statusCode < 300) return call.path;
+    const isRename = webhooks.format === 'nginx' && statusCode >= 300 && statusCode < 400;
     const name = Buffer.from(headers.location ?? '', 'latin1').toString();
-    const isRename = webhooks.format === 'nginx' && statusCode >= 300 && statusCode < 400 && name !== '';
+    if ((statusCode >= 200 && statusCode < 300) || (isRename && name === '')) return call.path;
     // An rtmp:// address there asks nginx-rtmp for a relay, which a restream or a source does here.
     if (isRename && !name.includes('://')) return `${appOf(call.path)}/${name.replace(/^\/+|\?.*/g, '')}`;
     throw new Refusal(`the admission service answered ${statusCode}`, {

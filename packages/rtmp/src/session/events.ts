@@ -13,12 +13,19 @@ export type SharedEvent =
   /** Always the last event. Later input is ignored. */
   | { readonly kind: 'error'; readonly error: Error };
 
+interface StreamRequest {
+  readonly streamId: number;
+  readonly name: string;
+  /** What follows the name: a publish's type, or a play's start, duration and reset. */
+  readonly args: readonly AmfValue[];
+}
+
 /** After one of these the session holds its input until it has been answered and `resume` is called. */
 export type ServerRequest =
   | { readonly kind: 'connect'; readonly properties: AmfObject; readonly args: AmfValue[] }
-  | { readonly kind: 'publish'; readonly streamId: number; readonly name: string }
+  | ({ readonly kind: 'publish' } & StreamRequest)
   /** `startMs` is negative for "live" (-1000) and "live or else recorded" (-2000). */
-  | { readonly kind: 'play'; readonly streamId: number; readonly name: string; readonly startMs: number };
+  | ({ readonly kind: 'play'; readonly startMs: number } & StreamRequest);
 
 export type ServerEvent =
   | SharedEvent

@@ -224,7 +224,7 @@ export class ServerEndpoint extends RtmpEndpoint<ServerEvent> {
     this.#ask({ kind: 'connect', properties, args });
   }
 
-  #onStart(kind: 'publish' | 'play', { streamId, args: [, given, start] }: Command): void {
+  #onStart(kind: 'publish' | 'play', { streamId, args: [, given, start, duration, reset] }: Command): void {
     const wasInUse = this.#streams.useOf(streamId) !== undefined;
     this.#close(streamId);
     // Flash stops a stream by starting it again with false, or null, for a name.
@@ -232,7 +232,8 @@ export class ServerEndpoint extends RtmpEndpoint<ServerEvent> {
     this.#streams.open(streamId);
     const name = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
     const startMs = typeof start === 'number' && Number.isFinite(start) ? start : LIVE_OR_RECORDED;
-    this.#ask(kind === 'play' ? { kind, streamId, name, startMs } : { kind, streamId, name });
+    const request = { streamId, name, args: [start, duration, reset] };
+    this.#ask(kind === 'play' ? { kind, ...request, startMs } : { kind, ...request });
   }
 
   #onPause(streamId: number, flag: AmfValue): void {

@@ -72,10 +72,12 @@ export class ConnectionSessions {
     return [...this.#sessions.values()].some((session) => session instanceof Viewer && !session.admitted);
   }
 
-  async publish(streamId: number, name: string): Promise<void> {
+  async publish(streamId: number, name: string, args: readonly AmfValue[]): Promise<void> {
     const { host, links, rtmp, input, watchdog } = this.#parts;
     // The client is told of a refusal as the session closes.
-    const publisher = await host.admitPublisher(this.#request(name), this.#adoptAs(streamId)).catch(() => undefined);
+    const publisher = await host
+      .admitPublisher(this.#request(name, args), this.#adoptAs(streamId))
+      .catch(() => undefined);
     if (!publisher || publisher.closed) return;
     watchdog.setInUse(true);
     publisher.setInput(input);
@@ -89,9 +91,9 @@ export class ConnectionSessions {
     }
   }
 
-  async play(streamId: number, name: string): Promise<void> {
+  async play(streamId: number, name: string, args: readonly AmfValue[]): Promise<void> {
     const { host, links, rtmp, socket, watchdog } = this.#parts;
-    const viewer = await host.admitViewer(this.#request(name), this.#adoptAs(streamId)).catch(() => undefined);
+    const viewer = await host.admitViewer(this.#request(name, args), this.#adoptAs(streamId)).catch(() => undefined);
     if (!viewer || viewer.closed) return;
     watchdog.setInUse(true);
     this.#hasLink ||= viewer.link;
@@ -140,7 +142,7 @@ export class ConnectionSessions {
     }
   }
 
-  #request(name: string): SessionRequest {
+  #request(name: string, args: readonly AmfValue[]): SessionRequest {
     const { connection, rtmp } = this.#parts;
     const { address, protocol, app, properties } = connection;
     const requestReconnect = (url?: string) => {
@@ -148,7 +150,7 @@ export class ConnectionSessions {
       return rtmp.supportsReconnect;
     };
     const client = { address, protocol, properties, supports: supportOf(properties), connection, requestReconnect };
-    return { ...client, ...splitStreamAddress(app, name) };
+    return { ...client, ...splitStreamAddress(app, name), command: { name, args } };
   }
 
   #adoptAs(streamId: number): AdmitOptions<Publisher | Viewer> {

@@ -208,10 +208,10 @@ export class RtmpConnection implements Connection, InputListener {
         if (onFcPublish) this.#announced = this.#announce(onFcPublish, event.name);
         break;
       case 'publish':
-        this.#answer(this.#publish(event.streamId, event.name));
+        this.#answer(this.#publish(event.streamId, event.name, event.args));
         break;
       case 'play':
-        this.#answer(this.#sessions.play(event.streamId, event.name));
+        this.#answer(this.#sessions.play(event.streamId, event.name, event.args));
         break;
       case 'call':
         if (this.#sessions.hasLink) this.#host.links?.called(this, event.name, event.args.slice(1));
@@ -278,8 +278,8 @@ export class RtmpConnection implements Connection, InputListener {
     }
   }
 
-  async #publish(streamId: number, name: string): Promise<void> {
+  async #publish(streamId: number, name: string, args: readonly AmfValue[]): Promise<void> {
     if (this.#announced) await this.#announced;
-    if (!this.#closed) await this.#sessions.publish(streamId, name);
+    if (!this.#closed) await this.#sessions.publish(streamId, name, args);
   }
 }
