@@ -5,8 +5,7 @@ import { freePort } from './ports.ts';
 import { startProcess, type TestProcess } from './process.ts';
 import { waitFor } from './wait.ts';
 
-export const COMMAND =
-  process.env.HEADWATER_TEST_COMMAND ?? fileURLToPath(new URL('../../dist/headwater.js', import.meta.url));
+export const COMMAND = fileURLToPath(new URL('../../dist/headwater.js', import.meta.url));
 export const API_TOKEN = 'admin-token-for-tests';
 export const READ_TOKEN = 'read-token-for-tests';
 export const CLUSTER_SECRET = 'a-cluster-secret-that-is-only-for-tests';

@@ -3,6 +3,7 @@ import type { Ingest, NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
 import { AFTER_MOVE_MS, Claims } from './claims.ts';
 import { startRecording } from './recording/recording.ts';
+import { observeRelays } from './relay-status.ts';
 import { Restreams } from './restreams.ts';
 import { Sources } from './sources.ts';
 
@@ -19,11 +20,7 @@ export function becomeOrigin(node: NodeContext): Ingest {
   });
   messages.describeRelays.serve(node.bus, describe, node.id);
   observe(node.metrics, { name: 'claims', help: 'Streams that this origin owns.' }, () => claims.list().length);
-  observe(
-    node.metrics,
-    { name: 'relays', help: 'Restreams and sources on this origin.', labelNames: ['kind', 'state'] },
-    () => statuses().map(({ kind, state }) => [{ kind, state }, 1] as const),
-  );
+  observeRelays(node.metrics, statuses);
   node.hub.on('live', ({ link, path }) => {
     // A push may bring only the end of a publish, and be over before its pullers have found this origin.
     if (link) setTimeout(node.hub.openStream(path).hold(), AFTER_MOVE_MS).unref();
