@@ -9,6 +9,7 @@ export { PlayTokens } from './credentials/play-tokens.ts';
 export * from './credentials/publish-keys.ts';
 export { isSameSecret } from './credentials/same-secret.ts';
 export { type Ticket, Tickets } from './credentials/tickets.ts';
+export { IndexedPolicy } from './indexed-policy.ts';
 export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export type { HlsPosition } from './messages/hls.ts';
 export * as messages from './messages/index.ts';
@@ -16,7 +17,11 @@ export {
   AppPolicy,
   appOf,
   creationTimeOf,
+  POLICY_COLLECTIONS,
   type Policy,
+  type PolicyChange,
+  type PolicyCollection,
+  type PolicyStep,
   type Restream,
   type Source,
   Webhooks,
@@ -25,5 +30,8 @@ export {
 export * from './messages/recordings.ts';
 export * from './messages/reports.ts';
 export * from './messages/shapes.ts';
-export { fetchPolicy, NodePolicy, policyPageOf } from './node-policy.ts';
+export { encodeMessage } from './messages/wire.ts';
+export { NodePolicy } from './node-policy.ts';
+export { fetchPolicy, PAGE_CHARACTERS, policyPageOf } from './policy-pages.ts';
+export { type ListRange, RecordList } from './record-list.ts';
 export * from './timing.ts';

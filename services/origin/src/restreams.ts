@@ -18,17 +18,20 @@ export class Restreams {
 
   constructor(node: NodeContext) {
     this.#node = node;
-    node.policy.on('change', ({ restreams }) => {
-      const ids = new Set(restreams.map(({ id }) => id));
-      for (const [id, running] of this.#running) if (!ids.has(id)) running.stop();
-      for (const restream of restreams) if (node.hub.publisherOf(restream.path)) this.#start(restream);
+    node.policy.on('change', ({ lists }, changes) => {
+      for (const { collection, id } of changes) {
+        if (collection !== 'restreams') continue;
+        const restream = lists.restreams.get(id);
+        if (!restream) this.#running.get(id)?.stop();
+        else if (node.hub.publisherOf(restream.path)) this.#start(restream);
+      }
     });
     node.hub.on('live', (publisher) => {
       const { path } = publisher;
-      const own = node.policy.current?.restreams.filter((restream) => restream.path === path) ?? [];
-      for (const restream of own) this.#start(restream);
+      const own = () => node.policy.current?.lists.restreams.range({ path }) ?? [];
+      for (const restream of own()) this.#start(restream);
       publisher.onClose(() => {
-        for (const { id } of node.policy.current?.restreams ?? []) this.#running.get(id)?.publisherLeft(path);
+        for (const { id } of own()) this.#running.get(id)?.publisherLeft();
       });
     });
   }
@@ -73,23 +76,27 @@ class RunningRestream {
   }
 
   /** Ends a wait for the next attempt, so that a later publish starts afresh. */
-  publisherLeft(path: string): void {
-    if (path === this.#restream.path && this.status.state === 'failed') this.#timer.wake();
+  publisherLeft(): void {
+    if (this.status.state === 'failed') this.#timer.wake();
   }
 
   /** Lasts while this origin owns the stream, or is connected to the target. */
   async run(ended: () => void): Promise<void> {
-    const { signal } = this.#stop;
-    while (this.#isOwner && !signal.aborted) {
+    while (this.#mayDial) {
       if (await this.#askWhoKeepsIt()) {
         await this.#timer.sleep(ASK_EVERY_MS);
-      } else if (this.#isOwner && !signal.aborted) {
+      } else if (this.#mayDial) {
         await this.#pushOnce();
-        if (this.#isOwner) await this.#timer.sleep(this.status.retryInMs);
+        if (this.#mayDial) await this.#timer.sleep(this.status.retryInMs);
       }
     }
     ended();
     if (this.status.state !== 'idle') this.status.enter('idle');
+  }
+
+  /** A draining origin leaves the target to the stream's next owner, which a new connection from here could lock out. */
+  get #mayDial(): boolean {
+    return this.#isOwner && !this.#node.draining && !this.#stop.signal.aborted;
   }
 
   get #isOwner(): boolean {

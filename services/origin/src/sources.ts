@@ -23,16 +23,15 @@ export class Sources {
     this.#node = node;
     this.#ingest = ingest;
     const start = ({ id }: { id: string }) => {
-      const source = node.policy.current?.sources.find((candidate) => candidate.id === id);
+      const source = node.policy.current?.lists.sources.get(id);
       if (source && !node.draining) void this.#attempt(source);
       return {};
     };
     messages.startSource.serve(node.bus, start, node.id);
-    node.policy.on('change', ({ sources }) => {
-      const ids = new Set(sources.map(({ id }) => id));
-      for (const [id, { attempt }] of this.#known) {
-        if (ids.has(id)) continue;
-        attempt?.abort();
+    node.policy.on('change', ({ lists }, changes) => {
+      for (const { collection, id } of changes) {
+        if (collection !== 'sources' || lists.sources.get(id)) continue;
+        this.#known.get(id)?.attempt?.abort();
         this.#known.delete(id);
       }
     });

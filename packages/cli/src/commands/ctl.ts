@@ -16,7 +16,8 @@ Examples:
   headwater ctl sessions --path live/show --json
 
 Exit codes: 0 done, 1 refused, 2 wrong usage, 3 API unreachable or failing,
-4 token missing or not enough, 5 not found, 6 a list that lacks some nodes' part.`;
+4 token missing or not enough, 5 not found, 6 a list that lacks some nodes' part,
+or a change that is stored but that some nodes have not confirmed.`;
 
 const escapePath = (path = '') => path.split('/').map(encodeURIComponent).join('/');
 
@@ -136,6 +137,9 @@ function addAccessCommands(ctl: Command): void {
 
   const configuration = ctl.command('configuration').description('check on the stored configuration');
   add(configuration, 'show', 'show its version, and whether data was lost', (t) => t.show('GET', '/v1/configuration'));
+  add(configuration, 'unconfirmed', 'name the nodes that do not confirm the present policy', (t) =>
+    t.showUnconfirmed(),
+  );
   add(configuration, 'acknowledge-loss', 'end the alert about lost data', (t) =>
     t.show('POST', '/v1/configuration/acknowledge-loss'),
   );

@@ -27,13 +27,19 @@ export class ApiClient {
     this.#token = token;
   }
 
-  /** The body of a successful answer; empty if there is none. */
-  async call(method: string, path: string, { query, body }: { query?: Json; body?: Json } = {}): Promise<Json> {
+  /** The body of a successful answer, empty if there is none; and the nodes that have not confirmed a change. */
+  async call(
+    method: string,
+    path: string,
+    { query, body }: { query?: Json; body?: Json } = {},
+  ): Promise<{ answer: Json; unconfirmed: string | undefined }> {
     const response = await this.open(method, path, { query, body, signal: AbortSignal.timeout(TIMEOUT_MS) });
-    if (response.status === 204) return {};
-    return response.json().then(Object, () => {
+    const unconfirmed = unconfirmedIn(response.headers);
+    if (response.status === 204) return { answer: {}, unconfirmed };
+    const answer = await response.json().then(Object, () => {
       throw new CtlError(`${redactUrl(this.#url)} did not answer as the control API does`, ExitCode.unreachable);
     });
+    return { answer, unconfirmed };
   }
 
   /** Every page of a list. */
@@ -43,7 +49,7 @@ export class ApiClient {
     let cursor: unknown;
     let failures: Json[] | undefined;
     do {
-      const page = await this.call('GET', path, { query: { ...query, cursor, limit: PAGE_SIZE } });
+      const { answer: page } = await this.call('GET', path, { query: { ...query, cursor, limit: PAGE_SIZE } });
       items.push(...(page.items as Json[]));
       for (const node of (page.unreachable ?? []) as string[]) unreachable.add(node);
       cursor = page.nextCursor;
@@ -78,6 +84,13 @@ export class ApiClient {
     }
     throw new CtlError(detail, exitCodeOf(response.status));
   }
+}
+
+function unconfirmedIn(headers: Headers): string | undefined {
+  const names = headers.get('headwater-unconfirmed');
+  if (!names) return undefined;
+  const unnamed = Number(headers.get('headwater-unconfirmed-count')) - names.split(',').length;
+  return unnamed > 0 ? `${names} and ${unnamed} more` : names;
 }
 
 function queryString(query: Json = {}): string {

@@ -53,8 +53,18 @@ export class Terminal {
     options: { query?: Json; body?: Json } = {},
     describe = fields,
   ): Promise<void> {
-    const answer = await this.#api.call(method, path, options);
+    const { answer, unconfirmed } = await this.#api.call(method, path, options);
     this.#print(answer, () => (Object.keys(answer).length > 0 ? describe(answer) : 'Done.'));
+    if (!unconfirmed) return;
+    const advice = 'check again with "headwater ctl configuration unconfirmed"';
+    throw new CtlError(`the change is stored, but not confirmed by ${unconfirmed}; ${advice}`, ExitCode.incomplete);
+  }
+
+  async showUnconfirmed(): Promise<void> {
+    const { answer } = await this.#api.call('GET', '/v1/configuration/unconfirmed');
+    const nodes = answer.nodes as string[];
+    this.#print(answer, () => nodes.map(plain).join('\n') || 'The policy is in force on every node.');
+    if (nodes.length > 0) process.exitCode = ExitCode.incomplete;
   }
 
   async setApp(app: string, assignments: readonly string[], replace: boolean): Promise<void> {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { LocalBus } from '../bus/local-bus.ts';
-import { fetchPolicy, policyPageOf } from '../node-policy.ts';
+import { IndexedPolicy } from '../indexed-policy.ts';
+import { fetchPolicy, policyPageOf } from '../policy-pages.ts';
 import { release } from './directory.ts';
 import { policyPage } from './policy.ts';
 
@@ -35,7 +36,7 @@ test.each([
 
 test('a policy larger than a NATS message arrives whole, in pages that fit one', async () => {
   const restreams = Array.from({ length: 3000 }, (_, index) => ({
-    id: `r${index}`,
+    id: `r${1000 + index}`,
     path: '🎥"'.repeat(100),
     url: 'rtmp://a/b',
     createdAt: '',
@@ -44,7 +45,7 @@ test('a policy larger than a NATS message arrives whole, in pages that fit one',
   const bus = new LocalBus();
   const sizes = [];
   policyPage.serve(bus, ({ offset }) => {
-    const page = policyPageOf(policy, offset);
+    const page = policyPageOf(IndexedPolicy.of(policy), offset);
     sizes.push(Buffer.byteLength(JSON.stringify(page)));
     return page;
   });

@@ -1,4 +1,13 @@
 export * from './commands.ts';
 export * from './directory.ts';
 export { hlsPosition } from './hls.ts';
-export { checkKey, keyVerifier, policyPage, syncPolicy } from './policy.ts';
+export {
+  checkKey,
+  keyVerifier,
+  policyHeld,
+  policyNotice,
+  policyPage,
+  policySnapshot,
+  policySteps,
+  syncPolicy,
+} from './policy.ts';

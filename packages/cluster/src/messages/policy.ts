@@ -3,6 +3,7 @@ import { type Static, Type } from 'typebox';
 import { defineCall } from './call.ts';
 import { RecordingPolicy } from './recordings.ts';
 import { Count, Empty, Identifier, Path } from './shapes.ts';
+import { defineTopic } from './topic.ts';
 
 const Addresses = (description: string) =>
   Type.Optional(Type.Array(Type.String({ maxLength: 64 }), { maxItems: 1000, description }));
@@ -80,6 +81,29 @@ export const Policy = Type.Object({
 });
 export type Policy = Static<typeof Policy>;
 
+export const POLICY_COLLECTIONS = ['lineage', 'apps', 'restreams', 'sources', 'revokedKeys', 'tokenKeys'] as const;
+export type PolicyCollection = (typeof POLICY_COLLECTIONS)[number];
+
+/** Sets a record, or deletes it if `record` is absent. */
+export type PolicyChange = {
+  [Name in PolicyCollection]: { collection: Name; id: string; record?: Policy[Name][number] };
+}[PolicyCollection];
+const PolicyChange = Type.Unsafe<PolicyChange>(
+  Type.Union(
+    POLICY_COLLECTIONS.map((name) =>
+      Type.Object({
+        collection: Type.Literal(name),
+        id: Type.String(),
+        record: Type.Optional(Policy.properties[name].items),
+      }),
+    ),
+  ),
+);
+
+/** What turns one version of the policy into the next. It applies to the version `from` and to no other. */
+const PolicyStep = Type.Object({ from: Count, version: Count, changes: Type.Array(PolicyChange) });
+export type PolicyStep = Static<typeof PolicyStep>;
+
 /**
  * Whether the held policy was created before the other. If so, the other comes from a store that has lost data, and
  * must not replace the held one even if its version is higher.
@@ -93,12 +117,38 @@ export function creationTimeOf(policy: Policy | undefined): number | undefined {
   return policy?.lineage[0]?.startedAtMs;
 }
 
-/** A slice of the encoded policy, which may outgrow a NATS message. Control answers it, and so does every node. */
-export const policyPage = defineCall(
-  'policy',
-  Type.Object({ offset: Count }),
-  Type.Object({ version: Count, text: Type.String(), last: Type.Boolean() }),
+const PolicyPage = Type.Object({ version: Count, text: Type.String(), last: Type.Boolean() });
+
+/** A slice of the encoded policy. Every node answers it, and so does control, for nodes of release 0.1.0. */
+export const policyPage = defineCall('policy', Type.Object({ offset: Count }), PolicyPage);
+
+/** A slice of one version, whatever has changed since. Later slices are asked of the replica that gave the first. */
+export const policySnapshot = defineCall(
+  'snapshot',
+  Type.Object({ offset: Count, version: Type.Optional(Count) }),
+  Type.Object({ ...PolicyPage.properties, replica: Identifier }),
 );
+
+/** The steps since a version, as many as fit. `steps` is absent if the node has to fetch the whole policy. */
+export const policySteps = defineCall(
+  'steps',
+  Type.Object({ from: Count }),
+  Type.Object({ steps: Type.Optional(Type.Array(PolicyStep)), last: Type.Boolean() }),
+);
+
+const PolicyNotice = Type.Object({
+  version: Count,
+  step: Type.Optional(PolicyStep),
+  replica: Identifier,
+  spreadMs: Type.Integer({ minimum: 1, maximum: 1000 }),
+});
+export type PolicyNotice = Static<typeof PolicyNotice>;
+
+/** From a control replica to all nodes: get this version, and send `policyHeld` within `spreadMs`. */
+export const policyNotice = defineTopic('policy', PolicyNotice);
+
+/** The version that is in force on a node. Its key is the replica that asked. */
+export const policyHeld = defineTopic('held', Type.Object({ node: Identifier, version: Count }));
 
 /** Answered once the node has this version. */
 export const syncPolicy = defineCall('sync', Type.Object({ version: Count }), Empty);

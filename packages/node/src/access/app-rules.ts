@@ -1,4 +1,4 @@
-import { type AppPolicy, appOf, type Policy, type Webhooks } from '@headwater/cluster';
+import { type AppPolicy, appOf, type IndexedPolicy, type Webhooks } from '@headwater/cluster';
 import { AddressList, isLoopback, type Settings } from '@headwater/runtime';
 
 /** An app's policy, with the node's settings filled in for whatever it leaves out. */
@@ -36,9 +36,18 @@ export function defaultPublishAuth({ publishAuth, host }: Settings): AppRules['p
   return publishAuth ?? (isLoopback(host) ? 'open' : 'key');
 }
 
-/** Prepares one version of the policy for lookups by path. */
-export function compileRules(policy: Policy, settings: Settings): (path: string) => AppRules {
-  const apps = new Map(policy.apps.map((app) => [app.id, rulesOf(app, settings)]));
-  const byDefault = rulesOf({}, settings);
-  return (path) => apps.get(appOf(path)) ?? byDefault;
+const NO_POLICY: AppPolicy = {};
+/** By the app's record, which stays the same object from one version of the policy to the next until it is changed. */
+const compiled = new WeakMap<AppPolicy, { readonly settings: Settings; readonly rules: AppRules }>();
+
+/** Looks rules up by path in one version of the policy. An app's rules are compiled when they are first needed. */
+export function compileRules({ lists }: IndexedPolicy, settings: Settings): (path: string) => AppRules {
+  return (path) => {
+    const app = lists.apps.get(appOf(path)) ?? NO_POLICY;
+    const known = compiled.get(app);
+    if (known?.settings === settings) return known.rules;
+    const rules = rulesOf(app, settings);
+    compiled.set(app, { settings, rules });
+    return rules;
+  };
 }

@@ -1,3 +1,4 @@
+import type { ListRange } from '@headwater/cluster';
 import { type TSchema, Type } from 'typebox';
 import { invalidField } from './problem.ts';
 
@@ -39,6 +40,15 @@ export function pageOf<Item>(items: readonly Item[], query: PageQuery, keyOf: (i
   const { limit } = boundsOf(query);
   const last = items.length > limit ? items[limit - 1] : undefined;
   return { items: items.slice(0, limit), nextCursor: last === undefined ? null : toCursor(keyOf(last)) };
+}
+
+/** Asks `read` for just the records of one page. */
+export async function readPage<Item extends { readonly id: string }>(
+  query: PageQuery & { readonly path?: string },
+  read: (range: ListRange & { limit: number }) => readonly Item[] | Promise<readonly Item[]>,
+) {
+  const { after, limit } = boundsOf(query);
+  return pageOf(await read({ path: query.path, after, limit: limit + 1 }), query, ({ id }) => id);
 }
 
 export function pageById<Item extends { readonly id: string }>(items: readonly Item[], query: PageQuery) {

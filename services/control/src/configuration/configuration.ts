@@ -3,21 +3,26 @@ import {
   type Bus,
   creationTimeOf,
   fetchPolicy,
-  messages,
+  type IndexedPolicy,
   type NodeStatus,
+  POLICY_COLLECTIONS,
   type Policy,
+  type PolicyStep,
   RECOVERY_MS,
   wasCreatedEarlier,
 } from '@headwater/cluster';
 import { type Log, Semaphore, WakeTimer } from '@headwater/runtime';
-import { askNodes } from '../ask-nodes.ts';
 import type { DirectoryStore } from '../directory/store.ts';
 import { Unavailable } from '../unavailable.ts';
-import { type Change, type ConfigurationStore, POLICY_COLLECTIONS, type StoredRecord } from './store.ts';
+import { PolicyHistory } from './policy-history.ts';
+import { Rollout } from './rollout.ts';
+import { type Change, type ConfigurationStore, policyChangesIn, type StoredRecord, type StoreState } from './store.ts';
 
 const VERSION_MAX_AGE_MS = 250;
 const SETTLE_POLL_MS = 100;
 const MAX_CONFLICTS = 50;
+
+type Decide = (policy: IndexedPolicy) => readonly Change[] | Promise<readonly Change[]>;
 
 /**
  * Keeps the stored configuration and the nodes' copies the same. Changes normally go from the store to the nodes, but
@@ -29,12 +34,13 @@ const MAX_CONFLICTS = 50;
  */
 export class Configuration {
   readonly store: ConfigurationStore;
+  readonly history: PolicyHistory;
+  readonly log: Log;
   readonly #bus: Bus;
-  readonly #directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>;
-  readonly #log: Log;
-  readonly #state: Cached<{ version: number; isSettled: boolean }>;
+  readonly #rollout: Rollout;
+  readonly #state: Cached<StoreState & { isSettled: boolean }>;
   readonly #updates = new Semaphore(1);
-  #policy: Policy | undefined;
+  #lastState: StoreState | undefined;
   #restoring: Promise<void> | undefined;
 
   constructor(
@@ -45,18 +51,20 @@ export class Configuration {
   ) {
     this.#bus = bus;
     this.store = store;
-    this.#directory = directory;
-    this.#log = log;
+    this.history = new PolicyHistory(store);
+    this.log = log;
+    this.#rollout = new Rollout(bus, directory);
     this.#state = new Cached(VERSION_MAX_AGE_MS, async () => {
       // Read the version first: if the store loses its data between the two reads, the second then shows it as
       // recovering.
-      const { version } = await store.state();
-      return { version, isSettled: !(await directory.isRecovering()) && !this.#restoring };
+      const state = await store.state();
+      void this.#checkForLostKeys(state);
+      return { ...state, isSettled: !(await directory.isRecovering()) && !this.#restoring };
     });
   }
 
   /** The policy as it is now. Waits out a recovery, for a few seconds at most. */
-  async policy(): Promise<Policy> {
+  async policy(): Promise<IndexedPolicy> {
     const wakeTimer = new WakeTimer();
     const deadlineMs = performance.now() + RECOVERY_MS + 2000;
     for (;;) {
@@ -69,8 +77,9 @@ export class Configuration {
   }
 
   /** A policy that may be a moment old, for uses where that does no harm. */
-  async recentPolicy(): Promise<Policy> {
-    return this.#policyAt((await this.#state.get()).version);
+  async recentPolicy(): Promise<IndexedPolicy> {
+    const { version } = await this.#state.get();
+    return (this.history.at(version) && this.history.latest) ?? this.history.refresh();
   }
 
   /**
@@ -80,9 +89,7 @@ export class Configuration {
   async compare(node: NodeStatus, heldVersion = 0, heldCreatedMs?: number): Promise<number | undefined> {
     let state = await this.#state.get();
     if (heldVersion > state.version) state = await this.#state.refresh();
-    const isForked =
-      heldVersion !== state.version &&
-      wasCreatedEarlier(heldCreatedMs, creationTimeOf(await this.#policyAt(state.version)));
+    const isForked = heldVersion !== state.version && wasCreatedEarlier(heldCreatedMs, state.createdMs);
     if (heldVersion <= state.version && !isForked) return state.isSettled ? state.version : undefined;
     this.#restoring ??= this.#restoreFrom(node).finally(() => {
       this.#restoring = undefined;
@@ -91,43 +98,68 @@ export class Configuration {
   }
 
   /**
-   * Writes the changes that `decide` returns for the current policy. Resolves once every node that answers has the
-   * result.
+   * Writes the changes that `decide` returns for the current policy, and takes them to the nodes. Resolves to the ids
+   * of the nodes that have not confirmed them.
    */
-  async update(decide: (policy: Policy) => readonly Change[] | Promise<readonly Change[]>): Promise<void> {
-    const version = await this.#updates.run(async () => {
+  async update(decide: Decide): Promise<string[]> {
+    const step = await this.write(async (policy) => [...creationChanges(policy), ...(await decide(policy))]);
+    announce(this.#bus, { type: 'configuration.changed' });
+    return step.changes.length > 0 ? this.#rollout.run(step.version, step) : [];
+  }
+
+  /** Writes what `decide` returns, and tells nobody. If the policy changes meanwhile, `decide` is asked again. */
+  write(decide: Decide): Promise<PolicyStep> {
+    return this.#updates.run(async () => {
       for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
         const policy = await this.policy();
-        const written = await this.store.write([...creationChanges(policy), ...(await decide(policy))], policy.version);
-        if (written !== undefined) return written;
+        const changes = await decide(policy);
+        const version = changes.length > 0 ? await this.store.write(changes, policy.version) : policy.version;
+        if (version !== undefined) return { from: policy.version, version, changes: policyChangesIn(changes) };
       }
       throw new Unavailable('too many changes are being made at once');
     });
-    announce(this.#bus, { type: 'configuration.changed' });
-    // A node that misses this learns of it with its next heartbeat.
-    await askNodes(this.#bus, await this.#directory.nodes().catch(() => []), messages.syncPolicy, { version });
   }
 
-  async #policyAt(version: number): Promise<Policy> {
-    if (this.#policy?.version !== version) this.#policy = (await this.store.readPolicy()) as Policy;
-    return this.#policy;
+  /** The ids of the nodes that do not confirm the policy as it is now. */
+  async unconfirmed(): Promise<string[]> {
+    return this.#rollout.run((await this.policy()).version);
+  }
+
+  async #policyAt(version: number): Promise<IndexedPolicy> {
+    const { latest } = this.history;
+    return latest?.version === version ? latest : this.history.refresh();
+  }
+
+  /** Nodes hold no keys, so only control can see that the store has gone back to before some were made. */
+  async #checkForLostKeys(state: StoreState): Promise<void> {
+    const last = this.#lastState;
+    this.#lastState = state;
+    if (state.version !== last?.version || state.revision >= last.revision) return;
+    try {
+      await this.store.noteLoss();
+      announce(this.#bus, { type: 'configuration.lost' });
+      this.log.error({}, 'the store has lost the latest publish keys, which need a backup or must be made anew');
+    } catch {
+      // The next read of the state tries again.
+      this.#lastState = last;
+    }
   }
 
   async #restoreFrom(node: NodeStatus): Promise<void> {
     try {
       const held = await fetchPolicy(this.#bus, node);
-      const stored = (await this.store.readPolicy()) as Policy;
+      const stored = await this.store.readPolicy();
       const policy = wasCreatedEarlier(creationTimeOf(held), creationTimeOf(stored))
         ? mergeAfterLoss(held, stored)
         : held;
       if (!(await this.store.restore(policy))) return;
       announce(this.#bus, { type: 'configuration.lost', node: node.id });
-      this.#log.error(
+      this.log.error(
         { peer: node.id, version: policy.version },
         "the store had lost configuration; a node's copy has been put back, but publish keys need a backup or must be made anew",
       );
     } catch (error) {
-      this.#log.error({ peer: node.id, error }, 'the store has lost configuration, and putting it back failed');
+      this.log.error({ peer: node.id, error }, 'the store has lost configuration, and putting it back failed');
     }
   }
 }

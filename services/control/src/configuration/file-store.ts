@@ -1,4 +1,13 @@
 import { readFile } from 'node:fs/promises';
+import {
+  creationTimeOf,
+  type ListRange,
+  POLICY_COLLECTIONS,
+  type Policy,
+  type PolicyCollection,
+  type PolicyStep,
+  RecordList,
+} from '@headwater/cluster';
 import { Semaphore, StartError, writeFileAtomically } from '@headwater/runtime';
 import { Unavailable } from '../unavailable.ts';
 import {
@@ -6,9 +15,9 @@ import {
   type Collection,
   type ConfigurationStore,
   FORMAT,
+  type KeyRecord,
   newerFormat,
-  POLICY_COLLECTIONS,
-  type PolicyRecords,
+  policyChangesIn,
   type StoredRecord,
 } from './store.ts';
 
@@ -16,17 +25,25 @@ import {
 interface Content {
   readonly format: number;
   readonly version: number;
+  /** Release 0.1.0 raises only the version. */
+  readonly revision?: number;
   readonly lostAtMs?: number | undefined;
   readonly collections: Partial<Record<Collection, readonly StoredRecord[]>>;
 }
 
 const EMPTY: Content = { format: FORMAT, version: 0, collections: {} };
+const KEPT_STEPS = 20;
+
+const revisionOf = ({ version, revision = 0 }: Content) => Math.max(version, revision);
+const keysOf = ({ collections }: Content) => RecordList.of((collections.keys ?? []) as KeyRecord[]);
 
 /** The configuration of `headwater serve`: one JSON file, rewritten whole. A change takes effect once it is on disk. */
 export class FileConfigurationStore implements ConfigurationStore {
   readonly #file: string | undefined;
   readonly #writes = new Semaphore(1);
   #content: Content;
+  #keys: RecordList<KeyRecord>;
+  #steps: PolicyStep[] = [];
 
   /** Throws a `StartError` for a file that it cannot use, rather than start with every stream unprotected. */
   static async open(file: string): Promise<FileConfigurationStore> {
@@ -50,66 +67,92 @@ export class FileConfigurationStore implements ConfigurationStore {
   constructor(file?: string, content = EMPTY) {
     this.#file = file;
     this.#content = content;
+    this.#keys = keysOf(content);
   }
 
   async state() {
-    return { version: this.#content.version, lostAtMs: this.#content.lostAtMs };
+    const { version, lostAtMs } = this.#content;
+    return { version, revision: revisionOf(this.#content), createdMs: creationTimeOf(this.#policy()), lostAtMs };
   }
 
-  async readPolicy() {
-    const { version, collections } = this.#content;
-    const records = Object.fromEntries(POLICY_COLLECTIONS.map((name) => [name, collections[name] ?? []]));
-    return { version, ...(records as PolicyRecords) };
+  async readPolicy(): Promise<Policy> {
+    return this.#policy();
   }
 
-  async get(collection: Collection, id: string): Promise<StoredRecord | undefined> {
-    return this.#content.collections[collection]?.find((record) => record.id === id);
+  async *scan(collection: PolicyCollection): AsyncIterable<readonly StoredRecord[]> {
+    yield this.#policy()[collection];
   }
 
-  async list(collection: Collection): Promise<StoredRecord[]> {
-    return [...(this.#content.collections[collection] ?? [])];
+  async stepsAfter(from: number) {
+    return { version: this.#content.version, steps: this.#steps.filter(({ version }) => version > from) };
   }
 
-  async write(changes: readonly Change[], ifVersion?: number): Promise<number | undefined> {
-    const written = await this.#change((content) => {
+  async getKey(id: string): Promise<KeyRecord | undefined> {
+    return this.#keys.get(id);
+  }
+
+  async listKeys(range: ListRange): Promise<KeyRecord[]> {
+    return this.#keys.range(range);
+  }
+
+  write(changes: readonly Change[], ifVersion?: number): Promise<number | undefined> {
+    return this.#writes.run(async () => {
+      const content = this.#content;
       if (ifVersion !== undefined && ifVersion !== content.version) return undefined;
       const collections = { ...content.collections };
+      let keys = this.#keys;
       for (const { collection, id, record } of changes) {
-        const others = collections[collection]?.filter((held) => held.id !== id) ?? [];
-        collections[collection] = record ? [...others, record] : others;
+        if (collection === 'keys') {
+          keys = keys.with(id, record as KeyRecord | undefined);
+        } else {
+          const others = collections[collection]?.filter((held) => held.id !== id) ?? [];
+          collections[collection] = record ? [...others, record] : others;
+        }
       }
-      return { ...content, collections, version: Math.max(content.version + 1, Date.now()) };
+      const revision = Math.max(revisionOf(content) + 1, Date.now());
+      const step = { from: content.version, version: revision, changes: policyChangesIn(changes) };
+      const version = step.changes.length > 0 ? revision : content.version;
+      await this.#save({ ...content, collections: { ...collections, keys: keys.toArray() }, version, revision });
+      this.#keys = keys;
+      if (step.changes.length > 0) this.#steps = [...this.#steps, step].slice(-KEPT_STEPS);
+      return version;
     });
-    return written?.version;
   }
 
-  async restore({ version, ...records }: { version: number } & PolicyRecords): Promise<boolean> {
-    const written = await this.#change((content) => {
-      if (version <= content.version) return undefined;
-      const keys = content.collections.keys?.filter((key) => !records.revokedKeys.some(({ id }) => id === key.id));
-      return { ...content, collections: { ...records, keys }, version, lostAtMs: Date.now() };
-    });
-    return written !== undefined;
-  }
-
-  async acknowledgeLoss(): Promise<void> {
-    await this.#change((content) => ({ ...content, lostAtMs: undefined }));
-  }
-
-  #change(change: (content: Content) => Content | undefined): Promise<Content | undefined> {
+  restore({ version, ...records }: Policy): Promise<boolean> {
     return this.#writes.run(async () => {
-      const next = change(this.#content);
-      if (next && this.#file) await this.#save(this.#file, next);
-      this.#content = next ?? this.#content;
-      return next;
+      if (version <= this.#content.version) return false;
+      const revoked = new Set(records.revokedKeys.map(({ id }) => id));
+      const keys = this.#keys.toArray().filter(({ id }) => !revoked.has(id));
+      await this.#save({ ...this.#content, collections: { ...records, keys }, version, lostAtMs: Date.now() });
+      this.#keys = keysOf(this.#content);
+      return true;
     });
   }
 
-  async #save(file: string, content: Content): Promise<void> {
-    const { version } = await (await FileConfigurationStore.open(file)).state();
-    if (version > this.#content.version) {
-      throw new Unavailable(`another process has changed ${file}; give each its own dataDir, and restart this one`);
+  noteLoss(): Promise<void> {
+    return this.#writes.run(() => this.#save({ ...this.#content, lostAtMs: Date.now() }));
+  }
+
+  acknowledgeLoss(): Promise<void> {
+    return this.#writes.run(() => this.#save({ ...this.#content, lostAtMs: undefined }));
+  }
+
+  #policy(): Policy {
+    const { version, collections } = this.#content;
+    const records = Object.fromEntries(POLICY_COLLECTIONS.map((name) => [name, collections[name] ?? []]));
+    return { version, ...records } as Policy;
+  }
+
+  async #save(content: Content): Promise<void> {
+    const file = this.#file;
+    if (file) {
+      const { revision } = await (await FileConfigurationStore.open(file)).state();
+      if (revision > revisionOf(this.#content)) {
+        throw new Unavailable(`another process has changed ${file}; give each its own dataDir, and restart this one`);
+      }
+      await writeFileAtomically(file, `${JSON.stringify(content, undefined, 2)}\n`);
     }
-    await writeFileAtomically(file, `${JSON.stringify(content, undefined, 2)}\n`);
+    this.#content = content;
   }
 }

@@ -1,63 +1,35 @@
-/**
- * The configuration in Redis.
- *
- *   headwater:configuration               hash   format, version, lostAtMs
- *   headwater:configuration:<collection>  hash   id -> record, as JSON
- */
+import { type ListRange, POLICY_COLLECTIONS, type Policy, type PolicyCollection } from '@headwater/cluster';
 import type { RedisConnection } from '../redis/connection.ts';
+import { coalesced } from './coalesced.ts';
+import { SCAN_RECORDS, type ScriptName, STATE, scriptOf } from './redis-scripts.ts';
 import {
   type Change,
-  type Collection,
   type ConfigurationStore,
   FORMAT,
+  type KeyRecord,
   newerFormat,
-  POLICY_COLLECTIONS,
-  type PolicyRecords,
+  policyChangesIn,
   type StoredRecord,
 } from './store.ts';
 
-const STATE = 'headwater:configuration';
-
-const PRELUDE = `
-local time = redis.call('TIME')
-local now = time[1] * 1000 + math.floor(time[2] / 1000)
-local version = tonumber(redis.call('HGET', '${STATE}', 'version')) or 0
-local policy_collections = { ${POLICY_COLLECTIONS.map((name) => `'${name}'`).join(', ')} }
-
--- After the first argument come triples of collection, id and record. An empty record deletes.
-local function apply(new_version)
-  for i = 2, #ARGV, 3 do
-    local key = '${STATE}:' .. ARGV[i]
-    if ARGV[i + 2] == '' then redis.call('HDEL', key, ARGV[i + 1]) else redis.call('HSET', key, ARGV[i + 1], ARGV[i + 2]) end
-  end
-  redis.call('HSET', '${STATE}', 'format', ${FORMAT}, 'version', string.format('%.0f', new_version))
-  return new_version
-end
-`;
-
-const SCRIPTS = {
-  read: `
-    local result = { version }
-    for i, name in ipairs(policy_collections) do result[i + 1] = redis.call('HVALS', '${STATE}:' .. name) end
-    return result`,
-  write: `
-    if ARGV[1] ~= '' and tonumber(ARGV[1]) ~= version then return false end
-    return apply(math.max(version + 1, now))`,
-  restore: `
-    if tonumber(ARGV[1]) <= version then return false end
-    for _, name in ipairs(policy_collections) do redis.call('DEL', '${STATE}:' .. name) end
-    redis.call('HSET', '${STATE}', 'lostAtMs', string.format('%.0f', now))
-    return apply(tonumber(ARGV[1]))`,
-};
-
-const parse = (json: string): StoredRecord => JSON.parse(json);
+const parse = (json: string) => JSON.parse(json);
 
 function toArguments(changes: readonly Change[]): string[] {
   return changes.flatMap(({ collection, id, record }) => [collection, id, record ? JSON.stringify(record) : '']);
 }
 
+/** The configuration that control's replicas share. Heartbeats use the same connection, so it reads in small pieces. */
 export class RedisConfigurationStore implements ConfigurationStore {
   readonly #redis: RedisConnection;
+
+  /** Adds the keys that release 0.1.0 has made to the indexes. */
+  readonly #completeIndex = coalesced(async () => {
+    const version = await this.#run<number | null>('checkIndex');
+    if (version === null) return;
+    let cursor = '0';
+    do cursor = await this.#run<string>('index', [cursor, version]);
+    while (cursor !== '0');
+  });
 
   /** Make it before any other store, so that the format is checked before anything is written. */
   constructor(redis: RedisConnection) {
@@ -70,30 +42,56 @@ export class RedisConfigurationStore implements ConfigurationStore {
   }
 
   async state() {
-    const [version, lostAtMs] = await this.#redis.use((client) => client.hmget(STATE, 'version', 'lostAtMs'));
-    return { version: Number(version), lostAtMs: lostAtMs ? Number(lostAtMs) : undefined };
+    const [version, revision, lostAtMs, lineage] = await this.#run<[number, number, number, string?]>('state');
+    return { version, revision, createdMs: lineage && parse(lineage).startedAtMs, lostAtMs: lostAtMs || undefined };
   }
 
-  async readPolicy() {
-    const [version, ...lists] = await this.#run<[number, ...string[][]]>('read', []);
+  async readPolicy(): Promise<Policy> {
+    const [version, ...lists] = await this.#run<[number, ...string[][]]>('read');
     const records = Object.fromEntries(POLICY_COLLECTIONS.map((name, index) => [name, lists[index]?.map(parse)]));
-    return { version, ...(records as unknown as PolicyRecords) };
+    return { version, ...records } as Policy;
   }
 
-  async get(collection: Collection, id: string): Promise<StoredRecord | undefined> {
-    const json = await this.#redis.use((client) => client.hget(`${STATE}:${collection}`, id));
+  async *scan(collection: PolicyCollection): AsyncIterable<StoredRecord[]> {
+    let cursor = '0';
+    do {
+      const [next, fields] = await this.#redis.use((client) =>
+        client.hscan(`${STATE}:${collection}`, cursor, 'COUNT', SCAN_RECORDS),
+      );
+      yield fields.filter((_, index) => index % 2 === 1).map(parse);
+      cursor = next;
+    } while (cursor !== '0');
+  }
+
+  async stepsAfter(from: number) {
+    const [version, steps] = await this.#run<[number, string[]]>('steps', [from]);
+    return { version, steps: steps.map(parse) };
+  }
+
+  async getKey(id: string): Promise<KeyRecord | undefined> {
+    const json = await this.#redis.use((client) => client.hget(`${STATE}:keys`, id));
     return json === null ? undefined : parse(json);
   }
 
-  async list(collection: Collection): Promise<StoredRecord[]> {
-    return (await this.#redis.use((client) => client.hvals(`${STATE}:${collection}`))).map(parse);
+  async listKeys({ path, after = '', limit }: ListRange & { limit: number }): Promise<KeyRecord[]> {
+    await this.#completeIndex();
+    const prefix = path === undefined ? '' : `${path}\0`;
+    const keys: KeyRecord[] = [];
+    for (let from: string | null = after; from !== null && keys.length < limit; ) {
+      const count = Math.min(limit - keys.length, SCAN_RECORDS);
+      const [records, last]: [string[], string | null] = await this.#run('listKeys', [prefix, from, count]);
+      keys.push(...records.map(parse));
+      from = last;
+    }
+    return keys;
   }
 
   async write(changes: readonly Change[], ifVersion?: number): Promise<number | undefined> {
-    return (await this.#run<number | null>('write', [ifVersion ?? '', ...toArguments(changes)])) ?? undefined;
+    const args = [ifVersion ?? '', JSON.stringify(policyChangesIn(changes)), ...toArguments(changes)];
+    return (await this.#run<number | null>('write', args)) ?? undefined;
   }
 
-  async restore(policy: { version: number } & PolicyRecords): Promise<boolean> {
+  async restore(policy: Policy): Promise<boolean> {
     const changes: Change[] = [
       ...POLICY_COLLECTIONS.flatMap((collection) =>
         policy[collection].map((record) => ({ collection, id: record.id, record })),
@@ -103,11 +101,15 @@ export class RedisConfigurationStore implements ConfigurationStore {
     return (await this.#run('restore', [policy.version, ...toArguments(changes)])) !== null;
   }
 
+  async noteLoss(): Promise<void> {
+    await this.#run('noteLoss');
+  }
+
   async acknowledgeLoss(): Promise<void> {
     await this.#redis.use((client) => client.hdel(STATE, 'lostAtMs'));
   }
 
-  #run<Result>(name: keyof typeof SCRIPTS, args: readonly (string | number)[]): Promise<Result> {
-    return this.#redis.runScript(`configuration_${name}`, () => PRELUDE + SCRIPTS[name], args);
+  #run<Result>(name: ScriptName, args: readonly (string | number)[] = []): Promise<Result> {
+    return this.#redis.runScript(`configuration_${name}`, () => scriptOf(name), args);
   }
 }

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { AppPolicy, type Policy, RecordingPolicy, Webhooks } from '@headwater/cluster';
+import { AppPolicy, type IndexedPolicy, type Policy, RecordingPolicy, Webhooks } from '@headwater/cluster';
 import { parseRange, redactUrl } from '@headwater/runtime';
+import type { FastifyReply } from 'fastify';
 import { Type } from 'typebox';
 import type { Api, ApiContext } from '../context.ts';
 import { NoContent, requirePath, requireUrl } from '../fields.ts';
-import { Page, pageById, pageParameters } from '../paging.ts';
+import { Page, pageParameters, readPage } from '../paging.ts';
 import { invalidField, Problem } from '../problem.ts';
+import { nameUnconfirmed, UNCONFIRMED } from '../unconfirmed.ts';
 import { Strict } from '../validation.ts';
 
 type AppRecord = Policy['apps'][number];
@@ -22,13 +24,13 @@ const body = Strict({
 const params = Strict({ app: Type.String({ description: 'The first segment of a path, such as live.' }) });
 
 export function addAppRoutes(api: Api, { configuration, settings }: ApiContext): void {
-  async function save(id: string, given: AppPolicy, keepsTheRest: boolean) {
+  async function save(id: string, given: AppPolicy, keepsTheRest: boolean, reply: FastifyReply) {
     if (requirePath(id, settings, 'app').includes('/')) throw invalidField('app', 'must be one segment, with no "/"');
     check(given);
     const madeSecret = randomBytes(24).toString('hex');
     let record: AppRecord = { id };
-    await configuration.update(({ apps }) => {
-      const before = apps.find((app) => app.id === id);
+    const unconfirmed = await configuration.update(({ lists }) => {
+      const before = lists.apps.get(id);
       const kept = keepsTheRest ? before : undefined;
       record = { ...kept, ...given, id };
       if (given.recording) record.recording = { ...kept?.recording, ...given.recording };
@@ -37,6 +39,7 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
       }
       return [{ collection: 'apps', id, record }];
     });
+    nameUnconfirmed(reply, unconfirmed);
     const view = viewOf(record);
     return record.webhooks?.secret === madeSecret
       ? { ...view, webhooks: { ...view.webhooks, secret: madeSecret } }
@@ -53,7 +56,7 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
       },
     },
     async ({ query }) => {
-      const page = pageById((await configuration.policy()).apps, query);
+      const page = await readPage(query, async (range) => (await configuration.policy()).lists.apps.range(range));
       return { ...page, items: page.items.map(viewOf) };
     },
   );
@@ -64,26 +67,36 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
   );
   api.put(
     '/v1/apps/:app',
-    { schema: { summary: "Replace an app's policy", params, body, response: { 200: App } } },
-    (request) => save(request.params.app, request.body, false),
+    { schema: { summary: "Replace an app's policy", description: UNCONFIRMED, params, body, response: { 200: App } } },
+    (request, reply) => save(request.params.app, request.body, false, reply),
   );
   api.patch(
     '/v1/apps/:app',
-    { schema: { summary: "Change the given fields of an app's policy", params, body, response: { 200: App } } },
-    (request) => save(request.params.app, request.body, true),
+    {
+      schema: {
+        summary: "Change the given fields of an app's policy",
+        description: UNCONFIRMED,
+        params,
+        body,
+        response: { 200: App },
+      },
+    },
+    (request, reply) => save(request.params.app, request.body, true, reply),
   );
   api.delete(
     '/v1/apps/:app',
-    { schema: { summary: "Remove an app's policy", params, response: NoContent } },
+    { schema: { summary: "Remove an app's policy", description: UNCONFIRMED, params, response: NoContent } },
     async (request, reply) => {
-      await configuration.update((policy) => [{ collection: 'apps', id: find(policy, request.params.app).id }]);
-      return reply.code(204).send(null);
+      const unconfirmed = await configuration.update((policy) => [
+        { collection: 'apps', id: find(policy, request.params.app).id },
+      ]);
+      return nameUnconfirmed(reply, unconfirmed).code(204).send(null);
     },
   );
 }
 
-function find({ apps }: Policy, id: string): AppRecord {
-  const app = apps.find((candidate) => candidate.id === id);
+function find({ lists }: IndexedPolicy, id: string): AppRecord {
+  const app = lists.apps.get(id);
   if (!app) throw new Problem(404, 'this app has no policy of its own', 'app');
   return app;
 }

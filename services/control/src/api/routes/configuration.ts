@@ -9,14 +9,27 @@ const State = Type.Object({
   ),
 });
 
-export function addConfigurationRoutes(api: Api, { configuration: { store } }: ApiContext): void {
+const Unconfirmed = Type.Object({
+  nodes: Type.Array(Type.String(), {
+    description: 'Empty if it is in force everywhere; * if the nodes cannot be listed.',
+  }),
+});
+
+export function addConfigurationRoutes(api: Api, { configuration }: ApiContext): void {
+  const { store } = configuration;
   api.get(
     '/v1/configuration',
     { schema: { summary: 'Show the state of the stored configuration', response: { 200: State } } },
     async () => {
-      const { version, lostAtMs } = await store.state();
-      return { version, lostAt: lostAtMs === undefined ? undefined : new Date(lostAtMs).toISOString() };
+      const { revision, lostAtMs } = await store.state();
+      return { version: revision, lostAt: lostAtMs === undefined ? undefined : new Date(lostAtMs).toISOString() };
     },
+  );
+
+  api.get(
+    '/v1/configuration/unconfirmed',
+    { schema: { summary: 'Name the nodes that do not confirm the present policy', response: { 200: Unconfirmed } } },
+    async () => ({ nodes: await configuration.unconfirmed() }),
   );
 
   api.post(

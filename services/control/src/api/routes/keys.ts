@@ -1,10 +1,11 @@
 import { keyIdOf } from '@headwater/cluster';
 import { Type } from 'typebox';
-import type { KeyRecord } from '../../configuration/keys.ts';
+import type { KeyRecord } from '../../configuration/store.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ById, ByPath, NoContent, requirePath, StreamPath } from '../fields.ts';
-import { Page, pageById, pageParameters } from '../paging.ts';
+import { Page, pageParameters, readPage } from '../paging.ts';
 import { Problem } from '../problem.ts';
+import { nameUnconfirmed, UNCONFIRMED } from '../unconfirmed.ts';
 import { Strict } from '../validation.ts';
 
 const Key = Type.Object({ id: Type.String(), path: Type.String(), createdAt: Type.String() });
@@ -18,8 +19,8 @@ export function addKeyRoutes(api: Api, { keys, settings }: ApiContext): void {
     '/v1/keys',
     { schema: { summary: 'List publish keys', querystring, response: { 200: Page(Key) } } },
     async ({ query }) => {
-      const matching = (await keys.list()).filter(({ path }) => (query.path ?? path) === path);
-      return pageById(matching.map(viewOf), query);
+      const page = await readPage(query, (range) => keys.list(range));
+      return { ...page, items: page.items.map(viewOf) };
     },
   );
 
@@ -34,12 +35,20 @@ export function addKeyRoutes(api: Api, { keys, settings }: ApiContext): void {
 
   api.delete(
     '/v1/keys/:id',
-    { schema: { summary: 'Revoke a publish key, and end its publish', params: ById, response: NoContent } },
+    {
+      schema: {
+        summary: 'Revoke a publish key, and end its publish',
+        description: UNCONFIRMED,
+        params: ById,
+        response: NoContent,
+      },
+    },
     async ({ params }, reply) => {
       const id = keyIdOf(params.id) ?? params.id;
       if (!(await keys.get(id))) throw new Problem(404, 'there is no key with this id', 'id');
-      await keys.revoke(id);
-      return reply.code(204).send(null);
+      return nameUnconfirmed(reply, await keys.revoke(id))
+        .code(204)
+        .send(null);
     },
   );
 }

@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { parseCameraUrl } from '@headwater/baichuan';
-import { messages, RelayReport, type Restream, type Source } from '@headwater/cluster';
+import { type IndexedPolicy, messages, RelayReport, type Restream, type Source } from '@headwater/cluster';
 import { messageOf, redactUrl } from '@headwater/runtime';
 import { Type } from 'typebox';
 import { askNodes, originsIn } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ById, NoContent, requirePath, requireUrl, StreamPath } from '../fields.ts';
-import { GatheredPage, pageById, pageParameters } from '../paging.ts';
+import { GatheredPage, pageParameters, readPage } from '../paging.ts';
 import { invalidField, Problem } from '../problem.ts';
+import { nameUnconfirmed, UNCONFIRMED } from '../unconfirmed.ts';
 import { Strict } from '../validation.ts';
 
 type RelayRecord = Restream | Source;
@@ -44,6 +45,7 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
     {
       schema: {
         summary: 'Push a stream to another service',
+        description: UNCONFIRMED,
         body: Strict({ path: StreamPath, url }),
         response: { 201: Relay },
       },
@@ -51,12 +53,14 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
     async ({ body }, reply) => {
       checkRelayUrl(body.url, 'restreams');
       const record: Restream = recordOf(body);
-      await configuration.update(({ restreams }) => {
-        const isRepeat = restreams.some((other) => other.path === record.path && other.url === record.url);
+      const unconfirmed = await configuration.update(({ lists }) => {
+        const isRepeat = lists.restreams.range({ path: record.path }).some((other) => other.url === record.url);
         if (isRepeat) throw new Problem(409, 'this path is already pushed to this url', 'url');
         return [{ collection: 'restreams', id: record.id, record }];
       });
-      return reply.code(201).send(await describeOne(context, record));
+      return nameUnconfirmed(reply, unconfirmed)
+        .code(201)
+        .send(await describeNew(context, record));
     },
   );
 
@@ -65,6 +69,7 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
     {
       schema: {
         summary: 'Pull a stream in from outside',
+        description: UNCONFIRMED,
         body: Strict({ path: StreamPath, url, onDemand }),
         response: { 201: Relay },
       },
@@ -72,13 +77,15 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
     async ({ body }, reply) => {
       checkRelayUrl(body.url, 'sources');
       const record: Source = { ...recordOf(body), onDemand: body.onDemand ?? false };
-      await configuration.update(({ sources }) => {
-        if (sources.some((other) => other.path === record.path)) {
+      const unconfirmed = await configuration.update(({ lists }) => {
+        if (lists.sources.range({ path: record.path }).length > 0) {
           throw new Problem(409, 'this path already has a source', 'path');
         }
         return [{ collection: 'sources', id: record.id, record }];
       });
-      return reply.code(201).send(await describeOne(context, record));
+      return nameUnconfirmed(reply, unconfirmed)
+        .code(201)
+        .send(await describeNew(context, record));
     },
   );
 
@@ -89,8 +96,8 @@ export function addRelayRoutes(api: Api, context: ApiContext): void {
 function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams' | 'sources'): void {
   const { configuration } = context;
   const noun = collection.slice(0, -1);
-  const find = (records: readonly RelayRecord[], id: string) => {
-    const record = records.find((candidate) => candidate.id === id);
+  const find = ({ lists }: IndexedPolicy, id: string) => {
+    const record = lists[collection].get(id);
     if (!record) throw new Problem(404, `there is no ${noun} with this id`, 'id');
     return record;
   };
@@ -100,23 +107,23 @@ function addReadAndRemove(api: Api, context: ApiContext, collection: 'restreams'
     `/v1/${collection}`,
     { schema: { summary: `List ${collection}`, querystring, response: { 200: GatheredPage(Relay) } } },
     async ({ query }) => {
-      const records: readonly RelayRecord[] = (await configuration.policy())[collection];
-      const matching = records.filter(({ path }) => (query.path ?? path) === path);
-      const page = pageById(matching, query);
+      const page = await readPage<RelayRecord>(query, async (range) =>
+        (await configuration.policy()).lists[collection].range(range),
+      );
       return { ...page, ...(await describe(context, page.items)) };
     },
   );
   api.get(
     `/v1/${collection}/:id`,
     { schema: { summary: `Show a ${noun}`, params: ById, response: { 200: Relay } } },
-    async ({ params }) => describeOne(context, find((await configuration.policy())[collection], params.id)),
+    async ({ params }) => describeOne(context, find(await configuration.policy(), params.id)),
   );
   api.delete(
     `/v1/${collection}/:id`,
-    { schema: { summary: `Remove a ${noun}`, params: ById, response: NoContent } },
+    { schema: { summary: `Remove a ${noun}`, description: UNCONFIRMED, params: ById, response: NoContent } },
     async ({ params }, reply) => {
-      await configuration.update((policy) => [{ collection, id: find(policy[collection], params.id).id }]);
-      return reply.code(204).send(null);
+      const unconfirmed = await configuration.update((policy) => [{ collection, id: find(policy, params.id).id }]);
+      return nameUnconfirmed(reply, unconfirmed).code(204).send(null);
     },
   );
 }
@@ -144,6 +151,13 @@ async function describe(context: ApiContext, records: readonly RelayRecord[]) {
 
 async function describeOne(context: ApiContext, record: RelayRecord) {
   return viewOf(record, (await askOrigins(context, [record])).reports);
+}
+
+/** A new relay has no past on other origins, so only its path's owner is asked. It is stored whether or not that works. */
+async function describeNew({ bus, directory }: ApiContext, record: RelayRecord) {
+  const owner = (await directory.lookup(record.path).catch(() => undefined))?.owner;
+  const { replies } = await askNodes(bus, owner ? [owner] : [], messages.describeRelays, { ids: [record.id] });
+  return viewOf(record, replies[0]?.reply.relays ?? []);
 }
 
 const SCHEMES = { restreams: ['rtmp', 'rtmps'], sources: ['rtmp', 'rtmps', 'baichuan'] };

@@ -2,6 +2,7 @@ import { PlayTokens } from '@headwater/cluster';
 import { Type } from 'typebox';
 import type { Api, ApiContext } from '../context.ts';
 import { NoContent, requirePath, StreamPath } from '../fields.ts';
+import { nameUnconfirmed, UNCONFIRMED } from '../unconfirmed.ts';
 import { Strict } from '../validation.ts';
 
 const DEFAULT_SECONDS = 3600;
@@ -38,18 +39,18 @@ export function addTokenRoutes(api: Api, { configuration, settings, secrets }: A
     {
       schema: {
         summary: 'Sign play tokens with a new key',
-        description: 'Tokens of the key before stay valid until they expire, or until the next rotation.',
+        description: `Tokens of the key before stay valid until they expire, or until the next rotation. ${UNCONFIRMED}`,
         body: Strict({ revoke }),
         response: NoContent,
       },
     },
     async ({ body }, reply) => {
-      await configuration.update(({ tokenKeys: [keys] }) => {
+      const unconfirmed = await configuration.update(({ tokenKeys: [keys] }) => {
         const before = keys?.current ?? 0;
         const record = { id: 'generations', current: before + 1, oldest: body.revoke ? before + 1 : before };
         return [{ collection: 'tokenKeys', id: record.id, record }];
       });
-      return reply.code(204).send(null);
+      return nameUnconfirmed(reply, unconfirmed).code(204).send(null);
     },
   );
 }
