@@ -105,7 +105,7 @@ importers:
         specifier: ^6.3.1
         version: 6.3.1
       nats:
-        specifier: ^2.29.3
+        specifier: 2.29.3
         version: 2.29.3
       typebox:
         specifier: ^1.4.7

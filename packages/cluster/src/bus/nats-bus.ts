@@ -1,95 +1,46 @@
-import { type Log, RetryLog, WakeTimer } from '@headwater/runtime';
-import {
-  type ConnectionOptions,
-  connect,
-  credsAuthenticator,
-  DebugEvents,
-  ErrorCode,
-  Events,
-  type Msg,
-  type NatsConnection,
-  type NatsError,
-  type Subscription,
-} from 'nats';
+import { type Log, RetryLog } from '@headwater/runtime';
+import { ErrorCode, type Msg, type NatsConnection, type NatsError, type Subscription } from 'nats';
 import { allowanceMs } from '../timing.ts';
 import { type Bus, BusError, type ServeOptions, withinTime } from './bus.ts';
+import type { Connection } from './nats-connection.ts';
+import { failureAt, HEARTBEAT_SUBJECT, NatsDialer, type NatsOptions } from './nats-dialer.ts';
+import { addressOf } from './nats-servers.ts';
 import { Pinger } from './pinger.ts';
-
-interface NatsOptions {
-  /** `nats://` or `tls://`. The first credentials found (`user:password@` or `token@`) are used for every server. */
-  readonly urls: readonly string[];
-  /** Shown in the server's monitoring. */
-  readonly name: string;
-  /** The content of a credentials file. */
-  readonly creds?: string | undefined;
-  /** PEM contents. */
-  readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
-}
-
-/**
- * Splits URLs into servers, credentials and TLS options. The client needs them apart, and would show a URL's password
- * in errors.
- */
-function splitUrls({ urls, tls = {} }: NatsOptions) {
-  const parsed = urls.map((url) => new URL(url));
-  const { username = '', password = '' } = parsed.find((url) => url.username) ?? {};
-  const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
-  const needsTls = parsed.some((url) => url.protocol === 'tls:') || Object.values(tls).some(Boolean);
-  return {
-    servers: parsed.map((url) => url.host),
-    ...(user && (pass ? { user, pass } : { token: user })),
-    ...(needsTls && { tls }),
-  };
-}
 
 interface Subscriber {
   readonly subject: string;
   readonly queue: string | undefined;
-  readonly onMessage: (message: Msg) => void;
+  readonly onMessage: (message: Msg, connection: Connection) => void;
   subscription?: Subscription | undefined;
 }
 
-const RETRY_MS = 200;
 const CLOSE_MS = 2000;
-/** Short, so that a hung server is soon passed over for the next. */
-const CONNECT_MS = 2000;
-/** For a server whose distance is not known. Connecting takes three round trips, or up to five with TLS. */
-const PATIENT_CONNECT_MS = 6000;
-/** The route may have grown longer during an outage, so one reconnection attempt in this many is patient. */
-const PATIENT_EVERY = 2;
 
 /** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
 export class NatsBus implements Bus {
-  readonly #options: ConnectionOptions;
+  readonly #log: Log;
   readonly #retryLog: RetryLog;
+  readonly #dialer: NatsDialer;
   readonly #subscribers = new Set<Subscriber>();
+  readonly #asking = new Set<Promise<unknown>>();
   readonly #answering = new Set<Promise<unknown>>();
   readonly #reconnectListeners: (() => void)[] = [];
-  readonly #retry = new WakeTimer();
   readonly #pinger = new Pinger();
-  #connection: NatsConnection | undefined;
-  #connected = false;
+  readonly #closing = new AbortController();
+  #connection: Connection | undefined;
   #hasConnected = false;
-  #closed = false;
+  #isHeard: boolean | undefined;
 
   constructor(options: NatsOptions, log: Log) {
-    const target = splitUrls(options);
-    this.#retryLog = new RetryLog(log, `NATS at ${target.servers.join(', ')}`);
-    this.#options = {
-      ...target,
-      ...(options.creds && { authenticator: credsAuthenticator(Buffer.from(options.creds)) }),
-      name: options.name,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: RETRY_MS,
-      reconnectJitter: RETRY_MS / 2,
-      reconnectJitterTLS: RETRY_MS / 2,
-      noAsyncTraces: true,
-    };
+    this.#log = log;
+    this.#retryLog = new RetryLog(log, 'NATS');
+    this.#dialer = new NatsDialer(options, () => ({ roundTripMs: this.roundTripMs, isHeard: this.#isHeard }), log);
     void this.#stayConnected();
   }
 
+  /** The first connection is not used until its round trip is known, since every time limit depends on that. */
   get connected(): boolean {
-    return this.#connected;
+    return this.#connection !== undefined && this.#hasConnected;
   }
 
   get roundTripMs(): number {
@@ -97,15 +48,21 @@ export class NatsBus implements Bus {
   }
 
   get unusableReason(): string | undefined {
-    return this.#connected ? undefined : (this.#retryLog.description ?? 'NATS is not connected');
+    return this.connected ? undefined : (this.#retryLog.description ?? 'NATS is not connected');
   }
 
   async request(subject: string, payload: string, timeoutMs: number): Promise<string> {
-    const connection = this.#require(subject);
+    const asking = this.#require(subject).request(subject, payload, { timeout: this.#allowing(timeoutMs) });
+    this.#asking.add(asking);
     try {
-      return (await connection.request(subject, payload, { timeout: this.#allowing(timeoutMs) })).string();
+      const reply = await asking;
+      if (subject === HEARTBEAT_SUBJECT) this.#isHeard = true;
+      return reply.string();
     } catch (cause) {
+      if (subject === HEARTBEAT_SUBJECT) this.#isHeard = false;
       throw new BusError(reasonOf(cause as NatsError), subject, { cause });
+    } finally {
+      this.#asking.delete(asking);
     }
   }
 
@@ -121,11 +78,14 @@ export class NatsBus implements Bus {
   }
 
   publish(subject: string, payload: string): void {
-    if (this.#connected && !this.#connection?.isClosed()) this.#connection?.publish(subject, payload);
+    if (this.connected && !this.#connection?.client.isClosed()) this.#connection?.client.publish(subject, payload);
   }
 
   subscribe(subject: string, listener: (payload: string) => void): () => void {
-    return this.#listen(subject, undefined, (message) => listener(message.string()));
+    return this.#listen(subject, undefined, (message, connection) => {
+      // A connection that is being left may still bring what its successor brings too.
+      if (connection === this.#connection) listener(message.string());
+    });
   }
 
   async roundTrip(timeoutMs: number): Promise<void> {
@@ -139,19 +99,10 @@ export class NatsBus implements Bus {
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
-    this.#retry.wake();
+    this.#closing.abort();
     this.#pinger.stop();
-    if (this.#connected)
-      await withinTime(this.#finishWork(), 'closing', this.#allowing(CLOSE_MS)).catch(() => undefined);
-    this.#connected = false;
-    await this.#connection?.close();
-  }
-
-  async #finishWork(): Promise<void> {
-    await Promise.all([...this.#subscribers].map(({ subscription }) => subscription?.drain()));
-    await Promise.all(this.#answering);
-    await this.#connection?.flush();
+    if (this.#connection) await this.#leave(this.#connection, this.#subscriptions());
+    this.#connection = undefined;
   }
 
   #allowing(timeoutMs: number): number {
@@ -159,8 +110,8 @@ export class NatsBus implements Bus {
   }
 
   #require(subject: string): NatsConnection {
-    if (!this.#connected || !this.#connection) throw new BusError('disconnected', subject);
-    return this.#connection;
+    if (!this.connected || !this.#connection) throw new BusError('disconnected', subject);
+    return this.#connection.client;
   }
 
   #listen(subject: string, queue: string | undefined, onMessage: Subscriber['onMessage']): () => void {
@@ -174,77 +125,87 @@ export class NatsBus implements Bus {
   }
 
   #attach(subscriber: Subscriber): void {
-    if (!this.#connection || this.#connection.isClosed()) return;
-    subscriber.subscription = this.#connection.subscribe(subscriber.subject, {
+    const connection = this.#connection;
+    if (!connection || connection.client.isClosed()) return;
+    subscriber.subscription = connection.client.subscribe(subscriber.subject, {
       ...(subscriber.queue && { queue: subscriber.queue }),
-      callback: (error, message) => (error ? this.#retryLog.failed(error) : subscriber.onMessage(message)),
+      callback: (error, message) => {
+        if (error) return this.#retryLog.failed(error);
+        try {
+          subscriber.onMessage(message, connection);
+        } catch (err) {
+          // It would end the client's reading, and so cost every other subscriber the connection.
+          this.#log.error({ err }, `could not handle ${subscriber.subject}`);
+        }
+      },
     });
   }
 
-  /**
-   * The NATS client reconnects by itself, except after a failed first attempt or refused credentials. This loop covers
-   * those.
-   */
   async #stayConnected(): Promise<void> {
-    for (let timeout = CONNECT_MS; !this.#closed; timeout = PATIENT_CONNECT_MS) {
-      try {
-        const connection = await connect({ ...this.#options, timeout });
-        if (this.#closed) return await connection.close();
-        this.#connection = connection;
-        for (const subscriber of this.#subscribers) this.#attach(subscriber);
-        this.#useConnection(connection);
-        void this.#followStatus(connection);
-        const error = await connection.closed();
-        if (error) throw error;
-      } catch (error) {
-        this.#retryLog.failed(error);
-      }
-      this.#connected = false;
-      this.#pinger.stop();
-      if (!this.#closed) await this.#retry.sleep(RETRY_MS);
+    const { signal } = this.#closing;
+    const onFailure = (error: unknown) => this.#retryLog.failed(error, { quietly: signal.aborted });
+    let connection: Connection | undefined;
+    while (!signal.aborted) {
+      const better = connection && (await this.#findBetter(connection));
+      const next = better ?? (await this.#dialer.connect(connection, onFailure, signal));
+      if (!next || signal.aborted) return next?.drop();
+      const hasMissedEvents = !better || this.#isHeard === false;
+      if (connection && better) this.#move(connection, better);
+      else this.#use(next);
+      connection = next;
+      if (hasMissedEvents && this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
     }
   }
 
-  async #followStatus(connection: NatsConnection): Promise<void> {
-    let attempts = 0;
-    for await (const { type } of connection.status()) {
-      if (type === DebugEvents.Reconnecting) {
-        const isNextPatient = ++attempts % PATIENT_EVERY === PATIENT_EVERY - 1;
-        setConnectTimeout(connection, this.#allowing(isNextPatient ? PATIENT_CONNECT_MS : CONNECT_MS));
-      }
-      // After an attempt that timed out half way, the client reports the next connection twice.
-      if (type === Events.Reconnect && !this.#closed && !this.#connected) {
-        attempts = 0;
-        this.#useConnection(connection);
-      }
-      if (type === Events.Disconnect && !this.#closed) {
-        this.#connected = false;
-        this.#pinger.stop();
-        this.#retryLog.failed(new Error('the connection was lost'));
-      }
-    }
+  #move(from: Connection, to: Connection): void {
+    const why = this.#isHeard === false ? 'control can be reached there' : 'natsUrl has changed';
+    this.#log.info({ server: addressOf(to.server) }, `moving to a new connection to NATS: ${why}`);
+    const [subscriptions, replies] = [this.#subscriptions(), [...this.#asking]];
+    this.#use(to);
+    // The old subscriptions last until the new ones stand, so that no request finds nobody serving.
+    void this.#leave(from, subscriptions, Promise.allSettled([to.client.flush(), ...replies]));
   }
 
-  /** The first connection is not used until its round trip is known, since every time limit depends on that. */
-  #useConnection(connection: NatsConnection): void {
-    this.#pinger.start(connection, () => {
-      setConnectTimeout(connection, this.#allowing(CONNECT_MS));
-      if (!this.#connected) this.#setConnected();
-    });
-    if (this.#hasConnected) this.#setConnected();
+  #subscriptions(): Subscription[] {
+    return [...this.#subscribers].flatMap(({ subscription }) => subscription ?? []);
   }
 
-  #setConnected(): void {
-    this.#connected = true;
+  #use(connection: Connection): void {
+    this.#connection = connection;
     this.#retryLog.recovered();
-    if (this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
-    this.#hasConnected = true;
+    for (const subscriber of this.#subscribers) this.#attach(subscriber);
+    this.#pinger.start(connection, () => {
+      this.#hasConnected = true;
+    });
+    void connection.client.closed().then((error) => {
+      if (connection !== this.#connection) return;
+      this.#connection = undefined;
+      this.#pinger.stop();
+      this.#retryLog.failed(failureAt(connection.server, error), { quietly: this.#closing.signal.aborted });
+    });
   }
-}
 
-/** The client reads its options at each attempt to reconnect, but has no public way to change them. */
-function setConnectTimeout(connection: NatsConnection, timeoutMs: number): void {
-  (connection as NatsConnection & { options: ConnectionOptions }).options.timeout = timeoutMs;
+  /** Resolves to nothing when `connection` is lost, or the bus closes. */
+  async #findBetter(connection: Connection): Promise<Connection | undefined> {
+    const ended = new AbortController();
+    const end = () => ended.abort();
+    void connection.client.closed().then(end);
+    this.#closing.signal.addEventListener('abort', end, { signal: ended.signal });
+    return this.#dialer.findBetter(connection, ended.signal).finally(end);
+  }
+
+  /** Waits for `first`, ends the subscriptions, answers the requests that have arrived, and disconnects. */
+  async #leave({ client, drop }: Connection, subscriptions: Subscription[], first?: Promise<unknown>): Promise<void> {
+    const finishWork = async () => {
+      await first;
+      await Promise.allSettled(subscriptions.map((subscription) => subscription.drain()));
+      await Promise.all(this.#answering);
+      await client.flush();
+    };
+    const finished = Promise.race([finishWork(), client.closed()]);
+    await withinTime(finished, 'closing', this.#allowing(CLOSE_MS)).catch(() => undefined);
+    drop();
+  }
 }
 
 function reasonOf({ code }: NatsError): BusError['reason'] {

@@ -1,16 +1,11 @@
 import { WakeTimer } from '@headwater/runtime';
 import { allowanceMs } from '../timing.ts';
+import type { Connection } from './nats-connection.ts';
 
 const PING_EVERY_MS = 700;
 /** A new connection may be much slower than the last, and must live long enough to be measured. */
 const FIRST_PING_MS = 5000;
 const SAMPLES = 3;
-
-/** What a pinger needs of a NATS connection. */
-interface Pingable {
-  flush(): Promise<void>;
-  reconnect(): Promise<void>;
-}
 
 /**
  * Measures the round trip to a NATS server, and leaves a server that has stalled. The client's own pings have a fixed
@@ -27,7 +22,7 @@ export class Pinger {
   }
 
   /** Pings until `stop`, or until the connection breaks. `onMeasured` is called after each answer. */
-  start(connection: Pingable, onMeasured: () => void): void {
+  start(connection: Connection, onMeasured: () => void): void {
     this.stop();
     this.#running = new AbortController();
     // A ping fails when the connection breaks, which the connection reports itself.
@@ -38,11 +33,11 @@ export class Pinger {
     this.#running?.abort();
   }
 
-  async #run(connection: Pingable, signal: AbortSignal, onMeasured: () => void): Promise<void> {
+  async #run(connection: Connection, signal: AbortSignal, onMeasured: () => void): Promise<void> {
     const wakeTimer = new WakeTimer(signal);
     for (let count = 0; !signal.aborted; count++) {
       const sentMs = performance.now();
-      const pong = connection.flush();
+      const pong = connection.client.flush();
       // A near server gets 1.4 s, so that a node has moved on before control would declare it dead. There are two waits
       // because one could run out while this process was busy, with the answer unread in the socket.
       const limitMs = count === 0 ? FIRST_PING_MS : PING_EVERY_MS;
@@ -50,7 +45,7 @@ export class Pinger {
         (await arrives(pong, limitMs + allowanceMs(this.roundTripMs), signal)) ||
         (await arrives(pong, PING_EVERY_MS, signal));
       if (signal.aborted) return;
-      if (!isAnswered) return connection.reconnect();
+      if (!isAnswered) return connection.drop(new Error('the server does not answer'));
       const tookMs = performance.now() - sentMs;
       // A new connection may be to another server, so it starts a new measure.
       this.#samplesMs = count === 0 ? [tookMs] : [...this.#samplesMs, tookMs].slice(-SAMPLES);

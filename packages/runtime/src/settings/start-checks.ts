@@ -17,7 +17,7 @@ export function requireSetting<K extends SettingKey>(
   return value as NonNullable<SettingValue<K>>;
 }
 
-/** Reads the file that a setting names. Call it at startup, so that a wrong path is reported at once. */
+/** Reads the file that a setting names. Call it at startup too, so that a wrong path is reported at once. */
 export function readSettingFile(key: SettingKey, file: string | undefined): string | undefined {
   try {
     return file === undefined ? undefined : readFileSync(file, 'utf8');
