@@ -1,5 +1,12 @@
 #!/usr/bin/env node
-import { StartError } from '@headwater/runtime';
+import {
+  createLogger,
+  isolateNameLookups,
+  loadSettings,
+  StartError,
+  withholdStrayOutput,
+  writeToStderr,
+} from '@headwater/runtime';
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addCtlCommands } from './commands/ctl.ts';
@@ -11,6 +18,13 @@ const program = new Command('headwater')
   .version(manifest.version)
   .enablePositionalOptions();
 addRoleCommands(program);
+// These change the whole process, which is right for a server, but not for the tools or for the library's host.
+for (const role of program.commands) {
+  role.hook('preAction', () => {
+    isolateNameLookups();
+    withholdStrayOutput(createLogger(loadSettings({ flags: role.opts(), env: process.env })));
+  });
+}
 addCtlCommands(program);
 addLoadCommands(program);
 addPublishCommands(program);
@@ -21,6 +35,6 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (!(error instanceof StartError)) throw error;
-  console.error(`headwater: ${error.message}`);
+  writeToStderr(`headwater: ${error.message}\n`);
   process.exit(1);
 }

@@ -4,8 +4,9 @@ export { AddressList, isLoopback, parseRange, plainAddress } from './client-addr
 export { clientAddressOf } from './client-address/forwarded-for.ts';
 export { acceptProxyProtocol } from './client-address/proxy-protocol.ts';
 export { type ListenOptions, listen } from './listen.ts';
-export { createLogger, type Log, type Logger, messageOf } from './logger.ts';
+export { createLogger, type Log, type Logger, messageOf, writeToStderr } from './logger.ts';
 export { createMetrics, observe } from './metrics.ts';
+export { isolateNameLookups } from './name-lookups.ts';
 export { type OpsServer, type OpsServerOptions, startOpsServer } from './ops-server.ts';
 export { Backoff, RetryLog } from './retry.ts';
 export { redactUrl } from './safe-text.ts';
@@ -16,4 +17,5 @@ export { type SettingDescription, type SettingKey, type Settings, settingDescrip
 export { readSettingFile, readTlsFiles, requireSetting } from './settings/start-checks.ts';
 export { onShutdown } from './shutdown.ts';
 export { StartError } from './start-error.ts';
+export { withholdStrayOutput } from './stray-output.ts';
 export { WakeTimer } from './wake-timer.ts';

@@ -39,8 +39,26 @@ export function createLogger(
       serializers: { err: describeError, error: describeError },
     },
     // JSON itself leaves U+2028 and the C1 controls as they are.
-    { write: (line) => void stderr.write(render(escapeControls(line.trimEnd()))) },
+    { write: (line) => writeToStderr(render(escapeControls(line.trimEnd()))) },
   );
+}
+
+let reservedWrite: typeof process.stderr.write | undefined;
+
+/** For the little that a server prints beside its log. */
+export function writeToStderr(text: string): void {
+  (reservedWrite ?? process.stderr.write).call(process.stderr, text);
+}
+
+/** From now on only loggers and `writeToStderr` reach stderr. Any other write calls `instead`. */
+export function reserveStderr(instead: () => void): void {
+  reservedWrite ??= process.stderr.write;
+  process.stderr.write = (...args: unknown[]) => {
+    instead();
+    const callback = args.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback);
+    return true;
+  };
 }
 
 /** Ignores errors on stderr, so that a closed log pipe does not crash the process and end its streams. */
