@@ -58,9 +58,10 @@ export function observe(
         .then(read)
         .catch(() => undefined);
       metric.reset();
-      if (reading === undefined) metric.remove();
-      else if (typeof reading === 'number') metric.inc(reading);
-      else for (const [labels, value] of reading) metric.inc(labels, value);
+      if (typeof reading === 'number') metric.inc(reading);
+      else if (reading) for (const [labels, value] of reading) metric.inc(labels, value);
+      // A reset leaves a metric without labels at 0.
+      else if (labelNames.length === 0) metric.remove();
     },
   });
 }
