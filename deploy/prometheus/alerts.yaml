@@ -81,6 +81,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ or $labels.pod $labels.instance }} is above 85% of limits.connections."
+      - alert: HeadwaterNearBudget
+        expr: headwater_budget_used_ratio{resource!="connections"} > 0.85
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ or $labels.pod $labels.instance }} is above 85% of its {{ $labels.resource }} budget."
       - alert: HeadwaterOverloaded
         expr: >-
           histogram_quantile(0.9, sum by (namespace, pod, instance, le) (rate(headwater_event_loop_lag_seconds_bucket[5m]))) > 0.1
@@ -103,7 +109,7 @@ groups:
         annotations:
           summary: A link of {{ or $labels.pod $labels.instance }} is narrower than its stream, and video is being left out.
       - alert: HeadwaterRelayFailing
-        expr: sum by (namespace, kind) (headwater_relays{state=~"connecting|failed"}) > 0
+        expr: sum by (namespace, kind) (headwater_relays_failing) > 0
         for: 5m
         labels: { severity: warning }
         annotations:

@@ -19,6 +19,8 @@ export interface TestRedis extends Daemon {
   readonly port: number;
   readonly certificates: Certificates | undefined;
   command(name: string, ...args: (string | number)[]): Promise<unknown>;
+  /** For `command`, after the server's has been changed. */
+  usePassword(password: string): void;
   /** Makes every snapshot fail. */
   breakDisk(): void;
 }
@@ -100,9 +102,10 @@ async function startServer(
   ];
   writeFileSync(configFile, `${config.join('\n')}\n`);
 
+  let ownPassword = password;
   async function command(name: string, ...commandArgs: (string | number)[]): Promise<unknown> {
     const client = new Redis(port, '127.0.0.1', {
-      password,
+      password: ownPassword,
       tls: certificates && { ca: readFileSync(certificates.caFile) },
       enableReadyCheck: false,
       retryStrategy: () => null,
@@ -124,9 +127,22 @@ async function startServer(
     await daemon.restart();
   }
 
+  function usePassword(changed: string): void {
+    ownPassword = changed;
+  }
+
   const credentials = password ? `:${encodeURIComponent(password)}@` : '';
   const url = `${certificates ? 'rediss' : 'redis'}://${credentials}127.0.0.1:${port}`;
-  return { ...daemon, restart, url, port, certificates, command, breakDisk: () => mkdirSync(join(folder, 'dump.rdb')) };
+  return {
+    ...daemon,
+    restart,
+    url,
+    port,
+    certificates,
+    command,
+    usePassword,
+    breakDisk: () => mkdirSync(join(folder, 'dump.rdb')),
+  };
 }
 
 function tlsDirectives(port: number, { caFile, certFile, keyFile }: Certificates): string[] {

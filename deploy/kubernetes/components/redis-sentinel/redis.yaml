@@ -4,8 +4,6 @@ metadata:
   name: headwater-redis
 spec:
   replicas: 3
-  # The Sentinels get time to see that a server is back before the next one goes.
-  minReadySeconds: 3
   template:
     spec:
       containers:
@@ -53,6 +51,8 @@ spec:
               command: [sh, -c, 'redis-cli -h "$POD_IP" -p 26379 sentinel ckquorum headwater | grep -q ^OK']
             periodSeconds: 2
             timeoutSeconds: 2
+            # The other Sentinels get time to see that this server is back before the next one goes.
+            successThreshold: 3
           resources:
             requests: { cpu: 20m, memory: 32Mi }
             limits: { memory: 128Mi }

@@ -37,7 +37,9 @@ redis.call('HINCRBY', KEYS[1], 'a', 1)
 redis.call('HDEL', KEYS[1], 'a')
 redis.call('ZADD', KEYS[1], 'XX', 0, 'a')
 redis.call('ZREM', KEYS[1], 'a')
-redis.call('DEL', KEYS[1])`;
+redis.call('ZREMRANGEBYSCORE', KEYS[1], 0, 0)
+redis.call('PEXPIRE', KEYS[1], 1)
+redis.call('UNLINK', KEYS[1])`;
 
 /** Inside a script, Redis 7.0 words the refusals of its ACL without NOPERM. */
 const REFUSAL = /\b(NOREPLICAS|OOM|READONLY|MISCONF|NOPERM|ACL failure)\b|user executing the script can't/;
@@ -223,7 +225,7 @@ export class RedisConnection {
       : `Redis at ${this.#url.host}`;
   }
 
-  /** None of our keys expires, so the `volatile` policies leave them alone. */
+  /** The keys that we cannot do without never expire, so the `volatile` policies leave them alone. */
   #warnOfEviction(info: string): void {
     const policy = /^maxmemory_policy:(allkeys\S*)/m.exec(info)?.[1];
     if (!policy || /^maxmemory:0\b/m.test(info)) return;
