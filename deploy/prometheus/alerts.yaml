@@ -1,5 +1,5 @@
-# docs/alerts.md says what each one means and what to do. After a change, `npm test monitoring -- -u` rewrites the copy
-# for Kubernetes.
+# docs/alerts.md says what each one means and what to do. After a change, `npm test -- monitoring -t copy -u` rewrites
+# the copy for Kubernetes.
 groups:
   - name: headwater
     rules:

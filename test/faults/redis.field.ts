@@ -96,6 +96,17 @@ test('the password changes under a playing stream, with Sentinel over TLS, and a
   expect(cluster.logs()).not.toContain('-password');
 });
 
+test('control leaves a master that hands over, before that one has been demoted', async () => {
+  const { addresses, name, servers, sentinels } = await startSentinel();
+  const variables = { REDIS_SENTINELS: addresses.join(','), REDIS_SENTINEL_NAME: name };
+  await startCluster({ origins: 0, edges: 0, variables });
+  await waitFor('a failover to start', () => sentinels[1].command('SENTINEL', 'FAILOVER', name));
+  await waitFor('control to write to the new master', async () => {
+    return /cmd=eval/.test(await servers[1].command('CLIENT', 'LIST', 'TYPE', 'normal'));
+  });
+  expect(await servers[0].command('ROLE')).toContain('master');
+});
+
 test('DEBUG=* does not make ioredis print its commands', async () => {
   const cluster = await startCluster({ origins: 0, edges: 0, controls: 0 });
   const variables = { REDIS_URL: cluster.redis.url, NATS_URL: cluster.nats.url };
