@@ -138,6 +138,11 @@ describe.each([
     }
   });
 
+  test('does not count on minReadySeconds under the Parallel policy, where Kubernetes may ignore it', () => {
+    const parallel = workloadsOf(objects).filter(({ spec }) => spec.podManagementPolicy === 'Parallel');
+    expect(parallel.filter(({ spec }) => spec.minReadySeconds).map(({ metadata }) => metadata.name)).toEqual([]);
+  });
+
   test('gives valid settings, and a grace period that outlasts the drain', () => {
     for (const workload of rolesOf(objects)) {
       const { terminationGracePeriodSeconds, containers } = workload.spec.template.spec;

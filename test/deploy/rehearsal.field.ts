@@ -138,15 +138,15 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     expect(await keyPaths(cluster)).toEqual(['live/show']);
   });
 
-  test('dev carries a stream, stays alive without NATS and Redis, and comes through a rolling update', async () => {
+  test('dev carries a stream, stays in service without NATS and Redis, and comes through a rolling update', async () => {
     const cluster = await rehearse(dev);
     const show = await goLive(cluster, 'live/show');
 
     const servers = [...cluster.podsOf('nats'), ...cluster.podsOf('redis')];
     await Promise.all(servers.map((pod) => pod.delete()));
-    await waitFor('control to be unready', async () => !(await cluster.podsOf('control')[0].passes('readinessProbe')));
+    await waitFor('control to miss Redis', () => cluster.podsOf('control')[0].output().includes('cannot use Redis'));
     for (const pod of ['control', 'origin', 'edge'].flatMap((role) => cluster.podsOf(role))) {
-      expect(await pod.passes('livenessProbe'), pod.name).toBe(true);
+      for (const probe of ['livenessProbe', 'readinessProbe']) expect(await pod.passes(probe), pod.name).toBe(true);
     }
     await show.expectWhole();
     await Promise.all(servers.map((pod) => cluster.replace(pod)));
@@ -157,8 +157,8 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     await goLive(cluster, 'live/show', 'headwater-ingest');
   });
 
-  test('dev changes its cluster secret and API tokens through the Secret, with no restart', async () => {
-    const cluster = await rehearse(dev);
+  test('production changes its cluster secret, API tokens and NATS password through the Secret', async () => {
+    const cluster = await rehearse(production);
     const show = await goLive(cluster, 'live/show');
     const [old, next] = [cluster.secrets.headwater, await makeSecrets()];
     const names = ['CLUSTER_SECRET', 'API_TOKEN', 'API_READ_TOKEN'];
@@ -183,11 +183,17 @@ describe.concurrent('run as local processes', { timeout: 240_000 }, () => {
     await step(next, old);
     await step(next);
     expect([...(await statusesOf(old)), ...(await statusesOf(next))]).toEqual([401, 401, 200, 200]);
+
+    const { NATS_PASSWORD } = next;
+    await cluster.patchSecret({ NATS_PASSWORD, NATS_URL: `nats://headwater:${NATS_PASSWORD}@headwater-nats:4222` });
+    await cluster.roll('headwater-nats');
+    await goLive(cluster, 'live/next');
     await show.expectWhole();
 
-    // The new edge has never had the old secret.
-    expect(await cluster.roll('headwater-edge')).toEqual([CLEAN]);
-    await goLive(cluster, 'live/next');
+    // These have never had the old secrets, and must work with origins and edges that began with them.
+    expect(await cluster.roll('headwater-control')).toEqual([CLEAN, CLEAN]);
+    await goLive(cluster, 'live/last');
+    await show.expectWhole();
   });
 
   test("the tls component takes ffmpeg's RTMPS, and the manual's backup brings back a key", async () => {

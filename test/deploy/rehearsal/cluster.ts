@@ -55,12 +55,12 @@ export class Rehearsal {
     return [...this.pods].filter(({ labels }) => labels['app.kubernetes.io/component'] === component);
   }
 
-  /** `kubectl patch secret headwater`, where null removes a key. Waits until the pods of these components have taken the change. */
-  async patchSecret(changes, components = ['control', 'origin', 'edge']) {
+  /** `kubectl patch secret headwater`, where null removes a key. Waits until every role has taken the change. */
+  async patchSecret(changes) {
     const entries = Object.entries({ ...this.secrets.headwater, ...changes });
     this.secrets.headwater = Object.fromEntries(entries.filter(([, value]) => value !== null));
     // One pod after another, since each kubelet finds the change in its own time.
-    for (const pod of components.flatMap((component) => this.podsOf(component))) {
+    for (const pod of ['control', 'origin', 'edge'].flatMap((component) => this.podsOf(component))) {
       const seen = pod.output().length;
       pod.syncVolumes();
       await waitFor(`${pod.name} to take the change`, () => pod.output().includes('settings changed', seen));
