@@ -12,6 +12,8 @@ export default defineConfig({
           // Some of these start a real Redis or NATS, perhaps on a busy machine.
           testTimeout: 30_000,
           hookTimeout: 30_000,
+          // By default one core is left idle, which on two doubles the time.
+          maxWorkers: '100%',
         },
       },
       {

@@ -30,7 +30,8 @@ const RETRY_MS = 150;
 const CLAIMS_PER_PAGE = 200;
 /** By then every control replica has a node that was starting on its list, and a heartbeat has brought that news. */
 const LISTED_WITHIN_MS = 3 * HEARTBEAT_MS;
-const REJECTED_FOR_MS = 2 * HEARTBEAT_MS;
+/** A longer time without an accepted heartbeat is more than one slow or wrong replica can cause. */
+const BREAK_MS = 2 * HEARTBEAT_MS;
 
 /**
  * Keeps control up to date about one node: sends heartbeats, and all of the node's claims whenever control's differ.
@@ -53,6 +54,8 @@ export class Agent {
   #isRegistered = false;
   #onRegistered = () => {};
   #acceptedAtMs = Number.NEGATIVE_INFINITY;
+  #inTouchSinceMs = 0;
+  #neighbours: readonly Pick<NodeStatus, 'host' | 'httpPort'>[] = [];
   #hasWrongSecret = false;
   #highestEpoch = 0;
   #hasReleasedNodes = true;
@@ -89,6 +92,21 @@ export class Agent {
   /** Whether the last heartbeat was answered. */
   get inTouch(): boolean {
     return this.#isRegistered && this.#retryLog.description === undefined;
+  }
+
+  /** The time since control last accepted a heartbeat. */
+  get silentMs(): number {
+    return performance.now() - this.#acceptedAtMs;
+  }
+
+  /** For how long control has accepted heartbeats without a break. 0 if it does not now. */
+  get inTouchForMs(): number {
+    return this.silentMs > BREAK_MS ? 0 : performance.now() - this.#inTouchSinceMs;
+  }
+
+  /** Some other nodes, as control last named them. */
+  get neighbours(): readonly Pick<NodeStatus, 'host' | 'httpPort'>[] {
+    return this.#neighbours;
   }
 
   /**
@@ -143,8 +161,7 @@ export class Agent {
     } catch (error) {
       if (number < this.#lastAnsweredBeat) return;
       // One replica with another secret must not take the node out of service while the others accept it.
-      const isRejectedByAll = performance.now() - this.#acceptedAtMs > REJECTED_FOR_MS;
-      if (isRejectedByAll && messageOf(error).includes(WRONG_SECRET)) this.#hasWrongSecret = true;
+      if (this.silentMs > BREAK_MS && messageOf(error).includes(WRONG_SECRET)) this.#hasWrongSecret = true;
       // The bus reports its own failures.
       this.#retryLog.failed(error, { quietly: !this.#options.bus.connected });
       this.#wakeTimer.wakeWithin(RETRY_MS);
@@ -173,7 +190,9 @@ export class Agent {
     const reply = await heartbeat.send(bus, request, { timeoutMs: BEAT_TIMEOUT_MS });
     if (reply.duplicate) throw new Error(`another node is running with the id ${node.id}`);
     this.#isListed = true;
+    if (this.silentMs > BREAK_MS) this.#inTouchSinceMs = performance.now();
     this.#acceptedAtMs = performance.now();
+    if (reply.neighbours?.length) this.#neighbours = reply.neighbours;
     this.#hasWrongSecret = false;
     if (reply.secretFingerprint) secrets?.signWith(reply.secretFingerprint);
     this.#hasReleasedNodes = reply.hasReleasedNodes ?? true;

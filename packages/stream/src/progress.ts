@@ -11,6 +11,8 @@ const WINDOW = { ms: 1350, rateMs: 450, keptPerReading: 0.85, minBytes: 16 * 102
 const WARNING_MS = 1000;
 /** Beyond a GOP. It is under the 4 s that viewers are promised, by a tick, the time to the next reading and that reading's error. */
 const MAX_BEHIND_MS = 3200;
+/** If what the kernel holds is sure to take a viewer past that, it is closed up to this much sooner. Readings of such a one err most. */
+const FORESIGHT_MS = 600;
 /** What a slow start may cost on a wide and long link, also after a pause. */
 export const SLOW_START_MS = 2500;
 /**
@@ -29,17 +31,26 @@ export interface Mark {
   readonly timestampMs: number;
 }
 
+interface Reading {
+  readonly atMs: number;
+  readonly takenBytes: number;
+}
+
 /** How far a viewer has got in the stream, worked out from readings of how many bytes it has taken. */
 export class Progress {
   /** The last mark that the viewer has passed, and those ahead of it. */
   #marks: Mark[];
   /** Those of the last `WINDOW.rateMs`, and one before. */
-  readonly #readings: { readonly atMs: number; readonly takenBytes: number }[];
+  readonly #readings: Reading[];
   readonly #startBehindMs: number;
   #behindMs = 0;
   /** The least that the clock has been ahead of the viewer since it left live. Only the growth means anything. */
   #leastDelayMs: number;
   #lostMs = 0;
+  /** The last reading at which it was near live, or its start. */
+  #leftLive: Reading;
+  /** The delay that it will gain while it takes what it has been written, at its rate since then. */
+  #yetToLoseMs = 0;
   #movedAtMs: number;
   #lostWhenMovedMs = 0;
   #longestStallMs = 0;
@@ -51,7 +62,8 @@ export class Progress {
   constructor(start: Mark, startBehindMs: number, nowMs: number) {
     this.#startBehindMs = startBehindMs;
     this.#marks = [start];
-    this.#readings = [{ atMs: nowMs, takenBytes: start.bytes }];
+    this.#leftLive = { atMs: nowMs, takenBytes: start.bytes };
+    this.#readings = [this.#leftLive];
     this.#leastDelayMs = nowMs - start.timestampMs;
     this.#movedAtMs = nowMs;
     this.#trialEndBytes = start.bytes + TRIAL_BYTES;
@@ -84,7 +96,10 @@ export class Progress {
       this.#leastDelayMs = Number.POSITIVE_INFINITY;
       this.#lostMs = 0;
       this.#longestStallMs = 0;
+      this.#leftLive = this.#readings.at(-1) as Reading;
     } else {
+      const msPerByte = (nowMs - this.#leftLive.atMs) / Math.max(takenBytes - this.#leftLive.takenBytes, 1);
+      this.#yetToLoseMs = (written.bytes - takenBytes) * msPerByte - (written.timestampMs - positionMs);
       this.#leastDelayMs = Math.min(this.#leastDelayMs, nowMs - positionMs);
       this.#lostMs = nowMs - positionMs - this.#leastDelayMs;
     }
@@ -109,9 +124,10 @@ export class Progress {
     const maxMs = this.#maxBehindMs(gopMs);
     const stallMs = this.#longestStallMs;
     const forgivenMs = Math.max(SLOW_START_MS, stallMs + (stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs));
-    if (this.#behindMs <= maxMs || this.#lostMs <= forgivenMs) return undefined;
+    const foreseenMs = this.#behindMs + Math.min(Math.max(this.#yetToLoseMs, 0), FORESIGHT_MS);
+    if (foreseenMs <= maxMs || this.#lostMs <= forgivenMs) return undefined;
     return new LimitError(
-      `viewer fell ${Math.round(this.#behindMs)} ms behind live, over the ${maxMs} ms limit: its link is too slow for the stream`,
+      `viewer fell ${Math.round(this.#behindMs)} ms behind live, and cannot keep within the ${maxMs} ms limit: its link is too slow for the stream`,
     );
   }
 

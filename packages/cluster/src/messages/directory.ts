@@ -25,6 +25,8 @@ export const heartbeat = defineCall(
     policyVersion: Type.Optional(Count),
     /** Of the secret that control signs with. */
     secretFingerprint: Type.Optional(Type.String()),
+    /** Other nodes, which this one can ask whether it alone has lost control. */
+    neighbours: Type.Optional(Type.Array(Type.Pick(NodeAddress, ['host', 'httpPort']), { maxItems: 8 })),
     /** A process that started later has the same id. */
     duplicate: Type.Optional(Type.Boolean()),
     /** Whether any node is of release 0.1.0. Control of that release does not say. */

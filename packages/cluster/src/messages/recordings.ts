@@ -47,6 +47,7 @@ export const RecordingFailure = Type.Object({
 });
 export type RecordingFailure = Static<typeof RecordingFailure>;
 
+const LinkTrust = Type.Object({ ca: Type.Optional(Type.String()), servername: Type.Optional(Type.String()) });
 const ById = Type.Object({ id: Identifier });
 
 export const recordingMessages = {
@@ -56,11 +57,16 @@ export const recordingMessages = {
     Type.Object({ path: Type.Optional(Path), before: Type.Optional(Type.String()), limit: Count }),
     Type.Object({ recordings: Type.Array(Recording), failures: Type.Array(RecordingFailure) }),
   ),
-  /** The field `ticket` holds a download token: a short-lived bearer token for this one file on this one origin. */
+  /**
+   * The field `ticket` holds a download token: a short-lived bearer token for this one file on this one origin. With
+   * `tls`, the origin's port for links serves the file by HTTPS, under a certificate that this authority and name fit.
+   */
   find: defineCall(
     'recording',
     ById,
-    Type.Object({ found: Type.Optional(Type.Object({ recording: Recording, ticket: Type.String() })) }),
+    Type.Object({
+      found: Type.Optional(Type.Object({ recording: Recording, ticket: Type.String(), tls: Type.Optional(LinkTrust) })),
+    }),
   ),
   /** The reply has a `problem` if the file is still there. */
   remove: defineCall('erase', ById, Type.Object({ problem: Type.Optional(Type.String()) })),

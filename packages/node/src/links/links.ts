@@ -3,7 +3,6 @@ import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { Counter, type Log, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
 import type { Batch } from '@headwater/stream';
-import type { LinkTarget } from './connection.ts';
 import { type Link, type LinkLimits, type LinkOptions, PullLink, PushLink } from './link.ts';
 import { NarrowLinks } from './narrow-links.ts';
 
@@ -28,9 +27,10 @@ function addBytes(bytes: { received: number; sent: number }, link: Link): void {
 export class Links {
   readonly limits: LinkLimits;
   readonly narrow: NarrowLinks;
+  /** What the certificates of nodes are checked against. */
+  readonly trust: { readonly ca: string | undefined; readonly servername: string | undefined };
   readonly #bus: Bus;
   readonly #tickets: Tickets;
-  readonly #tls: LinkTarget['tls'];
   readonly #openedCounter: Counter;
   readonly #openLinks = new Set<Link>();
   readonly #closedLinkBytes = { received: 0, sent: 0 };
@@ -42,7 +42,7 @@ export class Links {
     this.narrow = new NarrowLinks(id, log, metrics);
     this.#bus = bus;
     this.#tickets = new Tickets(id, secrets);
-    this.#tls = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
+    this.trust = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
     this.#openedCounter = new Counter({
       name: 'headwater_links_opened_total',
       help: 'Links that this node has opened. It rises with every move and every retry.',
@@ -94,7 +94,7 @@ export class Links {
     request: () => Pick<Ticket, 'path' | 'pull' | 'push'>,
   ): LinkOptions {
     return {
-      target: { host, port, tls: tls ? this.#tls : undefined },
+      target: { host, port, tls: tls ? this.trust : undefined },
       limits: this.limits,
       name: () => `link?${TICKET_PARAMETER}=${this.#tickets.sign({ ...request(), to: id })}`,
       // A node that is far from NATS is likely to be as far from other nodes.

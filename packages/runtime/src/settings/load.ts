@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import convict from 'convict';
 import { StartError } from '../start-error.ts';
-import { readSettingsFile } from './file.ts';
+import { readSettingsFile, readText } from './file.ts';
 import type { Written } from './formats.ts';
 import { flagOf, type NamedSetting, namedSettings, type Settings, schema } from './schema.ts';
 import { isSetting, type Schema } from './setting.ts';
@@ -89,7 +89,7 @@ function fromSecretsDir(folder: string): Given[] {
       .map((name) => ({
         spelling: 'variable',
         name,
-        value: readFileSync(join(folder, name), 'utf8').replace(/^\ufeff|[\r\n]+$/g, ''),
+        value: readText(join(folder, name)).replace(/\n+$/, ''),
         where: `in ${folder}`,
       }));
   } catch (cause) {

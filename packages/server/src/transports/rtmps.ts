@@ -13,8 +13,11 @@ export interface RtmpsOptions extends HandshakeOptions {
   readonly certificates: CertificateSource;
   /** Serves RTMPTS on the same port: a client that starts with `POST` goes here. Default: RTMPS alone. */
   readonly tunnels?: TunnelHandler;
+  /** Takes a client that starts with `GET`, such as one that wants HTTPS on the same port. Default: RTMPS alone. */
+  readonly onGet?: (socket: TLSSocket) => void;
 }
 
+const GET = 'G'.charCodeAt(0);
 const POST = 'P'.charCodeAt(0);
 
 /** Terminates TLS on accepted TCP connections, and passes them on. */
@@ -45,8 +48,10 @@ export class RtmpsAcceptor {
     const securePeer = { ...peer, protocol: 'rtmps' };
     void this.#handshakes.run(socket, securePeer, async () => {
       const secure = await this.#secure(socket);
-      const { tunnels } = this.#options;
-      if (tunnels && (await peekByte(secure)) === POST) tunnels.serve(secure, peer);
+      const { tunnels, onGet } = this.#options;
+      const first = tunnels || onGet ? await peekByte(secure) : undefined;
+      if (tunnels && first === POST) tunnels.serve(secure, peer);
+      else if (onGet && first === GET) onGet(secure);
       else this.#next.accept(secure, securePeer);
     });
   }

@@ -17,7 +17,7 @@ const MAX_LISTED_FAILURES = 200;
 
 /** Answers what control asks about this origin's recordings. */
 export function serveRecordingCalls(
-  { bus, http, id: node, log }: NodeContext,
+  { bus, http, id: node, log, settings, links }: NodeContext,
   { archive, loaded, failures }: RecordingState,
 ): void {
   const { list, find, remove } = recordingMessages;
@@ -39,7 +39,13 @@ export function serveRecordingCalls(
 
   function findFile({ id }: { id: string }) {
     const entry = archive.catalog.get(id);
-    return { found: entry && { recording: describe(entry), ticket: downloads.tokenFor(id) } };
+    return {
+      found: entry && {
+        recording: describe(entry),
+        ticket: downloads.tokenFor(id),
+        tls: settings.linkTls ? links.trust : undefined,
+      },
+    };
   }
 
   async function removeFile({ id }: { id: string }) {

@@ -13,12 +13,12 @@ const RESUME_TOKEN = 'hlsViewer';
 const TIME_SHIFT = 'hlsStart';
 const CONTAINER = 'container';
 /** By the value of `hlsPlaylist`. */
-const VARIANTS: Readonly<Record<string, Variant>> = {
-  media: { container: 'fmp4', hasSound: true },
-  video: { container: 'fmp4', hasSound: false },
-  ts: { container: 'ts', hasSound: true },
-  'ts-video': { container: 'ts', hasSound: false },
-};
+const VARIANTS = new Map<string, Variant>([
+  ['media', { container: 'fmp4', hasSound: true }],
+  ['video', { container: 'fmp4', hasSound: false }],
+  ['ts', { container: 'ts', hasSound: true }],
+  ['ts-video', { container: 'ts', hasSound: false }],
+]);
 
 export type Target =
   | { readonly kind: 'entry' | 'playlist'; readonly path: string }
@@ -53,7 +53,7 @@ export function containerOf({ query }: HttpRequest): Container | undefined {
 
 /** What a media playlist's address says that it shows. */
 export function viewOf({ query }: HttpRequest): { variant: Variant; shift: TimeShift | undefined } {
-  const variant = Object.entries(VARIANTS).find(([name]) => name === query.get(PLAYLIST))?.[1] ?? MAIN;
+  const variant = VARIANTS.get(query.get(PLAYLIST) ?? '') ?? MAIN;
   const [, mediaSequence, delayMs] = /^(\d{1,15})_(-?\d{1,15})$/.exec(query.get(TIME_SHIFT) ?? '')?.map(Number) ?? [];
   const isShifted = mediaSequence !== undefined && delayMs !== undefined;
   return { variant, shift: isShifted ? { mediaSequence, delayMs } : undefined };
@@ -78,7 +78,7 @@ export function playlistUri(
 ): string {
   const isIt = ({ container, hasSound }: Variant) => container === variant.container && hasSound === variant.hasSound;
   const query = ownQueryOf(request);
-  query.set(PLAYLIST, Object.entries(VARIANTS).find(([, each]) => isIt(each))?.[0] ?? '');
+  query.set(PLAYLIST, [...VARIANTS].find(([, each]) => isIt(each))?.[0] ?? '');
   if (shift) query.set(TIME_SHIFT, `${shift.mediaSequence}_${shift.delayMs}`);
   query.set(RESUME_TOKEN, resumeToken);
   return `${stemOf(request)}.m3u8?${query}`;

@@ -9,7 +9,7 @@ import type { ProtocolHost, SharedStream } from '../../protocol.ts';
 import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
-import { canStart, isChromiumPlayer, type Player, playerOf, StartPacer, shiftFor } from './players.ts';
+import { canStart, type Player, playerOf, quirksOf, StartPacer, shiftFor } from './players.ts';
 import { type Content, playlistContent, send } from './send.ts';
 import { HlsSessions } from './sessions.ts';
 
@@ -119,9 +119,7 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const isScript = playerOf(request.raw.headers) === 'script';
-    const repeatsEnd = isScript && hls.hasEnded;
-    const omitsDates = isChromiumPlayer(request.raw.headers);
+    const { isScript, repeatsEnd, omitsDates } = quirksOf(request.raw.headers, hls);
     if (viewer && omitsDates) this.#pacer.add(viewer);
     const text = hls.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.

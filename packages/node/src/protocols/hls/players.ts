@@ -36,8 +36,12 @@ export function shiftFor(headers: IncomingHttpHeaders, { muxer }: HlsStream): Ti
   return (isVlc && muxer.earlyStart(VLC_LEAD_MS)) || muxer.start?.shift;
 }
 
-export function isChromiumPlayer(headers: IncomingHttpHeaders): boolean {
-  return playerOf(headers) === 'browser' && headers['user-agent']?.includes('Chrome/') === true;
+/** How this player's media playlists differ from the shared one. */
+export function quirksOf(headers: IncomingHttpHeaders, { hasEnded }: HlsStream) {
+  const player = playerOf(headers);
+  const isScript = player === 'script';
+  const isChromium = player === 'browser' && headers['user-agent']?.includes('Chrome/') === true;
+  return { isScript, repeatsEnd: isScript && hasEnded, omitsDates: isChromium };
 }
 
 /** Less than the target duration, which is the most that Chromium's own player waits to start. */

@@ -47,7 +47,7 @@ export class HlsSessions {
     const watching = this.#watching.get(viewer);
     if (watching) {
       // A token that the app does not need is left out of the files' URIs, though some players add it again.
-      watching.clients ??= [clientOf(request, askedPath), clientOf(request, askedPath, null)];
+      watching.clients ??= [...new Set([clientOf(request, askedPath), clientOf(request, askedPath, null)])];
       for (const client of watching.clients) this.#byClient.set(client, viewer);
     }
     return { stream: this.#node.streamOf(viewer), viewer };

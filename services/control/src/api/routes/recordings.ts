@@ -1,4 +1,6 @@
 import { get, type IncomingMessage } from 'node:http';
+import { get as getOverTls } from 'node:https';
+import type { ConnectionOptions } from 'node:tls';
 import {
   Identifier,
   type NodeStatus,
@@ -81,6 +83,7 @@ interface RecordingLocation {
   readonly node: NodeStatus;
   readonly recording: Recording;
   readonly downloadToken: string;
+  readonly tls: Pick<ConnectionOptions, 'ca' | 'servername'> | undefined;
 }
 
 /**
@@ -92,7 +95,7 @@ async function locate(
 ): Promise<[RecordingLocation, ...RecordingLocation[]]> {
   const { replies, unreachable } = await askNodes(bus, await originsIn(directory), recordingMessages.find, { id });
   const [first, ...rest] = replies.flatMap(({ node, reply: { found } }) =>
-    found ? { node, recording: found.recording, downloadToken: found.ticket } : [],
+    found ? { node, recording: found.recording, downloadToken: found.ticket, tls: found.tls } : [],
   );
   if (first) return [first, ...rest];
   if (unreachable.length > 0) throw new Problem(503, `it may be on ${unreachable.join(', ')}, which did not answer`);
@@ -100,20 +103,24 @@ async function locate(
 }
 
 function openFile(
-  { node, recording, downloadToken }: RecordingLocation,
+  { node, recording, downloadToken, tls }: RecordingLocation,
   range: string | undefined,
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const headers = { authorization: `Bearer ${downloadToken}`, ...(range && { range }) };
     const path = `/${RECORDING_FILE_PREFIX}${recording.id}`;
-    const request = get({ host: node.host, port: node.httpPort, path, headers, agent: false }, (file) => {
+    const options = { host: node.host, path, headers, agent: false };
+    const request = tls
+      ? getOverTls({ ...options, ca: tls.ca, servername: tls.servername, port: node.port })
+      : get({ ...options, port: node.httpPort });
+    request.on('response', (file) => {
       clearTimeout(timer);
       resolve(file);
     });
     const timer = setTimeout(() => request.destroy(new Error('no answer in time')), ORIGIN_TIMEOUT_MS);
     request.on('error', (error) => {
       clearTimeout(timer);
-      reject(new Problem(502, `cannot reach the HTTP port of ${node.id}: ${messageOf(error)}`));
+      reject(new Problem(502, `cannot reach the ${tls ? 'link' : 'HTTP'} port of ${node.id}: ${messageOf(error)}`));
     });
   });
 }
