@@ -1,4 +1,4 @@
-import { announce, hideSecrets } from '@headwater/cluster';
+import { announce, appOf, hideSecrets } from '@headwater/cluster';
 import type { Publisher, Viewer } from '@headwater/hub';
 import type { NodeContext } from './context.ts';
 import { isRoutineForLink } from './links/links.ts';
@@ -18,8 +18,7 @@ export function reportSessions(context: NodeContext): void {
 
   function fieldsOf({ id, path, address, protocol, admitted, role }: Session) {
     // Where a webhook renames streams, the name that a refused encoder sent is the backend's own secret key.
-    const hasWebhook = () =>
-      policy.current?.apps.some((app) => path.startsWith(`${app.id}/`) && app.webhooks?.onPublish);
+    const hasWebhook = () => policy.current?.lists.apps.get(appOf(path))?.webhooks?.onPublish;
     const shown = !admitted && role === 'publisher' && hasWebhook() ? path.replace(/\/.*/s, '/***') : path;
     return { session: id, path: hideSecrets(shown).slice(0, MAX_LOGGED_PATH_CHARACTERS), address, protocol };
   }

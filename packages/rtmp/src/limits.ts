@@ -14,6 +14,8 @@ export interface RtmpLimits {
   readonly amfDepth: number;
   /** Message streams that one connection may have open. Default 8. */
   readonly streamsPerConnection: number;
+  /** @internal Asked before much memory is taken for one message. It throws a `LimitError` to refuse. */
+  checkMemory?(bytes: number): void;
 }
 
 export const defaultRtmpLimits: RtmpLimits = Object.freeze({

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { writeToStderr } from './logger.ts';
 
 type StopSignal = 'SIGTERM' | 'SIGINT';
 
@@ -23,7 +24,7 @@ export function onShutdown(stop: (signal: StopSignal) => Promise<void>): () => v
     try {
       await stop(signal);
     } catch (error) {
-      console.error(`could not stop cleanly: ${error instanceof Error ? error.stack : error}`);
+      writeToStderr(`could not stop cleanly: ${error instanceof Error ? error.stack : error}\n`);
       process.exit(1);
     }
     process.exit(0);

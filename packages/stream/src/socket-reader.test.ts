@@ -211,7 +211,9 @@ describe('a viewer on a narrow link', () => {
     show.run(atMs);
     viewer.setRatio(0.1);
     show.run(5200);
-    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live, and cannot keep within the 4200 ms limit/)]);
+    expect(viewer.ends.map(String)).toEqual([
+      expect.stringMatching(/ms behind live, and cannot keep within the 4200 ms limit/),
+    ]);
     expect(viewer.socket).toMatchObject({ wasReset: true, isWatched: false, backlogBytes: 0 });
   });
 

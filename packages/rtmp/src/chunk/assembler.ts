@@ -32,6 +32,7 @@ export class PartialBody {
  */
 export class BodyAssembler {
   readonly #maxUnfinishedBytes: number;
+  readonly #checkMemory: ((bytes: number) => void) | undefined;
   #block: Buffer = NO_BYTES;
   #blockUsed = 0;
   #unfinishedInBlocks = 0;
@@ -39,8 +40,9 @@ export class BodyAssembler {
   #reservedBytes = 0;
   #finishedBytes = 0;
 
-  constructor(maxUnfinishedBytes: number) {
+  constructor(maxUnfinishedBytes: number, checkMemory?: (bytes: number) => void) {
     this.#maxUnfinishedBytes = maxUnfinishedBytes;
+    this.#checkMemory = checkMemory;
   }
 
   /** Makes room for a body that is expected to end within the `unreadBytes` left of this read. */
@@ -71,7 +73,9 @@ export class BodyAssembler {
     if (filled > body.capacity) {
       const creditBytes =
         Math.min(this.#finishedBytes, MAX_CREDIT_BYTES) - (this.#reservedBytes - this.#unfinishedBytes);
-      this.#move(body, Math.min(body.length, filled + Math.max(filled, creditBytes)));
+      const capacity = Math.min(body.length, filled + Math.max(filled, creditBytes));
+      if (capacity > MAX_BLOCK_BYTES) this.#checkMemory?.(capacity);
+      this.#move(body, capacity);
     }
     source.copy(body.memory, body.start + body.filled, start, start + count);
     body.filled = filled;

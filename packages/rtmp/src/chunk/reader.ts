@@ -42,7 +42,7 @@ export class ChunkReader {
   constructor(onMessage: (message: Message) => void, limits?: Partial<RtmpLimits>) {
     this.#onMessage = onMessage;
     this.#limits = withDefaultLimits(limits);
-    this.#assembler = new BodyAssembler(this.#limits.unfinishedBytes);
+    this.#assembler = new BodyAssembler(this.#limits.unfinishedBytes, this.#limits.checkMemory);
   }
 
   /** Called from `onMessage`, makes `read` return after that message. */

@@ -21,7 +21,9 @@ export class Housekeeping {
     this.#policy = policy;
     this.#log = log;
     this.#scanner = new Scanner(archive, log);
-    policy.on('change', () => this.#wakeTimer.wake());
+    policy.on('change', (_, changes) => {
+      if (changes.some(({ collection }) => collection === 'apps')) this.#wakeTimer.wake();
+    });
     this.loaded = this.#scanner.scan();
     void this.loaded.then(() => this.#run());
   }
@@ -55,12 +57,12 @@ export class Housekeeping {
   }
 
   async #expire(retainMsByApp: ReadonlyMap<string, number>): Promise<void> {
-    const policy = this.#policy.current;
+    const apps = this.#policy.current?.lists.apps;
     const nowMs = Date.now();
     let failure: unknown;
     for (const entry of this.#archive.catalog.all()) {
       // An operator who corrects a mistaken retention saves whatever is left.
-      if (this.#policy.current !== policy || this.#isStopped) break;
+      if (this.#policy.current?.lists.apps !== apps || this.#isStopped) break;
       const retainMs = retainMsByApp.get(appOf(entry.path));
       if (!entry.isFinished || !retainMs || entry.startedAtMs + entry.durationMs + retainMs > nowMs) continue;
       await this.#archive.remove(entry).catch((error) => {

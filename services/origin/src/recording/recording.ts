@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { appOf, DEFAULT_ROTATE_SECONDS, type RecordingPolicy } from '@headwater/cluster';
+import { appOf, DEFAULT_ROTATE_SECONDS } from '@headwater/cluster';
 import type { Publisher } from '@headwater/hub';
 import type { NodeContext } from '@headwater/node';
 import { Counter, observe } from '@headwater/runtime';
@@ -30,8 +30,7 @@ export function startRecording(node: NodeContext): void {
   const running = new Map<Publisher, Recorder>();
   /** Also those that have stopped, and still wait for the disk. */
   const unended = new Set<Recorder>();
-  let byApp = new Map<string, RecordingPolicy | undefined>();
-  const policyOf = (path: string) => byApp.get(appOf(path));
+  const policyOf = (path: string) => policy.current?.lists.apps.get(appOf(path))?.recording;
   const failures = () => [...unended].flatMap(({ status }) => status.failure ?? []);
   const failureCount = new Counter({
     name: 'headwater_recording_failures_total',
@@ -56,8 +55,8 @@ export function startRecording(node: NodeContext): void {
     const stream = hub.streams.get(publisher.path);
     if (stream && policyOf(publisher.path)?.enabled) start(publisher, stream, 'window');
   });
-  policy.on('change', ({ apps }) => {
-    byApp = new Map(apps.map(({ id, recording }) => [id, recording]));
+  policy.on('change', (_, changes) => {
+    if (!changes.some(({ collection }) => collection === 'apps')) return;
     for (const [publisher, recorder] of running) {
       if (policyOf(publisher.path)?.enabled) continue;
       recorder.stop();
