@@ -5,6 +5,7 @@ import { startNats } from '../../../../test/kit/nats.ts';
 import { startProxy } from '../../../../test/kit/proxy.ts';
 import { waitFor } from '../../../../test/kit/wait.ts';
 import { NatsBus } from './nats-bus.ts';
+import { HEARTBEAT_SUBJECT } from './nats-dialer.ts';
 
 const FAR_MS = 800;
 
@@ -75,4 +76,19 @@ test.concurrent('a bus reconnects to a server that became far while it was away'
   proxy.resetConnections();
   await waitFor('the reconnection', () => reconnects.count === 1, 30_000);
   await waitFor('a new measure', () => bus.roundTripMs > FAR_MS);
+});
+
+test.concurrent('a near bus finds control through a far server, and moves there', async () => {
+  const [near, far] = await Promise.all([startNats(), startNats()]);
+  const proxy = await startProxy(far.port);
+  proxy.setRoundTrip(550);
+  const options = [near, far, near].map(({ url }) => ({ urls: [url], name: 'test' }));
+  const [nearControl, farControl, node] = options.map((own) => new NatsBus(own, silentLog));
+  defer(() => Promise.all([nearControl.close(), farControl.close(), node.close()]));
+  nearControl.serve(HEARTBEAT_SUBJECT, async () => 'near');
+  farControl.serve(HEARTBEAT_SUBJECT, async () => 'far');
+  const isHeardBy = async (name) => (await node.request(HEARTBEAT_SUBJECT, '', 600)) === name;
+  await waitFor('the near control', () => isHeardBy('near'));
+  options[2].urls = [`nats://127.0.0.1:${proxy.port}`];
+  await waitFor('the far control', () => isHeardBy('far'), 25_000);
 });

@@ -158,7 +158,7 @@ describe.concurrent('a bus', () => {
     node.bus.publish('news', 'once');
     await node.bus.roundTrip(5000);
     expect(heard).toEqual(['once']);
-    await waitFor('one connection', async () => (await nats.connections()).length === 1);
+    expect((await namesOn(nats)).filter(Boolean)).toEqual(['node']);
   });
 
   test('returns to a server that was down when it started', async () => {
@@ -197,11 +197,12 @@ describe.concurrent('a bus', () => {
     });
     const control = await startControl(b.url);
     const node = await connect([a.url]);
-    node.bus.serve('ask', async () => 'here');
-    await waitFor('control', () => beat(node));
+    const ask = () => control.bus.request('headwater.node.edge.ask', '', 5000);
+    node.bus.serve('headwater.node.edge.ask', async () => 'here');
+    await waitFor('control', async () => (await beat(node)) && ask());
     await cutRoutes({ a, routes, proxy });
     await waitFor('the move', async () => (await beat(node)) && node.reconnects === 1);
-    expect(await control.bus.request('ask', '', 5000)).toBe('here');
+    expect(await Promise.all(Array.from({ length: 20 }, ask))).toEqual(Array(20).fill('here'));
     await waitFor('the old connection to close', async () => (await a.connections()).length === 0);
   });
 

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type Log, RetryLog } from '@headwater/runtime';
 import { ErrorCode, type Msg, type NatsConnection, type NatsError, type Subscription } from 'nats';
 import { allowanceMs } from '../timing.ts';
@@ -9,12 +10,14 @@ import { Pinger } from './pinger.ts';
 
 interface Subscriber {
   readonly subject: string;
-  readonly queue: string | undefined;
+  readonly isQueued: boolean;
   readonly onMessage: (message: Msg, connection: Connection) => void;
   subscription?: Subscription | undefined;
 }
 
 const CLOSE_MS = 2000;
+const SHARED_QUEUE = 'headwater';
+const NODE_SUBJECTS = 'headwater.node.';
 
 /** The bus over NATS. It connects in the background, and keeps trying for as long as it is open. */
 export class NatsBus implements Bus {
@@ -28,7 +31,13 @@ export class NatsBus implements Bus {
   readonly #pinger = new Pinger();
   readonly #closing = new AbortController();
   #connection: Connection | undefined;
+  /**
+   * After a silent break, NATS may believe in the old subscriptions for minutes, and give them half of their queue's
+   * requests. A node has no one to share its own subjects with, so it serves them in a new queue after each break.
+   */
+  #nodeQueue = SHARED_QUEUE;
   #hasConnected = false;
+  /** Whether control answered the last heartbeat. */
   #isHeard: boolean | undefined;
 
   constructor(options: NatsOptions, log: Log) {
@@ -67,7 +76,7 @@ export class NatsBus implements Bus {
   }
 
   serve(subject: string, answer: (payload: string) => Promise<string>, { together }: ServeOptions = {}): () => void {
-    return this.#listen(subject, together ? undefined : 'headwater', (message) => {
+    return this.#listen(subject, !together, (message) => {
       const answering = answer(message.string())
         .then((reply) => message.respond(reply))
         // The connection has gone, or the reply is too large: either way the requester times out.
@@ -82,7 +91,7 @@ export class NatsBus implements Bus {
   }
 
   subscribe(subject: string, listener: (payload: string) => void): () => void {
-    return this.#listen(subject, undefined, (message, connection) => {
+    return this.#listen(subject, false, (message, connection) => {
       // A connection that is being left may still bring what its successor brings too.
       if (connection === this.#connection) listener(message.string());
     });
@@ -114,8 +123,8 @@ export class NatsBus implements Bus {
     return this.#connection.client;
   }
 
-  #listen(subject: string, queue: string | undefined, onMessage: Subscriber['onMessage']): () => void {
-    const subscriber: Subscriber = { subject, queue, onMessage };
+  #listen(subject: string, isQueued: boolean, onMessage: Subscriber['onMessage']): () => void {
+    const subscriber: Subscriber = { subject, isQueued, onMessage };
     this.#subscribers.add(subscriber);
     this.#attach(subscriber);
     return () => {
@@ -127,8 +136,9 @@ export class NatsBus implements Bus {
   #attach(subscriber: Subscriber): void {
     const connection = this.#connection;
     if (!connection || connection.client.isClosed()) return;
+    const queue = subscriber.subject.startsWith(NODE_SUBJECTS) ? this.#nodeQueue : SHARED_QUEUE;
     subscriber.subscription = connection.client.subscribe(subscriber.subject, {
-      ...(subscriber.queue && { queue: subscriber.queue }),
+      ...(subscriber.isQueued && { queue }),
       callback: (error, message) => {
         if (error) return this.#retryLog.failed(error);
         try {
@@ -149,11 +159,12 @@ export class NatsBus implements Bus {
       const better = connection && (await this.#findBetter(connection));
       const next = better ?? (await this.#dialer.connect(connection, onFailure, signal));
       if (!next || signal.aborted) return next?.drop();
-      const hasMissedEvents = !better || this.#isHeard === false;
+      const isAfterBreak = this.#hasConnected && (!better || this.#isHeard === false);
+      if (isAfterBreak) this.#nodeQueue = randomUUID();
       if (connection && better) this.#move(connection, better);
       else this.#use(next);
       connection = next;
-      if (hasMissedEvents && this.#hasConnected) for (const listener of this.#reconnectListeners) listener();
+      if (isAfterBreak) for (const listener of this.#reconnectListeners) listener();
     }
   }
 

@@ -115,10 +115,13 @@ export class NatsDialer {
     const servers = await this.#servers.list(timeoutMs, { withdrawn: true }).catch(onFailure);
     for (const server of withLast(servers ?? [], current.server)) {
       if (!mayDiffer && addressOf(server) === addressOf(current.server)) continue;
+      const dialedMs = performance.now();
       const candidate = await this.#open(server, timeoutMs, signal).catch(onFailure);
       if (!candidate) continue;
+      // It may be much farther than `current`. Its dial took three round trips, which is the usual allowance.
+      const there = await this.#reachesControl(candidate, performance.now() - dialedMs);
       // `current` is asked second, so that control's return between the two questions moves nobody.
-      const [there, here] = [await this.#reachesControl(candidate), await this.#reachesControl(current)];
+      const here = await this.#reachesControl(current);
       if (!signal.aborted && (isOutdated ? there || !here : there && !here)) return candidate;
       candidate.drop();
       onFailure(new Error('control is not there yet'));
@@ -127,10 +130,9 @@ export class NatsDialer {
   }
 
   /** Control of any release refuses an empty heartbeat at once, without its stores, and that is answer enough. */
-  async #reachesControl({ client }: Connection): Promise<boolean> {
-    const { isHeard, roundTripMs } = this.#bus();
-    if (isHeard === undefined) return true;
-    const asking = client.request(HEARTBEAT_SUBJECT, '', { timeout: PROBE_MS + allowanceMs(roundTripMs) });
+  async #reachesControl({ client }: Connection, extraMs = allowanceMs(this.#bus().roundTripMs)): Promise<boolean> {
+    if (this.#bus().isHeard === undefined) return true;
+    const asking = client.request(HEARTBEAT_SUBJECT, '', { timeout: PROBE_MS + extraMs });
     return asking.then(Boolean, () => false);
   }
 
