@@ -1,24 +1,47 @@
-/** A program that simulates many nodes: `fleet NATS_URL SHAPE_AS_JSON`. On SIGUSR2 it prints its heartbeats so far. */
+/**
+ * A program that simulates many nodes: `fleet agents|pulls NATS_URL SHAPE_AS_JSON`. It runs the product's own agents and
+ * pulls, without media. It prints `ready` once all are at work, and on SIGUSR2 its counts so far.
+ */
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent, messages, NodePolicy } from '@headwater/cluster';
+import { Agent, type Bus, IndexedPolicy, LocalBus, messages, NodePolicy, policyPageOf } from '@headwater/cluster';
 import { NatsBus } from '@headwater/cluster/nats';
+import { Pull, Rechecks } from '@headwater/edge';
 import { silentLog } from '../kit/log.ts';
 
-const [url, shape] = process.argv.slice(2);
-const { origins, edges, regions, streams } = JSON.parse(shape);
-const bus = new NatsBus({ urls: [url], name: 'simulated nodes' }, silentLog);
-let heartbeats = 0;
+/** A thousand copies of all restreams would not fit one process, so only one node in this many holds them. */
+const WHOLE_POLICY_EVERY = 100;
+
+const [part, url, shape] = process.argv.slice(2);
+const { origins, edges, regions, streams, waitingPaths } = JSON.parse(shape);
+const bus = new NatsBus({ urls: [url], name: `simulated ${part}` }, silentLog);
+
+const roleOf = (index) => (index < origins ? 'origin' : 'edge');
+const idOf = (index) => `${roleOf(index)}-${index}`;
+const regionOf = (index) => `region-${index % regions}`;
+
+function reportOnSignal(counts: () => object): void {
+  process.on('SIGUSR2', () => console.log(`counts ${JSON.stringify(counts())}`));
+}
+
+/** The real bus, but for its requests. */
+function busWith(request: Bus['request']): Bus {
+  return new Proxy(bus, { get: (_, name) => (name === 'request' ? request : (bus[name]?.bind?.(bus) ?? bus[name])) });
+}
 
 /** The real agent with made-up claims: it beats, reports its claims and takes the policy as a node does. */
-function simulateNode(index) {
-  const role = index < origins ? 'origin' : 'edge';
-  const id = `${role}-${index}`;
-  const owned = role === 'origin' ? streams / origins : 0;
-  const claims = Array.from({ length: owned }, (_, offset) => {
-    const number = index * owned + offset;
-    return { path: `live/show-${number}`, node: id, epoch: number + 1, publishId: `publish-${number}`, attempt: 0 };
-  });
+function startAgent(index, policy, onBeat) {
+  const [id, role, region] = [idOf(index), roleOf(index), regionOf(index)];
+  const claims = [];
+  for (let number = index; role === 'origin' && number < streams; number += origins) {
+    claims.push({
+      path: `live/show-${number}`,
+      node: id,
+      epoch: number + 1,
+      publishId: `publish-${number}`,
+      attempt: 0,
+    });
+  }
   const load = {
     connections: Math.floor(Math.random() * 5000),
     maxConnections: 10_000,
@@ -31,35 +54,100 @@ function simulateNode(index) {
   };
   const startedAtMs = Date.now();
   function status() {
-    heartbeats++;
+    onBeat();
     const urls = { rtmpUrl: `rtmp://${id}.example`, httpUrl: `https://${id}.example` };
-    return {
-      id,
-      host: '127.0.0.1',
-      port: 1,
-      httpPort: 1,
-      role,
-      region: `region-${index % regions}`,
-      startedAtMs,
-      load,
-      ...urls,
-    };
+    return { id, host: '127.0.0.1', port: 1, httpPort: 1, role, region, startedAtMs, load, ...urls };
   }
   messages.describeStreams.serve(bus, () => ({ streams: [] }), id);
-  const agent = new Agent({ bus, log: silentLog, policy: new NodePolicy(bus, id), status });
+  messages.describeRelays.serve(bus, () => ({ relays: [] }), id);
+  const agent = new Agent({ bus, log: silentLog, policy, status });
   agent.start({ list: () => claims, learn() {} });
   return agent;
 }
 
-async function main() {
-  process.on('SIGUSR2', () => console.log(`heartbeats ${heartbeats}`));
-  const agents = [];
-  for (let index = 0; index < origins + edges; index++) {
-    agents.push(simulateNode(index));
-    await sleep(index < origins ? 50 : 2);
-  }
-  await Promise.all(agents.map(({ registered }) => registered));
-  console.log('registered');
+/** A policy whose first copy comes from `firstCopies`. From then on it follows control as any node's does. */
+function policyStartingFrom(firstCopies: Bus, id: string): NodePolicy {
+  const policy = new NodePolicy(
+    busWith((...request) => (policy.current ? bus : firstCopies).request(...request)),
+    id,
+  );
+  return policy;
 }
 
-void main();
+async function startAgents() {
+  let heartbeats = 0;
+  /** By key: how many nodes have its revocation, and when the last of them got it. */
+  const revocations = {};
+  reportOnSignal(() => ({ heartbeats, revocations }));
+  function noteRevocations(_, changes) {
+    for (const { collection, id } of changes) {
+      if (collection === 'revokedKeys')
+        revocations[id] = { nodes: (revocations[id]?.nodes ?? 0) + 1, atMs: Date.now() };
+    }
+  }
+
+  const policies = [];
+  const firstCopies = new LocalBus();
+  messages.policySnapshot.serve(firstCopies, () => {
+    const { version, lineage, apps } = policies[0].current;
+    return { ...policyPageOf(IndexedPolicy.of({ version, lineage, apps }), 0), replica: 'fleet' };
+  });
+  const agents = [];
+  for (let index = 0; index < origins + edges; index++) {
+    const isWhole = index % WHOLE_POLICY_EVERY === 0;
+    const policy = isWhole ? new NodePolicy(bus, idOf(index)) : policyStartingFrom(firstCopies, idOf(index));
+    policies.push(policy.on('change', noteRevocations));
+    agents.push(startAgent(index, policy, () => heartbeats++));
+    await (isWhole ? agents[index].registered : sleep(index < origins ? 50 : 2));
+  }
+  await Promise.all(agents.map(({ registered }) => registered));
+}
+
+/** A link that delivers once and stays open. */
+function openLink(_node, _path, _from, onBatch) {
+  queueMicrotask(() => onBatch({ epoch: 1 }));
+  const never = new Promise(() => {});
+  return { closed: never, askedToMove: never, wentSilent: never, close() {} };
+}
+
+/** Other edges read it, so its pull goes to the origin, and does not take the lack of frames for an edge's fault. */
+const STREAM = {
+  epoch: 0,
+  isReadBy: () => true,
+  openFeed: () => ({ fetchEarlierWith() {}, write() {}, close() {} }),
+};
+
+async function startPulls() {
+  const pulls: Pull[] = [];
+  let requests = 0;
+  const countingBus = busWith((...request) => {
+    requests++;
+    return bus.request(...request);
+  });
+  reportOnSignal(() => ({
+    requests,
+    live: pulls.filter(({ upstream }) => upstream).length,
+    waiting: pulls.filter(({ isWaiting }) => isWaiting).length,
+  }));
+
+  for (let edge = 0; edge < edges; edge++) {
+    const [id, region] = [idOf(origins + edge), regionOf(origins + edge)];
+    const node = { id, region, bus: countingBus, log: silentLog, links: { pull: openLink }, hasReleasedNodes: false };
+    const rechecks = new Rechecks(node);
+    const pullShare = (prefix, count) => {
+      const share = [];
+      for (let number = edge; number < count; number += edges) {
+        share.push(new Pull(node, { path: `${prefix}-${number}`, ...STREAM }, rechecks));
+      }
+      pulls.push(...share);
+      return share;
+    };
+    pullShare('live/offline', waitingPaths);
+    // One edge at a time, as fast as control answers.
+    const live = pullShare('live/show', streams);
+    while (!live.every(({ upstream }) => upstream)) await sleep(2);
+  }
+  while (!pulls.every(({ upstream, isWaiting }) => upstream || isWaiting)) await sleep(100);
+}
+
+void (part === 'agents' ? startAgents() : startPulls()).then(() => console.log('ready'));
