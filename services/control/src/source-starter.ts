@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { type Bus, messages, type Source } from '@headwater/cluster';
+import { type Bus, messages, RecordList, type Source } from '@headwater/cluster';
 import type { Configuration } from './configuration/configuration.ts';
 import type { AvailableNodes } from './directory/available-nodes.ts';
 import { rendezvous } from './directory/rendezvous.ts';
@@ -20,8 +20,7 @@ export class SourceStarter extends EventEmitter<{ added: [path: string] }> {
   readonly #configuration: Configuration;
   /** The paths of permanent sources that may have no claim. */
   readonly #doubtful = new Set<string>();
-  #sources: readonly Source[] = [];
-  #byPath = new Map<string, Source>();
+  #sources = RecordList.of<Source>([]);
   #reviewAtMs = 0;
 
   constructor(bus: Bus, store: DirectoryStore, availableNodes: AvailableNodes, configuration: Configuration) {
@@ -35,7 +34,7 @@ export class SourceStarter extends EventEmitter<{ added: [path: string] }> {
   /** Starts each source that is not on demand and has no claim. The caller repeats it. */
   async startPermanentSources(): Promise<void> {
     await this.#readSources();
-    if (this.#byPath.size === 0) return;
+    if (this.#sources.chunks.length === 0) return;
     // A store that has been emptied has dropped its claims without releasing them.
     if (await this.#store.isRecovering()) {
       this.#reviewAtMs = 0;
@@ -43,32 +42,36 @@ export class SourceStarter extends EventEmitter<{ added: [path: string] }> {
     }
     if (performance.now() >= this.#reviewAtMs) {
       this.#reviewAtMs = performance.now() + REVIEW_MS;
-      for (const path of this.#byPath.keys()) this.noteReleased(path);
+      for (const { path, onDemand } of this.#sources.toArray()) if (!onDemand) this.#doubtful.add(path);
     }
     const paths = [...this.#doubtful];
     while (paths.length > 0) await this.#startUnclaimed(paths.splice(0, PATHS_PER_LOOKUP));
   }
 
   noteReleased(path: string): void {
-    if (this.#byPath.get(path)?.onDemand === false) this.#doubtful.add(path);
+    if (this.#sourceOf(path)?.onDemand === false) this.#doubtful.add(path);
   }
 
   /** Call when viewers wait for paths that nobody publishes. Starts their sources, and returns the paths that have one. */
   async wanted(paths: readonly string[]): Promise<ReadonlySet<string>> {
     await this.#readSources();
-    const sources = paths.flatMap((path) => this.#byPath.get(path) ?? []);
+    const sources = paths.flatMap((path) => this.#sourceOf(path) ?? []);
     for (const source of sources) this.#start(source);
     return new Set(sources.map(({ path }) => path));
   }
 
+  #sourceOf(path: string): Source | undefined {
+    return this.#sources.range({ path })[0];
+  }
+
   async #readSources(): Promise<void> {
-    const { sources } = await this.#configuration.recentPolicy();
-    if (sources === this.#sources) return;
-    const before = this.#byPath;
+    const { sources } = (await this.#configuration.recentPolicy()).lists;
+    const before = this.#sources;
+    if (sources === before) return;
     this.#sources = sources;
-    this.#byPath = new Map(sources.map((source) => [source.path, source]));
-    for (const { id, path } of sources) {
-      if (before.get(path)?.id === id) continue;
+    const untouched = new Set(before.chunks);
+    for (const { id, path } of sources.chunks.filter((chunk) => !untouched.has(chunk)).flat()) {
+      if (before.get(id)) continue;
       this.noteReleased(path);
       this.emit('added', path);
     }
@@ -77,7 +80,7 @@ export class SourceStarter extends EventEmitter<{ added: [path: string] }> {
   async #startUnclaimed(paths: readonly string[]): Promise<void> {
     const { claims, recovering } = await this.#store.lookupMany(paths);
     for (const [index, path] of paths.entries()) {
-      const source = this.#byPath.get(path);
+      const source = this.#sourceOf(path);
       if (claims[index] || !source || source.onDemand) this.#doubtful.delete(path);
       else if (!recovering) this.#start(source);
     }

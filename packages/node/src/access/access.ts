@@ -2,10 +2,10 @@ import {
   type Bus,
   type ClusterSecrets,
   hideSecrets,
+  type IndexedPolicy,
   KEY_PREFIX,
   type NodePolicy,
   PlayTokens,
-  type Policy,
 } from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import type { Logger, Settings } from '@headwater/runtime';
@@ -37,16 +37,16 @@ export class Access {
   readonly #tokens: PlayTokens;
   readonly #keys: KeyChecker;
   readonly #keyIds = new Map<Publisher, string>();
-  #current: { readonly policy: Policy; readonly rulesFor: (path: string) => AppRules } | undefined;
+  #current: { readonly policy: IndexedPolicy; readonly rulesFor: (path: string) => AppRules } | undefined;
 
   constructor(node: AccessContext) {
     this.#node = node;
     this.#tokens = new PlayTokens(node.secrets);
     this.#keys = new KeyChecker(node.bus, node.secrets);
     this.webhooks = new WebhookCaller(node.log);
-    node.policy.on('change', (policy) => {
+    node.policy.on('change', (policy, changes) => {
       this.#current = { policy, rulesFor: compileRules(policy, node.settings) };
-      this.#closeRevoked([...this.#keyIds]);
+      if (changes.some(({ collection }) => collection === 'revokedKeys')) this.#closeRevoked([...this.#keyIds]);
     });
   }
 
@@ -124,9 +124,9 @@ export class Access {
   }
 
   #closeRevoked(publishers: readonly (readonly [Publisher, string])[]): void {
-    const revoked = new Set(this.#require().policy.revokedKeys.map(({ id }) => id));
+    const { revokedKeys } = this.#require().policy.lists;
     for (const [publisher, id] of publishers) {
-      if (revoked.has(id)) publisher.close(new Refusal('the publish key has been revoked'));
+      if (revokedKeys.get(id)) publisher.close(new Refusal('the publish key has been revoked'));
     }
   }
 

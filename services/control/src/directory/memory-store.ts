@@ -113,12 +113,14 @@ export class MemoryDirectoryStore implements DirectoryStore {
   }
 
   async claims({ prefix, after, limit }: Parameters<DirectoryStore['claims']>[0]): Promise<Claim[]> {
-    const compare = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
+    const start = Buffer.from(after ?? '');
     return [...this.#entries.values()]
-      .map(({ claim }) => claim)
-      .filter(({ path }) => path.startsWith(prefix) && (after === undefined || compare(path, after) > 0))
-      .sort((a, b) => compare(a.path, b.path))
-      .slice(0, limit);
+      .filter(({ claim }) => claim.path.startsWith(prefix))
+      .map(({ claim }) => ({ claim, bytes: Buffer.from(claim.path) }))
+      .filter(({ bytes }) => bytes.compare(start) > 0)
+      .sort((a, b) => a.bytes.compare(b.bytes))
+      .slice(0, limit)
+      .map(({ claim }) => claim);
   }
 
   async countClaims(): Promise<number> {
