@@ -77,7 +77,8 @@ export class MediaNode implements NodeContext {
     this.metrics = options.metrics;
     this.bus = bus;
     this.secrets = options.secrets;
-    this.limits = resolveLimits(settings.limits);
+    const checkMemory = (bytes: number) => this.capacity.memory?.checkMessage(bytes);
+    this.limits = Object.assign(resolveLimits(settings.limits), { checkMemory });
     // A node that is the whole cluster has no links to resume.
     const windowMs = this.role === 'both' ? 0 : settings.linkWindowMs;
     this.hub = this.#createHub(windowMs);

@@ -133,13 +133,13 @@ describe('budgets', () => {
 
   test('of memory: a burst is refused before it has sent a byte, windows shorten, and all recovers', async () => {
     const { publish, play, run, budget, liveBytes, windowSeconds } = startWithMemory();
-    const first = await publish('first', 4);
+    const first = await publish('first', 6);
     await run(12);
     expect(windowSeconds('first')).toBeGreaterThanOrEqual(10);
 
-    const { admitted, reasons } = await burst(20, (index) => publish(`show${index}`, 4));
-    expect(admitted).toHaveLength(6);
-    expect(reasons[0]).toMatch(/no memory for another stream: it needs 27 of its 30 MiB .*\(budgets.memoryBytes\)/);
+    const { admitted, reasons } = await burst(20, (index) => publish(`show${index}`, 6));
+    expect(admitted).toHaveLength(3);
+    expect(reasons[0]).toMatch(/no memory for another stream: it needs 2\d of its 30 MiB .*\(budgets.memoryBytes\)/);
     expect(budget.isFull).toBe(true);
     await expect(play('elsewhere')).rejects.toThrow('budgets.memoryBytes');
     expect(() => budget.admitMuxer('first', () => {})).toThrow('budgets.memoryBytes');
@@ -151,30 +151,42 @@ describe('budgets', () => {
     for (const { publisher } of admitted) publisher.close();
     await run(10);
     expect([budget.isFull, first.publisher.closed]).toEqual([false, false]);
-    expect(budget.used).toBeLessThan(0.6 * budget.limit);
+    expect(budget.used).toBeLessThan(0.7 * budget.limit);
     expect(windowSeconds('first')).toBeGreaterThanOrEqual(10);
   });
 
   test('of memory: streams that grow tenfold at once stay within it, and all go on', async () => {
     const { publish, run, budget, liveBytes } = startWithMemory();
-    const { admitted } = await burst(6, (index) => publish(`show${index}`, 1));
+    const { admitted } = await burst(4, (index) => publish(`show${index}`, 1.5));
     await run(5);
-    for (const encoder of admitted) encoder.megabits = 10;
+    for (const encoder of admitted) encoder.megabits = 15;
     await run(6, () => expect(liveBytes()).toBeLessThan(budget.limit));
-    expect(admitted.map(({ publisher }) => publisher.closed)).toEqual(Array(6).fill(false));
+    expect(admitted.map(({ publisher }) => publisher.closed)).toEqual(Array(4).fill(false));
   });
 
-  test('of memory: when windows can give no more, the heaviest stream alone is closed', async () => {
-    const { publish, run, budget, process } = startWithMemory();
+  test('of memory: when windows can give no more, the heaviest muxer or stream is closed, and no other', async () => {
+    const { publish, run, budget, process, liveBytes } = startWithMemory();
     const [light, heavy] = [await publish('light', 0.5), await publish('heavy', 2)];
-    await run(3);
-    const [stop, closed] = [vi.fn(), vi.fn()];
-    budget.admitMuxer('heavy', stop);
-    heavy.publisher.onClose(closed);
-    process.otherBytes = 28.8 * MIB;
-    await run(1);
-    expect(closed.mock.calls[0][0].message).toMatch(/run out of memory.*budgets.memoryBytes/);
-    expect([stop.mock.calls.length, light.publisher.closed]).toEqual([1, false]);
+    await run(2);
+    const closed = [];
+    const muxer = budget.admitMuxer('heavy', () => {
+      closed.push('muxer');
+      muxer.release();
+      process.otherBytes -= 3 * MIB;
+    });
+    for (const { publisher } of [light, heavy]) publisher.onClose((error) => closed.push(error?.message));
+    const overfill = async () => {
+      await run(14);
+      process.otherBytes += 0.99 * budget.limit - liveBytes();
+      budget.review();
+    };
+    await overfill();
+    expect(closed).toEqual(['muxer']);
+    expect(() => budget.checkMessage(MIB)).toThrow('budgets.memoryBytes');
+    budget.checkMessage(MIB / 4);
+    await overfill();
+    expect(closed).toEqual(['muxer', expect.stringMatching(/run out of memory.*budgets.memoryBytes/)]);
+    expect(light.publisher.closed).toBe(false);
   });
 
   function startWithBandwidth() {

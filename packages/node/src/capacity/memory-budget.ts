@@ -1,4 +1,5 @@
 import { type Hub, type Publisher, Refusal, type Viewer } from '@headwater/hub';
+import { LimitError } from '@headwater/media';
 import type { Log, Settings } from '@headwater/runtime';
 import type { Connection } from '@headwater/server';
 import type { StreamOptions } from '@headwater/stream';
@@ -11,7 +12,7 @@ const REVIEW_MS = { usual: 250, close: 50 };
 /** A stream is taken only if there is room for its GOP and this much of a window. */
 const SHORT_WINDOW_MS = 3000;
 /** What a stream that has not been measured is taken for, unless the node's others are heavier. */
-const ASSUMED = { bitsPerSecond: 4_000_000, gopMs: 2000 };
+const ASSUMED = { bitsPerSecond: 6_000_000, gopMs: 2000 };
 /** A path that is only waited for has room kept for this long, which is enough for a pull to start. */
 const AWAITED_MS = 5000;
 const SMALLEST_HISTORY_BYTES = 128 * 1024;
@@ -27,6 +28,7 @@ type Account = NonNullable<StreamOptions['allowance']>;
 
 interface Muxer {
   readonly startedMs: number;
+  readonly maxBytes: number;
   stop(): void;
 }
 
@@ -119,10 +121,21 @@ export class MemoryBudget {
   admitMuxer(path: string, stop: () => void): { maxBytes: number; release(): void } {
     const bytes = this.#bytesIn(path, this.#hlsMs);
     this.#require(bytes, AT.refuseClients, 'stream as HLS');
-    const maxBytes = Math.max(2 * bytes, (AT.refuseClients * this.limit - this.#neededBytes) / 2);
+    // Its stream may grow, and so may those of several others.
+    const maxBytes = Math.max(2 * bytes, (AT.refuseClients * this.limit - this.#neededBytes) / 8);
     this.#totals.promised += bytes;
-    this.#muxers.set(path, { startedMs: performance.now(), stop });
+    this.#muxers.set(path, { startedMs: performance.now(), maxBytes, stop });
     return { maxBytes, release: () => this.#muxers.delete(path) };
+  }
+
+  /**
+   * Throws unless there is room for a large message. Many publishers can each begin one between two reviews. It asks for
+   * several times the size, so that the largest are refused first, and leave room for ordinary keyframes.
+   */
+  checkMessage(bytes: number): void {
+    const fits = () => this.#measure() + 4 * bytes <= this.limit;
+    if (!fits() && this.#hasGarbage) this.#collect();
+    if (!fits()) throw new LimitError(`this node has no memory for a message of ${bytes} bytes (budgets.memoryBytes)`);
   }
 
   /** It runs by itself, several times a second. */
@@ -141,6 +154,11 @@ export class MemoryBudget {
   get #neededBytes(): number {
     const { held, least, promised } = this.#totals;
     return this.#measure() - held + least + promised;
+  }
+
+  /** Whether it has grown since the last collection, by more than its histories account for. */
+  get #hasGarbage(): boolean {
+    return this.#measure() - this.#totals.held - this.#collected.other > GARBAGE.share * this.limit;
   }
 
   /** Segments stay for half a window after they have left the playlist. */
@@ -202,11 +220,12 @@ export class MemoryBudget {
     const { held } = this.#totals;
     const last = this.#collected;
     const [startMs, bytes, enough] = [performance.now(), this.#measure(), GARBAGE.share * this.limit];
-    const hasGrown = bytes - held - last.other > enough && bytes > AT.watchClosely * this.limit;
+    const hasGrown = bytes > AT.watchClosely * this.limit && this.#hasGarbage;
     const hasLoadLeft = last.held - held > enough || (this.isFull && startMs - last.atMs > GARBAGE.whileFullMs);
     const isRested = startMs - last.atMs > last.tookMs / GARBAGE.timeShare;
     const isUrgent = hasGrown && bytes > AT.refuseClients * this.limit;
     last.held = Math.max(last.held, held);
+    last.other = Math.min(last.other, bytes - held);
     if (isUrgent || (isRested && (hasGrown || hasLoadLeft))) this.#collect();
   }
 
@@ -242,33 +261,42 @@ export class MemoryBudget {
     if (this.#totals.least === 0 || (overBy(this.#measure()) <= 0 && !isRising)) return;
     this.#collect();
     let excessBytes = overBy(isRising ? residentBytes : this.#measure());
-    const heaviest = [...this.#accounts].map(([path, account]) => ({ path, bytes: this.#weightOf(path, account) }));
-    for (const { path, bytes } of heaviest.sort((a, b) => b.bytes - a.bytes)) {
+    if (excessBytes <= 0) return;
+    for (const { kind, path, bytes, close } of this.#heaviestFirst()) {
       if (excessBytes <= 0 || bytes === 0) break;
-      if (this.#close(path)) log.error({ path, bytes }, 'out of memory: the heaviest stream was closed');
+      log.error({ path }, `out of memory: closing the heaviest ${kind} (budgets.memoryBytes)`);
+      close();
       excessBytes -= bytes;
       this.#closing = { untilMs: nowMs + CLOSING_MS, bytes: this.#closing.bytes + bytes };
     }
+    this.#collect();
   }
 
-  /** About what closing a stream would free. */
-  #weightOf(path: string, { heldBytes }: Account): number {
+  /** What could be closed, and about how much that would free. */
+  #heaviestFirst(): { kind: string; path: string; bytes: number; close(): void }[] {
     const { hub, settings } = this.#options;
-    const publisher = hub.publisherOf(path);
-    const receivedBytes = (publisher?.connection as Connection | undefined)?.bytesReceived ?? 0;
-    // Chunk headers are at most a few hundredths of what a connection brings.
-    const unfinishedBytes = Math.max(receivedBytes - 1.05 * (publisher?.bytes ?? 0), 0);
-    const muxer = this.#muxers.get(path);
-    const hlsBytes = muxer ? this.#bytesIn(path, Math.min(performance.now() - muxer.startedMs, this.#hlsMs)) : 0;
-    return Math.round(heldBytes + hlsBytes + Math.min(unfinishedBytes, settings.limits.unfinishedBytes));
+    const muxers = [...this.#muxers].map(([path, { startedMs, maxBytes, stop }]) => ({
+      kind: 'HLS muxer',
+      path,
+      bytes: Math.min(this.#bytesIn(path, Math.min(performance.now() - startedMs, this.#hlsMs)), maxBytes),
+      close: stop,
+    }));
+    const streams = [...this.#accounts].map(([path, { heldBytes }]) => {
+      const publisher = hub.publisherOf(path);
+      const receivedBytes = (publisher?.connection as Connection | undefined)?.bytesReceived ?? 0;
+      // Chunk headers are at most a few hundredths of what a connection brings.
+      const unfinishedBytes = Math.max(receivedBytes - 1.05 * (publisher?.bytes ?? 0), 0);
+      const bytes = heldBytes + Math.min(unfinishedBytes, settings.limits.unfinishedBytes);
+      return { kind: 'stream', path, bytes, close: () => this.#closeStream(path) };
+    });
+    return [...muxers, ...streams].sort((a, b) => b.bytes - a.bytes);
   }
 
-  /** False if nobody was left to close. */
-  #close(path: string): boolean {
-    const sessions = [...this.#options.hub.sessions.values()].filter((session) => session.path === path);
+  #closeStream(path: string): void {
     const text = 'this node has run out of memory, and this was its heaviest stream (budgets.memoryBytes)';
-    for (const session of sessions) session.close(new Refusal(text, { reason: 'unavailable' }));
+    for (const session of [...this.#options.hub.sessions.values()]) {
+      if (session.path === path) session.close(new Refusal(text, { reason: 'unavailable' }));
+    }
     this.#muxers.get(path)?.stop();
-    return sessions.length > 0;
   }
 }
