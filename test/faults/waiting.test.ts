@@ -156,9 +156,8 @@ test.each([
   ['one of two replicas', [asReleased, (bus) => bus]],
 ])('waiting viewers start with no event when %s is of release 0.1.0', async (_, replicas) => {
   const world = await startWorld({ count: 6, replicas });
-  // Replicas answer in turn here, so with two nodes each would always get the same one.
-  startOrigin(world.network, 'third');
-  await pass(3000);
+  // The edge knows of such a replica once it has answered one of its heartbeats.
+  await pass(10_000);
   world.network.loses = (subject) => subject.includes('.owner.');
   for (const { stream } of world.pulls) {
     await world.publish(stream.path);

@@ -1,5 +1,7 @@
 import { type Bus, BusError, LocalBus } from '@headwater/cluster';
 
+type Answer = Parameters<Bus['serve']>[1];
+
 /** Mulberry32. */
 export function seededRandom(seed: number): () => number {
   let state = seed;
@@ -20,6 +22,7 @@ export class Network {
   /** The subject of every request so far. */
   readonly requests: string[] = [];
   readonly #wire = new LocalBus();
+  readonly #servers = new Map<string, Set<Answer>>();
 
   /** The bus as one member sees it. */
   busOf(member: string): Bus {
@@ -36,7 +39,7 @@ export class Network {
           carry(() => wire.request(subject, payload, 10_000).then((reply) => carry(() => resolve(reply)), reject));
         }),
       serve: (subject, answer) =>
-        wire.serve(subject, (payload) => (this.cutOff.has(member) ? new Promise(() => {}) : answer(payload))),
+        this.#serve(subject, (payload) => (this.cutOff.has(member) ? new Promise(() => {}) : answer(payload))),
       publish: (subject, payload) => this.loses(subject) || wire.publish(subject, payload),
       subscribe(subject, listener) {
         let isOpen = true;
@@ -49,6 +52,19 @@ export class Network {
       roundTrip: async () => {},
       onReconnect: () => {},
       close: async () => {},
+    };
+  }
+
+  /** NATS picks among a subject's servers at random. In turn, as the wire would, a node could always get the same one. */
+  #serve(subject: string, answer: Answer): () => void {
+    const servers = this.#servers.get(subject) ?? new Set();
+    this.#servers.set(subject, servers.add(answer));
+    const stop = this.#wire.serve(subject, (payload) =>
+      [...servers][Math.floor(Math.random() * servers.size)](payload),
+    );
+    return () => {
+      servers.delete(answer);
+      stop();
     };
   }
 
