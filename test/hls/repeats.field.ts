@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { createFrame, encodeFlvHeader, encodeFlvTags } from '@headwater/media';
 import { expect, test } from 'vitest';
-import { type Clip, repeatEverywhere, withRepeats, x264 } from '../../packages/media/src/decoding.fixture.ts';
+import { type Clip, repeatEverywhere, withRepeats, x264, x265 } from '../../packages/media/src/decoding.fixture.ts';
 import { launchBrowser } from '../kit/browser.ts';
 
 test.each([
@@ -27,6 +27,24 @@ test.each([
   // A B-frame that is no reference cannot be copied, so the reference before it stands in. These have three at most.
   for (const offset of [...repeatEverywhere(clip), ...repeatEverywhere(clip, 0)])
     expect([-3, -2, -1, 0]).toContain(offset);
+});
+
+test.each([
+  ['zerolatency', 'keyint=9', { options: '-tune zerolatency -pix_fmt yuv420p' }],
+  ['an open GOP', 'keyint=8:min-keyint=8:b-adapt=0:open-gop=1', { count: 20 }],
+  ['a closed GOP with leading pictures', 'keyint=8:min-keyint=8:b-adapt=0:open-gop=0:radl=2', { count: 20 }],
+  ['temporal layers', 'bframes=3:b-adapt=0:temporal-layers=1', {}],
+  ['many references and weights', 'ref=4:bframes=2:b-adapt=0:weightb=1:sao=0:temporal-mvp=0', {}],
+  ['small blocks in slices', 'ctu=16:slices=2:bframes=0', { size: '200x120' }],
+  ['10-bit 4:4:4', 'ctu=32:min-cu-size=16:b-adapt=0', { options: '-pix_fmt yuv444p10le' }],
+  ['grey', 'bframes=0', { options: '-pix_fmt gray' }],
+  ['order counts that wrap', 'log2-max-poc-lsb=4:bframes=0:ref=2', { count: 40 }],
+  ['1080 lines', 'bframes=0', { size: '1920x1080', count: 2, options: '-preset ultrafast -pix_fmt yuv420p' }],
+])('repeats a recent picture, wherever the pause falls in HEVC with %s', (_, params, options) => {
+  const offsets = repeatEverywhere(x265(params, options));
+  // Among a keyframe's leading pictures, only the keyframe can be copied, which is up to four pictures early.
+  for (const offset of offsets)
+    expect(Math.abs(offset), offsets.join()).toBeLessThanOrEqual(params.includes('open-gop') ? 4 : 2);
 });
 
 const FRAME_MS = 40;

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   bareConfig,
   type Codec,
+  copyApart,
   describePicture,
   describeTrack,
   type Frame,
@@ -108,7 +109,7 @@ function isOtherSound({ setup: before, ...old }: Track, { setup: after, codec, t
 export function buildTrack(frame: Frame, header: Frame | undefined, color?: Frame): Track | undefined {
   const { kind, codec } = frame;
   if (!isCarried(codec)) return undefined;
-  const probe = restoreFrame(kind, 0, apart(frame.data.subarray(0, PROBE_BYTES)));
+  const probe = restoreFrame(kind, 0, copyApart(frame.data.subarray(0, PROBE_BYTES)));
   const describesItself = codec === 'mp3' || codec === 'ac3';
   const config = header?.codec === codec && !describesItself ? header : undefined;
   const format = describe(probe, config);
@@ -128,11 +129,11 @@ export function buildTrack(frame: Frame, header: Frame | undefined, color?: Fram
     formatBits: formatBits(probe),
     format,
     timescale,
-    sampleEntry: apart(entry),
+    sampleEntry: copyApart(entry),
     setup,
     probe,
     packetSamples,
-    silence: silence && { ...silence, data: apart(silence.data) },
+    silence: silence && { ...silence, data: copyApart(silence.data) },
     picture,
     display: displayOf(format, picture),
   };
@@ -143,13 +144,6 @@ function displayOf({ width, height }: TrackDescription, picture: PictureFormat |
   const [across, down] = picture?.pixelAspect ?? [1, 1];
   const range = HDR_RANGES[picture?.color?.transfer ?? 0] ?? 'SDR';
   return { width: Math.round((width * across) / down), height, range };
-}
-
-/** A track lasts as long as its publish, and in Node's buffer pool a few bytes would keep a whole slab alive. */
-function apart(bytes: Buffer): Buffer {
-  const copy = Buffer.allocUnsafeSlow(bytes.length);
-  copy.set(bytes);
-  return copy;
 }
 
 function describe(probe: Frame, config: Frame | undefined): TrackDescription | undefined {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { av1Main360, avcHigh1080, hevcMain1080, hex } from './ffmpeg.fixture.ts';
+import { av1Main360, avcHigh1080, hex } from './ffmpeg.fixture.ts';
 import { continuesPicture, nalUnitsOf, payloadOf } from './index.ts';
 import {
   annexB,
@@ -9,8 +9,10 @@ import {
   cleanAll,
   cleanVideo,
   dataOf,
+  hevcHeader,
   hevcIdr,
   hevcInterSlice,
+  hevcTag,
   idr,
   interSlice,
   interTag,
@@ -19,13 +21,10 @@ import {
   rolesOf,
   sei,
   text,
-  units,
 } from './tags.fixture.ts';
 
 const delimiter = hex('09 f0');
 const caption = bytes('06 04 0e b5 0031', text('GA94'), '03 c1 ff fc 94 2c ff 80');
-const hevcHeader = bytes('90', text('hvc1'), hevcMain1080);
-const hevcTag = (...list: Buffer[]) => bytes('a3', text('hvc1'), units(...list));
 const av1Tag = (...parts: string[]) => bytes('a1', text('av01'), ...parts);
 const atOneTime = (...bodies: Buffer[]) => cleanAll(bodies.map((body) => ['video', 0, body]));
 

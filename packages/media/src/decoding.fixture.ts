@@ -2,14 +2,21 @@ import { spawnSync } from 'node:child_process';
 import { expect } from 'vitest';
 import {
   bareConfig,
+  buildHevcConfig,
   type Codec,
   createFrame,
   encodeFlvHeader,
   encodeFlvTags,
   FlvReader,
+  HevcNal,
+  joinNalUnits,
+  nalType,
   PictureRepeater,
   parseFrame,
   payloadOf,
+  readHevcConfig,
+  splitAnnexB,
+  splitByLengths,
 } from './index.ts';
 
 export interface Sample {
@@ -47,10 +54,29 @@ export function x264(params: string, { options = '-pix_fmt yuv420p', size = '80x
   return { codec: 'h264', config: bareConfig('h264', payloadOf(header)), samples };
 }
 
-/** A checksum of each picture, in the order in which ffmpeg's H.264 decoder puts them out. */
-export function decode(config: Buffer, samples: readonly Sample[]): string[] {
+/** The same from x265, by way of Annex B, since this ffmpeg cannot put HEVC in FLV. */
+export function x265(params: string, { options = '-pix_fmt yuv420p', size = '80x72', count = 14 } = {}): Clip {
+  const source = `-f lavfi -i testsrc2=s=${size}:r=25,fade=out:0:60 -frames:v ${count}`;
+  const settings = `log-level=none:frame-threads=1:scenecut=0:info=0:aud=1:${params}`;
+  const units = splitAnnexB(ffmpeg(`${source} ${options} -c:v libx265 -x265-params ${settings} -f hevc -`));
+  const pictures: Buffer[][] = [];
+  for (const unit of units) {
+    if (nalType('hevc', unit) === HevcNal.delimiter) pictures.push([]);
+    else pictures.at(-1)?.push(unit);
+  }
+  const isIrap = (unit: Buffer) => nalType('hevc', unit) >= HevcNal.firstIrap && nalType('hevc', unit) < HevcNal.vps;
+  const samples = pictures.map((each) => ({ data: joinNalUnits(each), isKeyframe: each.some(isIrap) }));
+  return { codec: 'hevc', config: buildHevcConfig(units), samples };
+}
+
+function hevcStream(config: Buffer, samples: readonly Sample[]): Buffer {
+  const units = [...readHevcConfig(config).units, ...samples.flatMap(({ data }) => splitByLengths(data, 4).units)];
+  return Buffer.concat(units.flatMap((unit) => [Buffer.of(0, 0, 0, 1), unit]));
+}
+
+function avcFlv(config: Buffer, samples: readonly Sample[]): Buffer {
   const track = { kind: 'video', codec: 'h264' } as const;
-  const flv = Buffer.concat([
+  return Buffer.concat([
     encodeFlvHeader({ audio: false, video: true }),
     encodeFlvTags([
       createFrame({ ...track, timestampMs: 0, header: 'config', payload: config }),
@@ -59,9 +85,14 @@ export function decode(config: Buffer, samples: readonly Sample[]): string[] {
       ),
     ]),
   ]);
+}
+
+/** A checksum of each picture, in the order in which ffmpeg's decoder puts them out. */
+export function decode(config: Buffer, samples: readonly Sample[], codec: Codec = 'h264'): string[] {
+  const [format, input] = codec === 'hevc' ? ['hevc', hevcStream(config, samples)] : ['flv', avcFlv(config, samples)];
   const output = '-vf setpts=N/25/TB -fps_mode passthrough -autoscale 0 -f framemd5 -';
   return (
-    ffmpeg(`-threads 1 -f flv -i - ${output}`, flv)
+    ffmpeg(`-threads 1 -f ${format} -i - ${output}`, input)
       .toString()
       .match(/\b[0-9a-f]{32}$/gm) ?? []
   );
@@ -86,7 +117,7 @@ const RUN = 18;
  */
 export function repeatEverywhere(clip: Clip, picturesAhead?: number): (number | undefined)[] {
   const variants = clip.samples.map((_, position) => withRepeats(clip, position, RUN, picturesAhead));
-  const decoded = decode(clip.config, [...clip.samples, ...variants.flat()]);
+  const decoded = decode(clip.config, [...clip.samples, ...variants.flat()], clip.codec);
   const real = decoded.splice(0, clip.samples.length);
   expect(new Set(real).size).toBe(real.length);
   expect(decoded.length).toBe(variants.flat().length);

@@ -10,9 +10,11 @@ import {
   cleanAudio,
   cleanVideo,
   dataOf,
+  hevcHeader,
   hevcIdr,
   hevcInterSlice,
   hevcSets,
+  hevcTag,
   highSets,
   idr,
   interSlice,
@@ -134,10 +136,7 @@ describe('key flags', () => {
   });
 
   test('HEVC flags follow the units too', () => {
-    const frames = cleanVideo(
-      bytes('a3', text('hvc1'), units(hevcIdr)),
-      bytes('93', text('hvc1'), units(hevcInterSlice)),
-    );
+    const frames = cleanVideo(hevcTag(hevcIdr), bytes('93', text('hvc1'), units(hevcInterSlice)));
     expect(frames.map((frame) => frame.data[0])).toEqual([0x93, 0xa3]);
   });
 });
@@ -182,10 +181,7 @@ describe('tag forms', () => {
     ['OBS before 29.1: codec id 7', '7'],
   ])('%s for HEVC becomes hvc1', (_, id) => {
     const frames = cleanVideo(bytes(`1${id} 00 000000`, hevcMain1080), bytes(`1${id} 01 000028`, units(hevcIdr)));
-    expect(dataOf(frames)).toEqual([
-      bytes('90', text('hvc1'), hevcMain1080),
-      bytes('91', text('hvc1'), '000028', units(hevcIdr)),
-    ]);
+    expect(dataOf(frames)).toEqual([hevcHeader, bytes('91', text('hvc1'), '000028', units(hevcIdr))]);
   });
 
   test('HEVC as id 7, in Annex B and with no header, is still recognised', () => {

@@ -50,9 +50,14 @@ export function kept(frame: Frame): OwnedFrame {
 
 /** `kept` for a frame that may be held for long, which in Node's buffer pool would keep a whole slab alive. */
 export function keptApart(frame: Frame): OwnedFrame {
-  const data = Buffer.allocUnsafeSlow(frame.data.length);
-  data.set(frame.data);
-  return copyOf(frame, frame.timestampMs, data) as OwnedFrame;
+  return copyOf(frame, frame.timestampMs, copyApart(frame.data)) as OwnedFrame;
+}
+
+/** A copy outside Node's buffer pool. */
+export function copyApart(bytes: Buffer): Buffer {
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  copy.set(bytes);
+  return copy;
 }
 
 /** A spread would give the copy another hidden class than `TagReader.toFrame` does, which slows every reader of frames. */

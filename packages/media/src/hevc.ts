@@ -2,6 +2,7 @@ import { readCrop, type SequenceParameters } from './avc.ts';
 import { type BitReader, readBits } from './bit-reader.ts';
 import { uint8At, uint16At } from './bytes.ts';
 import { type DisplayInfo, readVui } from './display-info.ts';
+import { ProtocolError } from './errors.ts';
 import { type ConfigRecord, HevcNal, nalType, readUnitList, unescapeUnit, unitsOfType, writeUnitList } from './nal.ts';
 
 interface HevcSequenceParameters extends SequenceParameters {
@@ -10,9 +11,32 @@ interface HevcSequenceParameters extends SequenceParameters {
   readonly profileTierLevel: Buffer;
   readonly temporalLayers: number;
   readonly temporalIdNested: boolean;
+  readonly hasSeparatePlanes: boolean;
+  readonly codedWidth: number;
+  readonly codedHeight: number;
 }
 
+/** All that is needed of an SPS to read and write slice headers. */
+export interface HevcSequence extends HevcSequenceParameters {
+  readonly orderBits: number;
+  /** How many pictures a decoder stores, and how many of them it holds back to put them in order. */
+  readonly maxPictures: number;
+  readonly maxReorder: number;
+  /** Of coding blocks, in pixels. */
+  readonly blockSizes: { readonly min: number; readonly max: number };
+  readonly hasSao: boolean;
+  readonly shortTermSets: readonly ReferenceSet[];
+  /** How many long-term pictures it lists. Undefined if slices cannot have any. */
+  readonly longTermCount: number | undefined;
+  readonly hasTemporalMotion: boolean;
+}
+
+/** The pictures to keep, by their distance in order count: those before and then those after, each nearest first. */
+export type ReferenceSet = readonly number[];
+
 const FIXED_BYTES = 23;
+const MAX_SET_PICTURES = 16;
+const TOO_MANY_PICTURES = new ProtocolError('an HEVC reference picture set has more than 16 pictures');
 /** For each block size: how many scaling lists there are, and how many numbers each has if it is written out. */
 const SCALING_LISTS = [
   [6, 16],
@@ -70,9 +94,14 @@ export function parseHevcSps(unit: Buffer): HevcSequenceParameters | undefined {
 export function parseHevcVui(unit: Buffer): DisplayInfo | undefined {
   const bytes = unescapeUnit(unit, 2);
   return readBits(bytes, (reader) => {
-    skipCodingTools(reader, readSps(reader, bytes).temporalLayers);
+    readCodingTools(reader, readSps(reader, bytes));
     return readVui(reader);
   });
+}
+
+export function readHevcSequence(unit: Buffer): HevcSequence | undefined {
+  const bytes = unescapeUnit(unit, 2);
+  return readBits(bytes, (reader) => readCodingTools(reader, readSps(reader, bytes)));
 }
 
 /** ITU-T H.265, 7.3.2.2.1, up to the bit depths. */
@@ -84,7 +113,7 @@ function readSps(reader: BitReader, bytes: Buffer): HevcSequenceParameters {
   skipSubLayers(reader, temporalLayers - 1);
   const id = reader.golomb();
   const chromaFormat = reader.golomb();
-  if (chromaFormat === 3) reader.skip(1); // separate_colour_plane
+  const hasSeparatePlanes = chromaFormat === 3 && reader.flag();
   const codedWidth = reader.golomb();
   const codedHeight = reader.golomb();
   const crop = readCrop(reader, chromaFormat);
@@ -94,6 +123,9 @@ function readSps(reader: BitReader, bytes: Buffer): HevcSequenceParameters {
     temporalLayers,
     temporalIdNested,
     chromaFormat,
+    hasSeparatePlanes,
+    codedWidth,
+    codedHeight,
     width: codedWidth - crop.width,
     height: codedHeight - crop.height,
     lumaBits: reader.golomb() + 8,
@@ -102,20 +134,29 @@ function readSps(reader: BitReader, bytes: Buffer): HevcSequenceParameters {
 }
 
 /** The rest of an SPS before its VUI. */
-function skipCodingTools(reader: BitReader, temporalLayers: number): void {
+function readCodingTools(reader: BitReader, head: HevcSequenceParameters): HevcSequence {
   const orderBits = reader.golomb() + 4;
-  skipNumbers(reader, 3 * (reader.flag() ? temporalLayers : 1)); // buffering and reordering
-  skipNumbers(reader, 6); // block sizes and transform depths
+  if (reader.flag()) skipNumbers(reader, 3 * (head.temporalLayers - 1)); // the limits of the lower layers
+  const [maxPictures, maxReorder] = [reader.golomb() + 1, reader.golomb(), reader.golomb()];
+  const min = 8 * 2 ** reader.golomb();
+  const blockSizes = { min, max: min * 2 ** reader.golomb() };
+  skipNumbers(reader, 4); // transform sizes and depths
   if (reader.flag() && reader.flag()) skipScalingLists(reader);
-  reader.skip(2); // AMP, SAO
+  reader.skip(1); // AMP
+  const hasSao = reader.flag();
   if (reader.flag()) {
     reader.skip(8); // PCM: depths, block sizes, loop filter
     skipNumbers(reader, 2);
     reader.skip(1);
   }
-  skipShortTermSets(reader);
-  if (reader.flag()) reader.skip(reader.golomb() * (orderBits + 1)); // long-term pictures
-  reader.skip(2); // temporal motion vectors, strong intra smoothing
+  const shortTermSets: ReferenceSet[] = [];
+  for (let left = reader.golomb(); left > 0; left--) shortTermSets.push(readReferenceSet(reader, shortTermSets));
+  const longTermCount = reader.flag() ? reader.golomb() : undefined;
+  reader.skip((longTermCount ?? 0) * (orderBits + 1));
+  const hasTemporalMotion = reader.flag();
+  reader.skip(1); // strong intra smoothing
+  const tools = { blockSizes, hasSao, shortTermSets, longTermCount, hasTemporalMotion };
+  return { ...head, orderBits, maxPictures, maxReorder, ...tools };
 }
 
 /** 7.3.4. */
@@ -125,21 +166,25 @@ function skipScalingLists(reader: BitReader): void {
   }
 }
 
-/** 7.3.7. A set may be coded as a change to the one before, with flags for each of that set's pictures and one more. */
-function skipShortTermSets(reader: BitReader): void {
-  let pictures = 0;
-  for (let set = 0, sets = reader.golomb(); set < sets; set++) {
-    if (set > 0 && reader.flag()) {
-      reader.skip(1); // the sign of the distance, then the distance
-      reader.golomb();
-      const candidates = pictures + 1;
-      pictures = 0;
-      for (let i = 0; i < candidates; i++) if (reader.flag() || reader.flag()) pictures++;
-    } else {
-      pictures = reader.golomb() + reader.golomb();
-      for (let i = 0; i < pictures; i++, reader.skip(1)) reader.golomb();
+/** 7.3.7. A set may be coded as a shift of an earlier one, with flags for each of that set's pictures and one more. */
+export function readReferenceSet(reader: BitReader, earlier: readonly ReferenceSet[], isInSlice = false): ReferenceSet {
+  const set: number[] = [];
+  if (earlier.length > 0 && reader.flag()) {
+    const base = earlier.at(-1 - (isInSlice ? reader.golomb() : 0)) ?? [];
+    const shift = (reader.flag() ? -1 : 1) * (reader.golomb() + 1);
+    for (const distance of [...base, 0]) if (reader.flag() || reader.flag()) set.push(distance + shift);
+  } else {
+    for (const [side, count] of [reader.golomb(), reader.golomb()].entries()) {
+      for (let i = 0, distance = 0; i < count; i++, reader.skip(1)) {
+        distance += reader.golomb() + 1;
+        set.push(side === 0 ? -distance : distance);
+      }
     }
   }
+  if (set.length > MAX_SET_PICTURES) throw TOO_MANY_PICTURES;
+  return set
+    .filter((distance) => distance !== 0)
+    .sort((a, b) => Math.sign(a) - Math.sign(b) || Math.abs(a) - Math.abs(b));
 }
 
 function skipNumbers(reader: BitReader, count: number): void {

@@ -19,6 +19,7 @@ export { BitWriter } from './bit-writer.ts';
 export { createFrame, type FrameInit } from './create-frame.ts';
 export { describePicture, type PictureFormat } from './describe-picture.ts';
 export { describeTrack, type TrackDescription } from './describe-track.ts';
+export { withInstantRecovery, withParameterSets } from './entry-points.ts';
 export * from './errors.ts';
 export {
   encodeFlvHeader,

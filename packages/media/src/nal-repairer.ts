@@ -8,6 +8,7 @@ import {
   MAX_NAL_UNITS,
   type NalCodec,
   nalType,
+  SEI_RECOVERY_POINT,
   splitAnnexB,
   splitByLengths,
   splitGluedUnit,
@@ -16,7 +17,6 @@ import {
 import { isParameterSet, ParameterSets } from './parameter-sets.ts';
 
 const MAX_SETS_PER_PICTURE = 64;
-const SEI_RECOVERY_POINT = 6;
 
 // Flags for the kinds of NAL unit in a payload.
 const SLICE = 1;

@@ -29,6 +29,9 @@ export const HevcNal = {
   suffixSei: 40,
 } as const;
 
+/** The payload type, in both codecs. */
+export const SEI_RECOVERY_POINT = 6;
+
 /** More than any real picture has. It limits the work that a crafted picture can cause. */
 export const MAX_NAL_UNITS = 4096;
 
@@ -37,6 +40,8 @@ const START_CODE = Buffer.of(0, 0, 1);
 export function nalType(codec: NalCodec, data: Uint8Array, at = 0): number {
   return codec === 'h264' ? uint8At(data, at) & 0x1f : (uint8At(data, at) >> 1) & 0x3f;
 }
+
+export const isHevcIdr = (type: number): boolean => type === 19 || type === 20;
 
 /** The NAL units of an H.264, HEVC or VVC picture, as views of its data. Any other frame has none. */
 export function nalUnitsOf(frame: Frame): Buffer[] {

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { readAvcConfig } from './avc.ts';
-import { decode, repeatEverywhere, withRepeats, x264 } from './decoding.fixture.ts';
+import { decode, repeatEverywhere, withRepeats, x264, x265 } from './decoding.fixture.ts';
 import { hevcMain1080, hex } from './ffmpeg.fixture.ts';
 import { joinNalUnits, PictureRepeater } from './index.ts';
 import { type Picture, plainAvc } from './plain-avc.fixture.ts';
-import { hevcIdr, hevcInterSlice, hevcSets, units } from './tags.fixture.ts';
+import { hevcIdr, hevcSets, units } from './tags.fixture.ts';
 
 describe('H.264', () => {
   // test/hls/repeats.field.ts has more of x264's settings, and Chromium.
@@ -94,13 +94,18 @@ describe('H.264', () => {
   });
 });
 
-test('HEVC repeats an IDR picture, and no other', () => {
-  const repeater = new PictureRepeater('hevc', hevcMain1080);
-  const key = units(...hevcSets, hevcIdr);
-  repeater.note(key, true);
-  expect(repeater.repeat()).toEqual({ data: key, isKeyframe: true });
-  repeater.note(units(hevcInterSlice), false);
-  expect(repeater.repeat()).toBeUndefined();
-  repeater.note(units(hex('2a01 af 08')), true);
-  expect(repeater.repeat()).toBeUndefined();
+describe('HEVC', () => {
+  // test/hls/repeats.field.ts has more of x265's settings.
+  test('repeats the last reference shown, wherever in a B-pyramid the pause falls', () => {
+    expect(new Set(repeatEverywhere(x265('bframes=3:b-adapt=0', { count: 9 })))).toEqual(new Set([0, -1]));
+  });
+
+  test('repeats an IDR picture as it is, and nothing after a picture that cannot be read', () => {
+    const repeater = new PictureRepeater('hevc', hevcMain1080);
+    const key = units(...hevcSets, hevcIdr);
+    repeater.note(key, true);
+    expect(repeater.repeat()).toEqual({ data: key, isKeyframe: true });
+    repeater.note(units(hex('02 01 d0')), false);
+    expect(repeater.repeat()).toBeUndefined();
+  });
 });

@@ -1,9 +1,9 @@
 import { AvcRepeater } from './avc-repeater.ts';
 import type { Codec } from './frame.ts';
-import { HevcNal, MAX_NAL_UNITS, nalType, splitByLengths } from './nal.ts';
+import { HevcRepeater } from './hevc-repeater.ts';
+import { HevcNal, isHevcIdr, MAX_NAL_UNITS, nalType, splitByLengths } from './nal.ts';
 import { SlotRepeater } from './slot-repeater.ts';
 
-const HEVC_IDR_TYPES = [19, 20];
 // Samples wait unread, since most streams never pause. Those of a GOP that passes these limits are read and let go.
 const MAX_UNREAD_SAMPLES = 1024;
 const MAX_UNREAD_BYTES = 16 * 1024 * 1024;
@@ -18,7 +18,7 @@ export class PictureRepeater {
   /** The last picture, if that was a keyframe. */
   #keyframe: Buffer | undefined = undefined;
   #hasStarted = false;
-  #reader: AvcRepeater | SlotRepeater | undefined = undefined;
+  #reader: AvcRepeater | HevcRepeater | SlotRepeater | undefined = undefined;
   readonly #unread: Buffer[] = [];
   #unreadBytes = 0;
 
@@ -31,7 +31,6 @@ export class PictureRepeater {
   /** Takes each real picture in decode order, as an MP4 sample. The bytes are kept, so they must stay valid. */
   note(sample: Buffer, isKeyframe: boolean): void {
     this.#keyframe = isKeyframe ? sample : undefined;
-    if (this.#codec === 'hevc') return;
     if (isKeyframe) {
       this.#hasStarted = true;
       this.#reader = undefined;
@@ -48,7 +47,7 @@ export class PictureRepeater {
    *
    * @param picturesAhead How many of the noted pictures have a later presentation time than the repeat. It makes a
    * decoder put out repeats in the order of their times. The default suits an encoder that was given no picture for a
-   * while. No value can harm a real picture.
+   * while. No value can harm a real picture. HEVC has no use for it.
    */
   repeat(picturesAhead?: number): { data: Buffer; isKeyframe: boolean } | undefined {
     const keyframe = this.#keyframe;
@@ -58,9 +57,10 @@ export class PictureRepeater {
     return data && { data, isKeyframe: false };
   }
 
-  #catchUp(): AvcRepeater | SlotRepeater | undefined {
+  #catchUp(): AvcRepeater | HevcRepeater | SlotRepeater | undefined {
     const codec = this.#codec;
     if (codec === 'h264') this.#reader ??= new AvcRepeater(this.#config);
+    else if (codec === 'hevc') this.#reader ??= new HevcRepeater(this.#config);
     else if (codec === 'av1' || codec === 'vp9') this.#reader ??= new SlotRepeater(codec, this.#config);
     for (const sample of this.#unread) this.#reader?.read(sample);
     this.#forgetUnread();
@@ -77,5 +77,5 @@ export class PictureRepeater {
 function canDecodeTwice(codec: Codec, keyframe: Buffer): boolean {
   if (codec !== 'hevc') return codec === 'av1' || codec === 'vp9';
   const types = splitByLengths(keyframe, 4, MAX_NAL_UNITS).units.map((unit) => nalType('hevc', unit));
-  return HEVC_IDR_TYPES.includes(types.find((type) => type < HevcNal.vps) ?? -1);
+  return isHevcIdr(types.find((type) => type < HevcNal.vps) ?? -1);
 }

@@ -23,6 +23,8 @@ export const hevcInterSlice = hex('02 01 d0 09');
 export const avcHeader = (record = avcBaseline360) => bytes('17 00 000000', record);
 export const keyTag = (...list: Buffer[]) => bytes('17 01 000000', units(...list));
 export const interTag = (...list: Buffer[]) => bytes('27 01 000000', units(...list));
+export const hevcHeader = bytes('90', text('hvc1'), hevcMain1080);
+export const hevcTag = (...list: Buffer[]) => bytes('a3', text('hvc1'), units(...list));
 
 export type Message = readonly [kind: FrameKind, wireMs: number, body: Buffer];
 

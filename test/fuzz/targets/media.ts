@@ -87,6 +87,9 @@ export const frameCleaner: Target = {
 
 const PICTURES = [{ order: 0 }, { order: 4, marking: [4, 2, 6, 1] }, { order: 2, isDisposable: true }, { order: 6 }];
 
+/** HEVC takes a fraction of a bit for each block, and the largest picture has half a million. */
+const MAX_REPEAT_BYTES = 8192;
+
 /** A configuration record, a keyframe, and the pictures that follow it. */
 export const pictureRepeater: Target = {
   seeds: [
@@ -95,11 +98,12 @@ export const pictureRepeater: Target = {
       return [config, ...samples.map((sample) => sample.data)];
     }),
     [real.avcHigh1080, units(...highSets, bytes('65 88 84 00 33 ff'))],
+    [real.hevcMain1080, units(bytes('2601 af 08')), units(bytes('0201 d0 09 7e 10 c6'))],
     [real.av1Main360, bytes('3201 10'), bytes('1200 3205 3003ffffff'), bytes('1a01 98')],
     [real.vp9Config, real.vp9Keyframe, bytes('840040 860080 c1 03 03 c1')],
   ],
   run([config = bytes(), ...samples]) {
-    const repeats = (['h264', 'av1', 'vp9'] as const).flatMap((codec) => {
+    const repeats = (['h264', 'hevc', 'av1', 'vp9'] as const).flatMap((codec) => {
       const repeater = new media.PictureRepeater(codec, config);
       return samples.flatMap((sample, index) => {
         repeater.note(sample, index === 0);
@@ -107,7 +111,7 @@ export const pictureRepeater: Target = {
       });
     });
     const written = repeats.filter((repeat) => !repeat.isKeyframe);
-    for (const repeat of written) assert(repeat.data.length < 200);
+    for (const repeat of written) assert(repeat.data.length < MAX_REPEAT_BYTES);
     return written.length > 0;
   },
 };
