@@ -7,7 +7,7 @@ import { frameHashes } from '../kit/ffmpeg.ts';
 import { temporaryFolder } from '../kit/folders.ts';
 import { runOrThrow } from '../kit/process.ts';
 import { serveHls } from './server.fixture.ts';
-import { framesOfFlv, record } from './sources.fixture.ts';
+import { encode as encodeCodecs, framesOfFlv, record } from './sources.fixture.ts';
 
 const pictures = (size, more = '') => `testsrc2=size=${size}:rate=25 -c:v libx264 -preset veryfast -g 50 ${more}`;
 const sound = (rate, channels) => `sine=sample_rate=${rate} -c:a aac -ac ${channels}`;
@@ -51,7 +51,7 @@ test.concurrent.each([
   expect([discontinuities, recordings.length - 1]).toEqual([breaks, breaks]);
 });
 
-test.concurrent('sound that changes its format in mid-GOP is all in MPEG-TS and the recording', async () => {
+test.concurrent('sound that changes its format in mid-GOP is all in both containers and the recording', async () => {
   const tracks = await Promise.all([
     encode(pictures('160x96'), 6),
     encode(sound(48000, 2), 2.4),
@@ -62,8 +62,19 @@ test.concurrent('sound that changes its format in mid-GOP is all in MPEG-TS and 
     expect(played).toEqual(tracks[0].video);
   expect(recordings[0].audio.slice(0, tracks[1].audio.length)).toEqual(tracks[1].audio);
   expect(recordings[1].audio).toEqual(tracks[2].audio);
-  // ffmpeg converts all sound to the first format, so only its length can be compared.
+  // ffmpeg converts all sound to the first format. MPEG-TS states the format in every packet, so it is the measure.
   expect(ts.audio.length).toBeGreaterThanOrEqual(tracks[1].audio.length + tracks[2].audio.length);
+  expect(mp4.audio).toEqual(ts.audio);
+});
+
+test.concurrent('HEVC pictures that pause in mid-GOP are repeated too', async () => {
+  const [video, audio] = await Promise.all([encodeCodecs({ video: 'hevc' }), encode(sound(48000, 2), 8)]);
+  const frames = video.frames.map((frame) => retime(frame, frame.timestampMs + (frame.timestampMs > 1500 ? 5000 : 0)));
+  const { mp4, ts, recordings } = await play({ frames }, audio);
+  for (const played of [mp4.video, ts.video]) {
+    expect(new Set(played)).toEqual(new Set(recordings[0].video));
+    expect(played.length - recordings[0].video.length).toBeGreaterThan(12);
+  }
 });
 
 test.concurrent('pictures that pause in mid-GOP are repeated in HLS, and held in the recording', async () => {

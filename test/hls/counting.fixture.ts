@@ -19,13 +19,13 @@ export const CELL_CENTRES = [0.5, 1.5].flatMap((row) =>
 );
 
 /** An FLV of H.264 with B-frames, and AAC. `gop` and `count` are in pictures. */
-export async function makeCountingClip(first: number, count: number, gop: number): Promise<string> {
+export async function makeCountingClip(first: number, count: number, gop: number, options = ''): Promise<string> {
   const file = join(temporaryFolder(), 'counting.flv');
   const bit = `mod(floor((N+${first})/pow(2,X)),2)`;
   const cells = `nullsrc=s=${BITS}x2:r=${FPS},format=gray,geq=lum='255*abs(${bit}-Y)'`;
   const args = [
     `-nostdin -v error -f lavfi -i ${cells},scale=${WIDTH}:${HEIGHT}:flags=neighbor -f lavfi -i sine=r=48000`,
-    `-c:v libx264 -preset veryfast -pix_fmt yuv420p -g ${gop} -sc_threshold 0 -bf 2 -b_strategy 0`,
+    `-c:v libx264 -preset veryfast -pix_fmt yuv420p -g ${gop} -sc_threshold 0 -bf 2 -b_strategy 0 ${options}`.trim(),
     `-c:a aac -b:a 32k -t ${count / FPS}`,
   ];
   await runOrThrow('ffmpeg', [...args.join(' ').split(' '), file]);

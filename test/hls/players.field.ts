@@ -10,13 +10,11 @@ import { publishWithFfmpeg } from '../kit/ffmpeg.ts';
 import { needSystemPackages } from '../kit/system-packages.ts';
 import { waitFor } from '../kit/wait.ts';
 import { FPS, makeCountingClip } from './counting.fixture.ts';
-import { ffmpeg, PLAYER_PACKAGES, PLAYERS, type Playback } from './players.fixture.ts';
+import { choosePlayers, ffmpeg, PLAYER_PACKAGES, PLAYERS, type Playback, QUERIES, ranges } from './players.fixture.ts';
 
 await needSystemPackages(...PLAYER_PACKAGES);
 
 const PATH = 'live/show';
-const QUERIES = { fmp4: '', ts: '?container=ts' };
-const SUITED_BY_TS = ['vlc', 'playbin3', 'playbin'];
 
 // The stream, by the numbers of its pictures. Each stretch is longer than the longest GOP.
 /** In the middle of a GOP of either length. */
@@ -31,13 +29,7 @@ const END_WAIT_MS = 35_000;
 /** Of each stretch's pictures. The rest allows for a player that skips ahead to make up for a pause. */
 const MIN_SHARE = 0.8;
 
-const chosen = (process.env.HEADWATER_TEST_PLAYERS?.split(',') ?? Object.keys(PLAYERS)).map((choice) => {
-  const [name, container = SUITED_BY_TS.includes(name) ? 'ts' : 'fmp4'] = choice.split(':');
-  if (name in PLAYERS && container in QUERIES) return { name, container };
-  throw new Error(
-    `HEADWATER_TEST_PLAYERS: ${choice} is not one of ${Object.keys(PLAYERS)}, with :fmp4, :ts or neither`,
-  );
-});
+const chosen = choosePlayers();
 
 /** Runs the stream from start to end, with every chosen player watching. */
 async function broadcast(gop: number) {
@@ -108,13 +100,6 @@ function table(results: Awaited<ReturnType<typeof broadcast>>): string {
   const stretches = ['Shown at first', "After the encoder's return", "After the origin's death"];
   const head = ['Player', 'Container', 'First picture', ...stretches, 'Longest pause', 'Ends'];
   return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
-
-/** As in `0-41 50-579`. */
-function ranges(numbers: readonly number[]): string {
-  const firsts = numbers.filter((number, index) => numbers[index - 1] !== number - 1);
-  const lasts = numbers.filter((number, index) => numbers[index + 1] !== number + 1);
-  return firsts.map((first, index) => `${first}-${lasts[index]}`).join(' ');
 }
 
 test.for([2, 8.3])(

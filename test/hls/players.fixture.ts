@@ -171,3 +171,24 @@ export const PLAYERS: Readonly<Record<string, Player>> = {
   playbin: unprepared(gstreamer('playbin')),
   ffmpeg: unprepared(ffmpeg),
 };
+
+export const QUERIES = { fmp4: '', ts: '?container=ts' };
+const SUITED_BY_TS = ['vlc', 'playbin3', 'playbin'];
+
+/** Those that HEADWATER_TEST_PLAYERS names, as in `hls.js,vlc:fmp4,vlc:ts`, or else `choices`. */
+export function choosePlayers(choices = Object.keys(PLAYERS)) {
+  return (process.env.HEADWATER_TEST_PLAYERS?.split(',') ?? choices).map((choice) => {
+    const [name, container = SUITED_BY_TS.includes(name) ? 'ts' : 'fmp4'] = choice.split(':');
+    if (name in PLAYERS && container in QUERIES) return { name, container };
+    throw new Error(
+      `HEADWATER_TEST_PLAYERS: ${choice} is not one of ${Object.keys(PLAYERS)}, with :fmp4, :ts or neither`,
+    );
+  });
+}
+
+/** As in `0-41 50-579`. */
+export function ranges(numbers: readonly number[]): string {
+  const firsts = numbers.filter((number, index) => numbers[index - 1] !== number - 1);
+  const lasts = numbers.filter((number, index) => numbers[index + 1] !== number + 1);
+  return firsts.map((first, index) => `${first}-${lasts[index]}`).join(' ');
+}

@@ -11,7 +11,7 @@ export async function serveHls() {
   const packager = createMuxer({ changed: () => changes.emit('change') });
   const requests = [];
 
-  function answer({ pathname, searchParams }) {
+  function answer({ pathname, searchParams }, isForFfmpeg) {
     if (pathname === '/') return [200, '<video muted autoplay></video>', 'text/html'];
     if (!pathname.endsWith('.m3u8')) {
       const found = packager.find(pathname.slice(1));
@@ -22,10 +22,10 @@ export async function serveHls() {
     const state = packager.reloadState(number('_HLS_msn'), number('_HLS_part'));
     if (state !== 'ready') return state === 'pending' ? undefined : [400];
     if (pathname === '/ts.m3u8')
-      return [200, packager.mediaPlaylist(undefined, { variant: TS }), 'application/vnd.apple.mpegurl'];
+      return [200, packager.mediaPlaylist(undefined, { variant: TS, isForFfmpeg }), 'application/vnd.apple.mpegurl'];
     const isMedia = pathname === '/media.m3u8';
     const text = isMedia
-      ? packager.mediaPlaylist((name) => `${name}?token=t`)
+      ? packager.mediaPlaylist((name) => `${name}?token=t`, { isForFfmpeg })
       : packager.multivariantPlaylist(() => 'media.m3u8');
     return [200, text, 'application/vnd.apple.mpegurl'];
   }
@@ -33,8 +33,9 @@ export async function serveHls() {
   const server = createServer(async (request, response) => {
     const url = new URL(request.url, 'http://127.0.0.1');
     requests.push(request.url);
-    while (!answer(url)) await once(changes, 'change');
-    const [status, body, type = 'text/plain'] = answer(url);
+    const isForFfmpeg = request.headers['user-agent']?.startsWith('Lavf/');
+    while (!answer(url, isForFfmpeg)) await once(changes, 'change');
+    const [status, body, type = 'text/plain'] = answer(url, isForFfmpeg);
     response.writeHead(status, { 'content-type': type }).end(body);
   });
   return { packager, requests, url: `http://127.0.0.1:${await listen(server)}` };

@@ -30,11 +30,11 @@ export function framesOfFlv(file) {
 }
 
 /** Goes by way of MP4, because this ffmpeg cannot write most of these codecs to FLV. */
-export async function encode(codecs, channels = 1, seconds = 2.4) {
+export async function encode(codecs, channels = 1, seconds = 2.4, sampleRate = 48_000) {
   const file = join(temporaryFolder(), 'source.mp4');
   const args = [
     '-nostdin -loglevel error -f lavfi -i testsrc2=size=160x96:rate=25',
-    '-f lavfi -i aevalsrc=0.5*sin(2*PI*(220+20*t)*t):sample_rate=48000',
+    `-f lavfi -i aevalsrc=0.5*sin(2*PI*(220+20*t)*t):sample_rate=${sampleRate}`,
     codecs.video ? `-c:v ${ENCODERS[codecs.video]} -g 25 -pix_fmt yuv420p` : '-vn',
     codecs.audio ? `-c:a ${ENCODERS[codecs.audio]} -ac ${channels}` : '-an',
     `-t ${seconds} -strict experimental -use_editlist 0`,

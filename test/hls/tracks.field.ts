@@ -1,6 +1,6 @@
 import { retime } from '@headwater/media';
 import { expect, test } from 'vitest';
-import { interleave } from '../../packages/hls/src/streams.fixture.ts';
+import { both, bytesOf, interleave, namesIn, packaged, video } from '../../packages/hls/src/streams.fixture.ts';
 import { launchBrowser } from '../kit/browser.ts';
 import { makeClip } from '../kit/ffmpeg.ts';
 import { startServe } from '../kit/headwater.ts';
@@ -28,4 +28,32 @@ test('hls.js plays on after a track that had sent no header is added, with the e
   await player.until('the segments with sound', (now) => now.init !== init);
   await player.watch(1);
   expect(await player.page.evaluate(() => hls.media.webkitAudioDecodedByteCount)).toBeGreaterThan(0);
+});
+
+test('that is a limit of the browser: once it has an init section, it takes no further track in either way', async () => {
+  const [videoOnly, withSound] = [video({ toMs: 1000 }), both({ toMs: 1000 })].map((frames) => {
+    const muxer = packaged(frames);
+    return [...bytesOf(muxer, namesIn(muxer.mediaPlaylist())[0])];
+  });
+  const page = await (await launchBrowser()).newPage();
+  const refusals = await page.evaluate(
+    async ([first, second]) => {
+      const next = (target, name) => new Promise((resolve) => target.addEventListener(name, resolve, { once: true }));
+      const [element, source] = [document.createElement('video'), new MediaSource()];
+      element.src = URL.createObjectURL(source);
+      await next(source, 'sourceopen');
+      const buffer = source.addSourceBuffer('video/mp4; codecs="avc1.42c01e"');
+      buffer.appendBuffer(Uint8Array.from(first));
+      await Promise.all([next(buffer, 'updateend'), next(element, 'loadedmetadata')]);
+      const addBuffer = async () => source.addSourceBuffer('audio/mp4; codecs="mp4a.40.2"');
+      const ownBuffer = await addBuffer().catch(({ name }) => name);
+      buffer.changeType('video/mp4; codecs="avc1.42c01e,mp4a.40.2"');
+      buffer.appendBuffer(Uint8Array.from(second));
+      await next(element, 'error');
+      return { ownBuffer, sameBuffer: element.error.message };
+    },
+    [videoOnly, withSound],
+  );
+  console.log(refusals);
+  expect(refusals).toEqual({ ownBuffer: 'QuotaExceededError', sameBuffer: expect.stringMatching(/audio/i) });
 });

@@ -83,11 +83,11 @@ export class AudioClock {
   }
 
   /** True if any silence is needed to reach this time. */
-  fill(track: Track | undefined, untilMs: number): boolean {
+  fill(track: Track | undefined, untilMs: number, minPackets = 0): boolean {
     if (!track?.silence) return false;
     const { silence, timescale } = track;
     const from = Number.isNaN(this.#position) ? samplesIn(this.#startMs, track) : this.#position;
-    const count = Math.floor(((untilMs * timescale) / 1000 - from) / silence.samples);
+    const count = Math.max(Math.floor(((untilMs * timescale) / 1000 - from) / silence.samples), minPackets);
     if (count <= 0) return false;
     this.#isPadding = true;
     this.#position = from + count * silence.samples;

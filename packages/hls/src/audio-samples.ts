@@ -9,8 +9,6 @@ const MAX_SILENT_PACKETS = 1024;
 /** Turns one track's packets into runs of samples that lie end to end, with silence where packets are missing. */
 export class AudioSamples {
   readonly track: Track;
-  /** While set, silence is marked as standing in for sound in another format. */
-  isStandingIn = false;
   readonly #clock: AudioClock;
   #samples: Sample[] = [];
   #startTicks = 0;
@@ -19,6 +17,10 @@ export class AudioSamples {
   constructor(track: Track, clock: AudioClock) {
     this.track = track;
     this.#clock = clock;
+  }
+
+  get hasSamples(): boolean {
+    return this.#samples.length > 0;
   }
 
   /** In the publish's time. */
@@ -40,8 +42,8 @@ export class AudioSamples {
   }
 
   /** For when no more packets will come. */
-  fill(untilMs: number): void {
-    if (this.#clock.fill(this.track, untilMs)) this.#addSilences();
+  fill(untilMs: number, minPackets = 0): void {
+    if (this.#clock.fill(this.track, untilMs, minPackets)) this.#addSilences();
   }
 
   /** The samples since the last call, in the publish's time plus `shiftTicks`. */
@@ -62,13 +64,7 @@ export class AudioSamples {
     const { silence } = this.track;
     for (let count = 0; silence && count < Math.min(silences, MAX_SILENT_PACKETS); count++) {
       const lengths = count === MAX_SILENT_PACKETS - 1 ? silences - count : 1;
-      const sample = {
-        data: silence.data,
-        isSync: true,
-        compositionTicks: 0,
-        durationTicks: lengths * silence.samples,
-      };
-      this.#push(this.isStandingIn ? { ...sample, isStandIn: true } : sample);
+      this.#push({ data: silence.data, isSync: true, compositionTicks: 0, durationTicks: lengths * silence.samples });
     }
   }
 

@@ -20,14 +20,24 @@ const formatOf = (header) => {
   return height ?? sampleRate;
 };
 
-/** The frames that come while the sound's format is not the one that it had at the last keyframe. */
-function inNewSoundFormat(frames) {
-  let [declared, current] = [];
-  return frames.filter((frame) => {
-    if (frame.kind === 'audio' && frame.header) current = formatOf(frame);
-    if (frame.keyframe) declared = current;
-    return declared !== current;
-  });
+/** Checks that each file's pictures begin with a keyframe, and takes out those that only repeat their GOP so far. */
+function dropReplays(files, frames) {
+  const keyframes = new Set(
+    labelsOf(
+      frames.filter(({ keyframe }) => keyframe),
+      'video',
+    ),
+  );
+  const seen = [];
+  for (const file of files) {
+    const labels = labelsIn([file], 'video');
+    if (labels.length === 0) continue;
+    expect(keyframes).toContain(labels[0]);
+    const replayed = seen.includes(labels[0]) ? seen.slice(seen.indexOf(labels[0])) : [];
+    expect(labels.slice(0, replayed.length)).toEqual(replayed);
+    file.video.packets = file.video.packets.filter(({ data }) => !replayed.includes(labelOf(data)));
+    seen.push(...labels.slice(replayed.length));
+  }
 }
 
 function countRealChanges(frames) {
@@ -48,7 +58,11 @@ function expectLipsInSync(file, frames) {
     ),
   );
   // The first picture after a discontinuity is shown early on purpose, to close the hole before it.
-  playedMs.delete(labelOf(file.video?.packets[0]?.data ?? []));
+  // Replayed pictures, and B-frames that were due among them, are squeezed into the same instant.
+  const pictures = file.video?.packets ?? [];
+  for (const { data, timestamp } of pictures) {
+    if (Math.abs(timestamp - pictures[0].timestamp) < 0.001) playedMs.delete(labelOf(data));
+  }
   const last = {};
   let worstMs = 0;
   for (const { kind, data, timestampMs, compositionMs } of frames) {
@@ -70,11 +84,11 @@ function expectNoHoles(bytes) {
   }
 }
 
-/** The bytes from each discontinuity to the next. */
+/** The bytes from each discontinuity, or each init section, to the next. */
 function seriesOf(muxer, variant) {
   const series = new Map();
   for (const { discontinuity, map, uri } of parsePlaylist(muxer.mediaPlaylist(undefined, { variant })).segments) {
-    series.set(discontinuity, [...(series.get(discontinuity) ?? (map ? [map] : [])), uri]);
+    series.set(map ?? discontinuity, [...(series.get(map ?? discontinuity) ?? (map ? [map] : [])), uri]);
   }
   return [...series.values()].map((names) => bytesOf(muxer, ...names));
 }
@@ -88,17 +102,16 @@ test('both containers hold every frame once, in step and without holes', async (
       await Promise.all(mp4.map(readMp4)),
       await Promise.all(seriesOf(muxer, TS).map(readTransportStream)),
     ];
-    expect(mp4.length - 1).toBeLessThanOrEqual(countRealChanges(frames));
+    expect(tsFiles.length - 1).toBeLessThanOrEqual(countRealChanges(frames));
     mp4.forEach(expectNoHoles);
-    for (const file of mp4Files) expectLipsInSync(file, frames);
+    // The reader counts samples in MPEG-TS at the first rate that it meets, so a change within a file misleads it.
+    const checked = tsFiles.length === mp4Files.length ? [...mp4Files, ...tsFiles] : mp4Files;
+    for (const file of checked) expectLipsInSync(file, frames);
 
-    expect(labelsIn(mp4Files, 'video')).toEqual(labelsOf(frames, 'video'));
-    expect(labelsIn(tsFiles, 'video')).toEqual(labelsOf(frames, 'video'));
-    expect(labelsIn(tsFiles, 'audio')).toEqual(labelsOf(frames, 'audio'));
-    const excused = new Set(labelsOf(inNewSoundFormat(frames), 'audio'));
-    const isOwed = (label) => !excused.has(label);
-    expect(labelsIn(mp4Files, 'audio').filter(isOwed)).toEqual(labelsOf(frames, 'audio').filter(isOwed));
-    if (excused.size === 0) for (const file of tsFiles) expectLipsInSync(file, frames);
+    dropReplays(mp4Files, frames);
+    for (const files of [mp4Files, tsFiles]) {
+      for (const kind of ['video', 'audio']) expect(labelsIn(files, kind)).toEqual(labelsOf(frames, kind));
+    }
   });
   await fc.assert(property, RUNS);
 });

@@ -52,14 +52,13 @@ export class FileMuxer {
     this.#next = { startMs, frames: 0, bytes: 0 };
   }
 
-  /** With `setup`, the picture is given that record's parameter sets. */
-  addPicture(frame: Frame, setup: Buffer | undefined): void {
+  addPicture(frame: Frame, current: Track): void {
     const pictures = this.#pictures;
     const { timestampMs, keyframe } = frame;
     if (!pictures || pictures.absorb(frame, timestampMs)) return;
     this.#pictureStepMs = timestampMs - (pictures.heldMs ?? timestampMs) || this.#pictureStepMs;
     this.#sound?.notePicture(timestampMs);
-    pictures.add(frame, timestampMs, setup);
+    pictures.add(frame, timestampMs, current);
     this.#cutBefore(frame, keyframe ? FRAGMENT_MS.least : FRAGMENT_MS.most);
   }
 

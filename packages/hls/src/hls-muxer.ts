@@ -48,6 +48,8 @@ export interface PlaylistView {
   readonly repeatsEnd?: boolean;
   /** Chromium's own player finds its place by dates, to the second, and so plays a short segment again and again. */
   readonly omitsDates?: boolean;
+  /** ffmpeg ignores discontinuities and later init sections, so it must be told of a change of sound in another way. */
+  readonly isForFfmpeg?: boolean;
 }
 
 /** Where another publish must start for the playlist to run on. */
@@ -60,7 +62,7 @@ export interface NextSegment extends Counters {
 const REORDER_MS = 500;
 /** How far past the last segment a request may wait. */
 const MAX_SEGMENTS_AHEAD = 2;
-const MEDIA_NAME = /^(\d{1,16})(?:\.\d{1,5}|\.v)?\.(?:m4s|ts)$/;
+const MEDIA_NAME = /^(\d{1,16})(?:\.\d{1,5}|\.v|\.f)?\.(?:m4s|ts)$/;
 
 /** Makes a stream's HLS from its marked frames. Every node makes the same bytes under the same names. */
 export class HlsMuxer {
@@ -170,7 +172,7 @@ export class HlsMuxer {
   }
 
   mediaPlaylist(uriOf: UriOf = (name) => name, view: PlaylistView = {}): string | undefined {
-    const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false } = view;
+    const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false, isForFfmpeg = false } = view;
     const { listed } = this.#window;
     const isEnded = this.#state === 'ended';
     const [first, ...rest] = shift
@@ -179,7 +181,16 @@ export class HlsMuxer {
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist(
-      { segments: [first, ...rest], variant, hint, isShifted: shift !== undefined, isEnded, repeatsEnd, omitsDates },
+      {
+        segments: [first, ...rest],
+        variant,
+        hint,
+        isShifted: shift !== undefined,
+        isEnded,
+        repeatsEnd,
+        omitsDates,
+        isForFfmpeg,
+      },
       uriOf,
     );
   }

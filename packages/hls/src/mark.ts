@@ -39,6 +39,14 @@ export interface Mark extends Counters {
   readonly holdsPicture: boolean;
   /** A discontinuity that players may cross, as opposed to the start of a stream. */
   readonly followsMedia: boolean;
+  /** The sound goes on in another format, under a new init section. In mid-GOP that is no discontinuity. */
+  readonly changesSound: boolean;
+  /** How many such init sections there have been since the last discontinuity. */
+  readonly soundChanges: number;
+  /** The sample rate of the publish's first sound, which AAC keeps as its timescale. 0 leaves it its own. */
+  readonly soundTimescale: number;
+  /** Keyframes go through `withInstantRecovery`. Release 0.1.0 would make other bytes. */
+  readonly hastensRecovery: boolean;
   /** Written by release 0.1.0, which may leave a keyframe of a long GOP in the middle of a segment. */
   readonly isFromRelease: boolean;
   /** The data of each track's probe; empty if the segment lacks that track. */
@@ -55,7 +63,14 @@ const NAME = Buffer.from('\x02\x00\x08@segment', 'latin1');
  * writes and reads nothing past the probes, and only the first two flags.
  */
 const VERSION = 1;
-const Flag = { isDiscontinuous: 1, isPadding: 2, holdsPicture: 4, followsMedia: 8 } as const;
+const Flag = {
+  isDiscontinuous: 1,
+  isPadding: 2,
+  holdsPicture: 4,
+  followsMedia: 8,
+  changesSound: 16,
+  hastensRecovery: 32,
+} as const;
 const NUMBERS = [
   'mediaSequence',
   'discontinuitySequence',
@@ -69,15 +84,15 @@ const NUMBERS = [
   'baseSeconds',
 ] as const;
 /** After the probes. Each outdated header then follows as a byte for its kind, two for its length, and its data. */
-const LATER_NUMBERS = ['skippedMs', 'lagMs', 'jitterMs'] as const;
+const LATER_NUMBERS = ['skippedMs', 'lagMs', 'jitterMs', 'soundChanges', 'soundTimescale'] as const;
 type NumberName = (typeof NUMBERS)[number] | (typeof LATER_NUMBERS)[number];
 /** After the name: version, flags, and the length of each probe. */
 const NUMBERS_AT = NAME.length + 4;
 const PROBES_AT = NUMBERS_AT + NUMBERS.length * 8;
 const MAX_OUTDATED_HEADERS = 4;
 const MAX_DATE_MS = 8.64e15;
-/** Keeps a count of 90 kHz ticks exact. */
-const MAX_BASE_SECONDS = 2 ** 35;
+/** Lower limits than that. The base's keeps a count of 90 kHz ticks exact. */
+const MAX_NUMBERS: Partial<Record<NumberName, number>> = { baseSeconds: 2 ** 35, soundTimescale: 2 ** 24 };
 
 /** What to add to a time of the publish to get the time in the segment's media. */
 export function shiftMsOf({ baseSeconds, skippedMs }: Mark): number {
@@ -108,7 +123,9 @@ export function encodeMark(mark: Mark, timestampMs: number): Frame {
     (mark.isDiscontinuous ? Flag.isDiscontinuous : 0) |
     (clock.isPadding ? Flag.isPadding : 0) |
     (mark.holdsPicture ? Flag.holdsPicture : 0) |
-    (mark.followsMedia ? Flag.followsMedia : 0);
+    (mark.followsMedia ? Flag.followsMedia : 0) |
+    (mark.changesSound ? Flag.changesSound : 0) |
+    (mark.hastensRecovery ? Flag.hastensRecovery : 0);
   const numberOf = (name: NumberName) =>
     name === 'position' || name === 'lagMs' || name === 'jitterMs' ? clock[name] : mark[name];
 
@@ -147,6 +164,8 @@ export function decodeMark(frame: Frame): Mark | undefined {
     isDiscontinuous: (flags & Flag.isDiscontinuous) !== 0,
     holdsPicture: (flags & Flag.holdsPicture) !== 0,
     followsMedia: (flags & Flag.followsMedia) !== 0,
+    changesSound: (flags & Flag.changesSound) !== 0,
+    hastensRecovery: (flags & Flag.hastensRecovery) !== 0,
     isFromRelease: data.length < headersAt,
     videoProbe: data.subarray(PROBES_AT, audioAt),
     audioProbe: data.subarray(audioAt, laterAt),
@@ -167,6 +186,6 @@ function decodeHeaders(bytes: Buffer): Frame[] {
 function isInRange(name: NumberName, value: number): boolean {
   if (name === 'position' && Number.isNaN(value)) return true;
   const mayBeFraction = name === 'lagMs' || name === 'jitterMs';
-  const max = name === 'baseSeconds' ? MAX_BASE_SECONDS : MAX_DATE_MS;
+  const max = MAX_NUMBERS[name] ?? MAX_DATE_MS;
   return (mayBeFraction || Number.isInteger(value)) && value >= 0 && value <= max;
 }

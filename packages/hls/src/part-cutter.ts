@@ -10,8 +10,6 @@ import { LAST_PICTURE_MS, type VideoSamples } from './video-samples.ts';
 export interface PartSamples {
   /** Empty only at the end of a segment, when its last moments brought no sample. */
   readonly runs: readonly Run[];
-  /** Sound in a format that the init section does not describe. Only MPEG-TS can carry it. */
-  readonly undeclaredRuns: readonly Run[];
   readonly durationMs: number;
   /** Whether a decoder can start here. */
   readonly isIndependent: boolean;
@@ -30,9 +28,9 @@ export class PartCutter {
   readonly #pictures: VideoSamples | undefined;
   readonly #sound: AudioSamples | undefined;
   readonly #emit: (part: PartSamples) => void;
-  #undeclared: AudioSamples[] = [];
   #startMs: number;
   #lastSoundMs: number;
+  #isEmpty = true;
 
   constructor(
     mark: Mark,
@@ -54,34 +52,25 @@ export class PartCutter {
     this.#sound?.notePicture(timestampMs);
   }
 
-  /** With `setup`, the picture is given that record's parameter sets. */
-  addPicture(frame: Frame, setup: Buffer | undefined): void {
+  addPicture(frame: Frame, current: Track): void {
     const pictures = this.#pictures;
     const mediaMs = frame.timestampMs + this.#shiftMs;
     if (!pictures || pictures.absorb(frame, mediaMs)) return;
     const stepMs = Math.max(mediaMs - (pictures.heldMs ?? mediaMs), 0);
-    pictures.add(frame, mediaMs, setup);
+    pictures.add(frame, mediaMs, current);
     if (pictures.hasSamples) this.#cutIfFull(frame.timestampMs, stepMs);
   }
 
   addPacket(frame: Frame): void {
     this.#noteSound(frame);
-    if (this.#sound) this.#sound.isStandingIn = false;
     this.#sound?.add(frame);
   }
 
-  /** For sound in a new format, `track`. Players cannot switch to it before a keyframe, and have silence until then. */
-  addUndeclaredPacket(frame: Frame, track: Track | undefined): void {
-    const sound = this.#sound;
-    if (!sound) return;
+  /** For sound that the init section does not describe. Silence takes its place. */
+  skipPacket(frame: Frame): void {
+    if (!this.#sound) return;
     this.#noteSound(frame);
-    sound.isStandingIn = track?.codec === sound.track.codec;
-    sound.notePicture(frame.timestampMs);
-    if (!track || !sound.isStandingIn) return;
-    if (this.#undeclared.at(-1)?.track !== track) {
-      this.#undeclared.push(new AudioSamples(track, new AudioClock(undefined, frame.timestampMs)));
-    }
-    this.#undeclared.at(-1)?.add(frame);
+    this.#sound.notePicture(frame.timestampMs);
   }
 
   /** Call it before `finish` if the next segment's sound does not follow on from this one's. */
@@ -92,6 +81,8 @@ export class PartCutter {
   /** `picturesEndMs` is when the last picture ends, or undefined if it lasts into the next segment. */
   finish(endMs: number, picturesEndMs: number | undefined): void {
     if (picturesEndMs !== undefined) this.#pictures?.settle(picturesEndMs + this.#shiftMs);
+    // The sound can change right after a segment's first picture, which is still held, and a segment cannot be empty.
+    if (this.#isEmpty && !this.#pictures?.hasSamples && !this.#sound?.hasSamples) this.#sound?.fill(endMs, 1);
     this.#cut(endMs, true);
   }
 
@@ -127,11 +118,10 @@ export class PartCutter {
     const pictures = this.#pictures?.take();
     const runs = [pictures ?? [], this.#sound ? take(this.#sound) : []].flat();
     if (runs.length === 0 && !isLast) return;
-    const undeclaredRuns = this.#undeclared.flatMap(take);
     const isIndependent = !this.#pictures || pictures?.samples[0]?.isSync === true;
     const durationMs = Math.max(endMs - this.#startMs, Math.sign(runs.length));
-    this.#undeclared = this.#undeclared.slice(-1);
+    this.#isEmpty = false;
     this.#startMs = Math.max(endMs, this.#startMs);
-    this.#emit({ runs, undeclaredRuns, durationMs, isIndependent });
+    this.#emit({ runs, durationMs, isIndependent });
   }
 }

@@ -15,6 +15,7 @@ export interface MediaPlaylistState {
   readonly isEnded: boolean;
   readonly repeatsEnd: boolean;
   readonly omitsDates: boolean;
+  readonly isForFfmpeg: boolean;
 }
 
 /**
@@ -93,13 +94,14 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   );
 
   let remainingMs = segments.reduce((sum, segment) => sum + segment.durationMs, 0);
+  let lastMap: string | undefined;
   for (const segment of segments) {
     if (!segment.isClosed && !hasParts) break;
     remainingMs -= segment.durationMs;
     if (hasDiscontinuityTag(segment)) lines.push('#EXT-X-DISCONTINUITY');
-    if (variant.container === 'fmp4' && (segment === first || hasDiscontinuityTag(segment))) {
-      lines.push(`#EXT-X-MAP:URI="${uri(segment.initNameIn(variant))}"`);
-    }
+    const map = variant.container === 'fmp4' ? segment.initNameIn(variant) : undefined;
+    if (map && map !== lastMap) lines.push(`#EXT-X-MAP:URI="${uri(map)}"`);
+    lastMap = map;
     const dateMs = segment.mark.wallClockMs + (splitsGop(segment.mark) ? SURPLUS_MS.date : 0);
     if (!state.omitsDates) lines.push(`#EXT-X-PROGRAM-DATE-TIME:${new Date(dateMs).toISOString()}`);
     if (hasParts && !isEnded && remainingMs < PART_SPAN * partMs) lines.push(...partLines(segment, partMs, uri));
@@ -108,7 +110,7 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
     if (segment.isStub) lines.push('#EXT-X-GAP');
     lines.push(
       `#EXTINF:${seconds(Math.min(segment.durationMs, targetMs + ROUNDING_MS) + surplusMsOf(segment))},`,
-      uri(segment.nameIn(variant)),
+      uri(segment.nameIn(variant, state.isForFfmpeg)),
     );
   }
   if (hint && hasParts) lines.push(`#EXT-X-PRELOAD-HINT:TYPE=PART,URI="${uri(hint)}"`);

@@ -33,9 +33,6 @@ export class RecordingMuxer {
   #waiting: Waiting[] = [];
   #waitingBytes = 0;
   #needsKeyframe = true;
-  /** The track whose parameter sets the last picture was decoded with. */
-  #lastVideo: Track | undefined;
-  #haveParameterSetsChanged = false;
 
   constructor({ shouldStartFile }: RecordingMuxerOptions = {}) {
     this.#shouldStartFile = shouldStartFile;
@@ -121,8 +118,6 @@ export class RecordingMuxer {
     const file = new FileMuxer(tracks.video, tracks.audio, startMs, (fragment) => this.#fragments.push(fragment));
     this.#file = file;
     this.#needsKeyframe = true;
-    this.#lastVideo = tracks.video;
-    this.#haveParameterSetsChanged = false;
     for (const each of first) this.#add(file, each);
   }
 
@@ -133,12 +128,7 @@ export class RecordingMuxer {
     }
     if (this.#needsKeyframe && !frame.keyframe) return;
     this.#needsKeyframe = false;
-    const last = this.#lastVideo ?? track;
-    const areNew = track !== last && !track.setup.equals(last.setup) && !needsNewDecoder(last, track);
-    if (areNew) this.#lastVideo = track;
-    this.#haveParameterSetsChanged ||= areNew;
-    // A player may seek to any keyframe, and has only the file's first parameter sets.
-    file.addPicture(frame, areNew || (frame.keyframe && this.#haveParameterSetsChanged) ? track.setup : undefined);
+    file.addPicture(frame, track);
   }
 
   #endFile(endMs?: number): void {

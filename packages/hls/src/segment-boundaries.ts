@@ -3,7 +3,7 @@ import { MAX_SEGMENT_BYTES, MAX_SEGMENT_FRAMES, ROUNDING_MS } from './mark.ts';
 import type { TrackWatcher } from './track-watcher.ts';
 import { LAST_PICTURE_MS } from './video-samples.ts';
 
-/** The longest GOP that is waited for: to start with announced video, and to switch to new sound. */
+/** The longest GOP that is waited for: to start with announced video, and to add a track. */
 const KEYFRAME_WAIT_MS = 30_000;
 /** A longer step between frames is a pause, and says nothing about the frame rate. */
 const MAX_STEP_MS = 500;
@@ -16,6 +16,8 @@ const SKIP = { overMs: 1000, keptMs: 500 };
 const MIN_SEGMENT_SHARE = 0.9;
 /** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
 const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
+/** HLS does not let two segments have one date, and a playlist may state a date a millisecond late. */
+const MIN_SEGMENT_MS = 2;
 const LONGEST_PACKET_MS = 100;
 /**
  * A split among B-frames leaves a segment with a picture that is shown after its end. At a low frame rate that is so
@@ -36,6 +38,7 @@ export class SegmentBoundaries {
   readonly #audio: TrackWatcher;
   readonly #segmentMs: number;
   readonly #targetMs: number;
+  readonly #canSwitchSound: boolean;
   #splitsGop = false;
   /** The latest frame's time, and where the frames so far are expected to end. */
   #latestMs = 0;
@@ -49,7 +52,9 @@ export class SegmentBoundaries {
   #lastShownMs = 0;
   #lastSplitMs = Number.NEGATIVE_INFINITY;
 
-  constructor(video: TrackWatcher, audio: TrackWatcher, segmentMs: number, targetMs: number) {
+  /** Release 0.1.0 cannot switch to new sound without a discontinuity. */
+  constructor(video: TrackWatcher, audio: TrackWatcher, segmentMs: number, targetMs: number, canSwitchSound: boolean) {
+    this.#canSwitchSound = canSwitchSound;
     this.#video = video;
     this.#audio = audio;
     this.#segmentMs = segmentMs;
@@ -65,6 +70,12 @@ export class SegmentBoundaries {
   get finalEndMs(): number {
     const leader = this.#video.declared && this.#soundAloneMs <= MAX_STEP_MS ? this.#video : this.#audio;
     return Math.min(Math.max(leader.lastMs + (leader.stepMs || LAST_PICTURE_MS), this.startMs), this.limitMs);
+  }
+
+  /** Whether there was sound, and the next segment is to have it in another format. */
+  get changesSound(): boolean {
+    const { isChanged, declared, track } = this.#audio;
+    return isChanged && declared !== undefined && track !== undefined && this.#canSwitchSound;
   }
 
   begin(startMs: number, splitsGop = false): void {
@@ -108,6 +119,7 @@ export class SegmentBoundaries {
     const isSound = frame.kind === 'audio' && audio.track !== undefined;
     if (!video.track) return !audio.track || (isSound && (haveTracksChanged || elapsedMs >= this.#segmentMs));
     if (frame.kind === 'audio') {
+      if (haveTracksChanged && this.changesSound) return true;
       const isLong = isSound && audio.declared !== undefined && frame.timestampMs >= this.limitMs - LONGEST_PACKET_MS;
       return isLong && this.#soundAloneMsAt(frame) > ROUNDING_MS;
     }
@@ -122,7 +134,11 @@ export class SegmentBoundaries {
   /** Where the segment ends, and where the one with this frame starts. What lies between is a pause to skip. */
   cutBefore({ kind, timestampMs }: Frame): { previousEndMs: number; startMs: number } {
     const { limitMs } = this;
-    const atMs = kind === 'video' ? timestampMs : Math.max(timestampMs, this.startMs);
+    // The last picture goes into the new segment, and shaka-player drops a GOP unless a segment starts with its media.
+    const { track, lastMs } = this.#video;
+    const isAtPicture =
+      kind === 'audio' && this.#audio.isChanged && track !== undefined && timestampMs - lastMs < MAX_STEP_MS;
+    const atMs = Math.max(isAtPicture ? lastMs : timestampMs, this.startMs + MIN_SEGMENT_MS);
     const isPause = atMs > limitMs && atMs - this.#latestMs > SKIP.overMs;
     const previousEndMs = Math.min(isPause ? Math.max(this.#endMs, this.startMs) + SKIP.keptMs : atMs, limitMs);
     return { previousEndMs, startMs: isPause ? atMs - Math.max(this.#latestMs - previousEndMs, 0) : previousEndMs };

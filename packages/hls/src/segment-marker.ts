@@ -55,6 +55,8 @@ export class SegmentMarker {
   #mediaSequence: number;
   #nextDiscontinuity: number;
   #skippedMs: number;
+  #soundChanges = 0;
+  #soundTimescale = 0;
   /** Until a segment is open, the marker gathers the first frames of one. */
   #isOpen = false;
   #hasOpened = false;
@@ -82,7 +84,13 @@ export class SegmentMarker {
       hasReleasedNodes,
     };
     this.#skippedMs = Math.max(-baseSeconds, 0) * 1000;
-    this.#segment = new SegmentBoundaries(this.#video, this.#audio, segmentMs, targetDurationSeconds * 1000);
+    this.#segment = new SegmentBoundaries(
+      this.#video,
+      this.#audio,
+      segmentMs,
+      targetDurationSeconds * 1000,
+      !hasReleasedNodes,
+    );
     this.#mediaSequence = first.mediaSequence;
     this.#nextDiscontinuity = first.discontinuitySequence;
   }
@@ -189,17 +197,19 @@ export class SegmentMarker {
     const pauseMs = Math.round(startMs - previousEndMs);
     const hasVideo = this.#video.track !== undefined;
     const splitsGop = hasVideo && !frame.keyframe;
+    const { changesSound } = this.#segment;
     const isDiscontinuous = this.#needsDiscontinuity(frame, pauseMs);
-    const restartsSound = isDiscontinuous && (this.#audio.isChanged || pauseMs > 0 || this.#clock.state.isPadding);
+    const restartsSound =
+      changesSound || (isDiscontinuous && (this.#audio.isChanged || pauseMs > 0 || this.#clock.state.isPadding));
     const skipMs = isDiscontinuous ? 0 : pauseMs;
-    const clock = restartsSound ? NEW_CLOCK : this.#clockAfter(skipMs);
+    const clock = restartsSound ? this.#newClockAt(frame, isDiscontinuous) : this.#clockAfter(skipMs);
     this.#skippedMs += skipMs;
     if (!splitsGop) this.#dates.correct(startMs - this.#skippedMs, wallClockMs);
     this.#begin(startMs, clock, splitsGop);
     // The mark goes after the keyframe: cached frames start at a keyframe, so a node that joins there would miss an
     // earlier mark.
     const cut = { previousEndMs, framesBack: Number(hasVideo && frame.keyframe), isDiscontinuous };
-    return this.#nextMark(cut, clock, frame.kind === 'audio');
+    return this.#nextMark({ ...cut, changesSound, holdsPicture: frame.kind === 'audio' }, clock);
   }
 
   #needsDiscontinuity(frame: Frame, pauseMs: number): boolean {
@@ -208,8 +218,17 @@ export class SegmentMarker {
     // Release 0.1.0 can neither skip time, nor package under headers that are outdated.
     if (this.#options.hasReleasedNodes)
       return isChanged || pauseMs > 0 || video.hasNewerHeaders || audio.hasNewerHeaders;
-    // After a new init section, browsers show no picture until a keyframe. So new tracks wait for one.
-    return isChanged && (frame.keyframe || !video.track || this.#segment.isKeyframeOverdue(frame));
+    // Players lose the rest of a GOP after a discontinuity. So it waits for a keyframe, and new tracks wait with it.
+    if (frame.keyframe || !video.track) return isChanged || this.#soundChanges > 0;
+    return isChanged && !this.#segment.changesSound && this.#segment.isKeyframeOverdue(frame);
+  }
+
+  /** New sound in mid-GOP begins with its first packet, since the old has been sent up to there. */
+  #newClockAt({ kind, timestampMs }: Frame, isDiscontinuous: boolean): AudioClockState {
+    const { track } = this.#audio;
+    return track && kind === 'audio' && !isDiscontinuous
+      ? { ...NEW_CLOCK, position: samplesIn(timestampMs, track) }
+      : NEW_CLOCK;
   }
 
   /** The sound goes on where it left off, although the publish's time has moved on by what is skipped. */
@@ -224,19 +243,23 @@ export class SegmentMarker {
 
   /** Makes the next mark. If there are any tracks, it opens a segment with them and advances the counters. */
   #nextMark(
-    cut: Pick<Mark, 'previousEndMs' | 'framesBack' | 'isDiscontinuous'>,
+    cut: Pick<Mark, 'previousEndMs' | 'framesBack' | 'isDiscontinuous'> &
+      Partial<Pick<Mark, 'changesSound' | 'holdsPicture'>>,
     clock: AudioClockState,
-    holdsPicture = false,
   ): Mark {
     const { targetDurationSeconds, partMs, baseSeconds, hasReleasedNodes } = this.#options;
     const { startMs } = this.#segment;
     const watchers = [this.#video, this.#audio];
+    const { changesSound = false, holdsPicture = false } = cut;
     if (cut.isDiscontinuous) for (const watcher of watchers) watcher.declare();
+    else if (changesSound) this.#audio.declare();
+    this.#soundChanges = cut.isDiscontinuous ? 0 : this.#soundChanges + Number(changesSound);
     const followsPublish = !hasReleasedNodes && baseSeconds * 1000 + startMs - this.#skippedMs >= 1000;
     const followsMedia = cut.isDiscontinuous && (this.#hasOpened || followsPublish);
     this.#isOpen = watchers.some(({ declared }) => declared);
     this.#hasOpened = true;
     this.#soundTrack = this.#audio.declared?.track;
+    if (!hasReleasedNodes) this.#soundTimescale ||= this.#soundTrack?.timescale ?? 0;
     if (this.#isOpen && cut.isDiscontinuous) this.#nextDiscontinuity++;
     return {
       framesBack: cut.framesBack,
@@ -253,7 +276,11 @@ export class SegmentMarker {
       clock,
       holdsPicture,
       isFromRelease: false,
+      hastensRecovery: !hasReleasedNodes,
       followsMedia,
+      changesSound,
+      soundChanges: this.#soundChanges,
+      soundTimescale: this.#soundTimescale,
       videoProbe: this.#video.declared?.track.probe.data ?? NO_TRACK,
       audioProbe: this.#audio.declared?.track.probe.data ?? NO_TRACK,
       outdatedHeaders: watchers.flatMap((watcher) => (watcher.hasNewerHeaders && watcher.declared?.headers) || []),

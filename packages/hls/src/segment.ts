@@ -1,9 +1,10 @@
 import { type Counters, type Mark, splitsGop } from './mark.ts';
-import { bytesOf, fragment, type Run } from './mp4/fragment.ts';
+import { fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';
+import { runInTimescale, trackInTimescale, withFormatInBand } from './sound-change.ts';
 import type { Track } from './track.ts';
-import { fitsTransportStream, transportSegment } from './transport-segment.ts';
+import { transportSegment } from './transport-segment.ts';
 import { isMain, tracksOf, VARIANTS, type Variant } from './variant.ts';
 
 export interface Part {
@@ -11,7 +12,7 @@ export interface Part {
   readonly bytes: Buffer;
   readonly durationMs: number;
   readonly isIndependent: boolean;
-  /** Its samples, as views of `bytes`. The other variants are made from them. */
+  /** Its samples, as views of `bytes`. The other variants are made from them, and need no replay. */
   readonly runs: readonly Run[];
 }
 
@@ -52,10 +53,10 @@ export class Segment implements Counters {
   /** How the names of its media, and of its init sections, begin. */
   readonly #stem: string;
   readonly #initStem: string;
-  readonly #undeclaredRuns: Run[] = [];
   readonly #made = new Map<string, MediaFile>();
   /** Goes in the names of files that other nodes may not have alike. */
   #difference = '';
+  #hasReplay = false;
 
   constructor(prefix: string, mark: Mark, tracks: readonly Track[], listedAs: Counters) {
     this.mediaSequence = listedAs.mediaSequence;
@@ -92,28 +93,33 @@ export class Segment implements Counters {
     return `${this.#stem}.${this.parts.length}${this.#difference}.m4s`;
   }
 
-  nameIn(variant: Variant): string {
+  /** With `isForFfmpeg`, a segment at a change of sound has a form without replayed pictures, which would come out twice. */
+  nameIn(variant: Variant, isForFfmpeg = false): string {
     const extension = variant.container === 'ts' ? 'ts' : 'm4s';
-    return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}.${extension}`;
+    const differs = isForFfmpeg && isMain(variant) && (this.mark.changesSound || this.#hasReplay);
+    return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}${differs ? '.f' : ''}.${extension}`;
   }
 
   initNameIn({ hasSound }: Variant): string {
-    return `${this.#initStem}${hasSound ? '' : '.v'}.mp4`;
+    const { soundChanges } = this.mark;
+    if (!hasSound) return `${this.#initStem}.v.mp4`;
+    return `${this.#initStem}${soundChanges > 0 ? `.${soundChanges}` : ''}.mp4`;
   }
 
-  add({ runs, undeclaredRuns, durationMs, isIndependent }: PartSamples): void {
-    this.#undeclaredRuns.push(...undeclaredRuns);
-    this.sizeBytes += undeclaredRuns.reduce((sum, run) => sum + bytesOf(run), 0);
+  add({ runs, durationMs, isIndependent }: PartSamples): void {
     this.durationMs += durationMs;
     if (runs.length === 0) return;
-    const bytes = fragment(this.#fragmentNumber(this.parts.length), runs);
+    const sent = runs.map((run) => run.withReplay ?? run);
+    const bytes = this.#fragment(this.parts.length, sent);
     // The samples are the last bytes of the fragment. Pointing at those lets the frames go.
     let at = bytes.length;
     for (const sample of runs.flatMap(({ samples }) => samples).reverse()) {
       at -= sample.data.length;
       sample.data = bytes.subarray(at, at + sample.data.length);
     }
-    this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent, runs });
+    const plainRuns = runs.map(({ withReplay, ...run }) => run);
+    this.#hasReplay ||= runs.some(({ withReplay }) => withReplay);
+    this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent, runs: plainRuns });
     this.mediaBytes += bytes.length;
     this.sizeBytes += bytes.length;
   }
@@ -143,28 +149,31 @@ export class Segment implements Counters {
     if (part) return this.#mp4([part.bytes]);
     for (const variant of VARIANTS) {
       if (variant.container === 'fmp4' && name === this.initNameIn(variant)) {
-        return this.#keep(name, this.#mp4([initSection(tracksOf(this.tracks, variant))]));
+        const tracks = tracksOf(this.tracks, variant).map((track) => trackInTimescale(track, this.mark.soundTimescale));
+        return this.#keep(name, this.#mp4([initSection(tracks)]));
       }
-      if (!this.isClosed || name !== this.nameIn(variant)) continue;
-      if (!isMain(variant)) return this.#keep(name, this.#make(variant));
+      const isForFfmpeg = name !== this.nameIn(variant);
+      if (!this.isClosed || name !== this.nameIn(variant, isForFfmpeg)) continue;
+      if (isForFfmpeg || !isMain(variant)) return this.#keep(name, this.#make(variant, isForFfmpeg));
       this.#made.set(name, this.#mp4(this.parts.map(({ bytes }) => bytes)));
       return this.#made.get(name);
     }
     return undefined;
   }
 
-  #make(variant: Variant): MediaFile {
+  #make(variant: Variant, isForFfmpeg: boolean): MediaFile {
     const tracks = tracksOf(this.tracks, variant);
     const isIncluded = (run: Run) => tracks.some(({ id }) => id === run.track.id);
     const runsByPart = this.parts.map(({ runs }) => runs.filter(isIncluded));
-    if (variant.container === 'fmp4') {
-      return this.#mp4(
-        runsByPart.flatMap((runs, at) => (runs.length > 0 ? fragment(this.#fragmentNumber(at), runs) : [])),
-      );
+    if (variant.container === 'ts') {
+      const bytes = transportSegment(this.mark.mediaSequence, runsByPart.flat(), tracks);
+      return { chunks: [bytes], contentType: 'video/mp2t' };
     }
-    const undeclared = this.#undeclaredRuns.filter((run) => isIncluded(run) && fitsTransportStream(run.track));
-    const runs = [...runsByPart.flat().flatMap(withoutStandIns), ...undeclared];
-    return { chunks: [transportSegment(this.mark.mediaSequence, runs, tracks)], contentType: 'video/mp2t' };
+    const announcing = isForFfmpeg && runsByPart.flat().find(({ track }) => track.format.kind === 'audio');
+    const announced = (run: Run) => (run === announcing ? withFormatInBand(run) : run);
+    return this.#mp4(
+      runsByPart.flatMap((runs, at) => (runs.length > 0 ? this.#fragment(at, runs.map(announced)) : [])),
+    );
   }
 
   #keep(name: string, file: MediaFile): MediaFile {
@@ -177,17 +186,9 @@ export class Segment implements Counters {
     return { chunks, contentType: `${this.tracks[0]?.format.kind}/mp4` };
   }
 
-  #fragmentNumber(partIndex: number): number {
-    return (this.mark.mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + partIndex + 1;
+  #fragment(partIndex: number, runs: readonly Run[]): Buffer {
+    const { mediaSequence, soundTimescale } = this.mark;
+    const scaled = runs.map((run) => runInTimescale(run, soundTimescale));
+    return fragment((mediaSequence % 2 ** 24) * FRAGMENTS_PER_SEGMENT + partIndex + 1, scaled);
   }
-}
-
-function withoutStandIns(run: Run): Run[] {
-  if (!run.samples.some(({ isStandIn }) => isStandIn)) return [run];
-  let endTicks = run.startTicks;
-  return run.samples.flatMap((sample) => {
-    const startTicks = endTicks;
-    endTicks += sample.durationTicks;
-    return sample.isStandIn ? [] : [{ track: run.track, startTicks, samples: [sample] }];
-  });
 }

@@ -37,7 +37,6 @@ export class Segmenter {
   #pictures: VideoSamples | undefined;
   /** Why pictures are left out until the next keyframe, if they are. */
   #lacks: 'start' | 'shed' | undefined;
-  #areParameterSetsDue = false;
   /**
    * Frames that the next mark may assign to its segment (`framesBack`): the latest keyframe while a segment is open,
    * and otherwise the most recent frames.
@@ -69,8 +68,7 @@ export class Segmenter {
   #takeHeader(header: Frame): void {
     if (header.kind === 'data' || header.track !== 0) return;
     if (this.#cutter) this.#release();
-    if (header.kind === 'audio') this.#audio.takeHeader(kept(header));
-    else if (this.#video.takeHeader(kept(header)) && header.header === 'config') this.#areParameterSetsDue = true;
+    (header.kind === 'video' ? this.#video : this.#audio).takeHeader(kept(header));
   }
 
   /** Segment marks count the frames before them, so one that was shed must still be counted. */
@@ -119,7 +117,7 @@ export class Segmenter {
     const holdsPicture = goesOn && (next.holdsPicture || this.#lacks === 'shed');
     const picturesEndMs = next.previousEndMs + (next.isDiscontinuous ? 0 : Math.max(atMs - next.startMs, 0));
     const restartsSound = next.audioProbe.length > 0 ? Number.isNaN(next.clock.position) : !this.#audio.fits;
-    if (next.isDiscontinuous && restartsSound) cutter.fillSound(next.previousEndMs);
+    if (next.changesSound || (next.isDiscontinuous && restartsSound)) cutter.fillSound(picturesEndMs);
     cutter.finish(next.previousEndMs, holdsPicture ? undefined : picturesEndMs);
     this.#listener.closed(next);
   }
@@ -134,13 +132,14 @@ export class Segmenter {
     const startsGop = frames.some(({ keyframe }) => keyframe);
     if (video && !startsGop && !this.#pictures && !mark.isFromRelease) return;
 
-    if (startsGop) {
-      // ffmpeg reads only the first init section that it meets.
-      this.#areParameterSetsDue = mark.followsMedia;
-      if (frames.some(({ kind, keyframe }) => keyframe && kind === 'video')) this.#lacks = 'start';
+    if (frames.some(({ kind, keyframe }) => keyframe && kind === 'video')) this.#lacks = 'start';
+    if (this.#lacks === 'start' || mark.isDiscontinuous || !this.#pictures) {
+      const { followsMedia, hastensRecovery } = mark;
+      const haveSetsChanged = this.#video.hasNewerHeaders;
+      this.#pictures = video && new VideoSamples(video, { followsMedia, hastensRecovery, haveSetsChanged });
+    } else if (mark.changesSound) {
+      this.#pictures.replayGop();
     }
-    if (this.#lacks === 'start' || mark.isDiscontinuous || !this.#pictures)
-      this.#pictures = video && new VideoSamples(video, mark.followsMedia);
     this.#listener.opened(mark, tracks);
     if (frames.length < mark.framesBack || (video && this.#lacks === 'shed')) this.#listener.lost();
     const cutter = new PartCutter(mark, this.#pictures, audio, (part) => this.#listener.cut(part));
@@ -157,7 +156,7 @@ export class Segmenter {
     if (frame.kind === 'audio') {
       const { fits, track } = this.#audio;
       if (fits && track && fitsTrack(frame, track)) cutter.addPacket(frame);
-      else cutter.addUndeclaredPacket(frame, track);
+      else cutter.skipPacket(frame);
       return;
     }
     cutter.notePicture(frame);
@@ -170,12 +169,9 @@ export class Segmenter {
   }
 
   #addPicture(cutter: PartCutter, frame: Frame): void {
-    const video = this.#video;
+    const { declared, track } = this.#video;
     if (frame.keyframe) this.#lacks = undefined;
-    if (this.#lacks || frame.codec !== video.declared?.track.codec) return;
-    const carriesSets = video.fits && (this.#areParameterSetsDue || (frame.keyframe && video.hasNewerHeaders));
-    this.#areParameterSetsDue = false;
-    cutter.addPicture(frame, carriesSets ? video.track?.setup : undefined);
+    if (!this.#lacks && frame.codec === declared?.track.codec) cutter.addPicture(frame, track ?? declared.track);
   }
 }
 

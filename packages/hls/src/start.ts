@@ -73,8 +73,10 @@ export function shifted(listed: readonly Segment[], { mediaSequence, delayMs }: 
     return !(isNeeded ? segment.isClosed : isDue(segment));
   });
   const shown = count < 0 ? own : own.slice(0, count);
-  // After a discontinuity, video.js repeats the init section, and so drops pictures, until two segments come at once.
-  const isAlone = shown.length > FIRST_SEGMENTS && shown.at(-1)?.mark.isDiscontinuous && Number.isFinite(nowMs);
+  // video.js repeats a new init section, and so drops pictures, until two segments come at once.
+  const mark = shown.at(-1)?.mark;
+  const isAlone =
+    shown.length > FIRST_SEGMENTS && (mark?.isDiscontinuous || mark?.changesSound) && Number.isFinite(nowMs);
   return isAlone ? shown.slice(0, -1) : shown;
 }
 

@@ -41,18 +41,16 @@ export class TrackWatcher {
     return this.declared !== undefined && !this.isChanged;
   }
 
-  /** False if the header says nothing new. */
-  takeHeader(header: Frame): boolean {
-    if (header.header !== 'config' && header.header !== 'color') return false;
+  takeHeader(header: Frame): void {
+    if (header.header !== 'config' && header.header !== 'color') return;
     const before = this.#headers.find((each) => each.header === header.header);
-    if (before?.data.equals(header.data)) return false;
+    if (before?.data.equals(header.data)) return;
     this.#headers = [...this.#headers.filter((each) => each !== before), header];
     this.#isHeaderNew = header.kind === 'video';
     // Sound is rebuilt at once, or a keyframe before its next packet would start a segment without it. Video in another
     // codec waits for its keyframe, so that sound before that does not start a segment without pictures.
     const probe = this.track?.codec === header.codec ? this.track.probe : undefined;
     if (probe || header.kind === 'audio') this.#rebuild(probe ?? header);
-    return true;
   }
 
   takeFrame(frame: Frame): void {

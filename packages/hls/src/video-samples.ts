@@ -1,7 +1,14 @@
-import { continuesPicture, type Frame, PictureRepeater, payloadOf } from '@headwater/media';
+import {
+  continuesPicture,
+  type Frame,
+  PictureRepeater,
+  payloadOf,
+  withInstantRecovery,
+  withParameterSets,
+} from '@headwater/media';
+import { GopReplay } from './gop-replay.ts';
 import type { Run, Sample } from './mp4/fragment.ts';
-import { withParameterSets } from './parameter-sets.ts';
-import { type Track, VIDEO_TICKS_PER_MS } from './track.ts';
+import { needsNewDecoder, type Track, VIDEO_TICKS_PER_MS } from './track.ts';
 
 /** The duration of a last picture, which has no later timestamp to give one. */
 export const LAST_PICTURE_MS = 33;
@@ -14,6 +21,18 @@ const REPEAT_EVERY_MS = { keyframe: 1000, other: 250 };
 /** Bounds the copying for a picture that comes in many messages. */
 const MAX_PIECES = 256;
 
+export interface VideoSamplesOptions {
+  /**
+   * The first picture then carries the parameter sets, since ffmpeg reads only the first init section that it meets.
+   * And it is shown at its decode time: the delay that B-frames need would be a hole, at which browsers lose seconds.
+   */
+  readonly followsMedia?: boolean;
+  /** Lets browsers start on intra refresh. */
+  readonly hastensRecovery?: boolean;
+  /** Since the init section was made. */
+  readonly haveSetsChanged?: boolean;
+}
+
 /**
  * Turns one track's pictures into runs of samples that lie end to end. The newest picture is held back until the next
  * gives its duration. All times are those of the output.
@@ -21,6 +40,7 @@ const MAX_PIECES = 256;
 export class VideoSamples {
   readonly track: Track;
   readonly #repeater: PictureRepeater;
+  readonly #replay = new GopReplay();
   #samples: Sample[] = [];
   #startTicks = 0;
   #held: Sample | undefined;
@@ -34,15 +54,20 @@ export class VideoSamples {
   #soundFromMs = Number.NaN;
   #soundAloneMs = 0;
   #hasRepeated = false;
-  #showsAtOnce: boolean;
+  #followsMedia: boolean;
+  readonly #hastensRecovery: boolean;
+  /** The track that the last picture was coded for, and the parameter sets that a decoder has by now. */
+  #lastTrack: Track;
+  #setup: Buffer;
+  #haveSetsChanged: boolean;
 
-  /**
-   * With `showsAtOnce`, the first picture is shown at its decode time. The delay that B-frames need would otherwise be a
-   * hole after the media before it, at which browsers lose seconds of video.
-   */
-  constructor(track: Track, showsAtOnce = false) {
+  constructor(track: Track, options: VideoSamplesOptions = {}) {
     this.track = track;
-    this.#showsAtOnce = showsAtOnce;
+    this.#followsMedia = options.followsMedia === true;
+    this.#hastensRecovery = options.hastensRecovery === true;
+    this.#lastTrack = track;
+    this.#setup = track.setup;
+    this.#haveSetsChanged = options.haveSetsChanged === true;
     this.#repeater = new PictureRepeater(track.codec, track.setup);
   }
 
@@ -66,19 +91,19 @@ export class VideoSamples {
     return true;
   }
 
-  /** Holds on to the frame's data without copying it. With `setup`, the sample carries that record's parameter sets. */
-  add(frame: Frame, timestampMs: number, setup?: Buffer): void {
+  /** Holds on to the frame's data without copying it. `current` is the track as the latest headers give it. */
+  add(frame: Frame, timestampMs: number, current: Track): void {
     const stampedTicks = Math.round(timestampMs * VIDEO_TICKS_PER_MS);
     this.settle(timestampMs);
     // Decode times must rise even where timestamps repeat, or a picture comes after the repeats that took its place.
     const ticks = this.hasSamples ? Math.max(stampedTicks, this.#heldTicks) : stampedTicks;
     let shownTicks = stampedTicks + frame.compositionMs * VIDEO_TICKS_PER_MS;
-    if (this.#showsAtOnce) shownTicks = Math.min(shownTicks, stampedTicks);
-    this.#showsAtOnce = false;
+    if (this.#followsMedia) shownTicks = Math.min(shownTicks, stampedTicks);
     if (ticks > stampedTicks) shownTicks = Math.max(shownTicks, this.#lastShownTicks + 1);
     this.#lastShownTicks = frame.keyframe ? shownTicks : Math.max(this.#lastShownTicks, shownTicks);
 
-    const data = setup ? withParameterSets(frame.codec, payloadOf(frame), setup) : payloadOf(frame);
+    const data = this.#dataOf(frame, current);
+    this.#followsMedia = false;
     this.#repeater.note(data, frame.keyframe);
     this.#held = { data, isSync: frame.keyframe, compositionTicks: shownTicks - ticks, durationTicks: 0 };
     this.#heldTicks = ticks;
@@ -112,10 +137,37 @@ export class VideoSamples {
     this.#heldTicks += held.durationTicks;
   }
 
+  /** Call it after a new init section. The next run then begins with a keyframe. */
+  replayGop(): void {
+    this.#replay.request();
+  }
+
   /** The samples that have been settled since the last call. */
   take(): Run | undefined {
     if (!this.hasSamples) return undefined;
-    return { track: this.track, startTicks: Math.max(this.#startTicks, 0), samples: this.#samples.splice(0) };
+    const run = { track: this.track, startTicks: Math.max(this.#startTicks, 0), samples: this.#samples.splice(0) };
+    return { ...run, withReplay: this.#replay.take(run) };
+  }
+
+  #dataOf(frame: Frame, current: Track): Buffer {
+    const { codec, keyframe } = frame;
+    const hastens = this.#hastensRecovery && keyframe && codec === 'h264';
+    const data = hastens ? withInstantRecovery(payloadOf(frame)) : payloadOf(frame);
+    // Other codecs have their headers in each keyframe already.
+    if (codec !== 'h264' && codec !== 'hevc') return data;
+    // A player may start at any keyframe, with only the init section's parameter sets.
+    const carriesSets = this.#takeSetsOf(current) || this.#followsMedia || (keyframe && this.#haveSetsChanged);
+    return carriesSets ? withParameterSets(codec, data, this.#setup) : data;
+  }
+
+  /** True if they are new. Those that need another decoder are left for the next init section. */
+  #takeSetsOf(current: Track): boolean {
+    if (current === this.#lastTrack) return false;
+    this.#lastTrack = current;
+    if (current.setup.equals(this.#setup) || needsNewDecoder(this.track, current)) return false;
+    this.#setup = current.setup;
+    this.#haveSetsChanged = true;
+    return true;
   }
 
   #repeat(untilMs: number): boolean {

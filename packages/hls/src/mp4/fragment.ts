@@ -7,8 +7,6 @@ export interface Sample {
   readonly isSync: boolean;
   readonly compositionTicks: number;
   durationTicks: number;
-  /** Silence in place of sound whose format the init section does not describe. */
-  readonly isStandIn?: boolean;
 }
 
 /** Consecutive samples of one track. */
@@ -16,6 +14,8 @@ export interface Run {
   readonly track: Track;
   readonly startTicks: number;
   readonly samples: readonly Sample[];
+  /** The same pictures for a decoder that has just been set up: see `GopReplay`. */
+  readonly withReplay?: Run | undefined;
 }
 
 const BASE_IS_MOOF = 0x020000;
