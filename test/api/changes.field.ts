@@ -26,7 +26,7 @@ test('the API and ctl name a node that hangs, which gets the change when it wake
     ctl('apps', 'set', 'paid', 'playAuth=token'),
   ]);
   expect([revoked.status, revoked.headers.get('headwater-unconfirmed')]).toEqual([204, edge.id]);
-  expect(set).toMatchObject({ code: 6, output: expect.stringContaining(`not confirmed by ${edge.id}`) });
+  expect(set).toMatchObject({ code: 0, output: expect.stringContaining(`not confirmed by ${edge.id}`) });
 
   edge.signal('SIGCONT');
   await waitFor('every node to confirm', async () => (await ctl('configuration', 'unconfirmed')).code === 0);

@@ -17,7 +17,7 @@ Examples:
 
 Exit codes: 0 done, 1 refused, 2 wrong usage, 3 API unreachable or failing,
 4 token missing or not enough, 5 not found, 6 a list that lacks some nodes' part,
-or a change that is stored but that some nodes have not confirmed.`;
+or nodes that "configuration unconfirmed" names.`;
 
 const escapePath = (path = '') => path.split('/').map(encodeURIComponent).join('/');
 

@@ -57,7 +57,8 @@ export class Terminal {
     this.#print(answer, () => (Object.keys(answer).length > 0 ? describe(answer) : 'Done.'));
     if (!unconfirmed) return;
     const advice = 'check again with "headwater ctl configuration unconfirmed"';
-    throw new CtlError(`the change is stored, but not confirmed by ${unconfirmed}; ${advice}`, ExitCode.incomplete);
+    // Not a failure, or a script would make the change again.
+    console.error(`headwater: the change is stored, but not confirmed by ${plain(unconfirmed)}; ${advice}`);
   }
 
   async showUnconfirmed(): Promise<void> {
