@@ -74,6 +74,7 @@ spec:
   scaleTargetRef: { apiVersion: apps/v1, kind: Deployment, name: headwater-edge }
   minReplicas: 2
   maxReplicas: 20
+  # components/budget-autoscaling adds memory, bandwidth and connections.
   metrics:
     - type: Resource
       resource:

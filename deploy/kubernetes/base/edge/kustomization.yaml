@@ -7,5 +7,5 @@ configMapGenerator:
   - name: headwater-edge
     literals:
       - HEADWATER_DRAIN_MS=60000
-      # As many as the memory limit has room for.
+      # Memory has a budget of its own, taken from the limit. Add HEADWATER_BUDGETS_OUT_BITS_PER_SECOND for the network.
       - HEADWATER_LIMITS_CONNECTIONS=3000

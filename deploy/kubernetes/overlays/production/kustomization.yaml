@@ -11,6 +11,7 @@ components:
   - ../../components/redis-sentinel
   # - ../../components/tls
   # - ../../components/monitoring
+  # - ../../components/budget-autoscaling
   # - ../../components/bbr
   # - ../../components/aws
 images:
