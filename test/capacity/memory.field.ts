@@ -39,6 +39,14 @@ async function crowd(count, ask) {
   return admitted;
 }
 
+/** Gives the address of the viewer's media playlist. */
+async function playHls(url) {
+  const response = await fetch(url);
+  const text = await response.text();
+  if (!response.ok) throw new Error(text);
+  return new URL(/^[^#].*/m.exec(text)[0], url);
+}
+
 /** A light stream that was there first. Its viewer's progress is also the tests' clock. */
 async function startShow(origin, edge = origin) {
   const publisher = await publishNumbered(origin.url('live/show'));
@@ -82,12 +90,6 @@ test.for([1, 2])('an edge with %i workers takes what fits of the streams asked o
   for (let index = 0; index < 40; index++) await publishNumbered(origin.url(`live/s${index}`), SIX_MEGABITS);
   await show.expectToGoOnFor(3);
 
-  async function playHls(url) {
-    const response = await fetch(url);
-    const text = await response.text();
-    if (!response.ok) throw new Error(text);
-    return true;
-  }
   await crowd(120, async (index) => {
     const path = `live/s${index % 40}`;
     if (index % 3 === 0) return playHls(edge.httpUrl(`${path}.m3u8`));
@@ -97,6 +99,21 @@ test.for([1, 2])('an edge with %i workers takes what fits of the streams asked o
   });
   await show.expectToGoOnFor(12);
   expect(await edge.usedRatio()).toBeLessThan(1);
+  edge.expectAlive();
+});
+
+test('an edge that is full of HLS goes on serving it', async (context) => {
+  const cluster = await startCluster({ edges: 0 });
+  const edge = await startLimited(context, 'edge', cluster, { HLS_IDLE_MS: 60_000 }, 384 * MIB);
+  const [origin] = cluster.origins;
+  const show = await startShow(origin, edge);
+  for (let index = 0; index < 24; index++) await publishNumbered(origin.url(`live/s${index}`), SIX_MEGABITS);
+  await show.expectToGoOnFor(3);
+  const urls = await crowd(24, (index) => playHls(edge.httpUrl(`live/s${index}.m3u8`)));
+  await show.expectToGoOnFor(15);
+  await show.expectToGoOnFor(10);
+  expect(edge.output()).not.toContain('out of memory');
+  for (const url of urls) expect((await fetch(url)).status).toBe(200);
   edge.expectAlive();
 });
 

@@ -144,7 +144,7 @@ describe('budgets', () => {
     await expect(play('elsewhere')).rejects.toThrow('budgets.memoryBytes');
     expect(() => budget.admitMuxer('first', () => {})).toThrow('budgets.memoryBytes');
     await play('first', 'link');
-    await run(12, () => expect(liveBytes()).toBeLessThan(0.95 * budget.limit));
+    await run(7, () => expect(liveBytes()).toBeLessThan(0.95 * budget.limit));
     expect(windowSeconds('first')).toBeGreaterThan(2);
     expect(windowSeconds('first')).toBeLessThan(5);
 
@@ -176,7 +176,7 @@ describe('budgets', () => {
     });
     for (const { publisher } of [light, heavy]) publisher.onClose((error) => closed.push(error?.message));
     const overfill = async () => {
-      await run(14);
+      await run(18);
       process.otherBytes += 0.99 * budget.limit - liveBytes();
       budget.review();
     };

@@ -1,7 +1,7 @@
-import type { NodeLoad } from '@headwater/cluster';
+import type { NodeLoad, NodeStatus } from '@headwater/cluster';
 import type { Hub, Publisher, Viewer } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import type { NodeContext } from '../context.ts';
+import type { Log, Settings } from '@headwater/runtime';
 import { BandwidthBudget } from './bandwidth-budget.ts';
 import { containerLimitBytes } from './container-limit.ts';
 import { MemoryBudget } from './memory-budget.ts';
@@ -12,7 +12,11 @@ const CONTAINER_SHARE = 0.9;
 /** This many connections are taken however short memory is, so that clients can be told why they are refused. */
 const FEW_CONNECTIONS = 256;
 
-type Parts = Pick<NodeContext, 'role' | 'settings' | 'log'>;
+interface Parts {
+  readonly role: NodeStatus['role'];
+  readonly settings: Settings;
+  readonly log: Log;
+}
 
 /** One process's part of a node's budgets. Workers get equal parts, after the `idleBytes` of the one that runs them. */
 export function budgetsOf(

@@ -84,7 +84,7 @@ export class MemoryBudget {
     return Math.round(Math.max(this.#measure() + this.#totals.promised, this.#neededBytes));
   }
 
-  /** Whether one more stream would be refused. */
+  /** Whether one more stream, of which nothing is known, would be refused. */
   get isFull(): boolean {
     return this.#neededBytes + this.#leastBytes('') > AT.refuseClients * this.limit;
   }
@@ -161,10 +161,10 @@ export class MemoryBudget {
     return this.#measure() - this.#totals.held - this.#collected.other > GARBAGE.share * this.limit;
   }
 
-  /** Segments stay for half a window after they have left the playlist. */
+  /** Segments stay for half a window after they have left the playlist. The rest is for the open one, and for garbage. */
   get #hlsMs(): number {
     const { windowMs, targetDurationSeconds } = this.#options.settings.hls;
-    return 1.5 * Math.max(windowMs, 3000 * targetDurationSeconds) + 1000 * targetDurationSeconds;
+    return 1.5 * Math.max(windowMs, 3000 * targetDurationSeconds) + 3000 * targetDurationSeconds;
   }
 
   #measure(): number {
