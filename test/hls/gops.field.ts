@@ -41,12 +41,13 @@ test('players that join late in a GOP of 30 s start at its keyframe, and play on
 test.each([
   [
     'AAC in mono at 44.1 kHz',
+    11_250,
     'aac',
     ['hls.js', 'hls.js:ts', 'video.js', 'shaka-player', 'chromium', 'vlc', 'mpv', 'playbin3', 'ffmpeg'],
   ],
-  ['Opus', 'opus', ['hls.js']],
-])('players show the rest of a GOP in which the sound changes to %s', async (_name, audio, players) => {
-  const changeMs = 11_250;
+  ['Opus', 11_250, 'opus', ['hls.js']],
+  ['other AAC right after the keyframe', 8305, 'aac', ['hls.js', 'chromium']],
+])('players show the rest of a GOP in which the sound changes to %s', async (_name, changeMs, audio, players) => {
   const [clip, sound] = await Promise.all([
     makeCountingClip(0, 35 * FPS, 8.3 * FPS),
     encode({ audio }, 1, 24, audio === 'aac' ? 44_100 : 48_000),

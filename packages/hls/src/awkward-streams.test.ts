@@ -84,6 +84,18 @@ function expectNoHoles(bytes) {
   }
 }
 
+/** Within a GOP, browsers drop the pictures if the sound's time steps back at a new init section. */
+function expectSoundToRunOn(muxer) {
+  let last;
+  for (const { discontinuity, uri } of parsePlaylist(muxer.mediaPlaylist()).segments) {
+    for (const { start, end } of decodeSpansOf(bytesOf(muxer, uri)).get(2) ?? []) {
+      // The last packet has 1024 samples or, at a lower rate than the timescale, a few more.
+      if (last?.discontinuity === discontinuity) expect(start).toBeGreaterThanOrEqual(last.end - 1115);
+      last = { discontinuity, end };
+    }
+  }
+}
+
 /** The bytes from each discontinuity, or each init section, to the next. */
 function seriesOf(muxer, variant) {
   const series = new Map();
@@ -104,6 +116,7 @@ test('both containers hold every frame once, in step and without holes', async (
     ];
     expect(tsFiles.length - 1).toBeLessThanOrEqual(countRealChanges(frames));
     mp4.forEach(expectNoHoles);
+    expectSoundToRunOn(muxer);
     // The reader counts samples in MPEG-TS at the first rate that it meets, so a change within a file misleads it.
     const checked = tsFiles.length === mp4Files.length ? [...mp4Files, ...tsFiles] : mp4Files;
     for (const file of checked) expectLipsInSync(file, frames);

@@ -199,10 +199,10 @@ export class SegmentMarker {
     const splitsGop = hasVideo && !frame.keyframe;
     const { changesSound } = this.#segment;
     const isDiscontinuous = this.#needsDiscontinuity(frame, pauseMs);
-    const restartsSound =
-      changesSound || (isDiscontinuous && (this.#audio.isChanged || pauseMs > 0 || this.#clock.state.isPadding));
+    const restartsSound = isDiscontinuous && (this.#audio.isChanged || pauseMs > 0 || this.#clock.state.isPadding);
     const skipMs = isDiscontinuous ? 0 : pauseMs;
-    const clock = restartsSound ? this.#newClockAt(frame, isDiscontinuous) : this.#clockAfter(skipMs);
+    const goingOn = changesSound ? this.#clockAfterChange(frame, skipMs) : this.#clockAfter(skipMs);
+    const clock = restartsSound ? NEW_CLOCK : goingOn;
     this.#skippedMs += skipMs;
     if (!splitsGop) this.#dates.correct(startMs - this.#skippedMs, wallClockMs);
     this.#begin(startMs, clock, splitsGop);
@@ -223,12 +223,13 @@ export class SegmentMarker {
     return isChanged && !this.#segment.changesSound && this.#segment.isKeyframeOverdue(frame);
   }
 
-  /** New sound in mid-GOP begins with its first packet, since the old has been sent up to there. */
-  #newClockAt({ kind, timestampMs }: Frame, isDiscontinuous: boolean): AudioClockState {
-    const { track } = this.#audio;
-    return track && kind === 'audio' && !isDiscontinuous
-      ? { ...NEW_CLOCK, position: samplesIn(timestampMs, track) }
-      : NEW_CLOCK;
+  /** New sound in mid-GOP begins after the old. If its time stepped back, browsers would wait for a keyframe. */
+  #clockAfterChange({ timestampMs }: Frame, skipMs: number): AudioClockState {
+    const [before, after] = [this.#soundTrack, this.#audio.track];
+    if (!before || !after) return NEW_CLOCK;
+    const endMs = (this.#clockAfter(skipMs).position * 1000) / before.timescale || 0;
+    // The millisecond is for rounding, since the last segment may get a silent packet that starts at that end.
+    return { ...NEW_CLOCK, position: samplesIn(Math.max(timestampMs, endMs + 1), after) };
   }
 
   /** The sound goes on where it left off, although the publish's time has moved on by what is skipped. */
