@@ -119,16 +119,16 @@ export class Endpoint {
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const { isScript, repeatsEnd, omitsDates } = quirksOf(request.raw.headers, hls);
-    if (viewer && omitsDates) this.#pacer.add(viewer);
-    const text = hls.mediaPlaylist(fileUris(request, check), { ...viewOf(request), repeatsEnd, omitsDates });
+    const { isScript, ...quirks } = quirksOf(request.raw.headers, hls);
+    if (viewer && quirks.omitsDates) this.#pacer.add(viewer);
+    const text = hls.mediaPlaylist(fileUris(request, check), { ...viewOf(request), ...quirks });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);
     if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
     // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
     const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : isScript ? 'blockingInPage' : 'blocking'];
-    const isShared = state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates;
+    const isShared = state === 'ready' && check.isPublic && !Object.values(quirks).includes(true);
     this.#send(response, playlistContent(text, isShared ? `public, ${age}` : 'no-store'));
   }
 

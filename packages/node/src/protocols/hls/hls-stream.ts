@@ -62,8 +62,8 @@ export class HlsStream {
   }
 
   mediaPlaylist(uriOf: (name: string) => string, view: PlaylistView): Buffer | undefined {
-    const { variant = MAIN, shift, repeatsEnd, omitsDates } = view;
-    const key = `${variant.container} ${variant.hasSound} ${repeatsEnd} ${omitsDates} ${uriOf('')}`;
+    const { variant = MAIN, shift, repeatsEnd, omitsDates, isForFfmpeg } = view;
+    const key = `${variant.container} ${variant.hasSound} ${repeatsEnd} ${omitsDates} ${isForFfmpeg} ${uriOf('')}`;
     // A time-shifted playlist changes with the clock.
     const known = shift ? undefined : this.#playlists.get(key);
     if (known) return known;

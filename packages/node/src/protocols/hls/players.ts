@@ -41,7 +41,9 @@ export function quirksOf(headers: IncomingHttpHeaders, { hasEnded }: HlsStream) 
   const player = playerOf(headers);
   const isScript = player === 'script';
   const isChromium = player === 'browser' && headers['user-agent']?.includes('Chrome/') === true;
-  return { isScript, repeatsEnd: isScript && hasEnded, omitsDates: isChromium };
+  // mpv reads HLS with ffmpeg's library, under a name of its own.
+  const isForFfmpeg = /^(?:Lavf\/|libmpv|mpv )/.test(headers['user-agent'] ?? '');
+  return { isScript, repeatsEnd: isScript && hasEnded, omitsDates: isChromium, isForFfmpeg };
 }
 
 /** Less than the target duration, which is the most that Chromium's own player waits to start. */
