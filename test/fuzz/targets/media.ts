@@ -88,7 +88,7 @@ export const frameCleaner: Target = {
 const PICTURES = [{ order: 0 }, { order: 4, marking: [4, 2, 6, 1] }, { order: 2, isDisposable: true }, { order: 6 }];
 
 /** HEVC takes a fraction of a bit for each block, and the largest picture has half a million. */
-const MAX_REPEAT_BYTES = 8192;
+const MAX_HEVC_REPEAT_BYTES = 8192;
 
 /** A configuration record, a keyframe, and the pictures that follow it. */
 export const pictureRepeater: Target = {
@@ -107,12 +107,12 @@ export const pictureRepeater: Target = {
       const repeater = new media.PictureRepeater(codec, config);
       return samples.flatMap((sample, index) => {
         repeater.note(sample, index === 0);
-        return repeater.repeat(index % 2 ? 0 : undefined) ?? [];
+        const repeat = repeater.repeat(index % 2 ? 0 : undefined);
+        if (repeat && !repeat.isKeyframe) assert(repeat.data.length < (codec === 'hevc' ? MAX_HEVC_REPEAT_BYTES : 200));
+        return repeat ?? [];
       });
     });
-    const written = repeats.filter((repeat) => !repeat.isKeyframe);
-    for (const repeat of written) assert(repeat.data.length < MAX_REPEAT_BYTES);
-    return written.length > 0;
+    return repeats.some((repeat) => !repeat.isKeyframe);
   },
 };
 
