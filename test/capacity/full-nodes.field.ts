@@ -56,3 +56,22 @@ test.for([
     await (await playNumbered(edge.url('live/show'))).waitForFrame();
   }
 });
+
+test('a push whose origin dies moves to one that clients have filled, and loses no frame', async () => {
+  const cluster = await startCluster({ origins: 1, edges: 1 });
+  const [[edge], [first]] = [cluster.edges, cluster.origins];
+  const publisher = await publishNumbered(edge.url('live/show'));
+  const viewer = await playNumbered(edge.url('live/show'));
+  await viewer.waitForFrame();
+  const full = await cluster.add('origin', { LIMITS_CONNECTIONS: 1 });
+  await publishNumbered(full.url('live/other'));
+  const isFull = async () => (await cluster.api.get(`/v1/nodes/${full.id}`)).load.budgets.connections.full;
+  await waitFor('control to know that it is full', isFull);
+  const farViewer = await playNumbered((await cluster.add('edge', { REGION: 'far' })).url('live/show'));
+  await farViewer.waitForFrame(publisher.sent() + 30);
+
+  await first.kill();
+  await farViewer.waitForFrame(publisher.sent() + 60);
+  expect([viewer.flaws(), farViewer.flaws()]).toEqual([[], []]);
+  expect((await cluster.ownerOf('live/show')).id).toBe(full.id);
+});

@@ -34,13 +34,6 @@ spec:
           args: [control]
           envFrom:
             - configMapRef: { name: headwater }
-          env:
-            - name: HEADWATER_API_TOKEN
-              valueFrom:
-                secretKeyRef: { name: headwater, key: API_TOKEN }
-            - name: HEADWATER_API_READ_TOKEN
-              valueFrom:
-                secretKeyRef: { name: headwater, key: API_READ_TOKEN }
           ports:
             - { name: api, containerPort: 1985 }
           lifecycle:

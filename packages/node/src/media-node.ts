@@ -16,6 +16,7 @@ import { Admission } from './admission.ts';
 import { Capacity } from './capacity/capacity.ts';
 import { serveCommands } from './commands.ts';
 import type { Ingest, NodeContext } from './context.ts';
+import { CutOffCheck } from './cut-off.ts';
 import { drainSessions } from './drain.ts';
 import { HttpPort } from './http/http-port.ts';
 import { IncomingLinks } from './links/incoming.ts';
@@ -60,6 +61,7 @@ export class MediaNode implements NodeContext {
   readonly #exitTasks: (() => Promise<unknown>)[] = [];
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
+  readonly #cutOff: CutOffCheck;
   readonly #meter: LoadMeter;
   readonly #startedAtMs = Date.now();
   #admission: Admission | undefined;
@@ -95,6 +97,7 @@ export class MediaNode implements NodeContext {
       secrets: this.secrets,
       status: () => this.#status(),
     });
+    this.#cutOff = new CutOffCheck(this, this.#agent);
     this.hub.on('stream', (stream) => stream.on('live', () => this.#agent.noteEpoch(stream.epoch)));
     this.beforeExit(() => this.access.webhooks.settled());
     reportSessions(this);
@@ -120,7 +123,7 @@ export class MediaNode implements NodeContext {
   }
 
   get unreadyReason(): string | undefined {
-    return this.#agent.unreadyReason;
+    return this.#agent.unreadyReason ?? this.#cutOff.unreadyReason;
   }
 
   beforeExit(task: () => Promise<unknown>): void {

@@ -69,8 +69,8 @@ export function startCoordinator({ bus, stores, regions, secrets, log }: Coordin
       ),
     };
   });
-  messages.choose.serve(bus, async ({ role, region, avoid }) => {
-    const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid });
+  messages.choose.serve(bus, async ({ role, region, avoid, resuming }) => {
+    const node = await router.choose({ role, from: regions.placeOfRegion(region), avoid, resuming });
     return { node: node && addressOf(node) };
   });
   reportChanges(directory, bus, log);

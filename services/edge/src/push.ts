@@ -204,7 +204,8 @@ class Push {
   async #chooseOrigin(): Promise<NodeAddress> {
     const { bus, region } = this.#node;
     const last = this.#stream && this.#accepted?.origin;
-    const request = { role: 'origin' as const, region, avoid: this.#failedNodes.list() };
+    const { resuming } = this.#request;
+    const request = { role: 'origin' as const, region, avoid: this.#failedNodes.list(), resuming };
     const { node } = await messages.choose.send(bus, request, { timeoutMs: 500 }).catch((error) => {
       if (!last) throw error;
       return { node: last };

@@ -114,7 +114,13 @@ export const bulletin = defineTopic(
 /** The nearest, least loaded node of a role. */
 export const choose = defineCall(
   'choose',
-  Type.Object({ role: Type.Enum(['origin', 'edge']), region: Identifier, avoid: Avoid }),
+  Type.Object({
+    role: Type.Enum(['origin', 'edge']),
+    region: Identifier,
+    avoid: Avoid,
+    /** It is for a push whose publish is live already. */
+    resuming: Type.Optional(Type.Boolean()),
+  }),
   Type.Object({ node: Type.Optional(NodeAddress) }),
 );
 

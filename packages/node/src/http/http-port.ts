@@ -31,6 +31,8 @@ export type UpgradeHandler = (request: HttpRequest, socket: Duplex, head: Buffer
 export interface HttpRoutes {
   handle(handler: HttpHandler): void;
   handleUpgrade(handler: UpgradeHandler): void;
+  /** Takes a connection from the port for links, on which only the cluster's own paths are served: those that start with a dot. */
+  acceptFromCluster(socket: Duplex): void;
   /** Whether a page from this origin may play. */
   allowsOrigin(origin: string): boolean;
   /** Where clients reach the port, once it is open. */
@@ -63,6 +65,7 @@ export class HttpPort implements HttpRoutes {
   readonly #trustedProxies: AddressList;
   readonly #handlers: HttpHandler[] = [];
   readonly #upgradeHandlers: UpgradeHandler[] = [];
+  readonly #clusterSockets = new WeakSet<Duplex>();
   #listening: Promise<number> | undefined;
 
   constructor(sessions: SessionHost, settings: Settings, log: Logger) {
@@ -94,6 +97,11 @@ export class HttpPort implements HttpRoutes {
 
   handleUpgrade(handler: UpgradeHandler): void {
     this.#upgradeHandlers.push(handler);
+  }
+
+  acceptFromCluster(socket: Duplex): void {
+    this.#clusterSockets.add(socket);
+    this.#http.emit('connection', socket);
   }
 
   allowsOrigin(origin: string): boolean {
@@ -156,6 +164,7 @@ export class HttpPort implements HttpRoutes {
   }
 
   #read(raw: IncomingMessage): HttpRequest {
+    if (this.#clusterSockets.has(raw.socket) && !raw.url?.startsWith('/.')) throw new Refusal('this port is for RTMPS');
     // Not `new URL`, which would resolve ".." where a path must be refused for it.
     const [, path = '', query = ''] = /^\/?([^?]*)\??(.*)$/s.exec(raw.url ?? '') ?? [];
     try {

@@ -14,6 +14,7 @@ const SHORTEST_PAUSE_MS = 250;
 export class AvailableNodes {
   readonly #store: Pick<DirectoryStore, 'nodes'>;
   #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
+  #fullOrigins: OpenNodes = new Map();
   #size = 0;
   #hasReleasedNodes: boolean | undefined;
   #refreshing: Promise<void> | undefined;
@@ -36,6 +37,11 @@ export class AvailableNodes {
     return this.#open[role];
   }
 
+  /** Origins that are ready, but take no new clients. They still take a publish that is moving. */
+  get fullOrigins(): OpenNodes {
+    return this.#fullOrigins;
+  }
+
   refresh(): Promise<void> {
     this.#refreshing ??= this.#read().finally(() => {
       this.#refreshing = undefined;
@@ -47,15 +53,19 @@ export class AvailableNodes {
     const nodes = await this.#store.nodes();
     this.#size = nodes.length;
     this.#hasReleasedNodes = nodes.some(isReleasedNode);
-    this.#open = { origin: openByRegion(nodes, 'origin'), edge: openByRegion(nodes, 'edge') };
+    const open = nodes.filter((node) => !isFull(node));
+    this.#open = { origin: readyByRegion(open, 'origin'), edge: readyByRegion(open, 'edge') };
+    this.#fullOrigins = readyByRegion(nodes.filter(isFull), 'origin');
   }
 }
 
-function openByRegion(nodes: readonly NodeStatus[], role: Role): OpenNodes {
+const isFull = ({ load }: NodeStatus) => load.connections >= load.maxConnections;
+
+function readyByRegion(nodes: readonly NodeStatus[], role: Role): OpenNodes {
   const regions = new Map<string, NodeStatus[]>();
   for (const node of nodes) {
     const hasRole = node.role === role || node.role === 'both';
-    if (!hasRole || node.state !== 'ready' || node.load.connections >= node.load.maxConnections) continue;
+    if (!hasRole || node.state !== 'ready') continue;
     const neighbours = regions.get(node.region) ?? [];
     regions.set(node.region, neighbours);
     neighbours.push(node);

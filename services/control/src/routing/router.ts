@@ -1,5 +1,5 @@
 import type { NodeStatus } from '@headwater/cluster';
-import type { AvailableNodes, Role } from '../directory/available-nodes.ts';
+import type { AvailableNodes, OpenNodes, Role } from '../directory/available-nodes.ts';
 import { Balancer } from './balancer.ts';
 import type { Place, Regions } from './regions.ts';
 import type { StreamPresence } from './stream-presence.ts';
@@ -10,6 +10,8 @@ export interface RouteRequest {
   /** Nodes that already carry this stream are preferred. */
   readonly path?: string | undefined;
   readonly avoid?: readonly string[];
+  /** For a push whose publish is live already: a full origin is better than none. */
+  readonly resuming?: boolean | undefined;
 }
 
 /** Chooses the node that a client or a push should go to: the nearest region that has room, then the emptiest node. */
@@ -29,16 +31,20 @@ export class Router {
     let nearest = this.#nearest(request);
     // Before turning anyone away, make sure that no node has become ready in the last moment.
     if (nearest.length === 0) nearest = await this.#availableNodes.refresh().then(() => this.#nearest(request));
-    const { path } = request;
+    const { path, resuming } = request;
+    if (nearest.length === 0 && resuming) nearest = this.#nearest(request, this.#availableNodes.fullOrigins);
     const withStream =
       path !== undefined && nearest.length > 1 ? await this.#presence.nodesWithStream(nearest, path) : undefined;
     return this.#balancer.pick(nearest, withStream);
   }
 
-  #nearest({ role, from, avoid = [] }: RouteRequest): readonly NodeStatus[] {
+  #nearest(
+    { role, from, avoid = [] }: RouteRequest,
+    among: OpenNodes = this.#availableNodes.open(role),
+  ): readonly NodeStatus[] {
     let nearest: readonly NodeStatus[] = [];
     let shortest = Number.POSITIVE_INFINITY;
-    for (const [region, all] of this.#availableNodes.open(role)) {
+    for (const [region, all] of among) {
       const distance = this.regions.distance(from, region);
       const nodes = avoid.length === 0 ? all : all.filter(({ id }) => !avoid.includes(id));
       if (distance > shortest || nodes.length === 0) continue;

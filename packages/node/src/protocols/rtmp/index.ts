@@ -72,7 +72,8 @@ async function addTransports(node: ProtocolHost, service: RtmpService) {
     );
   }
   const certificates = settings.rtmpsPort !== undefined || settings.linkTls ? await openCertificates(node) : undefined;
-  return { plain, secure: certificates && new RtmpsAcceptor(service, { ...handshakes, certificates, tunnels }) };
+  const onGet = settings.linkTls ? (socket: Socket) => node.http.acceptFromCluster(socket) : undefined;
+  return { plain, secure: certificates && new RtmpsAcceptor(service, { ...handshakes, certificates, tunnels, onGet }) };
 }
 
 function openPort(node: ProtocolHost, acceptor: SocketAcceptor, port: number, setting: SettingKey): Promise<number> {
