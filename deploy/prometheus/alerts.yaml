@@ -64,8 +64,14 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ or $labels.pod $labels.instance }} lacks Redis or NATS, which another replica of control has."
+      - alert: HeadwaterNodeOutOfService
+        expr: headwater_cut_off == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ or $labels.pod $labels.instance }} alone cannot reach control, and is unready."
       - alert: HeadwaterNodeCutOff
-        expr: headwater_control_up == 0
+        expr: headwater_control_up == 0 unless headwater_cut_off == 1
         for: 2m
         labels: { severity: warning }
         annotations:
