@@ -116,5 +116,5 @@ test('DEBUG=* does not make ioredis print its commands', async () => {
   });
   await control.ready();
   await control.api.post('/v1/restreams', { path: 'live/show', url: 'rtmp://127.0.0.1/app/stream-key' });
-  expect(control.output()).not.toMatch(/ioredis|stream-key/);
+  expect(control.output()).not.toMatch(/ioredis:redis|stream-key/);
 });

@@ -4,11 +4,7 @@
  */
 import { isIP } from 'node:net';
 import { messageOf } from '@headwater/runtime';
-import type { Redis as Client } from 'ioredis';
-
-// With DEBUG=* ioredis would print every command, stream keys included. It reads the variable as it loads.
-delete process.env.DEBUG;
-const { Redis } = (await import('ioredis')).default;
+import { Redis } from 'ioredis';
 
 export interface Endpoint {
   readonly host: string;
@@ -55,7 +51,7 @@ export function reasonOf(error: unknown): string {
 }
 
 /** Resolves to a client that has logged in and is in its database. It emits `end` when it closes, as `signal` makes it. */
-export async function dial({ host, port }: Endpoint, login: Login, signal: AbortSignal): Promise<Client> {
+export async function dial({ host, port }: Endpoint, login: Login, signal: AbortSignal): Promise<Redis> {
   signal.throwIfAborted();
   const { username, password, database, tls } = login;
   // SNI may not carry an address. Without it, Node checks the certificate against `host`.
