@@ -65,7 +65,8 @@ test('a push whose origin dies moves to one that clients have filled, and loses 
   await viewer.waitForFrame();
   const full = await cluster.add('origin', { LIMITS_CONNECTIONS: 1 });
   await publishNumbered(full.url('live/other'));
-  const isFull = async () => (await cluster.api.get(`/v1/nodes/${full.id}`)).load.budgets.connections.full;
+  const isFull = async () =>
+    (await cluster.api.get('/v1/nodes')).items.find(({ id }) => id === full.id).load.budgets.connections.full;
   await waitFor('control to know that it is full', isFull);
   const farViewer = await playNumbered((await cluster.add('edge', { REGION: 'far' })).url('live/show'));
   await farViewer.waitForFrame(publisher.sent() + 30);
