@@ -214,7 +214,7 @@ export class HlsMuxer {
   find(name: string): Lookup {
     for (const segment of this.#window.held.toReversed()) {
       const file = segment.find(name);
-      if (file) return { state: 'ready', ...file };
+      if (file) return { state: 'ready', chunks: file.chunks, contentType: file.contentType };
     }
     return { state: this.#stateOfMissing(name) };
   }

@@ -1,5 +1,6 @@
 import { checkPath, type Hub, type Viewer } from '@headwater/hub';
 import { acceptProxyProtocol, listen } from '@headwater/runtime';
+import type { Batch, BatchOptions, Output, Reader } from '@headwater/stream';
 import { ResumeTokens } from './access/resume-tokens.ts';
 import { reachableHost } from './addresses.ts';
 import type { NodeContext } from './context.ts';
@@ -20,7 +21,7 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     };
     return {
       id: token.id,
-      stream: vouches ? sharedStream(hub, token.path) : undefined,
+      stream: vouches ? new HubStream(hub, token.path) : undefined,
       admit: (request, options) =>
         hub.admitViewer(request, {
           hook: vouches ? admitUnasked : undefined,
@@ -61,7 +62,7 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     beforeExit: (task) => node.beforeExit(task),
     checkLogin: (connection) => access.checkLogin(connection),
     resumeTokenFor: (viewer, askedPath) => resumeTokens.issue(admitted(viewer), askedPath),
-    streamOf: (viewer) => sharedStream(hub, admitted(viewer).path),
+    streamOf: (viewer) => new HubStream(hub, admitted(viewer).path),
     hlsContainerOf: (path) => access.rulesFor(path).hlsContainer,
 
     async checkViewer({ path, query, address }) {
@@ -72,7 +73,7 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
       return {
         needsPlayToken,
         isPublic: !needsPlayToken && !webhooks.onPlay && !limitsViewerAddresses,
-        stream: webhooks.onPlay ? undefined : sharedStream(hub, path),
+        stream: webhooks.onPlay ? undefined : new HubStream(hub, path),
         resume: (text) => resume(text, path),
       };
     },
@@ -94,12 +95,21 @@ function admitted(viewer: Viewer): Viewer {
   return viewer;
 }
 
-function sharedStream(hub: Hub, path: string): SharedStream {
-  return {
-    path,
-    get isLive() {
-      return hub.streams.get(path)?.live === true;
-    },
-    read: (output, options) => hub.openStream(path).read(output, options),
-  };
+/** One is made for each HLS request. An object literal with a getter would be garbage in V8's old generation. */
+class HubStream implements SharedStream {
+  readonly path: string;
+  readonly #hub: Hub;
+
+  constructor(hub: Hub, path: string) {
+    this.#hub = hub;
+    this.path = path;
+  }
+
+  get isLive(): boolean {
+    return this.#hub.streams.get(this.path)?.live === true;
+  }
+
+  read(output: Output<Batch>, options: BatchOptions): Reader {
+    return this.#hub.openStream(this.path).read(output, options);
+  }
 }

@@ -66,7 +66,7 @@ export function reloadOf({ query }: HttpRequest): { mediaSequence?: number; part
   if (![sequence ?? '', part ?? '0'].every((text) => /^\d{1,15}$/.test(text))) {
     throw new Refusal('_HLS_msn must be a whole number, and so must any _HLS_part', { reason: 'invalid' });
   }
-  return { mediaSequence: Number(sequence), ...(part !== null && { part: Number(part) }) };
+  return { mediaSequence: Number(sequence), part: part === null ? undefined : Number(part) };
 }
 
 /** URIs are relative, so that they hold behind any balancer, CDN or path prefix. */

@@ -5,7 +5,7 @@ import { LimitError } from '@headwater/media';
 import { Counter } from '@headwater/runtime';
 import { answerError, answerText } from '../../http/answers.ts';
 import type { HttpRequest } from '../../http/http-port.ts';
-import type { ProtocolHost, SharedStream } from '../../protocol.ts';
+import type { ProtocolHost, SharedStream, ViewerCheck } from '../../protocol.ts';
 import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
@@ -34,7 +34,7 @@ function whyUnplayable(
   return { status: 503, reason: 'the stream has had no keyframe lately; try again' };
 }
 
-/** Answers HLS requests. */
+/** Answers HLS requests. No object is spread on a request's way: V8 would leave garbage in its old generation for each. */
 export class Endpoint {
   readonly #node: ProtocolHost;
   readonly #streams: HlsStreamCache;
@@ -112,28 +112,29 @@ export class Endpoint {
   }
 
   async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const check = await this.#node.checkViewer({ ...request, path: askedPath });
+    const check = await this.#check(askedPath, request);
     const { mediaSequence, part } = reloadOf(request);
     const { stream, viewer } = await this.#sessions.resume(request, askedPath, check);
     const stateOf = ({ muxer }: HlsStream) => muxer.reloadState(mediaSequence, part);
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
     const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
 
-    const { isScript, ...quirks } = quirksOf(request.raw.headers, hls);
-    if (viewer && quirks.omitsDates) this.#pacer.add(viewer);
-    const text = hls.mediaPlaylist(fileUris(request, check), { ...viewOf(request), ...quirks });
+    const { isScript, repeatsEnd, omitsDates, isForFfmpeg } = quirksOf(request.raw.headers, hls);
+    const { variant, shift } = viewOf(request);
+    if (viewer && omitsDates) this.#pacer.add(viewer);
+    const text = hls.mediaPlaylist(fileUris(request, check), { variant, shift, repeatsEnd, omitsDates, isForFfmpeg });
     // Players give up at a 404, and this node may only have missed a publisher that is about to return.
     if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
     const state = stateOf(hls);
     if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
     // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
     const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : isScript ? 'blockingInPage' : 'blocking'];
-    const isShared = state === 'ready' && check.isPublic && !Object.values(quirks).includes(true);
+    const isShared = state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates && !isForFfmpeg;
     this.#send(response, playlistContent(text, isShared ? `public, ${age}` : 'no-store'));
   }
 
   async #file(askedPath: string, name: string, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const check = await this.#node.checkViewer({ ...request, path: askedPath });
+    const check = await this.#check(askedPath, request);
     const { stream, viewer } = check.stream
       ? { stream: check.stream, viewer: this.#sessions.guess(request, askedPath) }
       : await this.#sessions.resume(request, askedPath, check);
@@ -148,9 +149,13 @@ export class Endpoint {
     const found = hls.muxer.find(name);
     if (found.state !== 'ready') return answerText(response, 404, 'the stream has no such segment, or no longer');
     const cacheControl = `${check.isPublic ? 'public' : 'private'}, ${FILE_AGE}`;
-    const bytes = this.#send(response, { ...found, cacheControl });
+    const bytes = this.#send(response, { chunks: found.chunks, contentType: found.contentType, cacheControl });
     this.#sentBytes.inc(bytes);
     viewer?.addFetchedBytes(bytes);
+  }
+
+  #check(path: string, { query, address }: HttpRequest): Promise<ViewerCheck> {
+    return this.#node.checkViewer({ path, query, address });
   }
 
   #send(response: ServerResponse, content: Content): number {
