@@ -144,6 +144,10 @@ test('one replica under the load of 1,000 nodes locates and routes within 10 ms,
   const countAgents = await startFleet('agents', nats.url);
   const bus = new NatsBus({ urls: [nats.url], name: 'asker' }, silentLog);
   defer(() => bus.close());
+  // Routing waits for edges to say whether they have a stream, so the answers cannot come from processes that give way.
+  for (let index = FLEET.origins; index < NODES; index++) {
+    messages.describeStreams.serve(bus, () => ({ streams: [] }), `edge-${index}`);
+  }
   await waitFor('NATS', () => bus.connected);
   await waitFor(
     'every claim',

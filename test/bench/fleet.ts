@@ -58,7 +58,6 @@ function startAgent(index, policy, onBeat) {
     const urls = { rtmpUrl: `rtmp://${id}.example`, httpUrl: `https://${id}.example` };
     return { id, host: '127.0.0.1', port: 1, httpPort: 1, role, region, startedAtMs, load, ...urls };
   }
-  messages.describeStreams.serve(bus, () => ({ streams: [] }), id);
   messages.describeRelays.serve(bus, () => ({ relays: [] }), id);
   const agent = new Agent({ bus, log: silentLog, policy, status });
   agent.start({ list: () => claims, learn() {} });

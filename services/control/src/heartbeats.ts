@@ -27,8 +27,11 @@ export function serveHeartbeats({ bus, secrets, directory, availableNodes, confi
     const { node, policyVersion, policyLineageMs, secretFingerprint = fingerprint, secondFingerprint } = request;
     if (secretFingerprint !== fingerprint && secondFingerprint !== fingerprint) throw new Error(WRONG_SECRET);
     if (node.state === 'starting' && isReleasedNode(node)) messages.releasedNodeStarting.publish(bus, {});
+    // Not spread: V8 would leave garbage in its old generation for every heartbeat.
+    const { duplicate, reportAsOfMs } = await directory.heartbeat(request);
     return {
-      ...(await directory.heartbeat(request)),
+      duplicate,
+      reportAsOfMs,
       policyVersion: await configuration.compare(node, policyVersion, policyLineageMs),
       hasReleasedNodes: availableNodes.hasReleasedNodes,
       secretFingerprint: fingerprint,

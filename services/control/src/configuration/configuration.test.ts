@@ -56,7 +56,11 @@ const byId = (records) => records.toSorted((a, b) => (a.id < b.id ? -1 : 1));
 
 function startReplica(secrets = new ClusterSecrets(OLD_SECRET)) {
   const log = { ...silentLog, info: vi.fn() };
-  const directory = { isRecovering: async () => false, nodes: async () => nodes };
+  const directory = {
+    isRecovering: async () => false,
+    nodes: async () => nodes,
+    nodeIds: async () => nodes.map(({ id }) => id),
+  };
   const configuration = new Configuration(bus, store, directory, log);
   const keys = new Keys(configuration, secrets);
   serveConfiguration(bus, configuration, keys);

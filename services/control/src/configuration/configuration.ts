@@ -46,7 +46,7 @@ export class Configuration {
   constructor(
     bus: Bus,
     store: ConfigurationStore,
-    directory: Pick<DirectoryStore, 'isRecovering' | 'nodes'>,
+    directory: Pick<DirectoryStore, 'isRecovering' | 'nodes' | 'nodeIds'>,
     log: Log,
   ) {
     this.#bus = bus;

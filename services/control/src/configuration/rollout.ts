@@ -16,6 +16,9 @@ const LATE_MS = 200;
 /** If more are late than this, the cause is load, and asking each would add to it. */
 const MAX_LATE_ASKED = 50;
 
+/** Only a node's release and distance are needed of its status, and those seldom change. */
+const STATUS_MAX_AGE_MS = 30_000;
+
 /** Stands for all nodes, when the list of them cannot be read. */
 const UNKNOWN_NODES = '*';
 
@@ -26,12 +29,13 @@ export class Rollout {
   readonly #listNodes: () => Promise<NodeStatus[]>;
   readonly #listeners = new Set<(node: string, version: number) => void>();
   #spreadMs = 1;
+  #known = { atMs: Number.NEGATIVE_INFINITY, byId: new Map<string, NodeStatus>() };
 
-  constructor(bus: Bus, directory: Pick<DirectoryStore, 'nodes'>) {
+  constructor(bus: Bus, directory: Pick<DirectoryStore, 'nodes' | 'nodeIds'>) {
     this.#bus = bus;
     // A node that is missing from a list read after the change has yet to fetch its first policy.
     this.#listNodes = coalesced(
-      () => directory.nodes(),
+      () => this.#readNodes(directory),
       () => this.#spreadMs,
     );
     const onHeld = ({ node, version }: { node: string; version: number }) => {
@@ -76,6 +80,18 @@ export class Rollout {
     } finally {
       this.#listeners.delete(listener);
     }
+  }
+
+  /** Who the nodes are is read afresh. A thousand statuses for each change would cost control more than all its requests. */
+  async #readNodes(directory: Pick<DirectoryStore, 'nodes' | 'nodeIds'>): Promise<NodeStatus[]> {
+    const { atMs, byId } = this.#known;
+    if (performance.now() - atMs < STATUS_MAX_AGE_MS) {
+      const known = (await directory.nodeIds()).map((id) => byId.get(id));
+      if (known.every((node) => node !== undefined)) return known;
+    }
+    const nodes = await directory.nodes();
+    this.#known = { atMs: performance.now(), byId: new Map(nodes.map((node) => [node.id, node])) };
+    return nodes;
   }
 }
 

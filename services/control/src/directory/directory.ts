@@ -71,11 +71,11 @@ export class Directory extends EventEmitter<DirectoryEvents> {
       if (claim && claim.epoch < highestEpoch) await this.#void(claim);
       return {};
     }
-    const location = { epoch: claim.epoch, origin: addressOf(owner) };
     const edges = this.#availableNodes.open('edge').get(region) ?? [];
     const usable = edges.filter(({ id }) => !avoid.includes(id));
     const puller = rendezvous(path, usable);
-    return { location: puller && puller.id !== node ? { ...location, via: addressOf(puller) } : location };
+    const via = puller && puller.id !== node ? addressOf(puller) : undefined;
+    return { location: { epoch: claim.epoch, origin: addressOf(owner), via } };
   }
 
   /** While `recovering`, a path with no location may still be live. */

@@ -60,6 +60,10 @@ export class MemoryDirectoryStore implements DirectoryStore {
     return [...this.#nodes.values()].map(({ status }) => status);
   }
 
+  async nodeIds(): Promise<string[]> {
+    return [...this.#nodes.keys()];
+  }
+
   async claim({ highestEpoch, resuming, displace, ...wanted }: ClaimAttempt): Promise<ClaimResult> {
     const current = this.#entries.get(wanted.path)?.claim;
     if (current?.publishId === wanted.publishId) {

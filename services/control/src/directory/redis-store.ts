@@ -64,6 +64,10 @@ export class RedisDirectoryStore implements DirectoryStore {
     return [...nodes.values()];
   }
 
+  nodeIds(): Promise<string[]> {
+    return this.#redis.use((client) => client.hkeys('headwater:nodes'));
+  }
+
   async claim({
     path,
     node,

@@ -38,6 +38,7 @@ export interface DirectoryStore {
   startRecovery(): Promise<void>;
   isRecovering(): Promise<boolean>;
   nodes(): Promise<NodeStatus[]>;
+  nodeIds(): Promise<string[]>;
 
   /**
    * Grants a path that is free, whose owner is dead, whose claim is to be displaced, or that the same publish holds
