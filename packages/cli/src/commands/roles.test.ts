@@ -9,5 +9,7 @@ test('a switch alone is on, and leaves the next flag be', async () => {
   const program = new Command();
   addRoleCommands(program);
   await program.parseAsync(['serve', '--rtmpt', '--rtmpe', 'false', '--tick-ms', '0'], { from: 'user' });
-  expect(runServe).toHaveBeenCalledWith(expect.objectContaining({ rtmpt: true, rtmpe: false, tickMs: 0 }));
+  expect(runServe).toHaveBeenCalledWith(
+    expect.objectContaining({ current: expect.objectContaining({ rtmpt: true, rtmpe: false, tickMs: 0 }) }),
+  );
 });
