@@ -22,6 +22,11 @@ export const SLOW_START_MS = 2500;
 const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 5000 };
 /** Until a viewer has taken this much, a stall cannot be told from a link that carries next to nothing. */
 const TRIAL_BYTES = 32 * 1024;
+/**
+ * A viewer that has never been near live, and has lost time at this many readings although it moved, has a narrow link. Its
+ * stalls are TCP's recovery from loss on that link, and are not forgiven.
+ */
+const NARROW_READINGS = 3;
 /** A viewer that stalls for minutes has its older marks thinned out. */
 const MAX_MARKS = 256;
 
@@ -54,6 +59,8 @@ export class Progress {
   #movedAtMs: number;
   #lostWhenMovedMs = 0;
   #longestStallMs = 0;
+  #hasBeenNearLive = false;
+  #slowReadings = 0;
   readonly #trialEndBytes: number;
   #windowBytes = 0;
   #limitBytes = Number.POSITIVE_INFINITY;
@@ -87,6 +94,7 @@ export class Progress {
   note(nowMs: number, takenBytes: number, isExact: boolean, written: Mark, liveMs: number): void {
     const hasMoved = takenBytes > (this.#readings.at(-1)?.takenBytes ?? 0);
     const wasNearLive = this.isNearLive;
+    const lostBeforeMs = this.#lostMs;
     this.#sizeWindow(nowMs, takenBytes);
     this.#limitBytes = isExact ? takenBytes + this.#windowBytes : Number.POSITIVE_INFINITY;
 
@@ -96,12 +104,14 @@ export class Progress {
       this.#leastDelayMs = Number.POSITIVE_INFINITY;
       this.#lostMs = 0;
       this.#longestStallMs = 0;
+      this.#hasBeenNearLive ||= takenBytes >= this.#trialEndBytes;
       this.#leftLive = this.#readings.at(-1) as Reading;
     } else {
       const msPerByte = (nowMs - this.#leftLive.atMs) / Math.max(takenBytes - this.#leftLive.takenBytes, 1);
       this.#yetToLoseMs = (written.bytes - takenBytes) * msPerByte - (written.timestampMs - positionMs);
       this.#leastDelayMs = Math.min(this.#leastDelayMs, nowMs - positionMs);
       this.#lostMs = nowMs - positionMs - this.#leastDelayMs;
+      if (hasMoved && this.#lostMs > lostBeforeMs) this.#slowReadings++;
     }
 
     if (hasMoved || wasNearLive) {
@@ -122,7 +132,8 @@ export class Progress {
    */
   check(gopMs: number): LimitError | undefined {
     const maxMs = this.#maxBehindMs(gopMs);
-    const stallMs = this.#longestStallMs;
+    const isNarrow = !this.#hasBeenNearLive && this.#slowReadings >= NARROW_READINGS;
+    const stallMs = isNarrow ? 0 : this.#longestStallMs;
     const forgivenMs = Math.max(SLOW_START_MS, stallMs + (stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs));
     const foreseenMs = this.#behindMs + Math.min(Math.max(this.#yetToLoseMs, 0), FORESIGHT_MS);
     if (foreseenMs <= maxMs || this.#lostMs <= forgivenMs) return undefined;

@@ -230,6 +230,16 @@ describe('a viewer on a narrow link', () => {
     expect(viewer.pictures().length + droppedFrames).toBe(healthy.pictures().length);
   });
 
+  test('is not forgiven a stall if it has only lost time since it joined', () => {
+    const show = startShow(1000, 4000);
+    show.run(900);
+    const viewer = show.watch(0.3, 64 * KIB);
+    show.run(1300);
+    viewer.setRatio(0);
+    show.run(3400);
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live/)]);
+  });
+
   test('is ended if it cannot carry the sound', () => {
     const show = startShow();
     show.run(1000);
