@@ -16,7 +16,7 @@ export interface LivePoint extends Position {
 }
 
 /** How long live frames, and backfill, may queue on the link. What waits longer stays here, where it can still be shed. */
-const QUEUE_MS = { live: 500, backfill: 150 };
+const QUEUE_MS = { live: 500, backfill: 60 };
 /** A lost packet holds up all that follows it for up to two more round trips, and the sender must not stop meanwhile. */
 const LOSS = { roundTrips: 3, queueMs: 200 };
 const MIN_WINDOW_BYTES = 128 * 1024;
