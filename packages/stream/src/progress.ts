@@ -52,6 +52,9 @@ export class Progress {
   /** The least that the clock has been ahead of the viewer since it left live. Only the growth means anything. */
   #leastDelayMs: number;
   #lostMs = 0;
+  /** What it had lost already at the reading that first found it behind. Until then, readings are far apart. */
+  #lostUnseenMs = 0;
+  #liveMs = 0;
   /** The last reading at which it was near live, or its start. */
   #leftLive: Reading;
   /** The delay that it will gain while it takes what it has been written, at its rate since then. */
@@ -99,6 +102,12 @@ export class Progress {
     this.#limitBytes = isExact ? takenBytes + this.#windowBytes : Number.POSITIVE_INFINITY;
 
     const positionMs = this.#positionAt(takenBytes, written);
+    if (wasNearLive) {
+      // Frames that came faster than the clock were held up upstream, which is not the viewer's doing.
+      const burstMs = Math.max(liveMs - this.#liveMs - (nowMs - this.#leftLive.atMs), 0);
+      this.#lostUnseenMs = this.#hasBeenNearLive ? Math.max(liveMs - positionMs - this.#behindMs - burstMs, 0) : 0;
+    }
+    this.#liveMs = liveMs;
     this.#behindMs = liveMs - positionMs;
     if (this.isNearLive) {
       this.#leastDelayMs = Number.POSITIVE_INFINITY;
@@ -134,7 +143,8 @@ export class Progress {
     const maxMs = this.#maxBehindMs(gopMs);
     const isNarrow = !this.#hasBeenNearLive && this.#slowReadings >= NARROW_READINGS;
     const stallMs = isNarrow ? 0 : this.#longestStallMs;
-    const forgivenMs = Math.max(SLOW_START_MS, stallMs + (stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs));
+    const graceMs = stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs;
+    const forgivenMs = Math.max(SLOW_START_MS - this.#lostUnseenMs, stallMs + graceMs);
     const foreseenMs = this.#behindMs + Math.min(Math.max(this.#yetToLoseMs, 0), FORESIGHT_MS);
     if (foreseenMs <= maxMs || this.#lostMs <= forgivenMs) return undefined;
     return new LimitError(
