@@ -1,4 +1,5 @@
 import { type Frame, kept, keptApart } from '@headwater/media';
+import { isHeader } from './tracks.ts';
 
 /**
  * Frames that wait to become a batch. Their data may be lent by the read that brought them: most leave before that
@@ -33,8 +34,4 @@ export class PendingFrames {
     this.#keptCount = 0;
     return frames.some(isHeader) ? frames.map((frame) => (frame.header ? keptApart(frame) : frame)) : frames;
   }
-}
-
-function isHeader({ header }: Frame): boolean {
-  return header !== undefined;
 }

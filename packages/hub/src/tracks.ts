@@ -81,7 +81,7 @@ export function adaptFormat<Chunk>(format: Format<Chunk>, choice: TrackChoice): 
   };
 }
 
-function isHeader(frame: Frame): boolean {
+export function isHeader(frame: Frame): boolean {
   return frame.header !== undefined;
 }
 

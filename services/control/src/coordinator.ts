@@ -18,6 +18,8 @@ import { SourceStarter } from './source-starter.ts';
 export interface Stores {
   readonly directory: DirectoryStore;
   readonly configuration: ConfigurationStore;
+  /** Whether they answer, but refuse writes. */
+  refuseWrites?(): boolean;
 }
 
 export interface CoordinatorOptions {

@@ -1,11 +1,7 @@
 import { Counter, observe, type Registry } from '@headwater/runtime';
 import type { Coordinator, Stores } from './coordinator.ts';
 
-export function addControlMetrics(
-  metrics: Registry,
-  stores: Stores & { refuseWrites?(): boolean },
-  { directory }: Coordinator,
-): void {
+export function addControlMetrics(metrics: Registry, stores: Stores, { directory }: Coordinator): void {
   observe(metrics, { name: 'store_up', help: 'Whether this replica can read and write its store.' }, () =>
     stores.configuration.state().then(
       () => Number(!stores.refuseWrites?.()),

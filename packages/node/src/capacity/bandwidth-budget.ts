@@ -1,4 +1,4 @@
-import { type Hub, type Publisher, Refusal, type Viewer } from '@headwater/hub';
+import { type Hub, onAbort, type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { Bitrates } from './bitrates.ts';
 
 /** The rest is for the GOPs that viewers join with, for links, and for the protocols' own bytes. */
@@ -50,7 +50,7 @@ export class BandwidthBudget {
     // Links and restreams are never refused, but they count.
     hub.on('play', (viewer) => this.#add(viewer, viewer.path));
     const timer = setInterval(() => this.review(), REVIEW_MS).unref();
-    hub.closing.addEventListener('abort', () => clearInterval(timer));
+    onAbort(hub.closing, () => clearInterval(timer));
   }
 
   get used(): number {

@@ -1,4 +1,4 @@
-import { type Hub, type Publisher, Refusal, type Viewer } from '@headwater/hub';
+import { type Hub, onAbort, type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
 import type { Log, Settings } from '@headwater/runtime';
 import type { Connection } from '@headwater/server';
@@ -75,7 +75,7 @@ export class MemoryBudget {
         this.#awaited.delete(stream.path);
       }),
     );
-    hub.closing.addEventListener('abort', () => clearTimeout(this.#timer));
+    onAbort(hub.closing, () => clearTimeout(this.#timer));
     this.review();
   }
 
