@@ -66,6 +66,8 @@ export class HttpPort implements HttpRoutes {
   readonly #handlers: HttpHandler[] = [];
   readonly #upgradeHandlers: UpgradeHandler[] = [];
   readonly #clusterSockets = new WeakSet<Duplex>();
+  /** As they were before PROXY headers were put in front: inside TLS, such a header would be the client's own. */
+  readonly #connectionListeners: ReturnType<HttpServer['listeners']>;
   #listening: Promise<number> | undefined;
 
   constructor(sessions: SessionHost, settings: Settings, log: Logger) {
@@ -77,7 +79,7 @@ export class HttpPort implements HttpRoutes {
     // Balancers keep idle connections for a minute, and must be the ones to close them.
     this.#http = createServer(
       { ...timeouts, ...tcpOptions, keepAliveTimeout: 65_000, IncomingMessage: WebSocketOnlyRequest },
-      (raw, response) => void this.#answer(raw, response),
+      (raw, response) => void this.answer(raw, response),
     );
     this.#http.on('upgrade', (raw, socket, head) => this.#upgrade(raw, socket, head));
     this.#http.on('connection', (socket) => {
@@ -88,6 +90,7 @@ export class HttpPort implements HttpRoutes {
         socket.destroy();
       }
     });
+    this.#connectionListeners = this.#http.listeners('connection');
     acceptProxyProtocol(this.#http, settings, log);
   }
 
@@ -99,9 +102,14 @@ export class HttpPort implements HttpRoutes {
     this.#upgradeHandlers.push(handler);
   }
 
+  /** Takes an HTTP/1.1 connection that another port has decrypted, and counts it against the limit. */
+  accept(socket: Duplex): void {
+    for (const listener of this.#connectionListeners) listener.call(this.#http, socket);
+  }
+
   acceptFromCluster(socket: Duplex): void {
     this.#clusterSockets.add(socket);
-    this.#http.emit('connection', socket);
+    this.accept(socket);
   }
 
   allowsOrigin(origin: string): boolean {
@@ -135,7 +143,8 @@ export class HttpPort implements HttpRoutes {
     return port;
   }
 
-  async #answer(raw: IncomingMessage, response: ServerResponse): Promise<void> {
+  /** Also takes HTTP/2 requests, in the form that `node:http2` has for compatibility. Never rejects. */
+  async answer(raw: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
       this.#addCorsHeaders(raw, response);
       if (raw.method === 'OPTIONS') return void response.writeHead(204).end();
