@@ -1,6 +1,6 @@
-import { expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { defer } from '../../../test/kit/cleanup.ts';
-import { numberedTags } from '../../../test/kit/numbered.ts';
+import { findNumbered, numberedTags } from '../../../test/kit/numbered.ts';
 import { Hub, Refusal } from './index.ts';
 
 const LIMITS = { pathBytes: 99, setupMs: 1000, publisherSilenceMs: 9000, messageBytes: 9999, amfDepth: 9 };
@@ -89,4 +89,82 @@ test('a viewer whose output throws is closed with that error, and the publisher 
   send(publisher, 0, 1);
   expect([viewer.signal.reason.message, publisher.closed, batches.length]).toEqual(['broken', false, 6]);
   expect(failures).toEqual([['live/show', 'broken', viewer.id]]);
+});
+
+describe("a path's own tick", () => {
+  beforeEach(() => void vi.useFakeTimers());
+  afterEach(() => void vi.useRealTimers());
+
+  /** An encoder that is read as a socket is: as it sends, or only when asked from the first `gather` to `release`. */
+  async function startEncoder(hub, path = REQUEST.path) {
+    const publisher = await hub.admitPublisher({ ...REQUEST, path });
+    const [unread, sentMs, delaysMs] = [[], [], []];
+    let isGathered = false;
+    const read = (gathers) => {
+      isGathered = gathers;
+      send(publisher, ...unread.splice(0));
+    };
+    publisher.setInput({ gather: () => read(true), release: () => read(false), pause() {}, resume() {} });
+    const numbers = [];
+    function write({ frames }) {
+      for (const { data } of frames.filter(({ kind, header }) => kind === 'video' && !header)) {
+        const [{ number }] = findNumbered(data);
+        numbers.push(number);
+        delaysMs.push(performance.now() - sentMs[number]);
+      }
+    }
+    hub.openStream(publisher.path).read({ backlogBytes: 0, write }, { kind: 'test', from: 'live', whenBehind: 'wait' });
+    return {
+      publisher,
+      numbers,
+      /** Sends pictures for this long, and gives the longest delay of those that were delivered meanwhile. */
+      run(ms) {
+        for (let passedMs = 0; passedMs < ms; passedMs += 50) {
+          unread.push(sentMs.push(performance.now()) - 1);
+          if (!isGathered) read(false);
+          vi.advanceTimersByTime(50);
+        }
+        return Math.max(...delaysMs.splice(0));
+      },
+    };
+  }
+
+  test.each([
+    ['live/show', 100],
+    ['auction/show', 0],
+    ['concert/show', 1000],
+    ['renamed/show', 1000],
+  ])('%s is delayed by %i ms', async (path, delayMs) => {
+    const ticks = { 'auction/show': 0, 'concert/show': 1000, 'renamed/show': 0 };
+    const onPublish = (publisher) => ({ path: publisher.path.replace('renamed', 'concert') });
+    const { hub } = startHub({ tickMs: 100, tickMsFor: (path) => ticks[path], onPublish });
+    const { run, publisher } = await startEncoder(hub, path);
+    expect([run(3000), hub.streams.get(publisher.path).tickMs]).toEqual([delayMs, delayMs]);
+  });
+
+  test('changes while the stream is live, loses nothing, and leaves no timer behind', async () => {
+    let ownMs;
+    const { hub } = startHub({ tickMs: 100, tickMsFor: () => ownMs });
+    const idleTimers = vi.getTimerCount();
+    const { run, numbers } = await startEncoder(hub);
+    let beforeMs = 100;
+    for (ownMs of [1000, 0, 1000, 300, undefined, 0]) {
+      const tickMs = ownMs ?? 100;
+      hub.updateTicks();
+      expect(run(1050), 'no frame waits for both ticks').toBeLessThanOrEqual(Math.max(beforeMs, tickMs));
+      expect([run(2000), hub.streams.get(REQUEST.path).tickMs]).toEqual([tickMs, tickMs]);
+      beforeMs = tickMs;
+    }
+    expect(numbers).toEqual(Array.from({ length: 6 * 61 }, (_, number) => number));
+    expect(vi.getTimerCount()).toBe(idleTimers);
+  });
+
+  test('is not taken for silence', async () => {
+    const { hub } = startHub({ limits: { ...LIMITS, publisherSilenceMs: 300 }, tickMsFor: () => 1000 });
+    const { run, publisher } = await startEncoder(hub);
+    run(5000);
+    expect(publisher.closed).toBe(false);
+    vi.advanceTimersByTime(2000);
+    expect(publisher.signal.reason.message).toContain('limits.publisherSilenceMs');
+  });
 });

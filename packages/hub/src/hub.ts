@@ -19,6 +19,8 @@ import { Viewer, type ViewerHost } from './viewer.ts';
 export interface HubOptions {
   readonly limits: HubLimits;
   readonly tickMs: number;
+  /** A path's own tick, if it has one. Call `updateTicks` when the answers change. */
+  tickMsFor?(path: string): number | undefined;
   readonly stream: StreamOptions;
   /** A hook admits by returning. One that throws, rejects or outlasts `limits.setupMs` refuses that client alone. */
   readonly onPublish?: Hook<Publisher, PublishDecision>;
@@ -63,12 +65,13 @@ const SILENCE_CHECK_MS = 250;
 /** One server's streams and sessions, and the admission of both. It knows no protocol. */
 export class Hub extends EventEmitter<HubEvents> implements SessionHost, PublisherHost, ViewerHost {
   readonly limits: HubLimits;
-  readonly ticker: Ticker;
   readonly #options: HubOptions;
   readonly #streams = new Map<string, Stream>();
   readonly #sessions = new Map<string, Publisher | Viewer>();
   readonly #livePublishers = new Map<string, Publisher>();
   readonly #viewerCounts = new Map<string, number>();
+  /** By their period. One without tasks runs no timer. */
+  readonly #tickers = new Map<number, Ticker>();
   readonly #serializers = new SerializerPool();
   readonly #closing = new AbortController();
   readonly #silenceTimer = setInterval(() => this.#checkSilence(), SILENCE_CHECK_MS).unref();
@@ -78,7 +81,6 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
     super();
     this.#options = options;
     this.limits = options.limits;
-    this.ticker = new Ticker(options.tickMs);
     setMaxListeners(0, this.closing);
   }
 
@@ -109,6 +111,22 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
   /** Admitted viewers, not counting other nodes. */
   viewerCountOf(path: string): number {
     return this.#viewerCounts.get(path) ?? 0;
+  }
+
+  tickMsOf(path: string): number {
+    return this.#options.tickMsFor?.(path) ?? this.#options.tickMs;
+  }
+
+  tickerFor(path: string): Ticker | undefined {
+    const tickMs = this.tickMsOf(path);
+    if (tickMs > 0 && !this.#tickers.has(tickMs)) this.#tickers.set(tickMs, new Ticker(tickMs));
+    return this.#tickers.get(tickMs);
+  }
+
+  /** Moves every stream and publisher to the tick that its path now has. */
+  updateTicks(): void {
+    for (const stream of this.#streams.values()) stream.tickMs = this.tickMsOf(stream.path);
+    for (const session of this.#sessions.values()) if (session instanceof Publisher) session.updateTick();
   }
 
   async admitPublisher(
@@ -173,6 +191,7 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
     const allowance = this.#options.allowanceFor?.(path);
     const options = allowance ? { ...this.#options.stream, allowance } : this.#options.stream;
     const stream = new Stream(path, options, this.#serializers);
+    stream.tickMs = this.tickMsOf(path);
     this.#streams.set(path, stream);
     stream.once('idle', () => this.#streams.delete(path));
     stream.on('gap', (gap, reader) => this.emit('gap', path, gap, reader));
@@ -271,7 +290,7 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
     const holder = this.publisherOf(path);
     if (!holder) return;
     const left = new Promise((resolve) => holder.onClose(resolve));
-    await within(left, 2.5 * this.ticker.tickMs, 'end').catch(() => undefined);
+    await within(left, 2.5 * this.tickMsOf(path), 'end').catch(() => undefined);
   }
 
   #countViewer({ path, link }: Viewer, change: number): void {

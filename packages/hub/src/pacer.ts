@@ -2,6 +2,8 @@
 export interface PublisherInput {
   /** Called at the start of each tick, to write whatever is waiting. */
   gather?(): void;
+  /** No more ticks will come, so input must be written as it arrives. */
+  release?(): void;
   pause(): void;
   resume(): void;
 }

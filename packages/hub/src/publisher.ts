@@ -16,7 +16,8 @@ const HELD_FRAME_BYTES = 256;
 /** What a publisher needs from its hub. */
 export interface PublisherHost {
   readonly limits: HubLimits;
-  readonly ticker: Ticker;
+  /** Undefined for a path with no tick. */
+  tickerFor(path: string): Ticker | undefined;
   /**
    * Makes `publisher` the one that feeds its path, calls `taken`, and closes the one before it. If a higher epoch has
    * the path, it closes `publisher` instead.
@@ -51,6 +52,7 @@ export class Publisher extends Session {
   #stream: Stream | undefined;
   #feed: Feed | undefined;
   #taps: Taps | undefined;
+  #ticker: Ticker | undefined;
   #stopTick: (() => void) | undefined;
   #waitsForTick = false;
   #hasDropped = false;
@@ -216,11 +218,25 @@ export class Publisher extends Session {
     }
   }
 
+  /** Moves to the tick that its path now has. A link has none: its batches are the ticks of the encoder's node. */
+  updateTick(): void {
+    if (!this.#intake) return;
+    const ticker = this.#host.tickerFor(this.path);
+    if (ticker === this.#ticker) return;
+    this.#setTicker(ticker);
+    // What has gathered must not wait for a second tick.
+    this.tick();
+    if (ticker) return;
+    this.#waitsForTick = false;
+    this.#input?.release?.();
+  }
+
   /** A link's silence is judged by the node that its encoder is connected to. */
   checkSilence(): void {
     const silentMs = Math.round(this.silentMs);
     const maxMs = this.#host.limits.publisherSilenceMs;
-    if (!this.#intake || silentMs <= maxMs) return;
+    // What it has sent since the last tick has yet to be read.
+    if (!this.#intake || silentMs <= maxMs + (this.#ticker?.tickMs ?? 0)) return;
     this.close(new LimitError(`no media for ${silentMs} ms, over the ${maxMs} ms limit (limits.publisherSilenceMs)`));
   }
 
@@ -228,11 +244,8 @@ export class Publisher extends Session {
     super[admit](path, link);
     this.#lastFrameMs = performance.now();
     if (link) return;
-    const { limits, ticker } = this.#host;
-    this.#intake = new Intake(limits.amfDepth, (frames, headers) => this.#deliver(frames, headers));
-    if (ticker.tickMs === 0) return;
-    this.#waitsForTick = true;
-    this.#stopTick = ticker.add(this);
+    this.#intake = new Intake(this.#host.limits.amfDepth, (frames, headers) => this.#deliver(frames, headers));
+    this.#setTicker(this.#host.tickerFor(path));
   }
 
   protected leaveStream(error: Error | undefined): void {
@@ -245,6 +258,13 @@ export class Publisher extends Session {
     this.#taps?.close(error);
     this.#feed?.close();
     this.#feed = undefined;
+  }
+
+  #setTicker(ticker: Ticker | undefined): void {
+    this.#stopTick?.();
+    this.#ticker = ticker;
+    this.#stopTick = ticker?.add(this);
+    this.#waitsForTick = ticker !== undefined;
   }
 
   #deliver(frames: readonly Frame[], headers: readonly Frame[]): void {

@@ -77,6 +77,8 @@ export class Stream extends EventEmitter<StreamEvents> {
   };
 
   readonly path: string;
+  /** How far apart its batches come. It keeps no tick itself, but readers are judged with this in mind. */
+  tickMs = 0;
   readonly #options: StreamOptions;
   readonly #readers: Readers;
   readonly #backfill: Backfill;

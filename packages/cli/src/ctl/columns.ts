@@ -51,6 +51,7 @@ const apps: Columns<AppPolicy & { app: string }> = {
   RECORD: (app) => app.recording?.enabled,
   WEBHOOKS: (app) => Object.keys(app.webhooks ?? {}).filter((name) => name.startsWith('on')),
   HLS: (app) => app.hlsContainer,
+  TICK: (app) => (app.tickMs === undefined ? undefined : `${app.tickMs} ms`),
 };
 
 const keys: Columns<{ id: string; path: string; createdAt: string }> = {

@@ -46,6 +46,13 @@ export const AppPolicy = Type.Object({
       description: 'The segments of HLS for viewers that do not ask with ?container=. If left out, the node chooses.',
     }),
   ),
+  tickMs: Type.Optional(
+    Type.Integer({
+      minimum: 0,
+      maximum: 1000,
+      description: 'How often its streams write to their viewers. Longer costs less CPU and adds delay; 0 is no tick.',
+    }),
+  ),
   webhooks: Type.Optional(Webhooks),
   recording: Type.Optional(RecordingPolicy),
 });
