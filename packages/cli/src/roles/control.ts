@@ -1,4 +1,3 @@
-import { EncryptedBus } from '@headwater/cluster';
 import { startControl } from '@headwater/control';
 import { Readiness, RedisConfigurationStore, RedisConnection, RedisDirectoryStore } from '@headwater/control/redis';
 import {
@@ -50,8 +49,7 @@ export async function runControl(live: LiveSettings): Promise<void> {
   live.watch(log);
   const metrics = createMetrics();
   const secrets = clusterSecretsOf(live, clusterSecret);
-  const nats = connectNats(live, id, log);
-  const bus = new EncryptedBus(nats, secrets, () => live.current.nats.encryption);
+  const { bus, nats } = connectNats(live, id, secrets, log);
   const redis = connectRedis(live, log);
   const stores = {
     configuration: new RedisConfigurationStore(redis),

@@ -1,5 +1,4 @@
 import cluster from 'node:cluster';
-import { EncryptedBus } from '@headwater/cluster';
 import {
   createLogger,
   createMetrics,
@@ -28,8 +27,7 @@ export async function runNode(role: 'origin' | 'edge', live: LiveSettings): Prom
   live.watch(log);
   const metrics = createMetrics();
   const secrets = clusterSecretsOf(live, clusterSecret);
-  const nats = connectNats(live, id, log);
-  const bus = new EncryptedBus(nats, secrets, () => live.current.nats.encryption);
+  const { bus } = connectNats(live, id, secrets, log);
   const node = await startNode({
     id,
     role,

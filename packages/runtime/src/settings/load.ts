@@ -34,14 +34,19 @@ const namesFile = (given: Given) => given.name === FILE_SETTING[given.spelling];
 export function loadSettings(sources: SettingSources): Settings {
   const path = settingsFileOf(sources);
   const [inFile, variables, flags] = [path ? fromFile(path) : [], fromVariables(sources.env), fromFlags(sources.flags)];
-  const settings = settingsFrom([...inFile, ...variables, ...flags]);
-  const { secretsDir } = settings;
-  return secretsDir ? settingsFrom([...inFile, ...variables, ...fromSecretsDir(secretsDir), ...flags]) : settings;
+  const folder = secretsDirIn([...inFile, ...variables, ...flags]);
+  return settingsFrom([...inFile, ...variables, ...(folder ? fromSecretsDir(folder) : []), ...flags]);
 }
 
 export function settingsFileOf({ flags, env, file }: SettingSources): string | undefined {
   const outsideFile = [...fromVariables(env), ...fromFlags(flags)];
   return file ?? outsideFile.findLast((given) => namesFile(given) && !isBlank(given))?.value.toString();
+}
+
+function secretsDirIn(all: readonly Given[]): string | undefined {
+  const given = all.findLast((given) => find(given)?.key === 'secretsDir' && !isBlank(given));
+  const setting = given && find(given);
+  return setting && (parse(setting, given) as string);
 }
 
 /** The last to give a setting wins. */
