@@ -2,6 +2,7 @@
 import { decodeAmf0, encodeAmf0, FrameCleaner } from '@headwater/media';
 import { MessageType } from '@headwater/rtmp';
 import { expect, test, vi } from 'vitest';
+import { offersTls } from '../../packages/cluster/src/bus/nats-connection.ts';
 import { cleanDataMessage } from '../../packages/hub/src/data-message.ts';
 import { Intake } from '../../packages/hub/src/intake.ts';
 import { avcHeader, baselineSets, bytes, idr, keyTag } from '../../packages/media/src/tags.fixture.ts';
@@ -77,4 +78,10 @@ test('tiny keyframes that each change one parameter set do not each bring a huge
 
 test('a mapped IPv4 address with a zone is still an address once it is plain', () => {
   expect(plainAddress('::ffff:192.0.2.11%eth0')).toBe('192.0.2.11');
+});
+
+test('an INFO line of nothing but spaces is read once, not once for each', () => {
+  const before = process.cpuUsage();
+  expect(() => offersTls(Buffer.from(`INFO${' '.repeat(64 * KIB)}\n`))).toThrow('does not speak NATS');
+  expect(process.cpuUsage(before).user).toBeLessThan(500_000);
 });

@@ -4,7 +4,7 @@ import { cameraMedia, cameraMessages, cameraXml } from './baichuan.ts';
 import { codecRecords, flv, frameCleaner, hlsMarks, hlsTracks, linkBatches, pictureRepeater } from './media.ts';
 import { transportFraming, transportStream } from './mpegts.ts';
 import { chunks, clientSession, handshake, serverSession } from './rtmp.ts';
-import { adobeQueries, forwardedFor, proxyHeader, rtmpt, tlsHello } from './transports.ts';
+import { adobeQueries, forwardedFor, natsInfo, proxyHeader, rtmpt, tlsHello } from './transports.ts';
 
 /** Every parser that is written in this project and reads a peer's bytes. */
 export const TARGETS: Record<string, Target> = {
@@ -28,6 +28,7 @@ export const TARGETS: Record<string, Target> = {
   'X-Forwarded-For': forwardedFor,
   RTMPT: rtmpt,
   'TLS hello': tlsHello,
+  'NATS INFO': natsInfo,
   'Adobe queries': adobeQueries,
   'Baichuan media': cameraMedia,
   'Baichuan messages': cameraMessages,

@@ -3,6 +3,8 @@ import { isIP } from 'node:net';
 import { Duplex, PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { adobeVerifier, splitStreamAddress } from '@headwater/rtmp';
+import { offersTls } from '../../../packages/cluster/src/bus/nats-connection.ts';
+import { NatsServers } from '../../../packages/cluster/src/bus/nats-servers.ts';
 import { Refusal } from '../../../packages/hub/src/refusal.ts';
 import { hex } from '../../../packages/rtmp/src/wire.fixture.ts';
 import { AddressList } from '../../../packages/runtime/src/client-address/address-list.ts';
@@ -119,6 +121,33 @@ export const tlsHello: Target = {
         .equals(joined(reads)),
       'the peek changed the stream',
     );
+    return true;
+  },
+};
+
+const INFO_FIELDS = ['tls_required', 'tls_available', 'connect_urls'];
+const INFO_VALUES = ['true', '0', 'null', '"a:1"', '{"toString":1}', '[{"toString":1},7,"[::1]:4222","a:99999",""]'];
+
+/** Each part is a field of the line's object. The hosts that it announces are taken, and never looked up. */
+export const natsInfo: Target = {
+  seeds: [
+    texts('"server_id":"NDJ"', '"max_payload":1048576'),
+    texts('"tls_required":true', '"connect_urls":["192.0.2.1:4222","[fd00::1]:4222"]'),
+  ],
+  reshape: (_, random) => Buffer.from(`"${random.pick(INFO_FIELDS)}":${random.pick(INFO_VALUES)}`),
+  frame: (parts) => Buffer.from(`INFO {${parts.join(',')}} \r\nPING\r\n`),
+  run(reads) {
+    const bytes = joined(reads);
+    let isOffered: boolean;
+    try {
+      isOffered = offersTls(bytes);
+    } catch (error) {
+      assert.equal(error.message, 'the server does not speak NATS');
+      return false;
+    }
+    const info = JSON.parse(bytes.toString('utf8', 'INFO '.length, bytes.indexOf('\n')));
+    assert.equal(isOffered, Boolean(info.tls_required || info.tls_available), 'only the first line counts');
+    new NatsServers([]).announce(info.connect_urls);
     return true;
   },
 };

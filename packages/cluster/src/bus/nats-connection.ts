@@ -172,9 +172,10 @@ class SocketTransport implements Transport {
   }
 }
 
-function offersTls(infoLine: Buffer): boolean {
+/** Throws unless the bytes start with an INFO line. */
+export function offersTls(infoLine: Buffer): boolean {
   try {
-    const info = JSON.parse(/^INFO\s+(.+)\r\n/i.exec(infoLine.toString())?.[1] ?? '');
+    const info = JSON.parse(/^INFO[ \t]([^\n]+)\r\n/i.exec(infoLine.toString())?.[1] ?? '');
     return Boolean(info.tls_required || info.tls_available);
   } catch {
     throw new Error('the server does not speak NATS');

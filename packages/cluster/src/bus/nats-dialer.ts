@@ -80,7 +80,7 @@ export class NatsDialer {
       const isOutdated = this.#isOutdated(current.server);
       if (!isOutdated && current.client.info && current.client.info !== info) {
         info = current.client.info;
-        this.#servers.announce(current.client.info.connect_urls ?? []);
+        this.#servers.announce(current.client.info.connect_urls);
       }
       const isWanted = isOutdated || this.#bus().isHeard === false;
       if (!isWanted || searched !== this.#servers) {

@@ -40,13 +40,13 @@ export class NatsServers {
     for (const url of urls) this.#add(new URL(url), true);
   }
 
-  /** Takes the `connect_urls` of a server's INFO. */
-  announce(hosts: readonly string[]): void {
+  /** Takes the `connect_urls` of a server's INFO, which nothing has checked. */
+  announce(hosts: unknown): void {
     const nowMs = performance.now();
     for (const host of this.#hosts.values()) if (!host.isConfigured) host.withdrawnMs ??= nowMs;
     this.#forgetWithdrawn();
-    for (const url of hosts.map((host) => `nats://${host}`)) {
-      if (URL.canParse(url)) this.#add(new URL(url), false);
+    for (const host of Array.isArray(hosts) ? hosts : []) {
+      if (typeof host === 'string' && URL.canParse(`nats://${host}`)) this.#add(new URL(`nats://${host}`), false);
     }
   }
 
