@@ -1,7 +1,7 @@
 /** What waiting viewers, steady pulls and sources cost control, and that saving on them delays nobody. On fake timers. */
 import { ClusterSecrets, messages } from '@headwater/cluster';
 import { FileConfigurationStore, MemoryDirectoryStore, Regions, startCoordinator } from '@headwater/control';
-import { Rechecks } from '@headwater/edge';
+import { Rechecks, untilClaimIsLost } from '@headwater/edge';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { silentLog } from '../kit/log.ts';
 import { Session, startEdge, startOrigin } from './simulation/members.ts';
@@ -102,6 +102,44 @@ test('an edge asks once in 15 s about all its pulls, whether they wait or play',
   await pass(AT_ONCE_MS);
   expect(world.pulls.filter(({ stream }) => !stream.live)).toEqual([]);
   expect(await world.requestsOver(30_000)).toBeLessThanOrEqual(3);
+});
+
+test.each([
+  ['once in 15 s about all', (bus) => bus, 3],
+  ['control of release 0.1.0 about each of', asReleased, 33],
+])('an edge asks %s its pushes, and finds a lost claim with no event', async (_, replica, maxRequests) => {
+  const world = await startWorld({ count: 0, replicas: [replica] });
+  const edge = {
+    id: 'edge-1',
+    region: 'here',
+    bus: world.network.busOf('edge-1'),
+    hasReleasedNodes: replica === asReleased,
+  };
+  const rechecks = new Rechecks(edge);
+  const [sessions, lost] = [[], []];
+  const watch = async (path, signal = new AbortController().signal) => {
+    const { location } = await messages.locate.send(edge.bus, {
+      path,
+      node: 'a',
+      region: 'a',
+      highestEpoch: 0,
+      avoid: [],
+    });
+    await untilClaimIsLost(edge, rechecks, { path, epoch: location.epoch }, signal);
+  };
+  for (let index = 0; index < 10; index++) {
+    sessions.push(await world.publish(`live/${index}`));
+    void watch(`live/${index}`).then(() => lost.push(index));
+  }
+  // Another push of the same path, which ends, must not take the first one's rechecks with it.
+  void watch('live/3', AbortSignal.abort());
+  await pass(20_000);
+  expect(await world.requestsOver(30_000)).toBeLessThanOrEqual(maxRequests);
+
+  world.network.loses = (subject) => subject.includes('.event.');
+  sessions[3].close();
+  await pass(20_000);
+  expect(lost).toEqual([3]);
 });
 
 test('more paths than fit one request are all asked about', async () => {

@@ -3,7 +3,7 @@ import type { PullLink } from '@headwater/node';
 import { Backoff, type Log, WakeTimer } from '@headwater/runtime';
 import type { BackfillRequest, Batch, Feed, Position, Stream } from '@headwater/stream';
 import { FailedNodes } from './failed-nodes.ts';
-import { type BriefLocation, RECHECK_MS, type Rechecked, type Rechecks } from './rechecks.ts';
+import { type BriefLocation, RECHECK_MS, type Rechecked, type Rechecks, UNTIL_WOKEN_MS } from './rechecks.ts';
 
 type Link = Pick<PullLink, 'closed' | 'askedToMove' | 'wentSilent' | 'fetchEarlier' | 'close'>;
 
@@ -37,7 +37,6 @@ interface Attempt extends Upstream {
 
 /** A stream that has just been asked for, or has just changed, is often there a moment later. These take about a second. */
 const QUICK_TRIES = 6;
-const UNTIL_WOKEN_MS = 2 ** 30;
 /** After an outage control knows only some of a region's edges for a moment, so its choice of puller must hold this long. */
 const CONFIRM_MS = 4000;
 /** A stream that has moved is followed once its old origin has had nothing more for this long, or at the latest after that. */
@@ -116,7 +115,7 @@ export class Pull implements Rechecked {
     clearInterval(this.#watchTimer);
     this.#dropProposal();
     this.#unsubscribe();
-    this.#rechecks.delete(this.#stream.path);
+    this.#rechecks.delete(this.#stream.path, this);
     this.#timer.wake();
     this.#current?.link.close();
     this.#previous?.link.close();

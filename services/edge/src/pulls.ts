@@ -2,7 +2,7 @@ import type { NodeContext } from '@headwater/node';
 import { observe } from '@headwater/runtime';
 import type { Stream } from '@headwater/stream';
 import { Pull } from './pull.ts';
-import { Rechecks } from './rechecks.ts';
+import type { Rechecks } from './rechecks.ts';
 
 interface Entry {
   readonly pull: Pull;
@@ -15,9 +15,9 @@ export class Pulls {
   readonly #rechecks: Rechecks;
   readonly #entries = new Map<string, Entry>();
 
-  constructor(node: NodeContext) {
+  constructor(node: NodeContext, rechecks: Rechecks) {
     this.#node = node;
-    this.#rechecks = new Rechecks(node);
+    this.#rechecks = rechecks;
     observe(
       node.metrics,
       { name: 'pulls', help: 'Streams that this node pulls, or waits for.' },

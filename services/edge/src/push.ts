@@ -5,7 +5,9 @@ import type { ClaimRequest, Ingest, NodeContext, PushLink } from '@headwater/nod
 import { Backoff, messageOf, RetryLog, WakeTimer } from '@headwater/runtime';
 import { StatusError } from '@headwater/server';
 import type { Batch, Position, Stream } from '@headwater/stream';
+import { untilClaimIsLost } from './claim-watch.ts';
 import { FailedNodes } from './failed-nodes.ts';
+import type { Rechecks } from './rechecks.ts';
 
 /** A new publish is refused if no origin has taken it by then, and a few round trips more. One that is live never stops trying. */
 const FIRST_PUSH_MS = 3000;
@@ -15,8 +17,6 @@ const TAIL_MS = 10_000;
 const EXIT_MS = 2000;
 /** The pause before a move that follows another at once, so that a link that always breaks is no busy loop. */
 const SETTLED_MS = 1000;
-/** How often a push checks its claim, in case the event that tells of a change is lost. */
-const RECHECK_MS = 10_000;
 
 interface Accepted {
   readonly link: PushLink;
@@ -27,10 +27,12 @@ interface Accepted {
 /** An edge's way to take a publisher: it pushes to an origin, which does the claiming. */
 export class Pushes implements Ingest {
   readonly #node: NodeContext;
+  readonly #rechecks: Rechecks;
   readonly #pushes = new WeakMap<Publisher, Push>();
 
-  constructor(node: NodeContext) {
+  constructor(node: NodeContext, rechecks: Rechecks) {
     this.#node = node;
+    this.#rechecks = rechecks;
     const running = new Set<Promise<unknown>>();
     node.hub.on('live', (publisher) => {
       const run = this.#pushes.get(publisher)?.run();
@@ -43,7 +45,7 @@ export class Pushes implements Ingest {
 
   acquire(publisher: Publisher, request: ClaimRequest): Promise<number> {
     // A standby asks many times; its attempts must go on counting.
-    const push = this.#pushes.get(publisher) ?? new Push(this.#node, publisher, request);
+    const push = this.#pushes.get(publisher) ?? new Push(this.#node, this.#rechecks, publisher, request);
     this.#pushes.set(publisher, push);
     return push.acquire();
   }
@@ -52,6 +54,7 @@ export class Pushes implements Ingest {
 /** Carries one encoder's publish to an origin, and on to another whenever that one dies or drains. */
 class Push {
   readonly #node: NodeContext;
+  readonly #rechecks: Rechecks;
   readonly #publisher: Publisher;
   /** Aborts when no further origin is to be looked for. */
   readonly #giveUp = new AbortController();
@@ -66,8 +69,9 @@ class Push {
   /** Why the last origin that was tried did not take the publish. */
   #failure: unknown;
 
-  constructor(node: NodeContext, publisher: Publisher, request: ClaimRequest) {
+  constructor(node: NodeContext, rechecks: Rechecks, publisher: Publisher, request: ClaimRequest) {
     this.#node = node;
+    this.#rechecks = rechecks;
     this.#publisher = publisher;
     this.#request = request;
     publisher.onClose((error) => this.#publisherClosed(error));
@@ -155,28 +159,13 @@ class Push {
 
   async #reasonToMove({ link, epoch }: Accepted): Promise<string> {
     const done = new AbortController();
+    const claim = { path: this.#request.path, epoch };
     return Promise.race([
       link.closed.then((error) => error?.message ?? 'the link was closed'),
       link.wentSilent.then(() => 'the link has gone silent'),
       link.askedToMove.then(() => 'the origin is draining'),
-      this.#untilClaimIsLost(epoch, done.signal).then(() => 'the origin has lost its claim'),
+      untilClaimIsLost(this.#node, this.#rechecks, claim, done.signal).then(() => 'the origin has lost its claim'),
     ]).finally(() => done.abort());
-  }
-
-  /** A link to an origin can be sound while that origin is cut off from control, and nobody can then find the stream. */
-  async #untilClaimIsLost(epoch: number, signal: AbortSignal): Promise<void> {
-    const { bus, id, region } = this.#node;
-    const { path } = this.#request;
-    const timer = new WakeTimer(signal);
-    const unsubscribe = messages.ownerChanged.subscribe(bus, () => timer.wake(), path);
-    const request = { path, node: id, region, highestEpoch: 0, avoid: [] };
-    for (let isOwned = true; isOwned; ) {
-      await timer.sleep(RECHECK_MS);
-      if (signal.aborted) break;
-      const reply = await messages.locate.send(bus, request).catch(() => undefined);
-      isOwned = !reply || reply.location?.epoch === epoch;
-    }
-    unsubscribe();
   }
 
   async #findOrigin(deadlineMs: number): Promise<Accepted> {

@@ -1,4 +1,4 @@
-import { Pulls, Pushes } from '@headwater/edge';
+import { Pulls, Pushes, Rechecks } from '@headwater/edge';
 import { MediaNode, type MediaNodeOptions, PROTOCOLS } from '@headwater/node';
 import { becomeOrigin } from '@headwater/origin';
 import type { Settings } from '@headwater/runtime';
@@ -14,8 +14,9 @@ export async function startNode(
   protocols = PROTOCOLS,
 ): Promise<MediaNode> {
   const node = new MediaNode({ ...options, protocols });
-  const pulls = new Pulls(node);
-  const ingest = options.role === 'edge' ? new Pushes(node) : becomeOrigin(node);
+  const rechecks = new Rechecks(node);
+  const pulls = new Pulls(node, rechecks);
+  const ingest = options.role === 'edge' ? new Pushes(node, rechecks) : becomeOrigin(node);
   await node.start({ ingest, upstreamOf: (path) => pulls.upstreamOf(path) });
   return node;
 }
