@@ -299,6 +299,38 @@ test('a page of keys reads only its own, and follows what release 0.1.0 makes an
   expect(Number(/cmdstat_hget:calls=(\d+)/.exec(commands)[1])).toBeLessThan(20);
 });
 
+test('a page of the policy has what another replica has just written, and reads only that change', async () => {
+  await writeAsReleased('restreams', MANY);
+  const [one, other] = [startReplica(), startReplica()];
+  const page = async () => (await other.configuration.policy()).lists.restreams.range({ after: 'r99', limit: 2 });
+  await one.setApp('first');
+  expect(await page()).toEqual([restream(990), restream(991)]);
+  const reads = [vi.spyOn(store, 'scan'), vi.spyOn(store, 'readPolicy')];
+  for (let number = 990; number < 995; number++) {
+    // It announces nothing, so the other replica cannot have been told.
+    await one.configuration.write(() => [{ collection: 'restreams', id: `r${number}` }]);
+    expect(await page()).toEqual([restream(number + 1), restream(number + 2)]);
+  }
+  for (const read of reads) expect(read).not.toHaveBeenCalled();
+});
+
+test('new keys reach the store side by side, and none is lost to a change of the policy', async () => {
+  const { keys, setApp } = startReplica();
+  await keys.create('live/first');
+  const write = store.write.bind(store);
+  const held = [];
+  const spy = vi
+    .spyOn(store, 'write')
+    .mockImplementation((...args) => new Promise((resolve) => held.push(() => resolve(write(...args)))));
+  const making = Promise.all([keys.create('live/a'), keys.create('live/b')]);
+  await waitFor('both writes', () => held.length === 2);
+  spy.mockRestore();
+  await setApp('between');
+  for (const release of held) release();
+  await making;
+  expect(await keys.list({ limit: 10 })).toHaveLength(3);
+});
+
 test('revocations are forgotten after a day', async () => {
   await writeAsReleased('revokedKeys', [
     { id: 'a', revokedAtMs: 1 },

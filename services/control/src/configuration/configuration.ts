@@ -16,7 +16,14 @@ import type { DirectoryStore } from '../directory/store.ts';
 import { Unavailable } from '../unavailable.ts';
 import { PolicyHistory } from './policy-history.ts';
 import { Rollout } from './rollout.ts';
-import { type Change, type ConfigurationStore, policyChangesIn, type StoredRecord, type StoreState } from './store.ts';
+import {
+  type Change,
+  type ConfigurationStore,
+  type KeyRecord,
+  policyChangesIn,
+  type StoredRecord,
+  type StoreState,
+} from './store.ts';
 
 const VERSION_MAX_AGE_MS = 250;
 const SETTLE_POLL_MS = 100;
@@ -105,6 +112,15 @@ export class Configuration {
     const step = await this.write(async (policy) => [...creationChanges(policy), ...(await decide(policy))]);
     announce(this.#bus, { type: 'configuration.changed' });
     return step.changes.length > 0 ? this.#rollout.run(step.version, step) : [];
+  }
+
+  /** A new key depends on no other change, so it need not wait its turn, and a store can save many at once. */
+  async addKey(record: KeyRecord): Promise<void> {
+    const changes: Change[] = [{ collection: 'keys', id: record.id, record }];
+    const { lineage, version } = await this.policy();
+    const isWritten = lineage.length > 0 && (await this.store.write(changes, version)) !== undefined;
+    if (isWritten) announce(this.#bus, { type: 'configuration.changed' });
+    else await this.update(() => changes);
   }
 
   /** Writes what `decide` returns, and tells nobody. If the policy changes meanwhile, `decide` is asked again. */

@@ -49,7 +49,7 @@ export class Keys {
       salt,
       sealedVerifier,
     };
-    await this.#configuration.update(() => [{ collection: 'keys', id, record }]);
+    await this.#configuration.addKey(record);
     return { ...record, key };
   }
 

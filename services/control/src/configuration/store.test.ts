@@ -1,8 +1,9 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { temporaryFolder } from '../../../../test/kit/folders.ts';
 import { onRedis } from '../redis/connection.fixture.ts';
+import { ConfigurationFile } from './configuration-file.ts';
 import { FileConfigurationStore } from './file-store.ts';
 import { RedisConfigurationStore } from './redis-store.ts';
 
@@ -92,6 +93,37 @@ test('a file of format 1 opens whole', async () => {
   const store = await FileConfigurationStore.open(file);
   expect(await store.readPolicy()).toEqual({ ...EMPTY, version: 5, apps: [{ id: 'paid', playAuth: 'token' }] });
   expect(await keysIn(store)).toEqual([{ id: 'k' }]);
+});
+
+test.each(['{"keys":{}}', '{"apps":[null]}', '{"apps":[{"id":1}]}'])(
+  'a file with the lists %s is refused',
+  async (lists) => {
+    const file = join(temporaryFolder(), 'configuration.json');
+    writeFileSync(file, `{"format":1,"version":5,"collections":${lists}}`);
+    await expect(FileConfigurationStore.open(file)).rejects.toThrow('must be a list of records with ids');
+  },
+);
+
+test('changes made together share a write, which neither reads the file nor serialises all of it', async () => {
+  const file = join(temporaryFolder(), 'configuration.json');
+  const keys = Array.from({ length: 5000 }, (_, index) => ({ id: String(10_000 + index), path: 'live/🎥"' }));
+  const later = [{ id: 'of a later release' }];
+  writeFileSync(file, JSON.stringify({ format: 1, version: 5, collections: { keys, apps: [{ id: 'a' }], later } }));
+  const store = await FileConfigurationStore.open(file);
+  const spies = [
+    vi.spyOn(ConfigurationFile.prototype, 'read'),
+    vi.spyOn(ConfigurationFile.prototype, 'write'),
+    vi.spyOn(JSON, 'stringify'),
+  ];
+  const changes = [put('keys', 'k'), { collection: 'keys', id: keys.shift().id }, { collection: 'apps', id: 'a' }];
+  await Promise.all(changes.map((change) => store.write([change])));
+  const version = await store.write([put('sources', 's')]);
+  const [reads, writes, serialised] = spies.map((spy) => spy.mock.calls.length);
+  vi.restoreAllMocks();
+  expect([reads, writes]).toEqual([0, 2]);
+  expect(serialised).toBeLessThan(300);
+  const collections = { keys: [...keys, { id: 'k' }], apps: [], later, sources: [{ id: 's' }] };
+  expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual({ format: 1, version, revision: version, collections });
 });
 
 test('a change that cannot be written to disk does not count', async () => {
