@@ -141,7 +141,7 @@ describe('playlists', () => {
       '#EXTM3U',
       '#EXT-X-VERSION:6',
       '#EXT-X-TARGETDURATION:4',
-      '#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=1.067',
+      '#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=1.067,CAN-SKIP-UNTIL=24.000',
       '#EXT-X-PART-INF:PART-TARGET=0.350',
       '#EXT-X-MEDIA-SEQUENCE:0',
       '#EXT-X-DISCONTINUITY-SEQUENCE:0',
@@ -214,5 +214,25 @@ describe('playlists', () => {
     expect(playlist).toContain(`#EXT-X-MEDIA-SEQUENCE:${firstListed}\n`);
     expect(playlist).toContain('#EXT-X-DISCONTINUITY\n#EXT-X-MAP:URI="b.init');
     expect(muxer.find('a.1.m4s').state).toBe('ready');
+  });
+});
+
+describe('a delta playlist', () => {
+  const long = (toMs) => feed(createMuxer({ windowMs: 40_000 }), live(toMs));
+
+  test('counts the segments that end more than six target durations back, and lists the rest as they are', () => {
+    const muxer = long(30_500);
+    const [full, delta] = [muxer.mediaPlaylist(), muxer.mediaPlaylist(undefined, { isDelta: true })];
+    expect(delta).toMatch(/VERSION:9\n.*SEQUENCE:0\n#EXT-X-SKIP:SKIPPED-SEGMENTS=5\n#EXT-X-MAP:/s);
+    expect(segmentsIn(delta)).toEqual(segmentsIn(full).slice(5));
+    expect(full.endsWith(delta.slice(delta.indexOf('#EXT-X-PROGRAM-DATE-TIME')))).toBe(true);
+  });
+
+  test('is the whole playlist if that is short, or has ended', () => {
+    const [short, ended] = [long(25_500), long(30_500)];
+    ended.end();
+    for (const muxer of [short, ended]) {
+      expect(muxer.mediaPlaylist(undefined, { isDelta: true })).toBe(muxer.mediaPlaylist());
+    }
   });
 });

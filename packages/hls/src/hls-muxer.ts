@@ -50,6 +50,8 @@ export interface PlaylistView {
   readonly omitsDates?: boolean;
   /** ffmpeg ignores discontinuities and later init sections, so it must be told of a change of sound in another way. */
   readonly isForFfmpeg?: boolean;
+  /** The player has the older segments from an earlier playlist, and has asked with `_HLS_skip` not to hear of them. */
+  readonly isDelta?: boolean;
 }
 
 /** Where another publish must start for the playlist to run on. */
@@ -173,11 +175,7 @@ export class HlsMuxer {
 
   mediaPlaylist(uriOf: UriOf = (name) => name, view: PlaylistView = {}): string | undefined {
     const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false, isForFfmpeg = false } = view;
-    const { listed } = this.#window;
-    const isEnded = this.#state === 'ended';
-    const [first, ...rest] = shift
-      ? shifted(this.#window.reachable, shift, isEnded ? Number.POSITIVE_INFINITY : this.#now())
-      : listed;
+    const [first, ...rest] = shift ? this.#shownWith(shift) : this.#window.listed;
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist(
@@ -186,13 +184,20 @@ export class HlsMuxer {
         variant,
         hint,
         isShifted: shift !== undefined,
-        isEnded,
+        isEnded: this.#state === 'ended',
         repeatsEnd,
         omitsDates,
         isForFfmpeg,
+        isDelta: view.isDelta ?? false,
       },
       uriOf,
     );
+  }
+
+  /** Which segments a time shift shows just now. Until the next change, shifts with the same span have the same playlist. */
+  spanOf(shift: TimeShift): string {
+    const shown = this.#shownWith(shift);
+    return `${shown[0]?.mediaSequence}+${shown.length}`;
   }
 
   /** Whether to answer a request for the media playlist with this `_HLS_msn` and `_HLS_part`, hold it or refuse it. */
@@ -217,6 +222,10 @@ export class HlsMuxer {
       if (file) return { state: 'ready', chunks: file.chunks, contentType: file.contentType };
     }
     return { state: this.#stateOfMissing(name) };
+  }
+
+  #shownWith(shift: TimeShift): Segment[] {
+    return shifted(this.#window.reachable, shift, this.#state === 'ended' ? Number.POSITIVE_INFINITY : this.#now());
   }
 
   #stateOfMissing(name: string): 'pending' | 'gone' | 'unknown' {

@@ -16,6 +16,7 @@ export interface MediaPlaylistState {
   readonly repeatsEnd: boolean;
   readonly omitsDates: boolean;
   readonly isForFfmpeg: boolean;
+  readonly isDelta: boolean;
 }
 
 /**
@@ -25,6 +26,8 @@ export interface MediaPlaylistState {
 const PART_SPAN = 5;
 /** A little over the recommended three parts, so that rounding cannot bring it below three. */
 const HOLD_BACK_PARTS = 3.05;
+/** A delta playlist leaves out what is this many target durations from the end. The specification allows no less. */
+const SKIP_TARGETS = 6;
 
 /**
  * shaka-player drops pictures up to the next keyframe unless each part or segment is listed as starting a little later
@@ -79,10 +82,14 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   const targetMs = Math.max(...segments.map(({ mark }) => mark.targetDurationMs));
   const partMs = Math.max(...segments.map(({ mark }) => mark.partMs));
   const hasDiscontinuityTag = (segment: Segment) => segment.mark.isDiscontinuous && segment.discontinuitySequence > 0;
-  const lines = ['#EXTM3U', `#EXT-X-VERSION:${versionOf(variant)}`, `#EXT-X-TARGETDURATION:${targetMs / 1000}`];
+  const skipMs = SKIP_TARGETS * targetMs;
+  const skipped = state.isDelta && hasParts && !isEnded ? countOlderThan(skipMs, segments) : 0;
+  const version = skipped > 0 ? 9 : versionOf(variant);
+  const lines = ['#EXTM3U', `#EXT-X-VERSION:${version}`, `#EXT-X-TARGETDURATION:${targetMs / 1000}`];
   if (hasParts) {
+    const holdBack = seconds(Math.floor(partMs * HOLD_BACK_PARTS));
     lines.push(
-      `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${seconds(Math.floor(partMs * HOLD_BACK_PARTS))}`,
+      `#EXT-X-SERVER-CONTROL:CAN-BLOCK-RELOAD=YES,PART-HOLD-BACK=${holdBack},CAN-SKIP-UNTIL=${seconds(skipMs)}`,
       `#EXT-X-PART-INF:PART-TARGET=${seconds(partMs)}`,
     );
   }
@@ -92,10 +99,12 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
     `#EXT-X-MEDIA-SEQUENCE:${first.mediaSequence}`,
     `#EXT-X-DISCONTINUITY-SEQUENCE:${first.discontinuitySequence - Number(hasDiscontinuityTag(first))}`,
   );
+  if (skipped > 0) lines.push(`#EXT-X-SKIP:SKIPPED-SEGMENTS=${skipped}`);
 
-  let remainingMs = segments.reduce((sum, segment) => sum + segment.durationMs, 0);
+  const shown = segments.slice(skipped);
+  let remainingMs = shown.reduce((sum, segment) => sum + segment.durationMs, 0);
   let lastMap: string | undefined;
-  for (const segment of segments) {
+  for (const segment of shown) {
     if (!segment.isClosed && !hasParts) break;
     remainingMs -= segment.durationMs;
     if (hasDiscontinuityTag(segment)) lines.push('#EXT-X-DISCONTINUITY');
@@ -120,6 +129,17 @@ export function mediaPlaylist(state: MediaPlaylistState, uriOf: UriOf): string {
   if (lastPart) lines.push('#EXTINF:0.001,', uri(lastPart.name));
   if (isEnded) lines.push('#EXT-X-ENDLIST');
   return `${lines.join('\n')}\n`;
+}
+
+/** How many segments end more than `ms` before the last whole one does. */
+function countOlderThan(ms: number, segments: readonly Segment[]): number {
+  let laterMs = 0;
+  const lastOldAt = segments.findLastIndex(({ isClosed, durationMs }) => {
+    const isOld = laterMs > ms;
+    if (isClosed) laterMs += durationMs;
+    return isOld;
+  });
+  return lastOldAt + 1;
 }
 
 /** The oldest that has all that the playlist needs, since some set-top boxes refuse a newer one. */
