@@ -1,8 +1,5 @@
-import { get, Agent as HttpAgent } from 'node:http';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { messages } from '@headwater/cluster';
 import { NatsBus } from '@headwater/cluster/nats';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
@@ -29,11 +26,8 @@ const NODES = FLEET.origins + FLEET.edges;
 const KEYS = scaled(100_000);
 const RESTREAMS = scaled(20_000);
 const CHANGES_PER_SECOND = 10;
-const STEADY_PER_SECOND = 500;
-const SECONDS = 10;
 
-const anyOf = (count: number) => Math.floor(Math.random() * count);
-const anyPath = () => `live/show-${anyOf(FLEET.streams)}`;
+const anyPath = () => `live/show-${Math.floor(Math.random() * FLEET.streams)}`;
 const idOf = (number: number) => number.toString(16).padStart(12, '0');
 const targetOf = (number: number) => `rtmp://live.example.com/app/stream-key-${idOf(number)}`;
 
@@ -56,26 +50,30 @@ async function seed(redis: TestRedis): Promise<void> {
 }
 
 /**
- * Real nodes have machines of their own. These get processes that give way to NATS, Redis and the asker, or the
- * garbage collections of a thousand nodes would be timed as control's. Returns the function that reads its counts.
+ * Real nodes have machines of their own. The simulated ones give way to NATS, Redis and the asker, or the garbage
+ * collections of a thousand nodes would be timed as control's.
  */
-async function startFleet(part: 'agents' | 'pulls', natsUrl: string) {
-  const outfile = join(temporaryFolder(), 'fleet.cjs');
-  buildSync({
-    entryPoints: [fileURLToPath(new URL('fleet.ts', import.meta.url))],
-    bundle: true,
-    platform: 'node',
-    outfile,
-  });
-  const command = [process.execPath, outfile, part, natsUrl, JSON.stringify(FLEET)];
-  const fleet = startProcess('taskset', ['--cpu-list', CORES.rest, 'chrt', '--idle', '0', ...command]);
-  await waitFor(`the ${part} to be at work`, () => fleet.output().includes('ready\n'), 120_000);
-  const counts = () => fleet.output().match(/(?<=^counts ).*(?=\n)/gm) ?? [];
-  return async () => {
-    const { length } = counts();
-    fleet.signal('SIGUSR2');
-    return JSON.parse(await waitFor(`the counts of the ${part}`, () => counts()[length]));
-  };
+const GIVE_WAY = ['chrt', '--idle', '0'];
+
+/** Starts a program of this folder beside NATS and Redis. `ask` sends it an order, or reads its counts. */
+async function startProgram(bus: NatsBus, name: 'asker' | 'agents' | 'pulls', args: readonly string[]) {
+  const outfile = join(temporaryFolder(), `${name}.cjs`);
+  const source = fileURLToPath(new URL(name === 'asker' ? 'asker.ts' : 'fleet.ts', import.meta.url));
+  buildSync({ entryPoints: [source], bundle: true, platform: 'node', outfile });
+  const command = [process.execPath, outfile, ...args, JSON.stringify(FLEET)];
+  const program = startProcess('taskset', [
+    '--cpu-list',
+    CORES.rest,
+    ...(name === 'asker' ? [] : GIVE_WAY),
+    ...command,
+  ]);
+  const ended = program.exited.then(() => `${name} ended:\n${program.output()}`);
+  async function ask(order = '') {
+    const failed = ended.then((reason) => Promise.reject(new Error(reason)));
+    return JSON.parse(await Promise.race([bus.request(`bench.${name}`, order, 60_000), failed]));
+  }
+  await waitFor(`the ${name} to be at work`, () => ask(), 120_000);
+  return { pid: program.pid, ask };
 }
 
 /** Makes each kind of change in turn, on schedule, until `stop`. That gives the time at which each revocation was sent. */
@@ -109,29 +107,6 @@ function startChanges(api: Api) {
   };
 }
 
-/** Requests go out on schedule whether or not earlier ones were answered, so a stall counts against all that it delays. */
-async function atSteadyRate(ask) {
-  const startMs = performance.now();
-  const timings = [];
-  for (let index = 0; index < STEADY_PER_SECOND * SECONDS; index++) {
-    const waitMs = startMs + (index * 1000) / STEADY_PER_SECOND - performance.now();
-    if (waitMs > 0) await sleep(waitMs);
-    const sentMs = performance.now();
-    timings.push(ask().then(() => performance.now() - sentMs));
-  }
-  return Promise.all(timings);
-}
-
-async function highestRate(ask) {
-  const endMs = performance.now() + 3000;
-  let answered = 0;
-  const keepAsking = async () => {
-    for (; performance.now() < endMs; answered++) await ask();
-  };
-  await Promise.all(Array.from({ length: 32 }, keepAsking));
-  return Math.round(answered / 3);
-}
-
 test('one replica under the load of 1,000 nodes locates and routes within 10 ms, and revokes within 1 s', async () => {
   const cast = { origins: 0, edges: 0, controls: 0, variables: { LOG_LEVEL: 'warn' } };
   const { nats, redis, api, add } = await startCluster(cast);
@@ -141,68 +116,40 @@ test('one replica under the load of 1,000 nodes locates and routes within 10 ms,
   expect((await api.get(`/v1/restreams?path=live/show-${RESTREAMS - 1}`)).items).toHaveLength(1);
   await pin(control.pid, CORES.server);
   for (const pid of [process.pid, nats.pid, redis.pid]) await pin(pid, CORES.rest);
-  const countAgents = await startFleet('agents', nats.url);
-  const bus = new NatsBus({ urls: [nats.url], name: 'asker' }, silentLog);
+  const bus = new NatsBus({ urls: [nats.url], name: 'benchmark' }, silentLog);
   defer(() => bus.close());
-  // Routing waits for edges to say whether they have a stream, so the answers cannot come from processes that give way.
-  for (let index = FLEET.origins; index < NODES; index++) {
-    messages.describeStreams.serve(bus, () => ({ streams: [] }), `edge-${index}`);
-  }
-  await waitFor('NATS', () => bus.connected);
+  const asker = await startProgram(bus, 'asker', [api.baseUrl(), nats.url]);
+  const agents = await startProgram(bus, 'agents', ['agents', nats.url]);
   await waitFor(
     'every claim',
     async () => (await redis.command('HLEN', 'headwater:claims')) === FLEET.streams,
     120_000,
   );
-  const countPulls = await startFleet('pulls', nats.url);
+  const edges = await startProgram(bus, 'pulls', ['pulls', nats.url]);
+  const apparatus = [process.pid, nats.pid, redis.pid, asker.pid, agents.pid, edges.pid];
 
-  const http = new HttpAgent({ keepAlive: true });
-  const requests = {
-    async locate() {
-      const request = {
-        path: anyPath(),
-        node: 'asker',
-        region: `region-${anyOf(FLEET.regions)}`,
-        highestEpoch: 0,
-        avoid: [],
-      };
-      if (!(await messages.locate.send(bus, request)).location?.via) throw new Error('a stream was not found');
-    },
-    route: () =>
-      new Promise((resolve, reject) => {
-        get(
-          `${api.baseUrl()}/v1/route?path=${anyPath()}&region=region-${anyOf(FLEET.regions)}`,
-          { agent: http },
-          (response) => {
-            response
-              .resume()
-              .on('end', () =>
-                response.statusCode === 200 ? resolve(undefined) : reject(new Error(`${response.statusCode}`)),
-              );
-          },
-        ).on('error', reject);
-      }),
-  };
-
-  const highest = { locate: await highestRate(requests.locate), route: await highestRate(requests.route) };
+  const highest = { locate: await asker.ask('highestRate locate'), route: await asker.ask('highestRate route') };
   const stopChanges = startChanges(api);
-  const [pullsBefore, startMs] = [await countPulls(), performance.now()];
+  const [pullsBefore, startMs] = [await edges.ask(), performance.now()];
   const [controlPercent, redisPercent] = await cpuPercentOver([control.pid, redis.pid], 5000);
   const rows = [];
-  for (const [name, ask] of Object.entries(requests)) {
-    const before = await countAgents();
-    const ms = await atSteadyRate(ask);
-    const heartbeatsPerSecond = ((await countAgents()).heartbeats - before.heartbeats) / SECONDS;
+  for (const name of ['locate', 'route']) {
+    const before = await agents.ask();
+    const [ms, percents] = await Promise.all([asker.ask(`atSteadyRate ${name}`), cpuPercentOver(apparatus, 5000)]);
+    const after = await agents.ask();
+    const heartbeatsPerSecond = (1000 * (after.heartbeats - before.heartbeats)) / (after.atMs - before.atMs);
     expect.soft(heartbeatsPerSecond, 'the nodes keep up their load').toBeGreaterThanOrEqual(NODES);
     rows.push({
       Request: name,
       'p50, ms': percentile(ms, 0.5).toFixed(1),
       'p99, ms': percentile(ms, 0.99).toFixed(1),
       'Highest rate, per second': highest[name],
+      'Heartbeats, per second': Math.round(heartbeatsPerSecond),
+      'The other core, % busy': Math.round(percents.reduce((sum, percent) => sum + percent)),
     });
   }
   const revokedAtMs = await stopChanges();
-  const [{ revocations }, pulls] = [await countAgents(), await countPulls()];
+  const [{ revocations }, pulls] = [await agents.ask(), await edges.ask()];
   const pullRequests = pulls.requests - pullsBefore.requests;
   const revocationMs = [...revokedAtMs].map(([id, sentMs]) =>
     revocations[id]?.nodes === NODES ? revocations[id].atMs - sentMs : Number.POSITIVE_INFINITY,

@@ -1,6 +1,7 @@
 /**
  * A program that simulates many nodes: `fleet agents|pulls NATS_URL SHAPE_AS_JSON`. It runs the product's own agents and
- * pulls, without media. It prints `ready` once all are at work, and on SIGUSR2 its counts so far.
+ * rechecks, without media. Once all are at work, it gives its counts so far to whoever asks on `bench.agents` or
+ * `bench.pulls`.
  */
 
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,8 +10,11 @@ import { NatsBus } from '@headwater/cluster/nats';
 import { Pull, Rechecks } from '@headwater/edge';
 import { silentLog } from '../kit/log.ts';
 
-/** A thousand copies of all restreams would not fit one process, so only one node in this many holds them. */
-const WHOLE_POLICY_EVERY = 100;
+/**
+ * One process has no room for a thousand copies of all restreams, or for the timers of 110,000 pulls. So only one node
+ * in this many holds the restreams and runs the product's own pulls.
+ */
+const WHOLE_NODE_EVERY = 100;
 
 const [part, url, shape] = process.argv.slice(2);
 const { origins, edges, regions, streams, waitingPaths } = JSON.parse(shape);
@@ -19,10 +23,6 @@ const bus = new NatsBus({ urls: [url], name: `simulated ${part}` }, silentLog);
 const roleOf = (index) => (index < origins ? 'origin' : 'edge');
 const idOf = (index) => `${roleOf(index)}-${index}`;
 const regionOf = (index) => `region-${index % regions}`;
-
-function reportOnSignal(counts: () => object): void {
-  process.on('SIGUSR2', () => console.log(`counts ${JSON.stringify(counts())}`));
-}
 
 /** The real bus, but for its requests. */
 function busWith(request: Bus['request']): Bus {
@@ -77,7 +77,6 @@ async function startAgents() {
   let heartbeats = 0;
   /** By key: how many nodes have its revocation, and when the last of them got it. */
   const revocations = {};
-  reportOnSignal(() => ({ heartbeats, revocations }));
   function noteRevocations(_, changes) {
     for (const { collection, id } of changes) {
       if (collection === 'revokedKeys')
@@ -93,13 +92,14 @@ async function startAgents() {
   });
   const agents = [];
   for (let index = 0; index < origins + edges; index++) {
-    const isWhole = index % WHOLE_POLICY_EVERY === 0;
+    const isWhole = index % WHOLE_NODE_EVERY === 0;
     const policy = isWhole ? new NodePolicy(bus, idOf(index)) : policyStartingFrom(firstCopies, idOf(index));
     policies.push(policy.on('change', noteRevocations));
     agents.push(startAgent(index, policy, () => heartbeats++));
     await (isWhole ? agents[index].registered : sleep(index < origins ? 50 : 2));
   }
   await Promise.all(agents.map(({ registered }) => registered));
+  return () => ({ heartbeats, revocations, atMs: performance.now() });
 }
 
 /** A link that delivers once and stays open. */
@@ -116,27 +116,55 @@ const STREAM = {
   openFeed: () => ({ fetchEarlierWith() {}, write() {}, close() {} }),
 };
 
+/** Says to NATS and control what a settled `Pull` does: it subscribes, locates, and again whenever it is told to. */
+class BarePull {
+  upstream: string | undefined;
+  isWaiting = false;
+  readonly #node;
+  readonly #path: string;
+
+  constructor(node, { path }, rechecks: Rechecks) {
+    this.#node = node;
+    this.#path = path;
+    rechecks.add(path, this);
+    messages.ownerChanged.subscribe(node.bus, () => this.locateWithin(0), path);
+    this.locateWithin(0);
+  }
+
+  agreesWith(location): boolean {
+    return location?.origin === this.upstream;
+  }
+
+  locateWithin(ms: number): void {
+    setTimeout(() => this.#locate().catch(() => this.locateWithin(500)), ms);
+  }
+
+  async #locate(): Promise<void> {
+    const { bus, id, region } = this.#node;
+    const request = { path: this.#path, node: id, region, highestEpoch: 0, avoid: [] };
+    const { location } = await messages.locate.send(bus, request, { timeoutMs: 500 });
+    this.upstream = location?.origin.id;
+    this.isWaiting = !location;
+  }
+}
+
 async function startPulls() {
-  const pulls: Pull[] = [];
+  const pulls: (Pull | BarePull)[] = [];
   let requests = 0;
   const countingBus = busWith((...request) => {
     requests++;
     return bus.request(...request);
   });
-  reportOnSignal(() => ({
-    requests,
-    live: pulls.filter(({ upstream }) => upstream).length,
-    waiting: pulls.filter(({ isWaiting }) => isWaiting).length,
-  }));
 
   for (let edge = 0; edge < edges; edge++) {
     const [id, region] = [idOf(origins + edge), regionOf(origins + edge)];
     const node = { id, region, bus: countingBus, log: silentLog, links: { pull: openLink }, hasReleasedNodes: false };
     const rechecks = new Rechecks(node);
+    const Kind = edge % WHOLE_NODE_EVERY === 0 ? Pull : BarePull;
     const pullShare = (prefix, count) => {
       const share = [];
       for (let number = edge; number < count; number += edges) {
-        share.push(new Pull(node, { path: `${prefix}-${number}`, ...STREAM }, rechecks));
+        share.push(new Kind(node, { path: `${prefix}-${number}`, ...STREAM }, rechecks));
       }
       pulls.push(...share);
       return share;
@@ -147,6 +175,13 @@ async function startPulls() {
     while (!live.every(({ upstream }) => upstream)) await sleep(2);
   }
   while (!pulls.every(({ upstream, isWaiting }) => upstream || isWaiting)) await sleep(100);
+  return () => ({
+    requests,
+    live: pulls.filter(({ upstream }) => upstream).length,
+    waiting: pulls.filter(({ isWaiting }) => isWaiting).length,
+  });
 }
 
-void (part === 'agents' ? startAgents() : startPulls()).then(() => console.log('ready'));
+void (part === 'agents' ? startAgents() : startPulls()).then((counts) =>
+  bus.serve(`bench.${part}`, async () => JSON.stringify(counts())),
+);
