@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isReleasedNode, type NodeAddress, type NodeStatus } from '@headwater/cluster';
 import type { DirectoryStore } from './store.ts';
 
@@ -6,6 +7,8 @@ export type Role = 'origin' | 'edge';
 export type OpenNodes = ReadonlyMap<string, readonly NodeStatus[]>;
 
 const SHORTEST_PAUSE_MS = 250;
+/** Few enough to take a fraction of a millisecond. */
+const NODES_PER_TURN = 100;
 
 /**
  * The nodes that are taking new clients. It is read from the store in the background, so that no request waits for
@@ -13,9 +16,10 @@ const SHORTEST_PAUSE_MS = 250;
  */
 export class AvailableNodes {
   readonly #store: Pick<DirectoryStore, 'nodes'>;
+  /** Each node keeps one object, which is updated in place. */
+  readonly #statuses = new Map<string, NodeStatus>();
   #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
   #fullOrigins: OpenNodes = new Map();
-  #size = 0;
   #hasReleasedNodes: boolean | undefined;
   #refreshing: Promise<void> | undefined;
 
@@ -25,7 +29,7 @@ export class AvailableNodes {
 
   /** How long to wait between refreshes: a millisecond for each node, so that their cost does not grow. */
   get pauseMs(): number {
-    return Math.max(SHORTEST_PAUSE_MS, this.#size);
+    return Math.max(SHORTEST_PAUSE_MS, this.#statuses.size);
   }
 
   /** Of all nodes, whether or not they take new clients. Undefined until the store has been read. */
@@ -50,13 +54,43 @@ export class AvailableNodes {
   }
 
   async #read(): Promise<void> {
-    const nodes = await this.#store.nodes();
-    this.#size = nodes.length;
+    const nodes = await this.#update(await this.#store.nodes());
     this.#hasReleasedNodes = nodes.some(isReleasedNode);
     const open = nodes.filter((node) => !isFull(node));
     this.#open = { origin: readyByRegion(open, 'origin'), edge: readyByRegion(open, 'edge') };
     this.#fullOrigins = readyByRegion(nodes.filter(isFull), 'origin');
   }
+
+  /**
+   * A new object for every status would live until the next refresh, which is long enough to reach V8's old generation.
+   * With a thousand nodes, that stops the process for a major collection every few seconds.
+   */
+  async #update(read: readonly NodeStatus[]): Promise<NodeStatus[]> {
+    const nodes: NodeStatus[] = [];
+    for (const status of read) {
+      const kept = overwrite(this.#statuses.get(status.id), status);
+      this.#statuses.set(kept.id, kept);
+      if (nodes.push(kept) % NODES_PER_TURN === 0) await nextTurn();
+    }
+    if (this.#statuses.size > nodes.length) {
+      const listed = new Set(nodes);
+      for (const [id, status] of this.#statuses) if (!listed.has(status)) this.#statuses.delete(id);
+    }
+    return nodes;
+  }
+}
+
+type Fields = Record<string, unknown>;
+
+const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+
+/** Gives a value that equals the JSON value `fresh`: `kept` with the changes made, if it has the same fields. */
+function overwrite<Value>(kept: unknown, fresh: Value): Value {
+  if (!isObject(kept) || !isObject(fresh) || Array.isArray(kept) !== Array.isArray(fresh)) return fresh;
+  const names = Object.keys(fresh);
+  if (names.length !== Object.keys(kept).length || !names.every((name) => Object.hasOwn(kept, name))) return fresh;
+  for (const name of names) if (kept[name] !== fresh[name]) kept[name] = overwrite(kept[name], fresh[name]);
+  return kept as Value;
 }
 
 const isFull = ({ load }: NodeStatus) => load.connections >= load.maxConnections;
