@@ -22,12 +22,19 @@ const STATUS_MAX_AGE_MS = 30_000;
 /** Stands for all nodes, when the list of them cannot be read. */
 const UNKNOWN_NODES = '*';
 
+interface Held {
+  version: number;
+  atMs: number;
+}
+
 /** Takes a version of the policy to every node with one message, and finds out which nodes lack it. */
 export class Rollout {
   readonly #bus: Bus;
   readonly #replica = randomUUID();
   readonly #listNodes: () => Promise<NodeStatus[]>;
-  readonly #listeners = new Set<(node: string, version: number) => void>();
+  readonly #running = new Set<Confirmations>();
+  /** Each node's last confirmation. All versions share it, so that a change does not make a set of a thousand nodes. */
+  readonly #held = new Map<string, Held>();
   #spreadMs = 1;
   #known = { atMs: Number.NEGATIVE_INFINITY, byId: new Map<string, NodeStatus>() };
 
@@ -38,19 +45,18 @@ export class Rollout {
       () => this.#readNodes(directory),
       () => this.#spreadMs,
     );
-    const onHeld = ({ node, version }: { node: string; version: number }) => {
-      for (const listener of this.#listeners) listener(node, version);
-    };
-    messages.policyHeld.subscribe(bus, onHeld, this.#replica);
+    messages.policyHeld.subscribe(bus, ({ node, version }) => this.#noteHeld(node, version), this.#replica);
   }
 
   /** Resolves to the ids of the nodes that have not confirmed the version. They get it with a later heartbeat. */
   async run(version: number, step?: PolicyStep): Promise<string[]> {
     const startedMs = performance.now();
     const spreadMs = this.#spreadMs;
-    const confirmations = new Confirmations();
-    const listener = (node: string, held: number) => held >= version && confirmations.add(node);
-    this.#listeners.add(listener);
+    const confirmations = new Confirmations((node) => {
+      const held = this.#held.get(node);
+      return held !== undefined && held.version >= version && held.atMs >= startedMs;
+    });
+    this.#running.add(confirmations);
     try {
       const sent = step && bytesOf(step) <= MAX_STEP_BYTES ? step : undefined;
       messages.policyNotice.publish(this.#bus, { version, step: sent, replica: this.#replica, spreadMs });
@@ -78,8 +84,17 @@ export class Rollout {
         .map(({ id }) => id)
         .sort();
     } finally {
-      this.#listeners.delete(listener);
+      this.#running.delete(confirmations);
     }
+  }
+
+  #noteHeld(node: string, version: number): void {
+    if (this.#running.size === 0) return;
+    const held = this.#held.get(node) ?? { version, atMs: 0 };
+    held.version = version;
+    held.atMs = performance.now();
+    this.#held.set(node, held);
+    for (const confirmations of this.#running) confirmations.check();
   }
 
   /** Who the nodes are is read afresh. A thousand statuses for each change would cost control more than all its requests. */
@@ -91,31 +106,53 @@ export class Rollout {
     }
     const nodes = await directory.nodes();
     this.#known = { atMs: performance.now(), byId: new Map(nodes.map((node) => [node.id, node])) };
+    for (const [id, held] of this.#held) if (this.#known.atMs - held.atMs > STATUS_MAX_AGE_MS) this.#held.delete(id);
     return nodes;
   }
 }
 
 /** Who has confirmed one version. Confirmations may arrive before it is known whose to expect. */
 class Confirmations {
-  readonly #confirmed = new Set<string>();
+  readonly #hasAnnounced: (node: string) => boolean;
+  /** Those that confirmed when they were asked directly. */
+  readonly #answered = new Set<string>();
   readonly #timer = new WakeTimer();
-  #missing: Map<string, NodeStatus> | undefined;
+  #expected: readonly NodeStatus[] | undefined;
+  /** All that are expected before this index have confirmed. */
+  #firstMissing = 0;
+
+  constructor(hasAnnounced: (node: string) => boolean) {
+    this.#hasAnnounced = hasAnnounced;
+  }
 
   add(node: string): void {
-    if (!this.#missing) this.#confirmed.add(node);
-    else if (this.#missing.delete(node) && this.#missing.size === 0) this.#timer.wake();
+    this.#answered.add(node);
+    this.check();
   }
 
   expect(nodes: readonly NodeStatus[]): void {
-    this.#missing = new Map(nodes.filter(({ id }) => !this.#confirmed.has(id)).map((node) => [node.id, node]));
+    this.#expected = nodes;
+  }
+
+  /** Ends the wait if none is missing, and says whether that is so. */
+  check(): boolean {
+    if (!this.#expected) return false;
+    for (; this.#firstMissing < this.#expected.length; this.#firstMissing++) {
+      if (this.#lacks(this.#expected[this.#firstMissing] as NodeStatus)) return false;
+    }
+    this.#timer.wake();
+    return true;
   }
 
   missing(): NodeStatus[] {
-    return [...(this.#missing?.values() ?? [])];
+    return this.#expected?.slice(this.#firstMissing).filter((node) => this.#lacks(node)) ?? [];
   }
 
-  /** Ends early once none is missing. */
   async wait(ms: number): Promise<void> {
-    if (this.#missing?.size !== 0) await this.#timer.sleep(ms);
+    if (!this.check()) await this.#timer.sleep(ms);
+  }
+
+  #lacks({ id }: NodeStatus): boolean {
+    return !this.#hasAnnounced(id) && !this.#answered.has(id);
   }
 }
