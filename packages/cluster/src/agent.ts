@@ -140,15 +140,18 @@ export class Agent {
   }
 
   async #run(localClaims: LocalClaims | undefined): Promise<void> {
+    let dueMs = performance.now();
     for (let number = 1; !this.#stopped; number++) {
+      const nowMs = performance.now();
       // Jitter, so that nodes whose replies were delayed together do not stay in step.
       const periodMs = HEARTBEAT_MS * (1 - Math.random() / 10);
-      const nextMs = performance.now() + periodMs;
+      // A heartbeat that is a little late does not put off those after it.
+      dueMs = Math.max(Math.min(dueMs, nowMs), nowMs - HEARTBEAT_MS / 2) + periodMs;
       const beat = this.#tryBeat(number, localClaims).finally(() => this.#beats.delete(beat));
       this.#beats.add(beat);
       // Waiting for the reply keeps heartbeats in order, but the next one goes out on time without it.
-      await withinTime(beat, 'a heartbeat', periodMs).catch(() => undefined);
-      await this.#wakeTimer.sleep(nextMs - performance.now());
+      await withinTime(beat, 'a heartbeat', dueMs - nowMs).catch(() => undefined);
+      await this.#wakeTimer.sleep(dueMs - performance.now());
     }
     await Promise.all(this.#beats);
   }
