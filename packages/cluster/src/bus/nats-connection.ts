@@ -145,8 +145,15 @@ class SocketTransport implements Transport {
     return this.#socket instanceof TLSSocket;
   }
 
+  /** The client sends after every callback. One write for a whole turn costs less, both here and in the server. */
   send(frame: Uint8Array): void {
-    if (!this.isClosed) this.#socket?.write(frame);
+    const socket = this.#socket;
+    if (!socket || this.isClosed) return;
+    if (!socket.writableCorked) {
+      socket.cork();
+      setImmediate(() => socket.uncork());
+    }
+    socket.write(frame);
   }
 
   async close(reason?: Error): Promise<void> {

@@ -11,7 +11,12 @@ export interface Topic<Event> {
 
 export function defineTopic<Schema extends TSchema>(name: string, schema: Schema): Topic<Static<Schema>> {
   const read = messageReader(`the ${name} event`, schema);
-  const subjectOf = (key = '') => `headwater.event.${name}.${subjectTokenOf(key)}`;
+  // Most topics have the same key every time, and hashing it costs more than the rest of publishing.
+  let last: { key: string; subject: string } | undefined;
+  function subjectOf(key = ''): string {
+    if (last?.key !== key) last = { key, subject: `headwater.event.${name}.${subjectTokenOf(key)}` };
+    return last.subject;
+  }
   return {
     publish: (bus, event, key) => bus.publish(subjectOf(key), encodeMessage(event)),
     subscribe: (bus, listener, key) =>
