@@ -54,23 +54,33 @@ async function startRole(role, name, settings, preferredOpsPort) {
   return { name, pid, readyUrl };
 }
 
+/** Members inherit the certificate's variables. */
+async function chooseHttps(preferredPort) {
+  if (!process.env.HEADWATER_TLS_CERT_FILE) return { settings: {}, urls: [] };
+  const port = await choosePort(preferredPort);
+  return { settings: { HEADWATER_HTTPS_PORT: port }, urls: [`https://${HOST}:${port}`] };
+}
+
 async function startControl(natsUrl, redisUrl) {
   const apiPort = await choosePort(1985);
+  const https = await chooseHttps(1986);
   const control = await startRole('control', 'control', {
+    ...https.settings,
     HEADWATER_NATS_URL: natsUrl,
     HEADWATER_REDIS_URL: redisUrl,
     HEADWATER_API_PORT: apiPort,
     HEADWATER_API_TOKEN: apiToken,
   });
-  return { ...control, urls: [`http://${HOST}:${apiPort}`] };
+  return { ...control, urls: [`http://${HOST}:${apiPort}`, ...https.urls] };
 }
 
 async function startNode(role, number, natsUrl, preferred = {}) {
   const rtmpPort = await choosePort(preferred.rtmpPort);
   const httpPort = await choosePort(preferred.httpPort);
   const settings = { HEADWATER_NATS_URL: natsUrl, HEADWATER_RTMP_PORT: rtmpPort, HEADWATER_HTTP_PORT: httpPort };
-  const node = await startRole(role, `${role}-${number}`, settings, preferred.opsPort);
-  return { ...node, urls: [`rtmp://${HOST}:${rtmpPort}`, `http://${HOST}:${httpPort}`] };
+  const https = await chooseHttps(preferred.httpsPort);
+  const node = await startRole(role, `${role}-${number}`, { ...settings, ...https.settings }, preferred.opsPort);
+  return { ...node, urls: [`rtmp://${HOST}:${rtmpPort}`, `http://${HOST}:${httpPort}`, ...https.urls] };
 }
 
 function answersOk(url) {
@@ -86,15 +96,16 @@ async function start() {
   const [natsUrl] = nats.urls;
   const control = await startControl(natsUrl, redis.urls[0]);
   const nodes = await Promise.all([
-    startNode('origin', 1, natsUrl, { rtmpPort: 1935, httpPort: 8080, opsPort: 9972 }),
+    startNode('origin', 1, natsUrl, { rtmpPort: 1935, httpPort: 8080, httpsPort: 8443, opsPort: 9972 }),
     startNode('origin', 2, natsUrl),
     startNode('edge', 1, natsUrl),
     startNode('edge', 2, natsUrl),
   ]);
 
   const [origin, , edge] = nodes;
-  const rows = [...nodes, control, nats, redis].map(({ name, pid, urls: [first, second = ''], readyUrl = '' }) =>
-    `  ${name.padEnd(9)} pid ${`${pid}`.padEnd(8)} ${first.padEnd(24)} ${second.padEnd(23)} ${readyUrl}`.trimEnd(),
+  const rows = [...nodes, control, nats, redis].map(
+    ({ name, pid, urls: [first, second = '', third = ''], readyUrl = '' }) =>
+      `  ${name.padEnd(9)} pid ${`${pid}`.padEnd(8)} ${first.padEnd(24)} ${second.padEnd(23)} ${readyUrl} ${third}`.trimEnd(),
   );
   console.log(`
 The cluster is ready. Ctrl-C stops it.
@@ -105,7 +116,7 @@ ${rows.join('\n')}
   API token  ${apiToken}
   Publish    ffmpeg -re -i FILE -c copy -f flv ${origin.urls[0]}/live/show
   Play       ffplay ${edge.urls[0]}/live/show
-  HLS        ${edge.urls[1]}/live/show.m3u8
+  HLS        ${edge.urls.at(-1)}/live/show.m3u8
   List       curl -H 'Authorization: Bearer ${apiToken}' ${control.urls[0]}/v1/streams
   For ctl    export HEADWATER_API_URL=${control.urls[0]} HEADWATER_API_TOKEN=${apiToken}
   Add a node HEADWATER_CLUSTER_SECRET=${clusterSecret} node dist/headwater.js edge --nats-url ${natsUrl} --rtmp-port 0 --http-port 0 --ops-port 0

@@ -7,7 +7,10 @@ const [dev, production, twoRegions, withOptions, withBbr] = await Promise.all([
   render('dev'),
   render('production'),
   render('two-regions'),
-  render('production', { add: ['outside-redis', 'tls', 'monitoring', 'aws'], remove: ['redis', 'redis-sentinel'] }),
+  render('production', {
+    add: ['outside-redis', 'tls', 'https', 'monitoring', 'aws'],
+    remove: ['redis', 'redis-sentinel'],
+  }),
   render('two-regions', { add: ['bbr'] }),
 ]);
 const secrets = { headwater: await makeSecrets(), 'headwater-outside-redis': { REDIS_URL: 'rediss://redis.example' } };
@@ -183,6 +186,14 @@ test("on AWS, each balancer keeps a draining pod's connections for all of its gr
     expect(Number(/unhealthy\.draining_interval_seconds=(\d+)/.exec(attributes)[1])).toBeGreaterThan(
       workload.spec.template.spec.terminationGracePeriodSeconds,
     );
+  }
+});
+
+test('the https component opens a port on edges and control, and on their Services alone', () => {
+  const secure = rolesOf(withOptions).filter((role) => settingsOf(withOptions, role).httpsPort === 8443);
+  const services = ofKind(withOptions, 'Service').filter(({ spec }) => spec.ports?.some(({ port }) => port === 8443));
+  for (const objects of [secure, services]) {
+    expect(objects.map(({ metadata }) => metadata.name).sort()).toEqual(['headwater-control', 'headwater-edge']);
   }
 });
 

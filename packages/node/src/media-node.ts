@@ -19,6 +19,7 @@ import type { Ingest, NodeContext } from './context.ts';
 import { CutOffCheck } from './cut-off.ts';
 import { drainSessions } from './drain.ts';
 import { HttpPort } from './http/http-port.ts';
+import { type HttpsPort, openHttpsPort } from './http/https-port.ts';
 import { IncomingLinks } from './links/incoming.ts';
 import { Links } from './links/links.ts';
 import { LoadMeter } from './load-meter.ts';
@@ -66,6 +67,7 @@ export class MediaNode implements NodeContext {
   readonly #startedAtMs = Date.now();
   #admission: Admission | undefined;
   #protocolHost: ProtocolHost | undefined;
+  #https: HttpsPort | undefined;
   #address: NodeAddress | undefined;
 
   constructor(options: MediaNodeOptions) {
@@ -136,17 +138,20 @@ export class MediaNode implements NodeContext {
     this.#address = await this.#startProtocols();
     serveCommands(this, { upstreamOf, drain: this.#options.onDrainRequest });
     this.#agent.start(ingest.localClaims);
-    this.log.info({ rtmp: this.#address.rtmpUrl, http: this.#address.httpUrl, region: this.region }, 'listening');
+    const { rtmpUrl, httpUrl, httpsUrl } = this.#address;
+    this.log.info({ rtmp: rtmpUrl, http: httpUrl, https: httpsUrl, region: this.region }, 'listening');
   }
 
   /** Leaves routing, moves or closes everyone within `deadlineMs`, and leaves the cluster. */
   async drain(deadlineMs: number): Promise<void> {
     this.#agent.drain();
+    this.#https?.drain();
     announce(this.bus, { type: 'node.draining', node: this.id });
     this.log.info({ sessions: this.hub.sessions.size, deadlineMs }, 'draining');
     await drainSessions(this, this.#options.protocols, deadlineMs);
     this.hub.close();
     await Promise.all([this.#agent.stop(), ...this.#exitTasks.map((task) => task())]);
+    this.#https?.close();
     this.http.close();
   }
 
@@ -181,6 +186,7 @@ export class MediaNode implements NodeContext {
     this.#protocolHost = protocolHost;
     const urls: Record<string, string> = {};
     for (const protocol of this.#options.protocols) Object.assign(urls, await protocol.start(protocolHost));
+    this.#https = await openHttpsPort(protocolHost, this.http);
     return {
       id: this.id,
       host: protocolHost.host,
@@ -189,6 +195,7 @@ export class MediaNode implements NodeContext {
       urls,
       rtmpUrl: urls.rtmp?.replace('/{rawPath}', '') ?? '',
       httpUrl: await this.http.baseUrl(),
+      httpsUrl: this.#https?.baseUrl ?? this.settings.publicHttpsUrl?.replace(/\/+$/, ''),
     };
   }
 

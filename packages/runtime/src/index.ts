@@ -1,5 +1,6 @@
 export { AggregatorRegistry, Counter, Histogram, Registry } from 'prom-client';
 export { writeFileAtomically } from './atomic-file.ts';
+export { openCertificates } from './certificates.ts';
 export { AddressList, isLoopback, parseRange, plainAddress } from './client-address/address-list.ts';
 export { clientAddressOf } from './client-address/forwarded-for.ts';
 export { acceptProxyProtocol } from './client-address/proxy-protocol.ts';

@@ -23,5 +23,5 @@ export async function startControl(options: ControlOptions): Promise<RunningApi>
   const { configuration, keys, router } = coordinator;
   const context = { configuration, keys, router, bus, directory: stores.directory, settings, secrets, log };
   const api = await startApi(context, options.apiTokens, metrics);
-  return { port: api.port, close: async () => void (await Promise.all([api.close(), coordinator.stop()])) };
+  return { ...api, close: async () => void (await Promise.all([api.close(), coordinator.stop()])) };
 }

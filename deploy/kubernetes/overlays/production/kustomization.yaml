@@ -10,6 +10,7 @@ components:
   - ../../components/redis
   - ../../components/redis-sentinel
   # - ../../components/tls
+  # - ../../components/https
   # - ../../components/monitoring
   # - ../../components/budget-autoscaling
   # - ../../components/bbr
@@ -29,6 +30,8 @@ configMapGenerator:
     literals:
       - HEADWATER_PUBLIC_RTMP_URL=rtmp://live.example.com
       - HEADWATER_PUBLIC_HTTP_URL=http://live.example.com:8080
+      # With the https component:
+      # - HEADWATER_PUBLIC_HTTPS_URL=https://live.example.com:8443
   # The name of the headwater-ingest balancer. It has no HTTP port, so that URL is the edges'.
   - name: headwater-origin
     behavior: merge

@@ -63,7 +63,8 @@ export async function runControl(live: LiveSettings): Promise<void> {
   const control = await startControl({
     bus,
     stores,
-    settings,
+    // With no node in the process, httpsPort is free for the API.
+    settings: { ...settings, apiHttpsPort: settings.apiHttpsPort ?? settings.httpsPort },
     secrets,
     apiTokens: apiTokensOf(live, apiToken),
     log,
@@ -88,5 +89,5 @@ export async function runControl(live: LiveSettings): Promise<void> {
     fault: () => readiness.fault,
     metrics: () => metrics.metrics(),
   });
-  log.info({ apiPort: control.port }, 'listening');
+  log.info({ apiPort: control.port, httpsPort: control.httpsPort }, 'listening');
 }

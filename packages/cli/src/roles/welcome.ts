@@ -1,6 +1,7 @@
 export interface Welcome {
   readonly rtmpUrl: string;
   readonly httpUrl: string;
+  readonly httpsUrl?: string | undefined;
   readonly apiUrl: string;
   /** Left out when the user chose it, and so knows it. */
   readonly generatedToken: string | undefined;
@@ -8,7 +9,7 @@ export interface Welcome {
 }
 
 /** What a person needs to get a first stream playing. It goes to stdout, apart from the log. */
-export function welcomeText({ rtmpUrl, httpUrl, apiUrl, generatedToken, needsKey }: Welcome): string {
+export function welcomeText({ rtmpUrl, httpUrl, httpsUrl, apiUrl, generatedToken, needsKey }: Welcome): string {
   const name = needsKey ? 'KEY' : 'show';
   const bearer = `-H 'Authorization: Bearer ${generatedToken ?? 'TOKEN'}'`;
   const makeKey = `curl ${bearer} --json '{"path":"live/show"}' ${apiUrl}/v1/keys`;
@@ -22,6 +23,7 @@ export function welcomeText({ rtmpUrl, httpUrl, apiUrl, generatedToken, needsKey
     ['ffmpeg', `ffmpeg -re ${testPicture} -f flv ${rtmpUrl}/live/${name}`],
     ['Play', `ffplay ${rtmpUrl}/live/show`],
     ['HLS', `${httpUrl}/live/show.m3u8`],
+    ...(httpsUrl ? [['HTTPS', `${httpsUrl}/live/show.m3u8`]] : []),
     ['API', `curl ${bearer} ${apiUrl}/v1/streams`],
   ];
   return `\nHeadwater is ready. Ctrl-C stops it.\n\n${rows.map(([label = '', text]) => `  ${label.padEnd(10)} ${text}\n`).join('')}\n`;

@@ -16,6 +16,8 @@ export const NodeAddress = Type.Object({
   httpPort: Count,
   rtmpUrl: Type.String(),
   httpUrl: Type.String(),
+  /** Serves all that `httpUrl` does. Absent if the node has no HTTPS, as in release 0.1.0. */
+  httpsUrl: Type.Optional(Type.String()),
   /**
    * A stream's address by each of the node's protocols. `{path}` stands for its path, percent-encoded, and `{rawPath}`
    * for the path as it is. Release 0.1.0 sends none.

@@ -4,6 +4,8 @@ export { type Credentials, nextAdobeQuery } from './adobe-client.ts';
 export { type AdobeAccount, AdobeAuthenticator, type AdobeOptions } from './adobe-server.ts';
 export { type CertificateFiles, type CertificateOptions, CertificateSource } from './certificates.ts';
 export { type Dialed, type DialOptions, type DialTarget, defaultPorts, dial, type Scheme } from './dial.ts';
+export { Http2Socket } from './http2-socket.ts';
+export { type HttpService, HttpsAcceptor } from './https.ts';
 export { RtmpeAcceptor } from './rtmpe.ts';
 export { RtmpsAcceptor, type RtmpsOptions } from './rtmps.ts';
 export { TunnelHandler, type TunnelOptions } from './tunnel-handler.ts';

@@ -57,11 +57,11 @@ interface Address {
 
 async function findAddress({ connection: { client, canWrite }, path, format }: Playback): Promise<Address> {
   const [{ node, urls }, token] = await Promise.all([
-    client.request<Route>('GET', withQuery('v1/route', { path })),
+    client.request<Route>('GET', withQuery('v1/route', { path, scheme: location.protocol.slice(0, -1) })),
     canWrite ? client.makePlayToken(path, TOKEN_SECONDS) : undefined,
   ]);
   if (location.protocol === 'https:' && urls[format].startsWith('http:')) {
-    throw new Error(`a page on HTTPS cannot play from ${node}, whose publicHttpUrl is plain HTTP`);
+    throw new Error(`a page on HTTPS cannot play from ${node}, which has neither httpsPort nor publicHttpsUrl`);
   }
   return { node, url: withQuery(urls[format], { token }) };
 }

@@ -4,6 +4,7 @@ import { acceptProxyProtocol, Counter, listen, type Registry } from '@headwater/
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { Type } from 'typebox';
 import type { Api, ApiContext } from './context.ts';
+import { openHttpsPort } from './https.ts';
 import { Problem, ProblemDocument, problemFor, sendProblem } from './problem.ts';
 import { addAppRoutes } from './routes/apps.ts';
 import { addConfigurationRoutes } from './routes/configuration.ts';
@@ -38,6 +39,7 @@ const CLOSE_MS = 2000;
 
 export interface RunningApi {
   readonly port: number;
+  readonly httpsPort: number | undefined;
   close(): Promise<void>;
 }
 
@@ -83,14 +85,18 @@ export async function startApi(context: ApiContext, tokens: () => ApiTokens, met
 
   await api.ready();
   api.server.maxConnections = settings.limits.connections;
+  const https = await openHttpsPort(api, context);
   acceptProxyProtocol(api.server, settings, log);
   const port = await listen(api.server, { host: settings.host, port: settings.apiPort, setting: 'apiPort' });
   return {
     port,
+    httpsPort: https?.port,
     async close() {
       const closed = new Promise((resolve) => api.server.close(resolve));
-      const timer = setTimeout(() => api.server.closeAllConnections(), CLOSE_MS);
-      await Promise.all([api.close(), closed]);
+      const timer = setTimeout(() => {
+        for (const server of [api.server, https]) server?.closeAllConnections();
+      }, CLOSE_MS);
+      await Promise.all([api.close(), closed, https?.close()]);
       clearTimeout(timer);
     },
   };

@@ -1,6 +1,6 @@
 import { createServer, type Socket } from 'node:net';
 import type { Peer } from '@headwater/hub';
-import { plainAddress, requireSetting, type SettingKey, StartError } from '@headwater/runtime';
+import { openCertificates, plainAddress, requireSetting, type SettingKey, StartError } from '@headwater/runtime';
 import {
   CertificateSource,
   RtmpeAcceptor,
@@ -71,7 +71,10 @@ async function addTransports(node: ProtocolHost, service: RtmpService) {
       ({ raw, address }, response) => tunnels.handle(raw, response, { address, protocol: 'rtmp' }) && Promise.resolve(),
     );
   }
-  const certificates = settings.rtmpsPort !== undefined || settings.linkTls ? await openCertificates(node) : undefined;
+  const certificates =
+    settings.rtmpsPort !== undefined || settings.linkTls
+      ? await openCertificates(CertificateSource, settings, node.log)
+      : undefined;
   const onGet = settings.linkTls ? (socket: Socket) => node.http.acceptFromCluster(socket) : undefined;
   return { plain, secure: certificates && new RtmpsAcceptor(service, { ...handshakes, certificates, tunnels, onGet }) };
 }
@@ -81,19 +84,4 @@ function openPort(node: ProtocolHost, acceptor: SocketAcceptor, port: number, se
     acceptor.accept(socket, { address: plainAddress(socket.remoteAddress ?? 'unknown'), protocol: 'rtmp' });
   });
   return node.listen(server, port, setting);
-}
-
-async function openCertificates({ settings, log }: ProtocolHost): Promise<CertificateSource> {
-  const certFiles = requireSetting(settings, 'tls.certFile', 'TLS needs a certificate');
-  const keyFiles = requireSetting(settings, 'tls.keyFile', "TLS needs the certificate's key");
-  if (certFiles.length !== keyFiles.length) {
-    throw new StartError('tls.certFile and tls.keyFile must name as many files as each other');
-  }
-  const pairs = certFiles.map((certFile, index) => ({ certFile, keyFile: keyFiles[index] ?? '' }));
-  const certificates = await CertificateSource.open(pairs).catch((cause) => {
-    throw new StartError(`cannot use tls.certFile and tls.keyFile: ${cause.message}`, { cause });
-  });
-  certificates.on('reload', ({ certFile }) => log.info({ certFile }, 'a new certificate is in use'));
-  certificates.on('reloadError', (error) => log.error({}, `the old certificate stays in use: ${error.message}`));
-  return certificates;
 }

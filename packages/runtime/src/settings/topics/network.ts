@@ -16,7 +16,15 @@ export const addresses = {
   host: setting(host, '127.0.0.1', 'Address that every listener binds.'),
   rtmpPort: setting(port, 1935, 'Port for publishing and playing over RTMP. 0 takes any free port.'),
   httpPort: setting(port, 8080, 'Port for playing over HTTP. 0 takes any free port.'),
+  httpsPort: optional(
+    port,
+    'Port for all that httpPort serves, over TLS, by HTTP/1.1 and HTTP/2. It needs tls.certFile. Unset, there is none.',
+  ),
   apiPort: setting(port, 1985, 'Port of the control API. 0 takes any free port.'),
+  apiHttpsPort: optional(
+    port,
+    'Port of the control API over TLS. Unset, `headwater control` takes httpsPort, and `headwater serve` has none.',
+  ),
   opsPort: setting(port, 9972, 'Port of /healthz, /readyz and /metrics. 0 takes any free port.'),
   linkPort: optional(
     port,
@@ -33,6 +41,10 @@ export const addresses = {
   publicHttpUrl: optional(
     url('http', 'https'),
     'How HTTP clients reach this node or its balancer. Unset, it is made from advertiseHost and the port.',
+  ),
+  publicHttpsUrl: optional(
+    url('https'),
+    'How HTTPS clients reach this node or its balancer. Unset, it is made from advertiseHost and httpsPort, if that is set.',
   ),
 };
 
@@ -51,7 +63,11 @@ export const transports = {
     ),
   },
   linkTls: setting(flag, false, 'Whether other nodes link to this one over TLS: on linkPort, or else on rtmpsPort.'),
-  rtmpt: setting(flag, false, 'Whether RTMP may be tunnelled through httpPort, and through rtmpsPort as RTMPTS.'),
+  rtmpt: setting(
+    flag,
+    false,
+    'Whether RTMP may be tunnelled through httpPort, and through rtmpsPort and httpsPort as RTMPTS.',
+  ),
   maxTunnels: setting(integer(1, 1_000_000), 1000, 'Open RTMPT tunnels on one node.'),
   rtmpe: setting(flag, false, 'Whether RTMPE is taken on rtmpPort and in tunnels. It is obfuscation, not security.'),
 };

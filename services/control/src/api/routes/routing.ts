@@ -25,6 +25,13 @@ function templatesOf({ urls, rtmpUrl, httpUrl }: NodeAddress): Record<string, st
   return urls ?? { rtmp: `${rtmpUrl}/{rawPath}`, flv: `${httpUrl}/{path}.flv`, hls: `${httpUrl}/{path}.m3u8` };
 }
 
+function templatesFor(node: NodeAddress, secure: boolean): Record<string, string> {
+  const { httpUrl, httpsUrl } = node;
+  if (!secure || !httpsUrl) return templatesOf(node);
+  const overHttps = (url: string) => (url.startsWith(`${httpUrl}/`) ? httpsUrl + url.slice(httpUrl.length) : url);
+  return Object.fromEntries(Object.entries(templatesOf(node)).map(([name, url]) => [name, overHttps(url)]));
+}
+
 function fillIn(template: string, path: string): string {
   const encoded = path.split('/').map(encodeURIComponent).join('/');
   return template.replace(/\{(path|rawPath)\}/g, (_, name) => (name === 'path' ? encoded : path));
@@ -33,11 +40,17 @@ function fillIn(template: string, path: string): string {
 export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): void {
   const trustedProxies = new AddressList(settings.trustedProxies);
 
+  function cameByHttps({ raw: { socket, headers } }: FastifyRequest): boolean {
+    const forwarded = trustedProxies.has(socket.remoteAddress ?? '') && headers['x-forwarded-proto'];
+    return forwarded ? /^https\b/i.test(String(forwarded)) : 'encrypted' in socket;
+  }
+
   async function chooseNode(
     request: FastifyRequest,
     path: string,
     intent: 'play' | 'publish',
     named: string | undefined,
+    secure: boolean,
   ) {
     requirePath(path, settings);
     const { regions } = router;
@@ -45,27 +58,36 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
       ? regions.placeOfRegion(named)
       : regions.placeOfAddress(clientAddressOf(request.raw, trustedProxies));
     const role = intent === 'play' ? 'edge' : 'origin';
-    const node = await router.choose({ role, from, path: intent === 'play' ? path : undefined });
+    const node = await router.choose({ role, from, ...(intent === 'play' && { path, secure }) });
     if (!node) throw new Problem(503, `no ${role} is ready and has room`);
     return node;
   }
 
   const intent = Type.Optional(Type.Enum(['play', 'publish'], { description: 'Default play.' }));
+  const scheme = Type.Optional(
+    Type.Enum(['http', 'https'], {
+      description: 'Of the URLs, where the node has both. Default: that of this request.',
+    }),
+  );
   api.get(
     '/v1/route',
     {
       schema: {
         summary: 'Find the nearest node',
         security: [],
-        querystring: Strict({ path: StreamPath, intent, region }),
+        querystring: Strict({ path: StreamPath, intent, region, scheme }),
         response: { 200: Route },
       },
     },
     async (request, reply) => {
       const { query } = request;
       reply.header('access-control-allow-origin', '*');
-      const node = await chooseNode(request, query.path, query.intent ?? 'play', query.region);
-      const urls = Object.entries(templatesOf(node)).map(([name, template]) => [name, fillIn(template, query.path)]);
+      const secure = query.scheme ? query.scheme === 'https' : cameByHttps(request);
+      const node = await chooseNode(request, query.path, query.intent ?? 'play', query.region, secure);
+      const urls = Object.entries(templatesFor(node, secure)).map(([name, template]) => [
+        name,
+        fillIn(template, query.path),
+      ]);
       return { node: node.id, region: node.region, urls: Object.fromEntries(urls) };
     },
   );
@@ -85,9 +107,10 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
     async (request, reply) => {
       reply.header('access-control-allow-origin', '*');
       const [, path = '', extension = ''] = /^(.+?)(\.\w+)?$/s.exec(request.params.path) ?? [];
-      const node = await chooseNode(request, path, 'play', request.query.region);
+      const secure = cameByHttps(request);
+      const node = await chooseNode(request, path, 'play', request.query.region, secure);
       const byExtension = new Map(
-        Object.values(templatesOf(node)).flatMap((template) => {
+        Object.values(templatesFor(node, secure)).flatMap((template) => {
           const [, suffix] = /^https?:.*\{path\}(\.\w+)$/.exec(template) ?? [];
           return suffix ? [[suffix, template] as const] : [];
         }),
