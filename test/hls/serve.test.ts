@@ -56,6 +56,30 @@ test.concurrent('a blocking reload and a hinted part wait until they can be answ
   for (const query of ['_HLS_part=1', '_HLS_msn=soon']) expect((await get(`${playlist}&${query}`)).status).toBe(400);
 });
 
+test.concurrent('directives are read wherever they stand in the query', async () => {
+  await publish('live/directed');
+  const playlist = await enter(server.httpUrl('live/directed.m3u8'));
+  const [base, query] = playlist.split('?');
+  const { text } = await listing(playlist);
+  const open = Number(/PRELOAD-HINT.*\.(\d+)\.\d+\.m4s"/.exec(text)[1]);
+  const urls = [`_HLS_msn=N&_HLS_part=1&${query}`, `_HLS_part=1&${query}&_HLS_skip=YES&_HLS_msn=N`];
+  for (const [at, url] of urls.entries()) {
+    const ask = (sequence) => get(`${base}?${url.replace('=N', `=${sequence}`)}`);
+    await ask(0);
+    expect((await ask(open + at + 1)).text).toMatch(new RegExp(`X-PART:.*\\.${open + at + 1}\\.1\\.m4s`));
+  }
+});
+
+test.concurrent('a file is given in ranges', async () => {
+  await publish('live/ranges');
+  const [url] = (await listing(await enter(server.httpUrl('live/ranges.m3u8')))).segments;
+  const { bytes } = await get(url);
+  const inRange = (range, headers) => get(url, { headers: { range, ...headers } });
+  expect(await inRange('bytes=100-')).toMatchObject({ status: 206, bytes: bytes.subarray(100) });
+  expect(await inRange(`bytes=${bytes.length}-`)).toMatchObject({ status: 416, cache: 'no-store' });
+  expect(await inRange('bytes=100-', { 'if-range': '"old"' })).toMatchObject({ status: 200, bytes });
+});
+
 test.concurrent('names with spaces, Unicode and extensions are streams of their own', async () => {
   const paths = ['odd/a', 'odd/a/media', 'odd/a.m3u8', 'odd/a/1.m4s', 'odd/é 東京:#1%'];
   await Promise.all(paths.map((path) => publish(path)));

@@ -67,10 +67,11 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
 
     async checkViewer({ path, query, address }) {
       checkPath(path, limits.pathBytes);
-      await access.checkViewer({ role: 'viewer', path, query, address });
+      const holds = await access.checkViewer({ role: 'viewer', path, query, address });
       const { playAuth, webhooks, limitsViewerAddresses } = access.rulesFor(path);
       const needsPlayToken = playAuth === 'token';
       return {
+        holds,
         needsPlayToken,
         isPublic: !needsPlayToken && !webhooks.onPlay && !limitsViewerAddresses,
         stream: webhooks.onPlay ? undefined : new HubStream(hub, path),
@@ -95,7 +96,7 @@ function admitted(viewer: Viewer): Viewer {
   return viewer;
 }
 
-/** One is made for each HLS request. An object literal with a getter would be garbage in V8's old generation. */
+/** One is made for each HLS request that is checked. An object literal with a getter would be garbage in V8's old generation. */
 class HubStream implements SharedStream {
   readonly path: string;
   readonly #hub: Hub;

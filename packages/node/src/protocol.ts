@@ -79,6 +79,8 @@ export interface ViewerCheck {
   readonly isPublic: boolean;
   /** Undefined if a webhook decides who may play, so that the request must also bring a resume token. */
   readonly stream: SharedStream | undefined;
+  /** False from the moment that the play token expires or is revoked, or the app's policy changes. Costs next to nothing. */
+  holds(): boolean;
   /** Throws a `Refusal` if the token is not for this path, or its viewer has been kicked. */
   resume(resumeToken: string): ResumedViewer;
 }

@@ -38,6 +38,7 @@ export {
 export type { Connection, PlayDecision, PublishDecision, Publisher, Viewer } from './sessions.ts';
 export { hangUp, tcpOptions } from './sockets/hang-up.ts';
 export { readBuffer } from './sockets/input.ts';
+export { DirectWriter, readWithoutEvents } from './sockets/internals.ts';
 export { SocketOutput } from './sockets/output.ts';
 export { SharedBytes } from './sockets/shared-bytes.ts';
 export { StallWatch, UnreadReplies } from './sockets/stall.ts';

@@ -1,6 +1,7 @@
 import type { Target } from '../target.ts';
 import { amf0, amf3, dataMessages } from './amf.ts';
 import { cameraMedia, cameraMessages, cameraXml } from './baichuan.ts';
+import { requestHead } from './http.ts';
 import { codecRecords, flv, frameCleaner, hlsMarks, hlsTracks, linkBatches, pictureRepeater } from './media.ts';
 import { transportFraming, transportStream } from './mpegts.ts';
 import { chunks, clientSession, handshake, serverSession } from './rtmp.ts';
@@ -26,6 +27,7 @@ export const TARGETS: Record<string, Target> = {
   'MPEG-TS framing': transportFraming,
   PROXY: proxyHeader,
   'X-Forwarded-For': forwardedFor,
+  'HTTP request heads': requestHead,
   RTMPT: rtmpt,
   'TLS hello': tlsHello,
   'NATS INFO': natsInfo,

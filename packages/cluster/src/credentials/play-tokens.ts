@@ -3,6 +3,8 @@ import type { Policy } from '../messages/policy.ts';
 import type { ClusterSecrets, Secret } from './cluster-secret.ts';
 import { TOKEN_TYPE } from './hide-secrets.ts';
 
+type Verdict = { readonly problem: string } | { holds(policy: Policy): boolean };
+
 /** Each generation's key comes from the cluster secret, so a node can check a token of a generation it has not heard of. */
 export class PlayTokens {
   readonly #secrets: ClusterSecrets;
@@ -20,15 +22,22 @@ export class PlayTokens {
       .sign(keyOf(this.#secrets.signing, generation));
   }
 
-  /** Resolves to what is wrong with the token, if anything. */
-  async problemWith(token: string, path: string, policy: Policy): Promise<string | undefined> {
+  /** Resolves to what is wrong with the token, or to a test of whether it is still good that needs no cryptography. */
+  async check(token: string, path: string, policy: Policy): Promise<Verdict> {
+    const secrets = this.#secrets.accepted;
     try {
       const generation = Number(decodeProtectedHeader(token).kid);
       const { payload } = await this.#verify(token, generation);
-      if (generation < (policy.tokenKeys[0]?.oldest ?? 0)) return 'the play token has been revoked';
-      return payload.sub === path ? undefined : 'the play token is for another stream';
+      if (isRevoked(generation, policy)) return { problem: 'the play token has been revoked' };
+      if (payload.sub !== path) return { problem: 'the play token is for another stream' };
+      const expiresAtMs = Number(payload.exp) * 1000;
+      return {
+        holds: (now) => Date.now() < expiresAtMs && !isRevoked(generation, now) && this.#secrets.accepted === secrets,
+      };
     } catch (error) {
-      return error instanceof errors.JWTExpired ? 'the play token has expired' : 'the play token is not valid';
+      return {
+        problem: error instanceof errors.JWTExpired ? 'the play token has expired' : 'the play token is not valid',
+      };
     }
   }
 
@@ -41,6 +50,10 @@ export class PlayTokens {
       throw error;
     });
   }
+}
+
+function isRevoked(generation: number, policy: Policy): boolean {
+  return generation < (policy.tokenKeys[0]?.oldest ?? 0);
 }
 
 function keyOf(secret: Secret, generation: number): Buffer {

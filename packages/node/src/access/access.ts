@@ -94,15 +94,18 @@ export class Access {
     return this.#askWebhook(viewer, viewer.path);
   }
 
-  /** The checks that need nobody else, and so can be made for every request of a viewer who makes many. */
-  async checkViewer(viewer: Pick<Applicant, 'role' | 'address' | 'path' | 'query'>): Promise<void> {
+  /** The checks that need nobody else. Resolves to a quick test of whether they would still pass, for a viewer who makes many requests. */
+  async checkViewer(viewer: Pick<Applicant, 'role' | 'address' | 'path' | 'query'>): Promise<() => boolean> {
     const { path } = viewer;
+    const rules = this.rulesFor(path);
+    const areRulesSame = () => this.rulesFor(path) === rules;
     this.#checkAddress(viewer, path);
-    if (this.rulesFor(path).playAuth === 'open') return;
+    if (rules.playAuth === 'open') return areRulesSame;
     const token = viewer.query.get('token');
     if (!token) throw new Refusal('playing this stream needs a token: add ?token=… to its address');
-    const problem = await this.#tokens.problemWith(token, path, this.#require().policy);
-    if (problem) throw new Refusal(problem);
+    const verdict = await this.#tokens.check(token, path, this.#require().policy);
+    if ('problem' in verdict) throw new Refusal(verdict.problem);
+    return () => areRulesSame() && verdict.holds(this.#require().policy);
   }
 
   #require() {

@@ -1,16 +1,22 @@
 import type { ServerResponse } from 'node:http';
 import { Refusal } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
+import { Head, PreparedAnswer } from './prepared-answer.ts';
 
 const STATUSES: Record<Refusal['reason'], number> = { invalid: 400, denied: 403, taken: 409, unavailable: 503 };
 
+const TEXT = {
+  'content-type': 'text/plain; charset=utf-8',
+  'x-content-type-options': 'nosniff',
+  'cache-control': 'no-store',
+};
+
 export function answerText(response: ServerResponse, status: number, text: string): void {
-  const headers = {
-    'content-type': 'text/plain; charset=utf-8',
-    'x-content-type-options': 'nosniff',
-    'cache-control': 'no-store',
-  };
-  response.writeHead(status, headers).end(`${text}\n`);
+  response.writeHead(status, TEXT).end(`${text}\n`);
+}
+
+export function textAnswer(status: number, text: string, headers: Record<string, string> = {}): PreparedAnswer {
+  return new PreparedAnswer(new Head(status, { ...TEXT, ...headers }), [Buffer.from(`${text}\n`)]);
 }
 
 /** What an HTTP client is told of an error. Unexpected ones may hold anything, so they stay here. */

@@ -1,6 +1,8 @@
 import { createServer, type Server as HttpServer, IncomingMessage, type ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Refusal, type SessionHost, toError } from '@headwater/hub';
+import { LimitError } from '@headwater/media';
 import {
   AddressList,
   acceptProxyProtocol,
@@ -11,7 +13,10 @@ import {
 } from '@headwater/runtime';
 import { tcpOptions } from '@headwater/server';
 import { publicUrl, reachableHost } from '../addresses.ts';
-import { answerError, answerText } from './answers.ts';
+import { answerError, answerText, httpStatusFor, textAnswer } from './answers.ts';
+import { clientOf, type Exchange, type ExchangeHandler, type PortServices, parseUrl } from './exchange.ts';
+import { NodeExchange } from './node-exchange.ts';
+import { QuickConnections } from './quick-connections.ts';
 
 /** A request, with what every handler needs of it. */
 export interface HttpRequest {
@@ -30,6 +35,8 @@ export type UpgradeHandler = (request: HttpRequest, socket: Duplex, head: Buffer
 /** What a protocol can do with the node's HTTP port. */
 export interface HttpRoutes {
   handle(handler: HttpHandler): void;
+  /** For answers that are whole and shared, which cost far less this way. */
+  handleExchange(handler: ExchangeHandler): void;
   handleUpgrade(handler: UpgradeHandler): void;
   /** Takes a connection from the port for links, on which only the cluster's own paths are served: those that start with a dot. */
   acceptFromCluster(socket: Duplex): void;
@@ -38,6 +45,9 @@ export interface HttpRoutes {
   /** Where clients reach the port, once it is open. */
   baseUrl(): Promise<string>;
 }
+
+/** Balancers keep idle connections for a minute, and must be the ones to close them. */
+const IDLE_MS = 65_000;
 
 /** Not a field, since the base class sets `upgrade` before fields exist. */
 const askingToUpgrade = new WeakSet<IncomingMessage>();
@@ -66,31 +76,43 @@ export class HttpPort implements HttpRoutes {
   readonly #handlers: HttpHandler[] = [];
   readonly #upgradeHandlers: UpgradeHandler[] = [];
   readonly #clusterSockets = new WeakSet<Duplex>();
-  /** As they were before PROXY headers were put in front: inside TLS, such a header would be the client's own. */
-  readonly #connectionListeners: ReturnType<HttpServer['listeners']>;
+  readonly #exchangeHandlers: ExchangeHandler[] = [];
+  readonly #sessions: SessionHost;
+  readonly #services: PortServices;
+  readonly #quick: QuickConnections;
+  /** The listener with which Node starts to read a connection. */
+  readonly #giveToNode: (socket: Duplex) => void;
   #listening: Promise<number> | undefined;
 
   constructor(sessions: SessionHost, settings: Settings, log: Logger) {
+    this.#sessions = sessions;
     this.#settings = settings;
     this.#log = log;
     this.#trustedProxies = new AddressList(settings.trustedProxies);
-    const { setupMs } = settings.limits;
+    const { setupMs, viewerStallMs } = settings.limits;
     const timeouts = { headersTimeout: setupMs, requestTimeout: 3 * setupMs, connectionsCheckingInterval: 1000 };
-    // Balancers keep idle connections for a minute, and must be the ones to close them.
     this.#http = createServer(
-      { ...timeouts, ...tcpOptions, keepAliveTimeout: 65_000, IncomingMessage: WebSocketOnlyRequest },
+      { ...timeouts, ...tcpOptions, keepAliveTimeout: IDLE_MS, IncomingMessage: WebSocketOnlyRequest },
       (raw, response) => void this.answer(raw, response),
     );
     this.#http.on('upgrade', (raw, socket, head) => this.#upgrade(raw, socket, head));
-    this.#http.on('connection', (socket) => {
-      try {
-        socket.once('close', sessions.reserveConnection());
-      } catch (error) {
-        sessions.reportError(toError(error), { address: socket.remoteAddress ?? 'unknown', protocol: 'http' });
-        socket.destroy();
-      }
+    this.#giveToNode = (this.#http.listeners('connection')[0] as (socket: Duplex) => void).bind(this.#http);
+    this.#http.removeAllListeners('connection').on('connection', (socket) => this.accept(socket));
+    this.#services = {
+      limits: { setupMs, idleMs: IDLE_MS, stallMs: viewerStallMs },
+      clientOf: (headers, socket) => clientOf(headers, clientAddressOf({ headers, socket }, this.#trustedProxies)),
+      corsHeadersFor: (origin) => this.#corsHeadersFor(origin),
+      dispatch: (exchange) => this.#dispatch(exchange),
+      answerTo: (error) => {
+        this.#logUnexpected(error);
+        const { status, text } = httpStatusFor(toError(error));
+        return textAnswer(status, text);
+      },
+    };
+    this.#quick = new QuickConnections(this.#services, (socket, unread) => {
+      this.#giveToNode(socket);
+      socket.emit('data', unread);
     });
-    this.#connectionListeners = this.#http.listeners('connection');
     acceptProxyProtocol(this.#http, settings, log);
   }
 
@@ -98,13 +120,26 @@ export class HttpPort implements HttpRoutes {
     this.#handlers.push(handler);
   }
 
+  handleExchange(handler: ExchangeHandler): void {
+    this.#exchangeHandlers.push(handler);
+  }
+
   handleUpgrade(handler: UpgradeHandler): void {
     this.#upgradeHandlers.push(handler);
   }
 
-  /** Takes an HTTP/1.1 connection that another port has decrypted, and counts it against the limit. */
+  /** Takes an HTTP/1.1 connection, perhaps one that another port has decrypted, and counts it against the limit. */
   accept(socket: Duplex): void {
-    for (const listener of this.#connectionListeners) listener.call(this.#http, socket);
+    try {
+      socket.once('close', this.#sessions.reserveConnection());
+    } catch (error) {
+      const address = (socket as Partial<Socket>).remoteAddress ?? 'unknown';
+      this.#sessions.reportError(toError(error), { address, protocol: 'http' });
+      socket.destroy();
+      return;
+    }
+    if (socket instanceof Socket && !this.#clusterSockets.has(socket)) this.#quick.accept(socket);
+    else this.#giveToNode(socket);
   }
 
   acceptFromCluster(socket: Duplex): void {
@@ -127,6 +162,7 @@ export class HttpPort implements HttpRoutes {
   }
 
   close(): void {
+    this.#quick.close();
     this.#http.close().closeAllConnections();
   }
 
@@ -153,11 +189,18 @@ export class HttpPort implements HttpRoutes {
         const answering = handler(request, response);
         if (answering) return await answering;
       }
+      const exchange = new NodeExchange(raw, response, clientOf(raw.headers, request.address), this.#services);
+      if (this.#dispatch(exchange)) return;
       answerText(response, 404, 'a stream is at /APP/NAME.m3u8 or /APP/NAME.flv');
     } catch (error) {
-      if (!(error instanceof Refusal)) this.#log.error({ error }, 'an HTTP request failed');
+      this.#logUnexpected(error);
       answerError(response, toError(error));
     }
+  }
+
+  #logUnexpected(error: unknown): void {
+    if (!(error instanceof Refusal || error instanceof LimitError))
+      this.#log.error({ error }, 'an HTTP request failed');
   }
 
   #upgrade(raw: IncomingMessage, socket: Duplex, head: Buffer): void {
@@ -174,28 +217,29 @@ export class HttpPort implements HttpRoutes {
 
   #read(raw: IncomingMessage): HttpRequest {
     if (this.#clusterSockets.has(raw.socket) && !raw.url?.startsWith('/.')) throw new Refusal('this port is for RTMPS');
-    // Not `new URL`, which would resolve ".." where a path must be refused for it.
-    const [, path = '', query = ''] = /^\/?([^?]*)\??(.*)$/s.exec(raw.url ?? '') ?? [];
+    const { path, query } = parseUrl(raw.url ?? '');
+    return { raw, path, query, address: clientAddressOf(raw, this.#trustedProxies) };
+  }
+
+  #dispatch(exchange: Exchange): boolean {
     try {
-      return {
-        raw,
-        path: decodeURIComponent(path),
-        query: new URLSearchParams(query),
-        address: clientAddressOf(raw, this.#trustedProxies),
-      };
-    } catch {
-      throw new Refusal('the path is not valid percent-encoded UTF-8', { reason: 'invalid' });
+      for (const handler of this.#exchangeHandlers) if (handler(exchange)) return true;
+      return false;
+    } catch (error) {
+      exchange.fail(error);
+      return true;
     }
   }
 
   #addCorsHeaders({ headers: { origin }, method }: IncomingMessage, response: ServerResponse): void {
-    if (this.allowsOrigin('*')) {
-      response.setHeader('access-control-allow-origin', '*');
-    } else {
-      response.setHeader('vary', 'origin');
-      if (origin && this.allowsOrigin(origin)) response.setHeader('access-control-allow-origin', origin);
-    }
+    for (const [name, value] of this.#corsHeadersFor(origin)) response.setHeader(name, value);
     if (method !== 'OPTIONS') return;
     response.setHeader('access-control-allow-headers', '*').setHeader('access-control-max-age', 86_400);
+  }
+
+  #corsHeadersFor(origin: string | undefined): [string, string][] {
+    if (this.allowsOrigin('*')) return [['access-control-allow-origin', '*']];
+    const vary: [string, string] = ['vary', 'origin'];
+    return origin && this.allowsOrigin(origin) ? [vary, ['access-control-allow-origin', origin]] : [vary];
   }
 }

@@ -1,5 +1,5 @@
 /** Everything that leans on the undocumented parts of Node's sockets. Each falls back where they are not as expected. */
-import { fstatSync, readSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, writeSync, writevSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { Duplex, Writable } from 'node:stream';
 import type { SharedBytes } from './shared-bytes.ts';
@@ -10,6 +10,7 @@ interface Handle {
   readonly writeQueueSize: number;
   readStart(): number;
   readStop(): number;
+  useUserBuffer?(buffer: Buffer): void;
 }
 
 /** Readers and writers hold on to these, since V8 keeps a socket's own properties in a hash table, which is slow. */
@@ -103,6 +104,40 @@ export class DirectWriter {
       return 0;
     }
   }
+
+  /** The same for several buffers, or for text in Latin-1. */
+  writeAllDirectly(data: readonly Buffer[] | string): number {
+    const state = this.#state;
+    if (!state || state.length > 0 || state.ending || state.destroyed) return 0;
+    try {
+      if (typeof data === 'string') return writeSync(this.#fd, data, null, 'latin1');
+      const [first] = data;
+      return first && data.length === 1 ? writeSync(this.#fd, first, 0, first.length) : writevSync(this.#fd, data);
+    } catch {
+      return 0;
+    }
+  }
+}
+
+/**
+ * Has a socket read into `buffer`, in place of a new one for each 'data' event. That is Node's `onread` option, which
+ * only a socket that dials can be given. Returns what brings the events back, or undefined if they go on.
+ */
+export function readWithoutEvents(
+  socket: Socket,
+  buffer: Buffer,
+  receive: (length: number) => void,
+): (() => void) | undefined {
+  const symbols = Object.getOwnPropertySymbols(socket);
+  const [bufferKey, callbackKey] = ['kBuffer', 'kBufferCb'].map((name) =>
+    symbols.find((key) => key.description === name),
+  );
+  const handle = (socket as Partial<Internals>)._handle;
+  if (!bufferKey || !callbackKey || !handle?.useUserBuffer || socket.readableLength > 0) return undefined;
+  Object.assign(socket, { [bufferKey]: buffer, [callbackKey]: receive });
+  handle.useUserBuffer(buffer);
+  return () =>
+    Object.assign(socket, { [callbackKey]: (length: number) => socket.push(Buffer.from(buffer.subarray(0, length))) });
 }
 
 /** Reads a socket when asked to, in place of the event that Node raises for every packet. */

@@ -5,8 +5,10 @@
 
 import { type Container, MAIN, type TimeShift, type Variant } from '@headwater/hls';
 import { Refusal } from '@headwater/hub';
-import type { HttpRequest } from '../../http/http-port.ts';
+import { type Client, type Exchange, parseUrl } from '../../http/exchange.ts';
 import type { ViewerCheck } from '../../protocol.ts';
+import { playerOf, quirksOf } from './players.ts';
+import type { PlaylistForm } from './shared-answers.ts';
 
 const PLAYLIST = 'hlsPlaylist';
 const RESUME_TOKEN = 'hlsViewer';
@@ -20,58 +22,120 @@ const VARIANTS = new Map<string, Variant>([
   ['ts-video', { container: 'ts', hasSound: false }],
 ]);
 
-export type Target =
-  | { readonly kind: 'entry' | 'playlist'; readonly path: string }
-  | { readonly kind: 'file'; readonly path: string; readonly name: string };
+const FILE_EXTENSION = /\.(?:m4s|mp4|ts)$/;
 
-export function targetOf({ path, query }: HttpRequest): Target | undefined {
-  if (path.endsWith('.m3u8')) {
-    return { kind: query.has(PLAYLIST) ? 'playlist' : 'entry', path: path.slice(0, -'.m3u8'.length) };
-  }
-  const slash = path.lastIndexOf('/');
-  if (slash < 0 || !/\.(?:m4s|mp4|ts)$/.test(path)) return undefined;
-  return { kind: 'file', path: path.slice(0, slash), name: path.slice(slash + 1) };
+/** A request, read in full. */
+export interface HlsRequest {
+  readonly kind: 'entry' | 'playlist' | 'file';
+  /** The stream's, as it was asked for. */
+  readonly path: string;
+  /** A file's. */
+  readonly name: string;
+  readonly query: URLSearchParams;
+  readonly url: string;
+  readonly client: Client;
 }
 
-export function resumeTokenOf({ query }: HttpRequest): string {
+/** Undefined if it is not for HLS. */
+export function requestOf({ url, client }: Exchange): HlsRequest | undefined {
+  const { path, query } = parseUrl(url);
+  if (path.endsWith('.m3u8')) {
+    const kind = query.has(PLAYLIST) ? 'playlist' : 'entry';
+    return { kind, path: path.slice(0, -'.m3u8'.length), name: '', query, url, client };
+  }
+  const slash = path.lastIndexOf('/');
+  if (slash < 0 || !FILE_EXTENSION.test(path)) return undefined;
+  return { kind: 'file', path: path.slice(0, slash), name: path.slice(slash + 1), query, url, client };
+}
+
+/** A request, cut in two without being parsed. */
+export interface Glance {
+  readonly isFile: boolean;
+  /** What changes from one of a viewer's requests to the next: a file's name, or a playlist's `_HLS_` directives. */
+  readonly wanted: string;
+  /** All the rest, and who asks. */
+  readonly key: string;
+}
+
+/** Players add theirs side by side, before or after the query that they were given. */
+const DIRECTIVES = /[?&]_HLS_[^&]*(?:&_HLS_[^&]*)*/g;
+
+/** Undefined for an address that is not written as our playlists write them. */
+export function glanceAt({ url, client }: Exchange): Glance | undefined {
+  const mark = url.indexOf('?');
+  const queryAt = mark < 0 ? url.length : mark;
+  const isFile = !url.endsWith('.m3u8', queryAt);
+  let start = url.length;
+  let end = url.length;
+  if (isFile) {
+    start = url.lastIndexOf('/', queryAt) + 1;
+    end = queryAt;
+  } else {
+    DIRECTIVES.lastIndex = queryAt;
+    const match = DIRECTIVES.exec(url);
+    if (match) {
+      start = match.index + 1;
+      end = DIRECTIVES.lastIndex;
+    }
+  }
+  const wanted = url.slice(start, end);
+  const isUsual = isFile ? FILE_EXTENSION.test(wanted) && !wanted.includes('%') : !url.includes('_HLS_', end);
+  if (!isUsual) return undefined;
+  const key = `${client.address} ${playerOf(client)} ${url.slice(0, start)} ${url.slice(end)} ${client.userAgent}`;
+  return { isFile, wanted, key };
+}
+
+export function resumeTokenOf({ query }: HlsRequest): string {
   return query.get(RESUME_TOKEN) ?? '';
 }
 
 /** The query that the viewer gave, without what we and its player have added. */
-export function ownQueryOf({ query }: HttpRequest): URLSearchParams {
+export function ownQueryOf({ query }: HlsRequest): URLSearchParams {
   return new URLSearchParams(
     [...query].filter(([name]) => ![PLAYLIST, RESUME_TOKEN, TIME_SHIFT].includes(name) && !name.startsWith('_HLS_')),
   );
 }
 
 /** The container that an entry asks for, if any. */
-export function containerOf({ query }: HttpRequest): Container | undefined {
+export function containerOf({ query }: HlsRequest): Container | undefined {
   const container = query.get(CONTAINER) ?? undefined;
   if (container === undefined || container === 'fmp4' || container === 'ts') return container;
   throw new Refusal('container must be fmp4 or ts', { reason: 'invalid' });
 }
 
-/** What a media playlist's address says that it shows. */
-export function viewOf({ query }: HttpRequest): { variant: Variant; shift: TimeShift | undefined } {
+/** What a media playlist's address says that it shows, and how that is written for this player. */
+export function formOf(request: HlsRequest, check: ViewerCheck): PlaylistForm {
+  const { query, client } = request;
   const variant = VARIANTS.get(query.get(PLAYLIST) ?? '') ?? MAIN;
   const [, mediaSequence, delayMs] = /^(\d{1,15})_(-?\d{1,15})$/.exec(query.get(TIME_SHIFT) ?? '')?.map(Number) ?? [];
-  const isShifted = mediaSequence !== undefined && delayMs !== undefined;
-  return { variant, shift: isShifted ? { mediaSequence, delayMs } : undefined };
+  const shift = mediaSequence !== undefined && delayMs !== undefined ? { mediaSequence, delayMs } : undefined;
+  const { isScript, omitsDates, isForFfmpeg } = quirksOf(client);
+  const folder = `${stemOf(request)}/`;
+  const key = [variant.container, variant.hasSound, isScript, omitsDates, isForFfmpeg, folder].join(' ');
+  const view = { variant, shift, omitsDates, isForFfmpeg };
+  return { view, isScript, folder, credentials: credentialsOf(request, check), key };
 }
 
-/** What a blocking reload waits for. */
-export function reloadOf({ query }: HttpRequest): { mediaSequence?: number; part?: number } {
+/** What a blocking reload waits for, and whether a delta playlist will do. */
+export interface Directives {
+  readonly mediaSequence: number | undefined;
+  readonly part: number | undefined;
+  readonly isDelta: boolean;
+}
+
+export function directivesOf(query: URLSearchParams): Directives {
   const [sequence, part] = [query.get('_HLS_msn'), query.get('_HLS_part')];
-  if (sequence === null && part === null) return {};
+  const isDelta = ['YES', 'v2'].includes(query.get('_HLS_skip') ?? '');
+  if (sequence === null && part === null) return { mediaSequence: undefined, part: undefined, isDelta };
   if (![sequence ?? '', part ?? '0'].every((text) => /^\d{1,15}$/.test(text))) {
     throw new Refusal('_HLS_msn must be a whole number, and so must any _HLS_part', { reason: 'invalid' });
   }
-  return { mediaSequence: Number(sequence), part: part === null ? undefined : Number(part) };
+  return { mediaSequence: Number(sequence), part: part === null ? undefined : Number(part), isDelta };
 }
 
 /** URIs are relative, so that they hold behind any balancer, CDN or path prefix. */
 export function playlistUri(
-  request: HttpRequest,
+  request: HlsRequest,
   resumeToken: string,
   variant: Variant,
   shift: TimeShift | undefined,
@@ -84,18 +148,17 @@ export function playlistUri(
   return `${stemOf(request)}.m3u8?${query}`;
 }
 
-/** The URIs of the files that a playlist lists. They are the same for everyone, but for the credentials needed. */
-export function fileUris(request: HttpRequest, check: ViewerCheck): (name: string) => string {
+/** The query in the URIs of the files that a playlist lists. Without it they are the same for everyone. */
+function credentialsOf(request: HlsRequest, check: ViewerCheck): string {
   const needsResumeToken = check.stream === undefined;
   const query = needsResumeToken ? ownQueryOf(request) : new URLSearchParams();
   if (check.needsPlayToken) query.set('token', request.query.get('token') ?? '');
   if (needsResumeToken) query.set(RESUME_TOKEN, resumeTokenOf(request));
-  const [stem, suffix] = [stemOf(request), query.size > 0 ? `?${query}` : ''];
-  return (name) => `${stem}/${name}${suffix}`;
+  return query.size > 0 ? `?${query}` : '';
 }
 
 /** From the address as it was sent, since a player does not take an encoded slash for a folder. */
-function stemOf({ raw }: HttpRequest): string {
-  const last = raw.url?.split('?', 1)[0]?.split('/').at(-1) ?? '';
+function stemOf({ url }: HlsRequest): string {
+  const last = url.split('?', 1)[0]?.split('/').at(-1) ?? '';
   return encodeURIComponent(decodeURIComponent(last).slice(0, -'.m3u8'.length));
 }

@@ -1,164 +1,184 @@
-import type { ServerResponse } from 'node:http';
-import type { Container, Variant } from '@headwater/hls';
-import { Refusal, toError } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
-import { Counter } from '@headwater/runtime';
-import { answerError, answerText } from '../../http/answers.ts';
-import type { HttpRequest } from '../../http/http-port.ts';
+import { observe } from '@headwater/runtime';
+import { textAnswer } from '../../http/answers.ts';
+import type { Exchange } from '../../http/exchange.ts';
+import type { Head } from '../../http/prepared-answer.ts';
 import type { ProtocolHost, SharedStream, ViewerCheck } from '../../protocol.ts';
-import { containerOf, fileUris, playlistUri, reloadOf, type Target, viewOf } from './addresses.ts';
+import {
+  type Directives,
+  directivesOf,
+  formOf,
+  type Glance,
+  glanceAt,
+  type HlsRequest,
+  requestOf,
+} from './addresses.ts';
+import { Entry, NOT_LIVE } from './entry.ts';
 import type { HlsStream } from './hls-stream.ts';
 import { HlsStreamCache } from './hls-stream-cache.ts';
-import { canStart, type Player, playerOf, quirksOf, StartPacer, shiftFor } from './players.ts';
-import { type Content, playlistContent, send } from './send.ts';
-import { HlsSessions } from './sessions.ts';
+import { Passes } from './passes.ts';
+import { StartPacer } from './players.ts';
+import { HlsSessions, type Lookalikes, type Watcher } from './sessions.ts';
+import { type PlaylistForm, playlistHead } from './shared-answers.ts';
 
-/** A file never changes, but is of use only while it is near the live edge. */
-const FILE_AGE = 'max-age=3600, immutable';
 /**
  * The answer to a blocking reload has an address of its own, which players soon leave behind. But video.js asks for one
  * again while a playlist is growing, and would stall on its browser's copy.
  */
-const PLAYLIST_AGE = { blocking: 'max-age=6', blockingInPage: 'max-age=0, s-maxage=6', plain: 'max-age=1' };
-const NOT_LIVE = 'the stream is not live';
-const NOT_IN_TRANSPORT_STREAM = 'MPEG-TS cannot carry AV1, VP9 or FLAC: ask for container=fmp4';
+const PLAYLIST_HEADS = {
+  blocking: playlistHead('public, max-age=6'),
+  blockingInPage: playlistHead('public, max-age=0, s-maxage=6'),
+  plain: playlistHead('public, max-age=1'),
+  unshared: playlistHead('no-store'),
+};
+const NO_SUCH_FILE = textAnswer(404, 'the stream has no such segment, or no longer');
+const TOO_FAR = textAnswer(400, '_HLS_msn is beyond the live edge');
+const WRONG_METHOD = textAnswer(405, 'HLS is fetched with GET', { allow: 'GET, HEAD, OPTIONS' });
 
-function whyUnplayable(
-  { muxer, isLive, hasEnded }: HlsStream,
-  variants: readonly Variant[],
-): { status: number; reason: string } {
-  if (!isLive) return { status: 404, reason: NOT_LIVE };
-  if (muxer.problem) return { status: 415, reason: muxer.problem };
-  if (!muxer.isPlayable || hasEnded) return { status: 503, reason: 'the stream has no whole segment yet; try again' };
-  if (variants.length === 0) return { status: 415, reason: NOT_IN_TRANSPORT_STREAM };
-  return { status: 503, reason: 'the stream has had no keyframe lately; try again' };
+interface Pass {
+  readonly check: ViewerCheck;
+  readonly stream: SharedStream;
+  /** The viewer that the request names, if it has a session here. */
+  readonly watcher: Watcher | undefined;
 }
+type PlaylistPass = Pass & { readonly form: PlaylistForm };
+type FilePass = Pass & { readonly lookalikes: Lookalikes | undefined };
 
-/** Answers HLS requests. No object is spread on a request's way: V8 would leave garbage in its old generation for each. */
+/**
+ * Answers HLS requests. A viewer's first of each kind is checked in full and earns a pass; the rest are answered with
+ * no promise, and with bytes that are made once. No object is spread on their way: that leaves garbage in V8's old generation.
+ */
 export class Endpoint {
   readonly #node: ProtocolHost;
   readonly #streams: HlsStreamCache;
   readonly #sessions: HlsSessions;
+  readonly #entry: Entry;
   readonly #pacer = new StartPacer();
-  readonly #sentBytes: Counter;
+  readonly #playlistPasses = new Passes<PlaylistPass>();
+  readonly #filePasses = new Passes<FilePass>();
+  /** The viewers of a stream all wait for the same part, so most requests have the directives of the one before. */
+  #lastDirectives = { text: '', parsed: directivesOf(new URLSearchParams()) };
+  #sentBytes = 0;
 
   constructor(node: ProtocolHost) {
     this.#node = node;
     this.#streams = new HlsStreamCache(node);
     this.#sessions = new HlsSessions(node);
-    this.#sentBytes = new Counter({
-      name: 'headwater_hls_sent_bytes_total',
-      help: 'HLS media sent, whether or not it could be put down to a viewer.',
-      registers: [node.metrics],
-    });
+    this.#entry = new Entry(node, this.#streams, this.#sessions);
+    const help = 'HLS media sent, whether or not it could be put down to a viewer.';
+    observe(node.metrics, { name: 'hls_sent_bytes_total', help }, () => this.#sentBytes);
   }
 
-  async answer(target: Target, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const { path } = target;
-    const { address, raw } = request;
-    if (raw.method !== 'GET' && raw.method !== 'HEAD') {
-      return answerText(response.setHeader('allow', 'GET, HEAD, OPTIONS'), 405, 'HLS is fetched with GET');
-    }
-    // The player's next connection may then be given to another node.
-    if (this.#node.draining) response.setHeader('connection', 'close');
+  /** False if the request is not for HLS. */
+  take(exchange: Exchange): boolean {
+    const isFetch = exchange.method === 'GET' || exchange.method === 'HEAD';
+    const { draining } = this.#node;
+    const glance = isFetch && !draining ? glanceAt(exchange) : undefined;
     try {
-      if (target.kind === 'entry') await this.#entry(path, request, response);
-      else if (target.kind === 'file') await this.#file(path, target.name, request, response);
-      else await this.#playlist(path, request, response);
+      if (glance && this.#answerByPass(glance, exchange)) return true;
     } catch (error) {
-      if (!(error instanceof LimitError)) throw error;
-      // The end of a session has been reported already.
-      if (target.kind !== 'entry') this.#node.reportError(error, { address, protocol: 'hls' });
-      answerError(response, error);
+      this.#fail(exchange, error);
+      return true;
     }
-  }
 
-  async #entry(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const container = containerOf(request);
-    const player = playerOf(request.raw.headers);
-    const viewer = await this.#sessions.enter(request, askedPath);
-    const resumeToken = this.#node.resumeTokenFor(viewer, askedPath);
-    const stream = this.#node.streamOf(viewer);
-    const hls = await this.#whenStartable(stream, player, response).catch((error) => {
-      viewer.close(toError(error));
-      throw error;
-    });
-
-    const { muxer } = hls;
-    const variantsIn = (container: Container | undefined) =>
-      muxer.variantsFor({ container, isBrowser: player !== 'other' });
-    const preferred = variantsIn(container ?? this.#node.hlsContainerOf(stream.path));
-    const variants = preferred.length > 0 || container ? preferred : variantsIn('fmp4');
-    const shift = shiftFor(request.raw.headers, hls);
-    // Without a keyframe a browser fails, often for good, where other players give the sound and wait.
-    const isPlayable = !hls.hasEnded && variants.length > 0 && (muxer.start !== undefined || player === 'other');
-    const uriOf = (variant: Variant) => playlistUri(request, resumeToken, variant, shift);
-    const text = isPlayable && muxer.multivariantPlaylist(uriOf, variants);
-    if (text) {
-      this.#sessions.prolong(viewer);
-      // It names one viewer.
-      return void this.#send(response, playlistContent(text, 'no-store'));
+    const request = requestOf(exchange);
+    if (!request) return false;
+    // The player's next connection may then be given to another node.
+    if (draining) exchange.closeAfterwards();
+    if (!isFetch) {
+      exchange.send(WRONG_METHOD);
+    } else if (request.kind === 'entry') {
+      // The end of its session has reported any error.
+      const answering = this.#entry.answerTo(request, exchange);
+      answering.then(exchange.send.bind(exchange), (error) => exchange.fail(error));
+    } else {
+      this.#checkAndAnswer(request, glance?.key, exchange).catch((error) => this.#fail(exchange, error));
     }
-    const { status, reason } = whyUnplayable(hls, variants);
-    viewer.close(response.destroyed ? undefined : new Refusal(reason, { reason: 'unavailable' }));
-    answerText(response, status, reason);
+    return true;
   }
 
-  /** Waits for the stream to go live, and if need be as long again for a first playlist that this player can start on. */
-  async #whenStartable(stream: SharedStream, player: Player, response: ServerResponse): Promise<HlsStream> {
-    const isSettled = (hls: HlsStream) => canStart(player, hls) || (hls.isLive && hls.muxer.problem !== undefined);
-    const hls = await this.#streams.when(stream, response, isSettled);
-    return hls.isLive && !response.destroyed ? this.#streams.when(stream, response, isSettled) : hls;
+  #answerByPass({ isFile, key, wanted }: Glance, exchange: Exchange): boolean {
+    if (isFile) {
+      const pass = this.#filePasses.get(key);
+      if (pass) this.#file(pass, wanted, exchange);
+      return pass !== undefined;
+    }
+    const pass = this.#playlistPasses.get(key);
+    if (!pass) return false;
+    if (wanted !== this.#lastDirectives.text) {
+      this.#lastDirectives = { text: wanted, parsed: directivesOf(new URLSearchParams(wanted)) };
+    }
+    this.#playlist(pass, this.#lastDirectives.parsed, exchange);
+    return true;
   }
 
-  async #playlist(askedPath: string, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const check = await this.#check(askedPath, request);
-    const { mediaSequence, part } = reloadOf(request);
-    const { stream, viewer } = await this.#sessions.resume(request, askedPath, check);
-    const stateOf = ({ muxer }: HlsStream) => muxer.reloadState(mediaSequence, part);
+  async #checkAndAnswer(request: HlsRequest, key: string | undefined, exchange: Exchange): Promise<void> {
+    const { path, query, client } = request;
+    const check = await this.#node.checkViewer({ path, query, address: client.address });
+    if (request.kind === 'playlist') {
+      const directives = directivesOf(query);
+      const { stream, watcher } = await this.#sessions.resume(request, check);
+      const pass = { check, stream, watcher, form: formOf(request, check) };
+      if (watcher && pass.form.view.omitsDates) this.#pacer.add(watcher.viewer);
+      if (watcher && key) this.#playlistPasses.keep(key, pass, watcher.viewer);
+      return this.#playlist(pass, directives, exchange);
+    }
+    const { stream, watcher } = check.stream ? { stream: check.stream } : await this.#sessions.resume(request, check);
+    const pass = { check, stream, watcher, lookalikes: watcher ? undefined : this.#sessions.lookalikesOf(request) };
+    const viewer = watcher?.viewer ?? pass.lookalikes?.latest;
+    if (viewer && key) this.#filePasses.keep(key, pass, viewer);
+    this.#file(pass, request.name, exchange);
+  }
+
+  #playlist(pass: PlaylistPass, directives: Directives, exchange: Exchange): void {
+    pass.watcher?.noteRequest();
+    const stateOf = ({ muxer }: HlsStream) => muxer.reloadState(directives.mediaSequence, directives.part);
     // Even a number that is far ahead waits: another node may have been first to see a new publish.
-    const hls = await this.#streams.when(stream, response, (each) => stateOf(each) === 'ready');
-
-    const { isScript, repeatsEnd, omitsDates, isForFfmpeg } = quirksOf(request.raw.headers, hls);
-    const { variant, shift } = viewOf(request);
-    if (viewer && omitsDates) this.#pacer.add(viewer);
-    const text = hls.mediaPlaylist(fileUris(request, check), { variant, shift, repeatsEnd, omitsDates, isForFfmpeg });
-    // Players give up at a 404, and this node may only have missed a publisher that is about to return.
-    if (!text) return answerText(response, 503, hls.muxer.problem ?? NOT_LIVE);
-    const state = stateOf(hls);
-    if (state === 'tooFar' && hls.isLive) return answerText(response, 400, '_HLS_msn is beyond the live edge');
-    // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
-    const age = PLAYLIST_AGE[mediaSequence === undefined ? 'plain' : isScript ? 'blockingInPage' : 'blocking'];
-    const isShared = state === 'ready' && check.isPublic && !repeatsEnd && !omitsDates && !isForFfmpeg;
-    this.#send(response, playlistContent(text, isShared ? `public, ${age}` : 'no-store'));
+    const isReady = (hls: HlsStream) => stateOf(hls) === 'ready';
+    this.#streams.when(pass.stream, exchange, isReady, (hls) => {
+      const playlist = hls.answers.playlist(pass.form, directives.isDelta);
+      // Players give up at a 404, and this node may only have missed a publisher that is about to return.
+      if (!playlist) return exchange.send(textAnswer(503, hls.muxer.problem ?? NOT_LIVE));
+      const state = stateOf(hls);
+      if (state === 'tooFar' && hls.isLive) return exchange.send(TOO_FAR);
+      // After a wait in vain the playlist as it is keeps a player asking, where errors would soon stop it.
+      const head = state === 'ready' ? headFor(pass, directives, hls) : PLAYLIST_HEADS.unshared;
+      return exchange.send(playlist.answer(head, pass.form.credentials));
+    });
   }
 
-  async #file(askedPath: string, name: string, request: HttpRequest, response: ServerResponse): Promise<void> {
-    const check = await this.#check(askedPath, request);
-    const { stream, viewer } = check.stream
-      ? { stream: check.stream, viewer: this.#sessions.guess(request, askedPath) }
-      : await this.#sessions.resume(request, askedPath, check);
-    const hold = viewer && this.#pacer.hold(viewer, name);
-    if (hold) await hold;
-    const isSettled = ({ muxer }: HlsStream) => {
-      const { state } = muxer.find(name);
+  #file(pass: FilePass, name: string, exchange: Exchange): void {
+    pass.watcher?.noteRequest();
+    const viewer = pass.watcher?.viewer ?? pass.lookalikes?.latest;
+    const isSettled = ({ answers }: HlsStream) => {
+      const { state } = answers.file(name);
       return state === 'ready' || state === 'gone';
     };
-    const hls = await this.#streams.when(stream, response, isSettled);
-
-    const found = hls.muxer.find(name);
-    if (found.state !== 'ready') return answerText(response, 404, 'the stream has no such segment, or no longer');
-    const cacheControl = `${check.isPublic ? 'public' : 'private'}, ${FILE_AGE}`;
-    const bytes = this.#send(response, { chunks: found.chunks, contentType: found.contentType, cacheControl });
-    this.#sentBytes.inc(bytes);
-    viewer?.addFetchedBytes(bytes);
+    const send = ({ answers }: HlsStream) => {
+      const file = answers.file(name);
+      if (file.state !== 'ready') return void exchange.send(NO_SUCH_FILE);
+      const bytes = exchange.send((pass.check.isPublic ? file.public : file.private).within(exchange.client.range));
+      this.#sentBytes += bytes;
+      if (viewer?.closed === false) viewer.addFetchedBytes(bytes);
+    };
+    const hold = viewer && this.#pacer.hold(viewer, name);
+    if (!hold) this.#streams.when(pass.stream, exchange, isSettled, send);
+    else
+      hold
+        .then(() => this.#streams.when(pass.stream, exchange, isSettled, send))
+        .catch((error) => this.#fail(exchange, error));
   }
 
-  #check(path: string, { query, address }: HttpRequest): Promise<ViewerCheck> {
-    return this.#node.checkViewer({ path, query, address });
+  #fail(exchange: Exchange, error: unknown): void {
+    if (error instanceof LimitError)
+      this.#node.reportError(error, { address: exchange.client.address, protocol: 'hls' });
+    exchange.fail(error);
   }
+}
 
-  #send(response: ServerResponse, content: Content): number {
-    return send(response, content, this.#node.settings.limits.viewerStallMs);
-  }
+function headFor({ check, form }: PlaylistPass, { mediaSequence }: Directives, { hasEnded }: HlsStream): Head {
+  const isItsOwn = form.view.omitsDates || form.view.isForFfmpeg || (form.isScript && hasEnded);
+  if (isItsOwn || !check.isPublic) return PLAYLIST_HEADS.unshared;
+  if (mediaSequence === undefined) return PLAYLIST_HEADS.plain;
+  return form.isScript ? PLAYLIST_HEADS.blockingInPage : PLAYLIST_HEADS.blocking;
 }

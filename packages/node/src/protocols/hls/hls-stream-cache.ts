@@ -1,6 +1,7 @@
 import { onAbort } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
 import { observe } from '@headwater/runtime';
+import type { Exchange } from '../../http/exchange.ts';
 import type { ProtocolHost, SharedStream } from '../../protocol.ts';
 import { HlsStream } from './hls-stream.ts';
 
@@ -31,34 +32,52 @@ export class HlsStreamCache {
     });
   }
 
-  /** Gives a stream's HLS once `isReady` holds for it, or the wait is over. */
-  async when(
+  /** Calls `proceed` once `isReady` holds for the stream's HLS, the wait is over, or the client has left. */
+  when(
     stream: SharedStream,
-    client: NodeJS.EventEmitter,
+    exchange: Exchange,
     isReady: (hls: HlsStream) => boolean,
-  ): Promise<HlsStream> {
+    proceed: (hls: HlsStream) => void,
+  ): void {
     const { path } = stream;
-    // One whose muxer has failed gives way to a new one.
-    if (this.#entries.get(path)?.hls.isClosed) this.#stop(path);
-    const { hls, idleTimer } = this.#entries.get(path) ?? this.#start(stream);
+    const { hls, idleTimer } = this.#entryFor(stream);
     idleTimer.refresh();
-    try {
-      if (!isReady(hls) && !hls.isClosed) await this.#wait(hls, client, isReady);
-      return hls;
-    } finally {
-      const isCurrent = this.#entries.get(path)?.hls === hls;
-      if (isCurrent && hls.isAwaited && hls.waitingCount === 0) this.#stop(path);
+    const mustWait = !isReady(hls) && !hls.isClosed && !exchange.isAbandoned;
+    const { waitingRequests: max, waitMs } = this.#node.settings.hls;
+    if (!mustWait || this.#waitingCount >= max) {
+      this.#stopIfUnwanted(path, hls);
+      if (mustWait)
+        throw new LimitError(`${max + 1} waiting requests is over the limit of ${max} (hls.waitingRequests)`);
+      proceed(hls);
+      return;
     }
+
+    const release = () => {
+      this.#waitingCount--;
+      exchange.onAbandoned = undefined;
+      this.#stopIfUnwanted(path, hls);
+      try {
+        proceed(hls);
+      } catch (error) {
+        exchange.fail(error);
+      }
+    };
+    const waiter = { untilMs: performance.now() + waitMs, isReady, release };
+    this.#waitingCount++;
+    exchange.onAbandoned = () => hls.release(waiter);
+    hls.hold(waiter);
   }
 
-  async #wait(hls: HlsStream, client: NodeJS.EventEmitter, isReady: (hls: HlsStream) => boolean) {
-    const max = this.#node.settings.hls.waitingRequests;
-    if (this.#waitingCount >= max) {
-      throw new LimitError(`${max + 1} waiting requests is over the limit of ${max} (hls.waitingRequests)`);
-    }
-    this.#waitingCount++;
-    await hls.until(() => isReady(hls), client);
-    this.#waitingCount--;
+  #entryFor(stream: SharedStream): Entry {
+    const known = this.#entries.get(stream.path);
+    if (known && !known.hls.isClosed) return known;
+    // One whose muxer has failed gives way to a new one.
+    this.#stop(stream.path);
+    return this.#start(stream);
+  }
+
+  #stopIfUnwanted(path: string, hls: HlsStream): void {
+    if (hls.isAwaited && hls.waitingCount === 0 && this.#entries.get(path)?.hls === hls) this.#stop(path);
   }
 
   #start(stream: SharedStream): Entry {

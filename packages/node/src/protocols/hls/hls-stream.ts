@@ -1,21 +1,28 @@
-import { HlsMuxer, MAIN, type PlaylistView } from '@headwater/hls';
+import { HlsMuxer } from '@headwater/hls';
 import type { Settings } from '@headwater/runtime';
 import type { Batch, Reader } from '@headwater/stream';
 import type { SharedStream } from '../../protocol.ts';
+import { SharedAnswers } from './shared-answers.ts';
 
 /** On a cold edge the first playlist lists as many older segments as its link can bring in this time. */
 const WINDOW_PATIENCE_MS = 3500;
 
-/** Viewers with tokens of their own each have another playlist, and those past this many are made for each request. */
-const MAX_SHARED_PLAYLISTS = 16;
+/** A request that is held. */
+export interface Waiter {
+  readonly untilMs: number;
+  isReady(hls: HlsStream): boolean;
+  /** Called once: when it is ready, when its time is up, or when the stream has closed. */
+  release(): void;
+}
 
 /** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
 export class HlsStream {
   readonly #stream: SharedStream;
   readonly #settings: Settings['hls'];
-  readonly #waiters = new Set<() => void>();
-  /** Those made since the muxer last changed. */
-  readonly #playlists = new Map<string, Buffer>();
+  /** All wait equally long, so the first is the first whose time is up, and one timer does for all. */
+  readonly #waiters = new Set<Waiter>();
+  #timer: NodeJS.Timeout | undefined;
+  #answers: SharedAnswers | undefined;
   #reader: Reader;
   #muxer: HlsMuxer;
   #state: 'awaited' | 'fed' | 'ended' = 'awaited';
@@ -61,32 +68,18 @@ export class HlsStream {
     return this.#waiters.size;
   }
 
-  mediaPlaylist(uriOf: (name: string) => string, view: PlaylistView): Buffer | undefined {
-    const { variant = MAIN, shift, repeatsEnd, omitsDates, isForFfmpeg } = view;
-    const key = `${variant.container} ${variant.hasSound} ${repeatsEnd} ${omitsDates} ${isForFfmpeg} ${uriOf('')}`;
-    // A time-shifted playlist changes with the clock.
-    const known = shift ? undefined : this.#playlists.get(key);
-    if (known) return known;
-    const text = this.#muxer.mediaPlaylist(uriOf, view);
-    const bytes = text === undefined ? undefined : Buffer.from(text);
-    if (bytes && !shift && this.#playlists.size < MAX_SHARED_PLAYLISTS) this.#playlists.set(key, bytes);
-    return bytes;
+  get answers(): SharedAnswers {
+    this.#answers ??= new SharedAnswers(this.#muxer, this.hasEnded);
+    return this.#answers;
   }
 
-  /** Resolves when `isReady` holds, when `hls.waitMs` have passed, or when the client or this has closed. */
-  until(isReady: () => boolean, client: NodeJS.EventEmitter): Promise<void> {
-    return new Promise((resolve) => {
-      const check = () => (this.#isClosed || isReady()) && finish();
-      const finish = () => {
-        clearTimeout(timer);
-        client.off('close', finish);
-        this.#waiters.delete(check);
-        resolve();
-      };
-      const timer = setTimeout(finish, this.#settings.waitMs);
-      client.once('close', finish);
-      this.#waiters.add(check);
-    });
+  hold(waiter: Waiter): void {
+    this.#waiters.add(waiter);
+    this.#timer ??= setTimeout(() => this.#releaseOverdue(), this.#settings.waitMs);
+  }
+
+  release(waiter: Waiter): void {
+    if (this.#waiters.delete(waiter)) waiter.release();
   }
 
   close(): void {
@@ -118,6 +111,7 @@ export class HlsStream {
     }
     // Whoever comes for the next show must not be given the end of the last.
     if (this.#state === 'ended') this.#muxer = this.#createMuxer();
+    if (this.#state !== 'fed') this.#answers = undefined;
     this.#state = 'fed';
     this.#muxer.write(batch);
   }
@@ -128,19 +122,32 @@ export class HlsStream {
     this.#reader = this.#read();
   }
 
+  #releaseOverdue(): void {
+    const nowMs = performance.now();
+    for (const waiter of this.#waiters) {
+      if (waiter.untilMs > nowMs) {
+        this.#timer = setTimeout(() => this.#releaseOverdue(), Math.ceil(waiter.untilMs - nowMs));
+        return;
+      }
+      this.release(waiter);
+    }
+    this.#timer = undefined;
+  }
+
   #noteClosed(): void {
     this.#isClosed = true;
+    clearTimeout(this.#timer);
     this.#wake();
   }
 
   /** Later, so that the stream writes to its links and viewers first. */
   #wake(): void {
-    this.#playlists.clear();
+    this.#answers = undefined;
     if (this.#isWakeDue) return;
     this.#isWakeDue = true;
     queueMicrotask(() => {
       this.#isWakeDue = false;
-      for (const check of this.#waiters) check();
+      for (const waiter of this.#waiters) if (this.#isClosed || waiter.isReady(this)) this.release(waiter);
     });
   }
 }

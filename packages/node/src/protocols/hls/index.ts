@@ -4,7 +4,6 @@ import { type Marker, toError } from '@headwater/hub';
 import type { Frame } from '@headwater/media';
 import { type Settings, StartError } from '@headwater/runtime';
 import type { Protocol, ProtocolHost } from '../../protocol.ts';
-import { targetOf } from './addresses.ts';
 import { Endpoint } from './endpoint.ts';
 import { numberingOf } from './numbering.ts';
 
@@ -15,10 +14,7 @@ export const hls: Protocol = {
   async start(node) {
     checkDurations(node.settings.hls);
     const endpoint = new Endpoint(node);
-    node.http.handle((request, response) => {
-      const target = targetOf(request);
-      return target ? endpoint.answer(target, request, response) : false;
-    });
+    node.http.handleExchange((exchange) => endpoint.take(exchange));
     return { hls: `${await node.http.baseUrl()}/{path}.m3u8` };
   },
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { clientOf } from '../../http/exchange.ts';
 import { canStart, playerOf, StartPacer } from './players.ts';
 
 const BROWSER = { 'user-agent': 'Mozilla/5.0 Chrome/140' };
@@ -12,7 +13,7 @@ test.each([
   ['other', { 'user-agent': 'Lavf/59', origin: 'http://example.com' }],
   ['other', {}],
 ])('a %s sends %o', (player, headers) => {
-  expect(playerOf(headers)).toBe(player);
+  expect(playerOf(clientOf(headers, '192.0.2.1'))).toBe(player);
 });
 
 test.each([

@@ -1,17 +1,16 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FIRST_SEGMENTS, type TimeShift } from '@headwater/hls';
 import type { Viewer } from '@headwater/hub';
+import type { Client } from '../../http/exchange.ts';
 import type { HlsStream } from './hls-stream.ts';
 
 /** A script in a page, such as hls.js; a browser's own player; or any other program. */
 export type Player = 'script' | 'browser' | 'other';
 
-export function playerOf(headers: IncomingHttpHeaders): Player {
-  if (!headers['user-agent']?.startsWith('Mozilla/')) return 'other';
+export function playerOf({ userAgent, destination, origin, range }: Client): Player {
+  if (!userAgent.startsWith('Mozilla/')) return 'other';
   // Browsers name the destination only to a secure origin. Elsewhere, a media element gives itself away by its range.
-  const destination = headers['sec-fetch-dest'];
-  const isScript = destination ? destination === 'empty' : headers.origin !== undefined && !headers.range;
+  const isScript = destination ? destination === 'empty' : origin !== undefined && !range;
   return isScript ? 'script' : 'browser';
 }
 
@@ -31,19 +30,19 @@ export function canStart(player: Player, { muxer, hasEnded, isLive, isBehindSlow
 const VLC_LEAD_MS = 15_000;
 
 /** Once VLC has run dry, as when an encoder returns, it drops pictures for good. So it gets all the lead that it takes. */
-export function shiftFor(headers: IncomingHttpHeaders, { muxer }: HlsStream): TimeShift | undefined {
-  const isVlc = headers['user-agent']?.includes('LibVLC/');
+export function shiftFor({ userAgent }: Client, { muxer }: HlsStream): TimeShift | undefined {
+  const isVlc = userAgent.includes('LibVLC/');
   return (isVlc && muxer.earlyStart(VLC_LEAD_MS)) || muxer.start?.shift;
 }
 
 /** How this player's media playlists differ from the shared one. */
-export function quirksOf(headers: IncomingHttpHeaders, { hasEnded }: HlsStream) {
-  const player = playerOf(headers);
+export function quirksOf(client: Client) {
+  const player = playerOf(client);
   const isScript = player === 'script';
-  const isChromium = player === 'browser' && headers['user-agent']?.includes('Chrome/') === true;
+  const isChromium = player === 'browser' && client.userAgent.includes('Chrome/');
   // mpv reads HLS with ffmpeg's library, under a name of its own.
-  const isForFfmpeg = /^(?:Lavf\/|libmpv|mpv )/.test(headers['user-agent'] ?? '');
-  return { isScript, repeatsEnd: isScript && hasEnded, omitsDates: isChromium, isForFfmpeg };
+  const isForFfmpeg = /^(?:Lavf\/|libmpv|mpv )/.test(client.userAgent);
+  return { isScript, omitsDates: isChromium, isForFfmpeg };
 }
 
 /** Less than the target duration, which is the most that Chromium's own player waits to start. */
