@@ -3,7 +3,7 @@ import { type Claim, type HlsPosition, messages } from '@headwater/cluster';
 import type { Publisher } from '@headwater/hub';
 import type { NodeContext } from './context.ts';
 
-type Node = Pick<NodeContext, 'bus' | 'hub' | 'log' | 'settings'>;
+type Node = Pick<NodeContext, 'bus' | 'hub' | 'log'>;
 /** Undefined until the muxer has a segment. */
 type ReadPosition = () => HlsPosition | undefined;
 
@@ -133,9 +133,9 @@ class Offer {
 
   /** Waits for the last frames of the old publish. A stream that is taken over never goes offline, but falls quiet. */
   async #untilSettled(): Promise<void> {
-    const { bus, hub, settings } = this.#node;
+    const { bus, hub } = this.#node;
     const stream = hub.streams.get(this.#path);
-    const quietMs = QUIET_MS + settings.tickMs + bus.roundTripMs;
+    const quietMs = QUIET_MS + (stream?.tickMs ?? 0) + bus.roundTripMs;
     const deadlineMs = performance.now() + SETTLE_MS;
     let [sequence, changedMs] = [stream?.position?.sequence, performance.now()];
     while (stream?.live && performance.now() < Math.min(changedMs + quietMs, deadlineMs)) {

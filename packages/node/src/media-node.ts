@@ -1,6 +1,7 @@
 import {
   Agent,
   announce,
+  appOf,
   type Bus,
   type ClusterSecrets,
   type NodeAddress,
@@ -90,6 +91,9 @@ export class MediaNode implements NodeContext {
     this.links = new Links(this);
     this.#meter = new LoadMeter(this.hub, this.links);
     this.policy = new NodePolicy(bus, id);
+    this.policy.on('change', (_, changes) => {
+      if (changes.some(({ collection }) => collection === 'apps')) this.hub.updateTicks();
+    });
     this.access = new Access(this);
     this.http = new HttpPort(this.hub, settings, log);
     this.#agent = new Agent({
@@ -160,6 +164,7 @@ export class MediaNode implements NodeContext {
     return new Hub({
       limits,
       tickMs: settings.tickMs,
+      tickMsFor: (path) => this.policy.current?.lists.apps.get(appOf(path))?.tickMs,
       stream: {
         gopBytes: limits.gopBytes,
         gopMs: limits.gopMs,

@@ -7,7 +7,7 @@ import {
   type RequestOf,
   YIELD_AFTER_MS,
 } from '@headwater/cluster';
-import { type Publisher, Refusal } from '@headwater/hub';
+import { type Hub, type Publisher, Refusal } from '@headwater/hub';
 import type { ClaimRequest, Ingest } from '@headwater/node';
 import { messageOf, WakeTimer } from '@headwater/runtime';
 
@@ -38,11 +38,13 @@ export class Claims implements Ingest, LocalClaims {
   readonly localClaims = this;
   readonly #bus: Bus;
   readonly #nodeId: string;
+  readonly #hub: Hub | undefined;
   readonly #holdings = new Map<string, Holding>();
   /** Requests that control may have granted without our knowing yet. */
   readonly #asking = new Set<ClaimRequest>();
 
-  constructor({ bus, id }: { readonly bus: Bus; readonly id: string }) {
+  constructor({ bus, id, hub }: { readonly bus: Bus; readonly id: string; readonly hub?: Hub }) {
+    this.#hub = hub;
     this.#bus = bus;
     this.#nodeId = id;
     messages.probe.serve(bus, ({ path, publishId }) => this.#describe(path, publishId), id);
@@ -119,7 +121,11 @@ export class Claims implements Ingest, LocalClaims {
         // Replacing names its victim, so that a request that arrives late cannot unseat someone newer.
         if (replace) continue;
       }
-      if (reply?.outcome === 'held') throw new Refusal('the stream is already being published', { reason: 'taken' });
+      // A publisher that has left, and may be this newcomer, seems well for two ticks. Control waits out short ones only.
+      const noticeMs = 2.25 * (this.#hub?.tickMsOf(request.path) ?? 0);
+      if (reply?.outcome === 'held' && (!asked.rival || asked.rival.waitedMs >= noticeMs)) {
+        throw new Refusal('the stream is already being published', { reason: 'taken' });
+      }
       await wakeTimer.sleep(ASK_AGAIN_MS);
     }
   }
