@@ -92,16 +92,21 @@ end
 `;
 
 const BODIES = {
-  heartbeat: `
-    local node, status, started, epoch = ARGV[1], ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4])
-    local allowance = tonumber(ARGV[5])
-    local duplicate = started_at(node) > started
-    if not duplicate then
-      redis.call('HSET', 'headwater:nodes', node, status)
-      redis.call('ZADD', 'headwater:seen', whole(now + allowance), node)
+  // Takes five arguments for each heartbeat.
+  heartbeats: `
+    local replies, highest = {}, 0
+    for i = 1, #ARGV, 5 do
+      local node, status, started, epoch, allowance = unpack(ARGV, i, i + 4)
+      local duplicate = started_at(node) > tonumber(started)
+      if not duplicate then
+        redis.call('HSET', 'headwater:nodes', node, status)
+        redis.call('ZADD', 'headwater:seen', whole(now + allowance), node)
+      end
+      highest = math.max(highest, tonumber(epoch))
+      replies[#replies + 1] = { duplicate and 1 or 0, redis.call('HGET', 'headwater:digests', node) or '0', now }
     end
-    raise_epoch(epoch)
-    return { duplicate and 1 or 0, redis.call('HGET', 'headwater:digests', node) or '0', whole(now) }`,
+    raise_epoch(highest)
+    return replies`,
 
   leave: `return remove_nodes(started_at(ARGV[1]) == tonumber(ARGV[2]) and { ARGV[1] } or {})`,
 

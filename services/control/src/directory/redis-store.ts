@@ -1,4 +1,5 @@
 import { allowanceMs, type Claim, type NodeStatus } from '@headwater/cluster';
+import { Batches } from '../redis/batches.ts';
 import type { RedisConnection } from '../redis/connection.ts';
 import { type ScriptName, scriptOf } from './redis-scripts.ts';
 import type { ClaimAttempt, ClaimResult, DirectoryStore, Lookup, Removed } from './store.ts';
@@ -22,6 +23,9 @@ function toRemoved([nodes, rows]: [string[], Row[]]): Removed {
 /** The directory that control's replicas share. */
 export class RedisDirectoryStore implements DirectoryStore {
   readonly #redis: RedisConnection;
+  readonly #heartbeats = new Batches((beats: (string | number)[][]) =>
+    this.#run<[duplicate: number, digest: string, nowMs: number][]>('heartbeats', ...beats.flat()),
+  );
 
   constructor(redis: RedisConnection) {
     this.#redis = redis;
@@ -30,15 +34,18 @@ export class RedisDirectoryStore implements DirectoryStore {
 
   async heartbeat(node: NodeStatus, highestEpoch: number) {
     const args = [node.id, JSON.stringify(node), node.startedAtMs, highestEpoch, allowanceMs(node.roundTripMs)];
-    const [duplicate, digest, nowMs] = await this.#run<[number, string, string]>('heartbeat', ...args);
-    return { duplicate: duplicate === 1, digest: Number(digest), nowMs: Number(nowMs) };
+    const [duplicate, digest, nowMs] = await this.#heartbeats.add(args);
+    return { duplicate: duplicate === 1, digest: Number(digest), nowMs };
   }
 
   async leave(node: string, startedAtMs: number): Promise<Removed> {
+    // A heartbeat that came first must not bring the node back.
+    this.#heartbeats.flush();
     return toRemoved(await this.#run('leave', node, startedAtMs));
   }
 
   async sweep(): Promise<Removed> {
+    this.#heartbeats.flush();
     return toRemoved(await this.#run('sweep'));
   }
 

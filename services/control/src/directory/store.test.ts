@@ -35,6 +35,16 @@ describe.concurrent.each([
     return { store, alive, removed };
   }
 
+  test('answers each of many heartbeats at once for itself, and a leave overtakes none', async () => {
+    const store = await createStore();
+    const ids = Array.from({ length: 45 }, (_, number) => `n${number}`);
+    await store.heartbeat(node('n7', 2), 0);
+    const beats = ids.map((id) => store.heartbeat(node(id), 0));
+    await store.leave('n44', 1);
+    expect((await Promise.all(beats)).map(({ duplicate }) => duplicate)).toEqual(ids.map((id) => id === 'n7'));
+    expect((await store.nodeIds()).sort()).toEqual(ids.slice(0, -1).sort());
+  });
+
   test('gives a path to exactly one of many, with an epoch that only grows', async () => {
     const { store } = await settledStore();
     const results = await Promise.all(
