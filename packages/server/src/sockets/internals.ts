@@ -38,7 +38,7 @@ export function handedOverBytes(socket: Duplex): number {
 
 /** What the kernel's tables call a TCP socket, with or without TLS. */
 export function inodeOf(socket: Duplex): number | undefined {
-  const fd = socket instanceof Socket ? (socket as Partial<Internals>)._handle?.fd : undefined;
+  const fd = (socket as Partial<Internals>)._handle?.fd;
   try {
     return fd !== undefined && fd >= 0 ? fstatSync(fd).ino : undefined;
   } catch {
