@@ -23,12 +23,12 @@ function longestPauseMs(link, sinceMs) {
 }
 
 /** A stream that is over a window old, and a link to it whose width is between two multiples of its bitrate. */
-async function start(seed, narrowest, widest) {
+async function start(seed, narrowest, widest, tickMs = 100) {
   const random = seededRandom(seed);
   const between = (low, high) => low + random() * (high - low);
   const [bitsPerSecond, roundTripMs, ratio] = [between(1e6, 20e6), between(20, 300), between(narrowest, widest)];
   const gop = FPS * Math.ceil(between(0, 2));
-  const source = startSource({ bitsPerSecond, gop });
+  const source = startSource({ bitsPerSecond, gop, tickMs });
   await pass(between(11, 13));
   const link = startLink(source, { bitsPerSecond: ratio * bitsPerSecond, roundTripMs });
   defer(() => [link.stop(), source.stop()]);
@@ -95,5 +95,26 @@ describe.each(Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index))('
     expect(numbers.at(-1)).toBe(track(link, 'video').at(-1).number);
     expect([skips(link, 'video'), link.shedFrames]).toEqual([[], 0]);
     expect(longestPauseMs(link, askedMs)).toBeLessThan(600);
+  });
+});
+
+describe.each([0, 1000])('with a tick of %i ms', (tickMs) => {
+  test('an outage loses no frame', async () => {
+    const { link, roundTripMs } = await start(FIRST_SEED, 1.25, 2, tickMs);
+    await pass(5);
+    link.isDown = true;
+    await pass(3);
+    link.isDown = false;
+    await pass(20);
+    expect([skips(link, 'video'), skips(link, 'audio'), link.shedFrames]).toEqual([[], [], 0]);
+    expect(link.seen.at(-1).delayMs).toBeLessThan(500 + roundTripMs + tickMs);
+  });
+
+  test('a narrow link keeps the sound, and stays within 6 s', async () => {
+    const { link } = await start(FIRST_SEED, 0.3, 0.7, tickMs);
+    await pass(25);
+    expect(skips(link, 'audio')).toEqual([]);
+    expect(link.shedFrames).toBeGreaterThan(0);
+    expect(Math.max(...link.seen.map(({ delayMs }) => delayMs))).toBeLessThan(6000);
   });
 });

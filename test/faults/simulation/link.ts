@@ -7,7 +7,6 @@ import { LinkSender } from '../../../packages/node/src/links/sender.ts';
 
 export const FPS = 30;
 const STEP_MS = 10;
-const TICK_MS = 100;
 const KEEPALIVE_MS = 500;
 const KEYFRAME_RATIO = 6;
 const CHUNK_SIZE = 60_000;
@@ -16,9 +15,10 @@ const STREAM = { gopBytes: 2 ** 25, gopMs: 30_000, windowMs: 10_000, windowBytes
 export const numberOf = (frame) => Math.round((frame.timestampMs * FPS) / 1000);
 
 /** An encoder on a stream of its own. */
-export function startSource({ bitsPerSecond, gop }) {
+export function startSource({ bitsPerSecond, gop, tickMs }) {
   const pictureBytes = Math.round(((bitsPerSecond / 8 / FPS - 300) * gop) / (gop - 1 + KEYFRAME_RATIO));
   const stream = new Stream('live/show', STREAM);
+  stream.tickMs = tickMs;
   const feed = stream.openFeed();
   const startMs = performance.now();
   let [sent, sequence] = [0, 0];
@@ -30,9 +30,9 @@ export function startSource({ bitsPerSecond, gop }) {
       frames.push(createFrame({ kind: 'video', codec: 'h264', timestampMs, keyframe, payload }));
       frames.push(createFrame({ kind: 'audio', codec: 'aac', timestampMs, payload: Buffer.alloc(300) }));
     }
-    feed.write({ publishId: 'show', epoch: 1, sequence, headers: [], frames });
+    if (frames.length > 0) feed.write({ publishId: 'show', epoch: 1, sequence, headers: [], frames });
     sequence += frames.length;
-  }, TICK_MS);
+  }, tickMs || STEP_MS);
   return { stream, startMs, stop: () => clearInterval(timer) };
 }
 

@@ -17,6 +17,8 @@ export interface SenderOptions extends Chunking {
 
 /** A batch that spans no longer than this is a tick's, and is sent as it is, in bytes that all links share. */
 const WHOLE_BATCH_MS = 250;
+/** So is one that spans a longer tick, and this much more. */
+const OVER_TICK_MS = 150;
 
 /**
  * The sending end of a link. Live frames go first, in pieces of about a tick when there are more than that; backfill
@@ -58,7 +60,8 @@ export class LinkSender implements Output<Batch> {
     this.#first ??= { publishId: batch.publishId, sequence: batch.sequence };
     const { frames } = batch;
     const spanMs = (frames[frames.length - 1]?.timestampMs ?? 0) - (frames[0]?.timestampMs ?? 0);
-    const canGoWhole = spanMs <= WHOLE_BATCH_MS && this.#queue.isEmpty && this.#flow.hasRoom && !this.#answer?.isUrgent;
+    const isOneTick = spanMs <= WHOLE_BATCH_MS || spanMs <= this.#options.stream.tickMs + OVER_TICK_MS;
+    const canGoWhole = isOneTick && this.#queue.isEmpty && this.#flow.hasRoom && !this.#answer?.isUrgent;
     if (canGoWhole || !this.#options.isVersion2) {
       this.#sendLive(batch);
     } else {
