@@ -8,6 +8,7 @@ import { SocketReader } from './socket-reader.ts';
 
 export interface ReadersListener {
   gopMs(): number;
+  tickMs(): number;
   left(): void;
   gap(reader: ReaderLabel, gap: Gap): void;
   failure(reader: ReaderLabel, error: Error): void;
@@ -48,6 +49,10 @@ export class Readers implements SheddingOwner {
 
   get gopMs(): number {
     return this.#listener.gopMs();
+  }
+
+  get tickMs(): number {
+    return this.#listener.tickMs();
   }
 
   get slowPublisher(): boolean {

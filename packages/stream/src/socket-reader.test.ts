@@ -95,8 +95,9 @@ class FakeSocket {
 }
 
 /** A live stream, by default of about 5.6 Mbit/s, whose keyframes are six times the size of its other pictures. */
-function startShow(gopMs = 2000, pictureBytes = PICTURE_BYTES) {
+function startShow(gopMs = 2000, pictureBytes = PICTURE_BYTES, tickMs = FRAME_MS) {
   const rig = createStream({ gopBytes: 32 * KIB * KIB });
+  rig.stream.tickMs = tickMs;
   const feed = rig.publish();
   const startMs = performance.now();
   const bytesPerSecond = (1000 / FRAME_MS) * (pictureBytes + SOUND_BYTES) + (5 * pictureBytes * 1000) / gopMs;
@@ -118,7 +119,7 @@ function startShow(gopMs = 2000, pictureBytes = PICTURE_BYTES) {
       for (let step = 0; step < ms / FRAME_MS; step++) {
         vi.advanceTimersByTime(FRAME_MS);
         for (const socket of sockets) socket.run(FRAME_MS);
-        if (!isOutage) sendDue();
+        if (!isOutage && (performance.now() - startMs) % tickMs === 0) sendDue();
       }
     },
     /** On a link of `ratio` times the bitrate. */
@@ -133,6 +134,7 @@ function startShow(gopMs = 2000, pictureBytes = PICTURE_BYTES) {
         setRatio: (next) => Object.assign(viewer.socket, { bytesPerSecond: next * bytesPerSecond }),
         worstDelayMs: () => Math.max(...viewer.socket.received.map(delayOf)),
         lastDelayMs: () => delayOf(ofKind('video').at(-1)),
+        soundDelayMs: () => performance.now() - startMs - ofKind('audio').at(-1).timestampMs,
         /** The frames that do not follow the one before. */
         afterGaps: (kind) =>
           ofKind(kind).filter((frame, at, all) => at > 0 && frame.timestampMs !== all[at - 1].timestampMs + FRAME_MS),
@@ -240,6 +242,20 @@ describe('a viewer on a narrow link', () => {
     expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live/)]);
   });
 
+  test.each([
+    ['it has come near live on sound alone', 0.3, 10_000],
+    ['its first moments looked well', 0.4, 1600],
+  ])('is not forgiven a stall although %s', (_, ratio, untilMs) => {
+    const show = startShow(1000, 12_000);
+    show.run(40);
+    const viewer = show.watch(ratio, 32 * KIB);
+    show.run(untilMs);
+    expect(viewer.ends).toEqual([]);
+    viewer.setRatio(0);
+    show.run(5000 - viewer.soundDelayMs());
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live/)]);
+  });
+
   test('is ended if it cannot carry the sound', () => {
     const show = startShow();
     show.run(1000);
@@ -309,6 +325,28 @@ describe('a viewer on 1.13 times the bitrate', () => {
     show.run(15_000);
     expect(viewer.socket.readings - readings, 'no longer watched closely').toBeLessThanOrEqual(11);
   });
+});
+
+describe('with a tick of 1 s', () => {
+  test('a viewer that needs most of a tick to take it loses nothing, and is not watched closely', () => {
+    const show = startShow(2000, 4000, 1000);
+    const viewer = show.watch(1.13, 4 * KIB * KIB);
+    show.run(30_000);
+    expect([viewer.gaps, viewer.afterGaps('video')]).toEqual([[], []]);
+    expect(viewer.socket.readings).toBeLessThanOrEqual(20);
+  });
+
+  test.each([4600, 5000, 5400, 5800])(
+    'a link that narrows to a tenth at %i ms is reset a tick later at most',
+    (atMs) => {
+      const show = startShow(1000, 4000, 1000);
+      const viewer = show.watch(1.5, 4 * KIB * KIB);
+      show.run(atMs);
+      viewer.setRatio(0.1);
+      while (viewer.ends.length === 0 && viewer.soundDelayMs() < 6000) show.run(FRAME_MS);
+      expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live/)]);
+    },
+  );
 });
 
 describe('a socket that takes everything', () => {

@@ -139,7 +139,12 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const timestampMs = frames.find(isTimed)?.timestampMs;
     if (timestampMs === undefined) return;
     const start = { bytes: this.output.writtenBytes, timestampMs };
-    const progress = new Progress(start, (lastTimeOf(frames) ?? timestampMs) - timestampMs, performance.now());
+    const progress = new Progress(
+      this.owner,
+      start,
+      (lastTimeOf(frames) ?? timestampMs) - timestampMs,
+      performance.now(),
+    );
     this.#progress = progress;
     this.#writtenMs = timestampMs;
     this.#watch = this.output.watch((bytes, isExact) => this.guard(() => this.#noteTaken(progress, bytes, isExact)));
@@ -150,10 +155,10 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const nowMs = performance.now();
     const written = { bytes: this.output.writtenBytes, timestampMs: this.#writtenMs };
     const liveMs = this.#backlog?.queue.isEmpty === false ? this.#backlog.queuedMs : this.#writtenMs;
-    progress.note(nowMs, takenBytes, isExact, written, liveMs);
+    progress.note(nowMs, takenBytes, isExact, written, liveMs, nowMs < (this.#backlog?.probationEndMs ?? 0));
     if (progress.isNearLive && !this.#backlog) return;
 
-    const error = progress.check(this.owner.gopMs);
+    const error = progress.check();
     if (error) {
       // After an ordinary close, the kernel would go on sending the stale bytes that it holds.
       this.output.reset();
@@ -164,7 +169,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     if (this.droppedFrames > backlog.droppedFrames) backlog.probationEndMs = nowMs + PROBATION_MS;
     backlog.droppedFrames = this.droppedFrames;
     if (!backlog.queue.isEmpty) {
-      if (!this.shedding && progress.mustShed(this.owner.gopMs)) this.#shed(backlog);
+      if (!this.shedding && progress.mustShed) this.#shed(backlog);
       this.#pump(backlog, nowMs);
     } else if (!this.shedding && progress.isNearLive && nowMs >= backlog.probationEndMs) {
       this.#backlog = undefined;

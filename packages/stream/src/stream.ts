@@ -107,6 +107,7 @@ export class Stream extends EventEmitter<StreamEvents> {
     this.#options = options;
     this.#readers = new Readers(serializers, {
       gopMs: () => this.#meter.gopMs,
+      tickMs: () => this.tickMs,
       left: () => this.#someoneLeft(),
       gap: (reader, gap) => this.emit('gap', gap, reader),
       failure: (reader, error) => this.emit('readerFailure', error, reader),
