@@ -96,10 +96,13 @@ test.concurrent("serve opens the release's configuration, secrets and recordings
   await expectAllToWork(api, serve, credentials);
 });
 
-test.concurrent('the release takes a configuration in which an app has an hlsContainer, and keeps that', async () => {
+test.concurrent('the release takes a configuration in which an app has fields that it lacks, and keeps them', async () => {
   const serve = await startServe({}, currentBuild.command);
   await expect(serve.api.put('/v1/apps/paid', { hlsContainer: 'mkv' })).rejects.toThrow('fmp4, ts');
-  await serve.api.put('/v1/apps/paid', { playAuth: 'token', hlsContainer: 'ts' });
+  for (const tickMs of [-1, 0.5, 1001, '0'])
+    await expect(serve.api.put('/v1/apps/paid', { tickMs })).rejects.toThrow('tickMs');
+  const policy = { playAuth: 'token', hlsContainer: 'ts', tickMs: 0 };
+  await serve.api.put('/v1/apps/paid', policy);
   await serve.stop();
 
   // Its node gets the policy from its control by the same message as in a cluster.
@@ -107,7 +110,7 @@ test.concurrent('the release takes a configuration in which an app has an hlsCon
   await expect(playNumbered(old.url(PATH))).rejects.toThrow('token');
   expect(await old.api.patch('/v1/apps/paid', { takeover: 'replace' })).toMatchObject({ playAuth: 'token' });
   const { collections } = JSON.parse(readFileSync(join(old.variables.DATA_DIR, 'configuration.json'), 'utf8'));
-  expect(collections.apps).toEqual([{ id: 'paid', playAuth: 'token', hlsContainer: 'ts', takeover: 'replace' }]);
+  expect(collections.apps).toEqual([{ id: 'paid', ...policy, takeover: 'replace' }]);
 });
 
 test.concurrent("the release lists and serves today's recordings", async () => {
