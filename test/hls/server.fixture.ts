@@ -38,5 +38,7 @@ export async function serveHls() {
     const [status, body, type = 'text/plain'] = answer(url, isForFfmpeg);
     response.writeHead(status, { 'content-type': type }).end(body);
   });
+  // On a busy machine ffmpeg may pause for longer than Node's default, and it skips a segment if it finds the connection closed.
+  server.keepAliveTimeout = 65_000;
   return { packager, requests, url: `http://127.0.0.1:${await listen(server)}` };
 }
