@@ -2,6 +2,7 @@ import type { Backfill } from './backfill.ts';
 import type { Batch } from './batch.ts';
 import { BatchReader, type Publish } from './batch-reader.ts';
 import type { BaseReader, BatchOptions, Gap, Output, ReaderLabel, SheddingOptions } from './reader.ts';
+import { deliverTo, type Player, Rounds } from './rounds.ts';
 import type { Delivery, Serializer, SerializerPool } from './serializer.ts';
 import { type SheddingOwner, SheddingReader } from './shedding-reader.ts';
 import { SocketReader } from './socket-reader.ts';
@@ -14,8 +15,6 @@ export interface ReadersListener {
   failure(reader: ReaderLabel, error: Error): void;
 }
 
-type Player = SheddingReader<unknown>;
-
 /** One stream's readers. Those that shed share a serializer where they can. */
 export class Readers implements SheddingOwner {
   readonly #pool: SerializerPool;
@@ -23,6 +22,8 @@ export class Readers implements SheddingOwner {
   readonly #players = new Set<Player>();
   /** The same, with those that share a serializer side by side. Made again after each change. */
   #deliveryOrder: readonly Player[] | undefined;
+  /** Made from that order, while there is no tick. */
+  #rounds: Rounds | undefined;
   readonly #batchReaders = new Set<BatchReader>();
   /** Those with `slowsPublisher`. */
   readonly #pacing = new Set<BaseReader>();
@@ -102,20 +103,28 @@ export class Readers implements SheddingOwner {
 
   /** Hands them to the readers that shed. */
   deliver(delivery: Delivery, slackBytes: number): void {
+    if (!this.#deliveryOrder) this.finishRounds();
     this.#deliveryOrder ??= [...this.#players].sort(bySerializer);
-    let inUse: Serializer<unknown> | undefined;
-    for (const reader of this.#deliveryOrder) {
-      const { serializer } = reader;
-      if (!serializer) continue;
-      if (serializer !== inUse) inUse?.forget();
-      inUse = serializer;
-      reader.deliver(serializer, delivery, slackBytes);
+    const order = this.#deliveryOrder;
+    if (order.length >= Rounds.leastPlayers && this.tickMs === 0) {
+      this.#rounds ??= new Rounds(order);
+      if (this.#rounds.offer(delivery, slackBytes)) return;
     }
-    inUse?.forget();
+    this.finishRounds();
+    deliverTo(order, delivery, slackBytes);
+  }
+
+  /** Writes any frames that a large audience is still owed. */
+  finishRounds(): void {
+    const rounds = this.#rounds;
+    if (!rounds) return;
+    this.#rounds = undefined;
+    rounds.finish();
   }
 
   /** Has the readers that shed start again at a keyframe. */
   restart(gap: Gap | undefined): void {
+    this.finishRounds();
     for (const reader of this.#players) reader.restart(gap);
   }
 

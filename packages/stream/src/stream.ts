@@ -325,6 +325,7 @@ export class Stream extends EventEmitter<StreamEvents> {
 
   /** The history is about to be left behind, so whoever still lacks some of it gets that now. */
   #flushReaders(): void {
+    this.#readers.finishRounds();
     const publish = this.#fedPublish;
     if (publish) for (const reader of this.#readers.batchReaders) reader.flush(publish);
   }
