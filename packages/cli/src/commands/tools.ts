@@ -13,10 +13,25 @@ function between(min: number, max: number): (text: string) => number {
 export function addLoadCommands(program: Command): void {
   program
     .command('load')
-    .description('load-test an RTMP server of your own with synthetic H.264 and AAC')
-    .argument('<url>', 'such as rtmp://127.0.0.1/live/load; with several publishers each adds its number to the name')
-    .option('--play-url <url>', 'where viewers connect, if not to the same address')
-    .option('-p, --publishers <count>', 'streams', between(1, 100_000), 1)
+    .description('load-test a server of your own over RTMP, HLS or FLV')
+    .argument(
+      '<url>',
+      'an RTMP address to publish synthetic H.264 and AAC to, or the HLS or FLV address of a live stream',
+    )
+    .option(
+      '--play-url <url>',
+      'where viewers connect, if not to the same address: RTMP, http(s)://…m3u8, or http(s):// or ws(s)://…flv',
+    )
+    .option('--no-publish', 'watch an RTMP stream that is live already')
+    .option('--low-latency', 'HLS viewers fetch parts, with blocking reloads')
+    .option('--http2', 'viewers use HTTP/2 at https:// addresses')
+    .option('--ca <file>', 'for TLS, trust the certificates in this PEM file')
+    .option(
+      '-p, --publishers <count>',
+      'streams; if there are several, each adds its number to the name',
+      between(1, 100_000),
+      1,
+    )
     .option('-v, --viewers <count>', 'viewers of each stream', between(0, 100_000), 10)
     .option('-b, --bitrate <kbit/s>', 'of each stream, at least 150', between(150, 200_000), 2500)
     .option('-d, --duration <seconds>', 'how long to measure, once everyone has joined', between(1, 86_400), 10)
@@ -24,7 +39,10 @@ export function addLoadCommands(program: Command): void {
     .option('--keyframe <KiB>', "the size of each keyframe; default 8 times another picture's", between(1, 8000))
     .option('--server-pid <pid>', "also report this local process's CPU and memory (Linux)", between(1, 2 ** 31))
     .option('--json', 'print the result as JSON')
-    .addHelpText('after', '\nIt exits with 1 if a client failed, a viewer got no picture, or a frame was lost.')
+    .addHelpText(
+      'after',
+      '\nIt exits with 1 if a client failed, a viewer got no picture, or a frame was lost.\nOver HLS, or when it does not publish, a gap or a stall counts as loss.',
+    )
     .action(async (url: string, flags: LoadFlags) => {
       const { load } = await import('../load/load.ts');
       await load(url, flags);

@@ -27,12 +27,17 @@ class Histogram {
 export class LoadStats {
   readonly joins = new Histogram();
   readonly errors = new Map<string, number>();
-  /** These three cover the frames since `startMeasuring`. */
+  readonly playbacks: { readonly isStalled: boolean }[] = [];
+  /** These four cover the time since `startMeasuring`. */
   delays = new Histogram();
   framesSent = 0;
   framesReceived = 0;
+  bytesReceived = 0;
   /** Over the whole run, the ramp included. */
   framesLost = 0;
+  gaps = 0;
+  /** Those that have ended. */
+  stalls = 0;
   publishing = 0;
   playing = 0;
   failed = 0;
@@ -41,12 +46,16 @@ export class LoadStats {
     this.delays = new Histogram();
     this.framesSent = 0;
     this.framesReceived = 0;
+    this.bytesReceived = 0;
   }
 
   fail(error: Error): void {
     this.failed++;
-    if (this.errors.size < MAX_DISTINCT_ERRORS || this.errors.has(error.message)) {
-      this.errors.set(error.message, (this.errors.get(error.message) ?? 0) + 1);
+    // A failure to reach any of a name's addresses has no message of its own, and OpenSSL's hold a thread's id.
+    const { message } = error instanceof AggregateError ? error.errors[0] : error;
+    const cause = 'library' in error && 'reason' in error ? `TLS: ${error.reason}` : message;
+    if (this.errors.size < MAX_DISTINCT_ERRORS || this.errors.has(cause)) {
+      this.errors.set(cause, (this.errors.get(cause) ?? 0) + 1);
     }
   }
 }

@@ -1,5 +1,4 @@
 /** Synthetic frames that a server accepts as H.264 and AAC. Each carries its number and the time it was sent. */
-import type { FrameKind } from '@headwater/media';
 import { StartError } from '@headwater/runtime';
 
 const FPS = 30;
@@ -86,14 +85,23 @@ export class SyntheticMedia {
 }
 
 /** Undefined for headers and anything else that is not one of our frames. */
-export function readStamp(
-  kind: FrameKind,
-  data: Buffer,
-): { number: number; sentMs: number; keyframe: boolean } | undefined {
-  if (kind === 'data' || data.length < SMALLEST_BYTES || data[1] !== 1) return undefined;
-  return {
-    number: readDigits(data, NUMBER_FIELD),
-    sentMs: readDigits(data, TIME_FIELD) / 1000,
-    keyframe: data[0] === 0x17,
-  };
+export function readStamp(data: Buffer): { number: number; sentMs: number } | undefined {
+  if (data.length < SMALLEST_BYTES || data[1] !== 1) return undefined;
+  return { number: readDigits(data, NUMBER_FIELD), sentMs: readDigits(data, TIME_FIELD) / 1000 };
+}
+
+/** The six bytes before the stamp, in a keyframe and in another picture. */
+const STAMP_LEADS = [Buffer.from('885555555555', 'hex'), Buffer.from('9a5555555555', 'hex')];
+
+/** When the first of our pictures in these bytes of MP4 or MPEG-TS was sent. */
+export function findSentMs(bytes: Buffer): number | undefined {
+  const stamps = STAMP_LEADS.flatMap((lead) => {
+    const found = bytes.indexOf(lead);
+    const at = found + lead.length;
+    const stamp = bytes.subarray(at, at + TIME_FIELD.bytes + NUMBER_FIELD.bytes);
+    // The end of these bytes or of a TS packet may cut a stamp.
+    const isWhole = stamp.length > TIME_FIELD.bytes && stamp.every((byte) => byte >= 0x80);
+    return found >= 0 && isWhole ? [readDigits(bytes, { ...TIME_FIELD, at }) / 1000] : [];
+  });
+  return stamps.length > 0 ? Math.min(...stamps) : undefined;
 }

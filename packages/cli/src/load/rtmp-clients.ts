@@ -1,40 +1,36 @@
-import { connect } from 'node:net';
+import type { SecureContext } from 'node:tls';
 import { toError } from '@headwater/hub';
 import { encodeFrames } from '@headwater/rtmp';
 import { defaultPorts, dial, RtmpClient, type RtmpUrl } from '@headwater/server';
+import { watchFrames } from './playback.ts';
+import { type ClientOptions, openSocket } from './sockets.ts';
 import type { LoadStats } from './stats.ts';
-import { HEADERS, readStamp, type SyntheticMedia, type Tag } from './synthetic.ts';
+import { HEADERS, type SyntheticMedia, type Tag } from './synthetic.ts';
 
 const SETUP_MS = 15_000;
 const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
 const CHUNK_SIZE = 4096;
 
-/** All plain connections share this read buffer, so that the load generator uses less CPU than the server it tests. */
-const readBuffer = Buffer.allocUnsafeSlow(1024 * 1024);
-
-async function createClient(url: RtmpUrl): Promise<RtmpClient> {
-  if (url.scheme !== 'rtmp') {
-    const { socket, handshake } = await dial(url, { signal: AbortSignal.timeout(SETUP_MS) });
+async function createClient(url: RtmpUrl, secureContext: SecureContext): Promise<RtmpClient> {
+  const { scheme, host, port = defaultPorts[scheme] } = url;
+  if (scheme !== 'rtmp' && scheme !== 'rtmps') {
+    const { socket, handshake } = await dial(url, { signal: AbortSignal.timeout(SETUP_MS), tls: { secureContext } });
     return new RtmpClient(socket, { handshake, chunkSize: CHUNK_SIZE });
   }
-  const callback = (length: number) => {
-    client.receive(readBuffer.subarray(0, length), true);
-    return true;
-  };
-  const host = url.host.replace(/^\[|\]$/g, '');
-  const socket = connect({
-    host,
-    port: url.port ?? defaultPorts.rtmp,
-    noDelay: true,
-    onread: { buffer: readBuffer, callback },
-  });
-  const client = new RtmpClient(socket, { chunkSize: CHUNK_SIZE });
+  const endpoint = { host, port, secureContext: scheme === 'rtmps' ? secureContext : undefined };
+  const socket = openSocket(endpoint, (bytes) => client.receive(bytes, true));
+  const client: RtmpClient = new RtmpClient(socket, { chunkSize: CHUNK_SIZE });
   return client;
 }
 
 /** Connects and runs `start`. Any failure, then or later, is counted once. */
-async function run(url: RtmpUrl, stats: LoadStats, start: (client: RtmpClient) => Promise<unknown>): Promise<void> {
-  const client = await createClient(url).catch((error) => stats.fail(toError(error)));
+async function run(
+  url: RtmpUrl,
+  { secureContext }: ClientOptions,
+  stats: LoadStats,
+  start: (client: RtmpClient) => Promise<unknown>,
+): Promise<void> {
+  const client = await createClient(url, secureContext).catch((error) => stats.fail(toError(error)));
   if (!client) return;
   client.once('close', (error) => error && stats.fail(error));
   client.once('streamEnd', () => client.close(new Error('the server ended the stream')));
@@ -49,11 +45,12 @@ async function run(url: RtmpUrl, stats: LoadStats, start: (client: RtmpClient) =
 /** Once it is publishing, it adds to `pacers` the function that sends whatever is due. */
 export function startPublisher(
   url: RtmpUrl,
+  options: ClientOptions,
   synthetic: SyntheticMedia,
   stats: LoadStats,
   pacers: (() => void)[],
 ): Promise<void> {
-  return run(url, stats, async (client) => {
+  return run(url, options, stats, async (client) => {
     const { streamId } = await client.publish(url.name);
     const send = (tags: readonly Tag[]) => client.write(encodeFrames(tags, streamId, client.chunkSize));
     const sent = { audio: 0, video: 0 };
@@ -75,24 +72,7 @@ export function startPublisher(
   });
 }
 
-export function startViewer(url: RtmpUrl, stats: LoadStats): Promise<void> {
-  const openedMs = performance.now();
-  const expected = { audio: 0, video: 0, data: 0 };
-  let hasPicture = false;
-  return run(url, stats, (client) =>
-    client.play(url.name, (kind, _, data) => {
-      const stamp = readStamp(kind, data);
-      if (!stamp) return;
-      const nowMs = performance.now();
-      if (stamp.keyframe && !hasPicture) {
-        hasPicture = true;
-        stats.playing++;
-        stats.joins.add(nowMs - openedMs);
-      }
-      stats.framesReceived++;
-      stats.delays.add(nowMs - stamp.sentMs);
-      if (expected[kind] > 0) stats.framesLost += Math.abs(stamp.number - expected[kind]);
-      expected[kind] = stamp.number + 1;
-    }),
-  );
+export function startRtmpViewer(url: RtmpUrl, options: ClientOptions, stats: LoadStats): Promise<void> {
+  const onFrame = watchFrames(stats, options.isOwnStream);
+  return run(url, options, stats, (client) => client.play(url.name, onFrame));
 }
