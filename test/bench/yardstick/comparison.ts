@@ -12,7 +12,7 @@ export interface Contender {
 
 type Pair<T> = readonly [baseline: T, candidate: T];
 
-const RUNS = Number(process.env.HEADWATER_TEST_RUNS ?? 3);
+export const RUNS = Number(process.env.HEADWATER_TEST_RUNS ?? 3);
 const FIGURES = { 'CPU, %': 'serverCpuPct', 'Delay p99, ms': 'delayP99Ms', MiB: 'serverMiB' } as const;
 
 /** Each has the core to itself. */
@@ -31,7 +31,7 @@ export function together(contenders: readonly Contender[]): Promise<Result[]> {
   });
 }
 
-/** Prints the medians. Gives the median ratio of each figure, and the runs in which a viewer lost something. */
+/** Prints the medians. Gives the candidate's, the median ratio of each figure, and the runs in which a viewer lost something. */
 export async function compare([baseline, candidate]: Pair<Contender>, measure: typeof inTurn) {
   const runs: Result[][] = [];
   while (runs.length < RUNS) {
@@ -49,11 +49,12 @@ export async function compare([baseline, candidate]: Pair<Contender>, measure: t
         return [title, Number(percentile(values, 0.5).toFixed(3))];
       }),
     );
-  const ratios = medians(([base, own], field) => own[field] / base[field]);
+  const ratios = medians(([base, result], field) => result[field] / base[field]);
+  const own = medians(([, result], field) => result[field]);
   printTable([
     { Server: baseline.name, ...medians(([base], field) => base[field]) },
-    { Server: candidate.name, ...medians(([, own], field) => own[field]) },
+    { Server: candidate.name, ...own },
     { Server: `Median ratio of ${RUNS}`, ...ratios },
   ]);
-  return { ratios, uncleanRuns: runs.flat().filter(({ clean }) => !clean) };
+  return { own, ratios, uncleanRuns: runs.flat().filter(({ clean }) => !clean) };
 }

@@ -1,5 +1,6 @@
 // hlsload: watches one HLS stream on 127.0.0.1 with many viewers, each on a connection of its own, and prints one
 // JSON line: the server's CPU and memory, and what the viewers got. It shares no code with any server.
+// Given several addresses of the stream, such as one for each token, the viewers take them in turn.
 #define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <errno.h>
@@ -185,8 +186,8 @@ int main(int count, char **arguments) {
     else
       return 2;
   }
-  if (optind + 1 != count || !pid)
-    return fprintf(stderr, "usage: hlsload -p PORT -w SERVER_PID [-v VIEWERS] [-t SECONDS] [-l] /PATH.m3u8\n"), 2;
+  if (optind == count || !pid)
+    return fprintf(stderr, "usage: hlsload -p PORT -w SERVER_PID [-v VIEWERS] [-t SECONDS] [-l] /PATH.m3u8...\n"), 2;
   struct rlimit files;
   getrlimit(RLIMIT_NOFILE, &files);
   files.rlim_cur = files.rlim_max;
@@ -206,7 +207,7 @@ int main(int count, char **arguments) {
       scanned = now;
       for (int i = 0; i < viewers; i++) {
         if (all[i].state == UNBORN && now - began >= JOIN_S * 1000000LL * i / viewers)
-          join(all + i, arguments[optind]);
+          join(all + i, arguments[optind + i % (count - optind)]);
         else if (all[i].state == RESTING && now >= all[i].wake_us)
           go_on(all + i);
       }

@@ -1,21 +1,23 @@
 /** The servers that the yardstick measures. */
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import type { Api } from '../../kit/api.ts';
 import type { Build } from '../../kit/builds.ts';
-import { startDaemon } from '../../kit/daemon.ts';
-import { temporaryFolder } from '../../kit/folders.ts';
-import { startServe } from '../../kit/headwater.ts';
-import { freePort, isListening } from '../../kit/ports.ts';
+import type { Certificates } from '../../kit/certificates.ts';
+import { startCluster } from '../../kit/cluster.ts';
+import { startServe, type Variables } from '../../kit/headwater.ts';
+import { startNginx } from '../../kit/nginx.ts';
 import { CORES, pin } from '../rig.ts';
 
 export interface Server {
   readonly pid: number;
+  /** For an edge it is the origin's, where the stream is published. */
   readonly rtmpPort: number;
   readonly httpPort: number;
+  /** Only if viewers need tokens. */
+  makeTokens?(path: string, count: number): Promise<string[]>;
 }
 
 /** A child inherits its parent's core, so the server has only its own from the start, when it sizes its thread pools. */
-async function startOnServerCore(start: () => Promise<Server>): Promise<Server> {
+async function startOnServerCore<T>(start: () => Promise<T>): Promise<T> {
   await pin(process.pid, CORES.server);
   try {
     return await start();
@@ -24,42 +26,36 @@ async function startOnServerCore(start: () => Promise<Server>): Promise<Server> 
   }
 }
 
-export function startHeadwater({ command }: Build): Promise<Server> {
-  return startOnServerCore(() => startServe({ TICK_MS: process.env.HEADWATER_TEST_TICK_MS }, command));
+function tokensFrom(api: Api, { PLAY_AUTH }: Variables): Server['makeTokens'] {
+  if (PLAY_AUTH !== 'token') return undefined;
+  return async (path, count) => {
+    const tokens = new Set<string>();
+    // Tokens for one path differ only in when they expire.
+    for (let expiresIn = 3600; tokens.size < count; expiresIn++) {
+      tokens.add((await api.post('/v1/tokens', { path, expiresIn })).token);
+    }
+    return [...tokens];
+  };
 }
 
-/** For HLS it writes 2 s segments to files, and serves them by sendfile. */
-export async function startNginx(protocol: 'rtmp' | 'hls'): Promise<Server> {
-  const [rtmpPort, httpPort, folder] = [await freePort(), await freePort(), temporaryFolder()];
-  const hls = `hls on; hls_path ${folder}/live; hls_fragment 2s; hls_playlist_length 12s;`;
-  const temporaryPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path ${use};`);
-  const configFile = join(folder, 'nginx.conf');
-  writeFileSync(
-    configFile,
-    `load_module /usr/lib/nginx/modules/ngx_rtmp_module.so;
-    daemon off;
-    master_process off;
-    pid nginx.pid;
-    error_log stderr error;
-    events { worker_connections 4096; }
-    rtmp {
-      access_log off;
-      server {
-        listen 127.0.0.1:${rtmpPort};
-        chunk_size 60000;
-        application live { live on; ${protocol === 'hls' ? hls : ''} }
-      }
-    }
-    http {
-      access_log off;
-      sendfile on;
-      ${temporaryPaths.join(' ')}
-      server { listen 127.0.0.1:${httpPort}; root ${folder}; }
-    }`,
+export async function startHeadwater({ command }: Build, variables: Variables = {}): Promise<Server> {
+  const all = { TICK_MS: process.env.HEADWATER_TEST_TICK_MS, ...variables };
+  const serve = await startOnServerCore(() => startServe(all, command));
+  return { ...serve, makeTokens: tokensFrom(serve.api, variables) };
+}
+
+/** The edge has the server's core, and the rest of its cluster shares the other with the load. */
+export async function startEdge({ command }: Build, variables: Variables = {}): Promise<Server> {
+  await pin(process.pid, CORES.rest);
+  const cluster = await startCluster({ edges: 0, variables, command });
+  const { pid, httpPort } = await startOnServerCore(() => cluster.add('edge'));
+  return { pid, httpPort, rtmpPort: cluster.origins[0].rtmpPort, makeTokens: tokensFrom(cluster.api, variables) };
+}
+
+export async function startNginxRtmp(protocol: 'rtmp' | 'hls', certificates?: Certificates) {
+  const applications = 'chunk_size 60000; application live { live on; }';
+  const nginx = await startOnServerCore(() =>
+    startNginx({ applications, hls: protocol === 'hls', certificates, logLevel: 'error' }),
   );
-  const args = ['-p', folder, '-e', 'stderr', '-c', configFile];
-  return startOnServerCore(async () => {
-    const { pid } = await startDaemon('nginx', args, () => isListening(rtmpPort));
-    return { pid, rtmpPort, httpPort };
-  });
+  return { ...nginx, rtmpPort: nginx.port };
 }

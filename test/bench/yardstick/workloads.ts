@@ -22,7 +22,9 @@ export interface Workload {
   apply(server: Server): Promise<Result>;
 }
 
-const SECONDS = 8;
+/** A handful of viewers in place of each workload's own, to try the measurements out. */
+export const TRIAL_VIEWERS = Number(process.env.HEADWATER_TEST_VIEWERS) || undefined;
+export const SECONDS = 8;
 const HLS_KBPS = 2500;
 
 const folder = temporaryFolder();
@@ -64,17 +66,26 @@ function rtmp(streams: number, viewersEach: number, kbps: number): Workload {
   return {
     protocol: 'rtmp',
     apply: (server) =>
-      runProgram('rtmpload', server, `-p ${server.rtmpPort} -s ${streams} -v ${viewersEach} -k ${kbps}`),
+      runProgram(
+        'rtmpload',
+        server,
+        `-p ${server.rtmpPort} -s ${Math.min(streams, TRIAL_VIEWERS ?? streams)} -v ${Math.min(viewersEach, TRIAL_VIEWERS ?? viewersEach)} -k ${kbps}`,
+      ),
   };
 }
 
-function hls(flags: string): Workload {
+function hls(viewers: number, flags = ''): Workload {
   async function apply(server: Server): Promise<Result> {
     clip ??= makeClip();
     publishWithFfmpeg(await clip, `rtmp://127.0.0.1:${server.rtmpPort}/live/show`);
-    const path = '/live/show.m3u8';
-    await waitFor('a playlist', async () => (await fetch(`http://127.0.0.1:${server.httpPort}${path}`)).ok);
-    const result = await runProgram('hlsload', server, `-p ${server.httpPort} ${flags} ${path}`);
+    const tokens = await server.makeTokens?.('live/show', viewers);
+    const entries = tokens?.map((token) => `/live/show.m3u8?token=${token}`) ?? ['/live/show.m3u8'];
+    await waitFor('a playlist', async () => (await fetch(`http://127.0.0.1:${server.httpPort}${entries[0]}`)).ok);
+    const result = await runProgram(
+      'hlsload',
+      server,
+      `-p ${server.httpPort} -v ${viewers}${flags} ${entries.join(' ')}`,
+    );
     const keptUp = result.meanKbps > 0.9 * HLS_KBPS && result.leastKbps > 0.6 * HLS_KBPS;
     return { ...result, clean: result.clean && keptUp };
   }
@@ -85,6 +96,6 @@ export const WORKLOADS = {
   fan: rtmp(1, 1000, 2500),
   mixed: rtmp(50, 20, 2500),
   pairs: rtmp(500, 1, 800),
-  'plain-hls': hls('-v 1000'),
-  'low-latency-hls': hls('-v 1000 -l'),
+  'plain-hls': hls(TRIAL_VIEWERS ?? 1000),
+  'low-latency-hls': hls(TRIAL_VIEWERS ?? 1000, ' -l'),
 };
