@@ -51,6 +51,18 @@ test('FLV viewers share an HTTP/2 connection from behind a proxy, and can tell a
   await waitFor('a viewer who left to be forgotten', async () => (await viewers()).length === 0);
 });
 
+test('HTTP/2 gets the same answers as HTTP/1.1 to other methods and paths', async () => {
+  const { ask } = await openHttp2(node.variables.HTTPS_PORT, files);
+  for (const path of ['live/a.flv', 'live/a.m3u8', '%ff']) {
+    for (const method of ['OPTIONS', 'POST']) {
+      const plain = await fetch(node.httpUrl(path), { method });
+      const { status, headers, text } = await ask(`/${path}`, { ':method': method }, ' ');
+      expect([status, text]).toEqual([plain.status, await plain.text()]);
+      expect(headers['access-control-allow-origin']).toBe('*');
+    }
+  }
+});
+
 test.each(['HTTPS_PORT', 'API_HTTPS_PORT'])(
   '%s speaks HTTP/1.1, and takes no PROXY header inside TLS',
   async (name) => {

@@ -22,12 +22,18 @@ export interface HttpsOptions extends HandshakeOptions, Http2Timeouts {
   readonly reserveConnection?: () => () => void;
 }
 
-/** Closes two gaps between Node's stand-in and a `ServerResponse`. */
+/** Closes the gaps between Node's stand-in and a `ServerResponse`. */
 class Http2Response<Request extends Http2ServerRequest = Http2ServerRequest> extends Http2ServerResponse<Request> {
   constructor(stream: Http2Response['stream']) {
     super(stream);
     // Not a getter of the class, which the base class's type forbids.
     Object.defineProperty(this, 'destroyed', DESTROYED);
+  }
+
+  /** Calls can be chained, and `connection`, which HTTP/2 has no use for, is dropped without a warning. */
+  override setHeader(name: string, value: number | string | readonly string[]): this {
+    if (name.toLowerCase() !== 'connection') super.setHeader(name, value);
+    return this;
   }
 
   /** Without an error, the client would be told that all went well. */
