@@ -33,6 +33,17 @@ async function expectShown(frames, chosen, { joinMs, from, to }) {
   }
 }
 
+async function withChangeOfSound(gopSeconds, changeMs, audio) {
+  const [clip, sound] = await Promise.all([
+    makeCountingClip(0, 35 * FPS, gopSeconds * FPS),
+    encode({ audio }, 1, 24, audio === 'aac' ? 44_100 : 48_000),
+  ]);
+  return interleave(
+    framesOfFlv(clip).filter(({ kind, timestampMs }) => kind !== 'audio' || timestampMs < changeMs),
+    sound.frames.map((frame) => retime(frame, frame.timestampMs + changeMs)),
+  );
+}
+
 test('players that join late in a GOP of 30 s start at its keyframe, and play on into the next', async () => {
   const frames = framesOfFlv(await makeCountingClip(0, 75 * FPS, 30 * FPS));
   await expectShown(frames, choosePlayers(), { joinMs: 20_000, from: 4 * FPS, to: 35 * FPS });
@@ -46,17 +57,19 @@ test.each([
     ['hls.js', 'hls.js:ts', 'video.js', 'shaka-player', 'chromium', 'vlc', 'mpv', 'playbin3', 'ffmpeg'],
   ],
   ['Opus', 11_250, 'opus', ['hls.js']],
-  ['other AAC right after the keyframe', 8305, 'aac', ['hls.js', 'chromium']],
+  ['other AAC right after the keyframe', 8305, 'aac', ['hls.js', 'shaka-player', 'chromium']],
 ])('players show the rest of a GOP in which the sound changes to %s', async (_name, changeMs, audio, players) => {
-  const [clip, sound] = await Promise.all([
-    makeCountingClip(0, 35 * FPS, 8.3 * FPS),
-    encode({ audio }, 1, 24, audio === 'aac' ? 44_100 : 48_000),
-  ]);
-  const frames = interleave(
-    framesOfFlv(clip).filter(({ kind, timestampMs }) => kind !== 'audio' || timestampMs < changeMs),
-    sound.frames.map((frame) => retime(frame, frame.timestampMs + changeMs)),
-  );
+  const frames = await withChangeOfSound(8.3, changeMs, audio);
   await expectShown(frames, choosePlayers(players), { joinMs: 1000, from: 11 * FPS, to: 17 * FPS });
+});
+
+test.each([
+  ['that they put a packet late', 8.3, 15_500, 16.6],
+  ['that comes when they have decoded all before it', 2, 11_250, 12],
+])('players show the GOP after a discontinuity %s', async (_name, gopSeconds, changeMs, keyframeSeconds) => {
+  const frames = await withChangeOfSound(gopSeconds, changeMs, 'aac');
+  const from = Math.round(keyframeSeconds * FPS);
+  await expectShown(frames, choosePlayers(['hls.js', 'video.js']), { joinMs: 1000, from, to: from + 4 * FPS });
 });
 
 test('players start on a stream that has intra refresh in place of keyframes', async () => {

@@ -16,6 +16,8 @@ export const MAX_FRAMES_BACK = 512;
  * HLS rounds a segment's duration before comparing it with the target duration, so a segment may be this much longer.
  */
 export const ROUNDING_MS = 499;
+/** HLS does not let two segments have one date, and a playlist may state a date a millisecond late. */
+export const MIN_SEGMENT_MS = 2;
 
 /**
  * A segment mark: a data frame that ends one segment and starts the next. It holds all that a node needs to package the
@@ -39,6 +41,8 @@ export interface Mark extends Counters {
   readonly holdsPicture: boolean;
   /** A discontinuity that players may cross, as opposed to the start of a stream. */
   readonly followsMedia: boolean;
+  /** The first part goes through `withSoundFirst`. Release 0.1.0 would make other bytes. */
+  readonly putsSoundFirst: boolean;
   /** The sound goes on in another format, under a new init section. In mid-GOP that is no discontinuity. */
   readonly changesSound: boolean;
   /** How many such init sections there have been since the last discontinuity. */
@@ -70,6 +74,7 @@ const Flag = {
   followsMedia: 8,
   changesSound: 16,
   hastensRecovery: 32,
+  putsSoundFirst: 64,
 } as const;
 const NUMBERS = [
   'mediaSequence',
@@ -125,6 +130,7 @@ export function encodeMark(mark: Mark, timestampMs: number): Frame {
     (mark.holdsPicture ? Flag.holdsPicture : 0) |
     (mark.followsMedia ? Flag.followsMedia : 0) |
     (mark.changesSound ? Flag.changesSound : 0) |
+    (mark.putsSoundFirst ? Flag.putsSoundFirst : 0) |
     (mark.hastensRecovery ? Flag.hastensRecovery : 0);
   const numberOf = (name: NumberName) =>
     name === 'position' || name === 'lagMs' || name === 'jitterMs' ? clock[name] : mark[name];
@@ -164,6 +170,7 @@ export function decodeMark(frame: Frame): Mark | undefined {
     isDiscontinuous: (flags & Flag.isDiscontinuous) !== 0,
     holdsPicture: (flags & Flag.holdsPicture) !== 0,
     followsMedia: (flags & Flag.followsMedia) !== 0,
+    putsSoundFirst: (flags & Flag.putsSoundFirst) !== 0,
     changesSound: (flags & Flag.changesSound) !== 0,
     hastensRecovery: (flags & Flag.hastensRecovery) !== 0,
     isFromRelease: data.length < headersAt,

@@ -54,7 +54,7 @@ export function brokenRules(text, earlierText = text) {
   const tags = text.match(/^#EXT-X-(VERSION|TARGETDURATION|[A-Z]+-SEQUENCE|SERVER-CONTROL|PART-INF|START):/gm);
   const rules = {
     '4.4.1.1 it begins with EXTM3U': text.startsWith('#EXTM3U\n'),
-    '4.4.3 a playlist tag comes once': new Set(tags).size === tags.length,
+    '4.4.1.2, 4.4.2, 4.4.3 a playlist tag comes once': new Set(tags).size === tags.length,
     '4.4.3.1 it has a target duration': now.target >= 1,
     '4.4.3.7 parts need a part target': !hasParts || now.partTarget > 0,
     '4.4.3.2, 4.4.3.3 the sequence numbers precede the segments':

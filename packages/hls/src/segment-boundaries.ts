@@ -1,5 +1,5 @@
 import type { Frame } from '@headwater/media';
-import { MAX_SEGMENT_BYTES, MAX_SEGMENT_FRAMES, ROUNDING_MS } from './mark.ts';
+import { MAX_SEGMENT_BYTES, MAX_SEGMENT_FRAMES, MIN_SEGMENT_MS, ROUNDING_MS } from './mark.ts';
 import type { TrackWatcher } from './track-watcher.ts';
 import { LAST_PICTURE_MS } from './video-samples.ts';
 
@@ -16,8 +16,6 @@ const SKIP = { overMs: 1000, keptMs: 500 };
 const MIN_SEGMENT_SHARE = 0.9;
 /** Players start only at the head of a segment. So for a while after a long GOP, even a short one gets its own. */
 const AFTER_LONG_GOP = { forMs: 60_000, minSegmentMs: 200 };
-/** HLS does not let two segments have one date, and a playlist may state a date a millisecond late. */
-const MIN_SEGMENT_MS = 2;
 const LONGEST_PACKET_MS = 100;
 /**
  * A split among B-frames leaves a segment with a picture that is shown after its end. At a low frame rate that is so

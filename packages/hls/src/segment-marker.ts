@@ -279,6 +279,7 @@ export class SegmentMarker {
       isFromRelease: false,
       hastensRecovery: !hasReleasedNodes,
       followsMedia,
+      putsSoundFirst: followsMedia && !hasReleasedNodes,
       changesSound,
       soundChanges: this.#soundChanges,
       soundTimescale: this.#soundTimescale,

@@ -1,8 +1,9 @@
 import { type Counters, type Mark, splitsGop } from './mark.ts';
-import { fragment, type Run } from './mp4/fragment.ts';
+import { bytesOf, fragment, type Run } from './mp4/fragment.ts';
 import { initSection } from './mp4/init-section.ts';
 import type { PartSamples } from './part-cutter.ts';
 import { runInTimescale, trackInTimescale, withFormatInBand } from './sound-change.ts';
+import { withSoundFirst } from './sound-first.ts';
 import type { Track } from './track.ts';
 import { transportSegment } from './transport-segment.ts';
 import { isMain, tracksOf, VARIANTS, type Variant } from './variant.ts';
@@ -56,7 +57,8 @@ export class Segment implements Counters {
   readonly #made = new Map<string, MediaFile>();
   /** Goes in the names of files that other nodes may not have alike. */
   #difference = '';
-  #hasReplay = false;
+  /** It has replayed pictures or leading silence, which only browsers need. */
+  #hasAdditions = false;
 
   constructor(prefix: string, mark: Mark, tracks: readonly Track[], listedAs: Counters) {
     this.mediaSequence = listedAs.mediaSequence;
@@ -93,10 +95,10 @@ export class Segment implements Counters {
     return `${this.#stem}.${this.parts.length}${this.#difference}.m4s`;
   }
 
-  /** With `isForFfmpeg`, a segment at a change of sound has a form without replayed pictures, which would come out twice. */
+  /** With `isForFfmpeg`, a segment may have a form without the additions for browsers, which ffmpeg would put out. */
   nameIn(variant: Variant, isForFfmpeg = false): string {
     const extension = variant.container === 'ts' ? 'ts' : 'm4s';
-    const differs = isForFfmpeg && isMain(variant) && (this.mark.changesSound || this.#hasReplay);
+    const differs = isForFfmpeg && isMain(variant) && (this.mark.changesSound || this.#hasAdditions);
     return `${this.#stem}${this.#difference}${variant.hasSound ? '' : '.v'}${differs ? '.f' : ''}.${extension}`;
   }
 
@@ -109,16 +111,21 @@ export class Segment implements Counters {
   add({ runs, durationMs, isIndependent }: PartSamples): void {
     this.durationMs += durationMs;
     if (runs.length === 0) return;
-    const sent = runs.map((run) => run.withReplay ?? run);
+    const replayed = runs.map((run) => run.withReplay ?? run);
+    const { putsSoundFirst, clock } = this.mark;
+    const isJoint = putsSoundFirst && this.parts.length === 0;
+    const sent = isJoint ? withSoundFirst(replayed, !Number.isNaN(clock.position)) : replayed;
     const bytes = this.#fragment(this.parts.length, sent);
-    // The samples are the last bytes of the fragment. Pointing at those lets the frames go.
-    let at = bytes.length;
-    for (const sample of runs.flatMap(({ samples }) => samples).reverse()) {
-      at -= sample.data.length;
-      sample.data = bytes.subarray(at, at + sample.data.length);
+    // The fragment ends with the runs, and each of those with its own samples. Pointing at them lets the frames go.
+    for (const [index, run] of runs.entries()) {
+      let at = sent.slice(index + 1).reduce((end, later) => end - bytesOf(later), bytes.length) - bytesOf(run);
+      for (const sample of run.samples) {
+        sample.data = bytes.subarray(at, at + sample.data.length);
+        at += sample.data.length;
+      }
     }
     const plainRuns = runs.map(({ withReplay, ...run }) => run);
-    this.#hasReplay ||= runs.some(({ withReplay }) => withReplay);
+    this.#hasAdditions ||= sent.some((run, index) => run !== runs[index]);
     this.parts.push({ name: this.nextPartName, bytes, durationMs, isIndependent, runs: plainRuns });
     this.mediaBytes += bytes.length;
     this.sizeBytes += bytes.length;
@@ -169,7 +176,9 @@ export class Segment implements Counters {
       const bytes = transportSegment(this.mark.mediaSequence, runsByPart.flat(), tracks);
       return { chunks: [bytes], contentType: 'video/mp2t' };
     }
-    const announcing = isForFfmpeg && runsByPart.flat().find(({ track }) => track.format.kind === 'audio');
+    const hasNewSound = this.mark.changesSound || this.mark.soundChanges > 0;
+    const announcing =
+      isForFfmpeg && hasNewSound && runsByPart.flat().find(({ track }) => track.format.kind === 'audio');
     const announced = (run: Run) => (run === announcing ? withFormatInBand(run) : run);
     return this.#mp4(
       runsByPart.flatMap((runs, at) => (runs.length > 0 ? this.#fragment(at, runs.map(announced)) : [])),

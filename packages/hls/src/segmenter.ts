@@ -7,6 +7,7 @@ import {
   MAX_SEGMENT_BYTES,
   MAX_SEGMENT_FRAMES,
   type Mark,
+  shiftMsOf,
 } from './mark.ts';
 import { PartCutter, type PartSamples } from './part-cutter.ts';
 import { fitsTrack, type Track } from './track.ts';
@@ -138,7 +139,7 @@ export class Segmenter {
       const haveSetsChanged = this.#video.hasNewerHeaders;
       this.#pictures = video && new VideoSamples(video, { followsMedia, hastensRecovery, haveSetsChanged });
     } else if (mark.changesSound) {
-      this.#pictures.replayGop();
+      this.#pictures.replayGop(mark.startMs + shiftMsOf(mark));
     }
     this.#listener.opened(mark, tracks);
     if (frames.length < mark.framesBack || (video && this.#lacks === 'shed')) this.#listener.lost();

@@ -7,6 +7,7 @@ import {
   withParameterSets,
 } from '@headwater/media';
 import { GopReplay } from './gop-replay.ts';
+import { MIN_SEGMENT_MS } from './mark.ts';
 import type { Run, Sample } from './mp4/fragment.ts';
 import { needsNewDecoder, type Track, VIDEO_TICKS_PER_MS } from './track.ts';
 
@@ -98,14 +99,15 @@ export class VideoSamples {
     // Decode times must rise even where timestamps repeat, or a picture comes after the repeats that took its place.
     const ticks = this.hasSamples ? Math.max(stampedTicks, this.#heldTicks) : stampedTicks;
     let shownTicks = stampedTicks + frame.compositionMs * VIDEO_TICKS_PER_MS;
-    if (this.#followsMedia) shownTicks = Math.min(shownTicks, stampedTicks);
+    const earlyTicks = this.#followsMedia ? Math.max(shownTicks - stampedTicks, 0) : 0;
+    shownTicks -= earlyTicks;
     if (ticks > stampedTicks) shownTicks = Math.max(shownTicks, this.#lastShownTicks + 1);
     this.#lastShownTicks = frame.keyframe ? shownTicks : Math.max(this.#lastShownTicks, shownTicks);
 
     const data = this.#dataOf(frame, current);
     this.#followsMedia = false;
     this.#repeater.note(data, frame.keyframe);
-    this.#held = { data, isSync: frame.keyframe, compositionTicks: shownTicks - ticks, durationTicks: 0 };
+    this.#held = { data, isSync: frame.keyframe, compositionTicks: shownTicks - ticks, durationTicks: 0, earlyTicks };
     this.#heldTicks = ticks;
     this.#pictureMs = timestampMs;
     this.#soundFromMs = Number.NaN;
@@ -137,9 +139,15 @@ export class VideoSamples {
     this.#heldTicks += held.durationTicks;
   }
 
-  /** Call it after a new init section. The next run then begins with a keyframe. */
-  replayGop(): void {
+  /** Call it after a new init section, whose segment starts at `startMs`. The next run then begins with a keyframe. */
+  replayGop(startMs: number): void {
     this.#replay.request();
+    // If the held picture began the last segment, this one starts a moment after it. shaka-player drops the GOP unless
+    // the picture moves too.
+    const movedTicks = Math.round(startMs * VIDEO_TICKS_PER_MS) - this.#heldTicks;
+    if (!this.#held || movedTicks <= 0 || movedTicks > MIN_SEGMENT_MS * VIDEO_TICKS_PER_MS) return;
+    this.#held = { ...this.#held, compositionTicks: Math.max(this.#held.compositionTicks - movedTicks, 0) };
+    this.#heldTicks += movedTicks;
   }
 
   /** The samples that have been settled since the last call. */

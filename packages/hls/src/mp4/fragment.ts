@@ -7,6 +7,8 @@ export interface Sample {
   readonly isSync: boolean;
   readonly compositionTicks: number;
   durationTicks: number;
+  /** How much earlier it is shown than the encoder said, to close the hole at a discontinuity. */
+  readonly earlyTicks?: number;
 }
 
 /** Consecutive samples of one track. */
