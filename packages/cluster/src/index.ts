@@ -14,6 +14,7 @@ export type { Call, ReplyOf, RequestOf } from './messages/call.ts';
 export type { HlsPosition } from './messages/hls.ts';
 export * as messages from './messages/index.ts';
 export {
+  AppDefaults,
   AppPolicy,
   appOf,
   creationTimeOf,

@@ -1,5 +1,6 @@
 import { messages, type RequestOf, type SessionReport } from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
+import { defaultPublishAuth } from './access/app-rules.ts';
 import type { NodeContext } from './context.ts';
 import { reportStreams } from './stream-report.ts';
 import { EncoderWatch } from './warnings/encoder-watch.ts';
@@ -24,12 +25,18 @@ export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandT
     id,
   );
   messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
+  messages.describeDefaults.serve(bus, () => defaultsOf(node), id);
   messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
   const startDrain = () => {
     drain();
     return {};
   };
   messages.drain.serve(bus, startDrain, id);
+}
+
+function defaultsOf({ settings }: NodeContext) {
+  const { playAuth, takeover, tickMs } = settings;
+  return { publishAuth: defaultPublishAuth(settings), playAuth, takeover, tickMs };
 }
 
 function isClient(session: Publisher | Viewer | undefined): session is Publisher | Viewer {

@@ -113,7 +113,7 @@ export function parseAssignments(assignments: readonly string[]): Json {
 }
 
 function parseValue(name: string, text: string): unknown {
-  if (/(Allow|Deny)$/.test(name)) return text.split(',').filter(Boolean);
+  if (/(Allow|Deny|^unset)$/.test(name)) return text.split(',').filter(Boolean);
   // A secret is text even if it has only digits.
   if (name === 'secret') return text;
   if (text === 'true' || text === 'false') return text === 'true';

@@ -3,6 +3,7 @@ export * from './directory.ts';
 export { hlsPosition } from './hls.ts';
 export {
   checkKey,
+  describeDefaults,
   keyVerifier,
   policyHeld,
   policyNotice,

@@ -58,6 +58,12 @@ export const AppPolicy = Type.Object({
 });
 export type AppPolicy = Static<typeof AppPolicy>;
 
+const { publishAuth, playAuth, takeover } = Type.Required(AppPolicy).properties;
+/** The settings of a node that stand in for what a policy leaves out. */
+export const AppDefaults = Type.Object({ publishAuth, playAuth, takeover, tickMs: Count });
+
+export const describeDefaults = defineCall('defaults', Empty, AppDefaults);
+
 export function appOf(path: string): string {
   return path.split('/', 1)[0] ?? '';
 }

@@ -21,17 +21,32 @@ const body = Strict({
   webhooks: Type.Optional(Strict(Webhooks.properties)),
   recording: Type.Optional(Strict(RecordingPolicy.properties)),
 });
+/** Every field, but `webhooks` always has a secret, and `recording` always says whether it is enabled. */
+const REMOVABLE = [
+  ...Object.keys(AppPolicy.properties),
+  ...Object.keys(Webhooks.properties).map((name) => `webhooks.${name}`),
+  ...Object.keys(RecordingPolicy.properties).map((name) => `recording.${name}`),
+].filter((name) => name !== 'webhooks.secret' && name !== 'recording.enabled');
+const changes = Strict({
+  ...body.properties,
+  unset: Type.Optional(
+    Type.Array(Type.Enum(REMOVABLE), {
+      maxItems: REMOVABLE.length,
+      description: 'Fields to take away, such as playAuth or webhooks.onPlay, before the others are set.',
+    }),
+  ),
+});
 const params = Strict({ app: Type.String({ description: 'The first segment of a path, such as live.' }) });
 
 export function addAppRoutes(api: Api, { configuration, settings }: ApiContext): void {
-  async function save(id: string, given: AppPolicy, keepsTheRest: boolean, reply: FastifyReply) {
+  async function save(id: string, given: AppPolicy, unset: readonly string[] | 'all', reply: FastifyReply) {
     if (requirePath(id, settings, 'app').includes('/')) throw invalidField('app', 'must be one segment, with no "/"');
     check(given);
     const madeSecret = randomBytes(24).toString('hex');
     let record: AppRecord = { id };
     const unconfirmed = await configuration.update(({ lists }) => {
       const before = lists.apps.get(id);
-      const kept = keepsTheRest ? before : undefined;
+      const kept = before && unset !== 'all' ? without(before, unset) : undefined;
       record = { ...kept, ...given, id };
       if (given.recording) record.recording = { ...kept?.recording, ...given.recording };
       if (given.webhooks) {
@@ -68,7 +83,7 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
   api.put(
     '/v1/apps/:app',
     { schema: { summary: "Replace an app's policy", description: UNCONFIRMED, params, body, response: { 200: App } } },
-    (request, reply) => save(request.params.app, request.body, false, reply),
+    (request, reply) => save(request.params.app, request.body, 'all', reply),
   );
   api.patch(
     '/v1/apps/:app',
@@ -77,11 +92,11 @@ export function addAppRoutes(api: Api, { configuration, settings }: ApiContext):
         summary: "Change the given fields of an app's policy",
         description: UNCONFIRMED,
         params,
-        body,
+        body: changes,
         response: { 200: App },
       },
     },
-    (request, reply) => save(request.params.app, request.body, true, reply),
+    ({ params, body: { unset = [], ...given } }, reply) => save(params.app, given, unset, reply),
   );
   api.delete(
     '/v1/apps/:app',
@@ -99,6 +114,16 @@ function find({ lists }: IndexedPolicy, id: string): AppRecord {
   const app = lists.apps.get(id);
   if (!app) throw new Problem(404, 'this app has no policy of its own', 'app');
   return app;
+}
+
+/** A copy that lacks the named fields. A dot in a name leads into a group, as in `webhooks.onPlay`. */
+function without<Fields extends object>(fields: Fields, names: readonly string[], prefix = ''): Fields {
+  const kept = Object.entries(fields).filter(([name]) => !names.includes(prefix + name));
+  const copies = kept.map(([name, value]) => {
+    const isGroup = typeof value === 'object' && !Array.isArray(value);
+    return [name, isGroup ? without(value, names, `${name}.`) : value];
+  });
+  return Object.fromEntries(copies);
 }
 
 function check(policy: AppPolicy): void {

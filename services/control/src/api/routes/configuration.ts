@@ -1,4 +1,6 @@
+import { AppDefaults, messages } from '@headwater/cluster';
 import { Type } from 'typebox';
+import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { NoContent } from '../fields.ts';
 
@@ -15,7 +17,14 @@ const Unconfirmed = Type.Object({
   }),
 });
 
-export function addConfigurationRoutes(api: Api, { configuration }: ApiContext): void {
+const Defaults = Type.Object({
+  items: Type.Array(Type.Object({ node: Type.String(), ...AppDefaults.properties })),
+  unreachable: Type.Array(Type.String(), {
+    description: 'Nodes that did not answer. Those of release 0.1.0 never do.',
+  }),
+});
+
+export function addConfigurationRoutes(api: Api, { bus, configuration, directory }: ApiContext): void {
   const { store } = configuration;
   api.get(
     '/v1/configuration',
@@ -30,6 +39,15 @@ export function addConfigurationRoutes(api: Api, { configuration }: ApiContext):
     '/v1/configuration/unconfirmed',
     { schema: { summary: 'Name the nodes that do not confirm the present policy', response: { 200: Unconfirmed } } },
     async () => ({ nodes: await configuration.unconfirmed() }),
+  );
+
+  api.get(
+    '/v1/configuration/defaults',
+    { schema: { summary: "Show what each node uses where an app's policy is silent", response: { 200: Defaults } } },
+    async () => {
+      const { replies, unreachable } = await askNodes(bus, await directory.nodes(), messages.describeDefaults, {});
+      return { items: replies.map(({ node, reply }) => ({ node: node.id, ...reply })), unreachable };
+    },
   );
 
   api.post(
