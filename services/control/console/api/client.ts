@@ -1,5 +1,7 @@
 const TIMEOUT_MS = 8000;
 
+export type Method = 'GET' | 'POST' | 'PATCH' | 'DELETE';
+
 export class ApiError extends Error {
   override readonly name = 'ApiError';
   /** Undefined when control did not answer. */
@@ -30,15 +32,18 @@ export function escapePath(path: string): string {
 
 /** Addresses are relative, so that the console also works under a proxy's prefix. */
 export class ApiClient {
+  /** Set when control has stored a change that some node did not confirm. */
+  hasUnconfirmedChange = false;
   readonly #token: string;
 
   constructor(token: string) {
     this.#token = token;
   }
 
-  async request<Answer>(method: 'GET' | 'POST' | 'DELETE', url: string, body?: object): Promise<Answer> {
+  async request<Answer>(method: Method, url: string, body?: object): Promise<Answer> {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const response = await this.open(url, { method, signal, body: body && JSON.stringify(body) });
+    if (response.headers.has('headwater-unconfirmed')) this.hasUnconfirmedChange = true;
     return response.status === 204 ? (undefined as Answer) : response.json();
   }
 

@@ -1,4 +1,4 @@
-import { type ApiClient, ApiError } from './client.ts';
+import { type ApiClient, ApiError, type Method } from './client.ts';
 import { followEvents } from './events.ts';
 import { History } from './history.ts';
 import { Poll } from './poll.ts';
@@ -46,7 +46,7 @@ export class Connection {
   }
 
   /** Makes a change, and has the page show its effect. */
-  async change<Answer>(method: 'POST' | 'DELETE', url: string, body?: object): Promise<Answer> {
+  async change<Answer>(method: Exclude<Method, 'GET'>, url: string, body?: object): Promise<Answer> {
     const answer = await this.client.request<Answer>(method, url, body);
     this.#refreshAll();
     return answer;

@@ -1,13 +1,15 @@
 import { useState } from 'preact/hooks';
 import { useConnection, useList } from '../api/hooks.ts';
 import type { Key } from '../api/types.ts';
+import { OpenAppNotice } from '../apps/open-app-notice.tsx';
 import { formatDate } from '../format.ts';
 import { EncoderSettings } from '../stream/encoder-settings.tsx';
 import { Action, Field } from '../ui/action.tsx';
 import { Card } from '../ui/card.tsx';
 import { Copyable } from '../ui/copyable.tsx';
-import { Dialog } from '../ui/dialog.tsx';
+import { ShownOnce } from '../ui/dialog.tsx';
 import { type Column, pathColumn, Table } from '../ui/table.tsx';
+import { PlayTokens } from './tokens.tsx';
 
 const COLUMNS: Column<Key>[] = [
   pathColumn,
@@ -19,9 +21,12 @@ const COLUMNS: Column<Key>[] = [
 export function Keys() {
   const list = useList<Key>('v1/keys');
   return (
-    <Card title="Publish keys" hint="A key lets an encoder publish one path." actions={<CreateKey />}>
-      <Table list={list} columns={COLUMNS} keyOf={({ id }) => id} empty="There are no keys yet." />
-    </Card>
+    <>
+      <Card title="Publish keys" hint="A key lets an encoder publish one path." actions={<CreateKey />}>
+        <Table list={list} columns={COLUMNS} keyOf={({ id }) => id} empty="There are no keys yet." />
+      </Card>
+      <PlayTokens />
+    </>
   );
 }
 
@@ -36,20 +41,11 @@ function CreateKey() {
         <Field label="Stream path" name="path" placeholder="live/show" />
       </Action>
       {made && (
-        <Dialog title={`Key for ${made.path}`} onClose={() => setMade(undefined)}>
-          {(close) => (
-            <div class="form">
-              <p>Copy it now. It cannot be shown again.</p>
-              <Copyable label="Key" text={made.key} />
-              <EncoderSettings path={made.path} publishKey={made.key} />
-              <footer class="row">
-                <button type="button" class="primary" onClick={close}>
-                  Done
-                </button>
-              </footer>
-            </div>
-          )}
-        </Dialog>
+        <ShownOnce title={`Key for ${made.path}`} onClose={() => setMade(undefined)}>
+          <Copyable label="Key" text={made.key} />
+          <OpenAppNotice path={made.path} field="publishAuth" />
+          <EncoderSettings path={made.path} publishKey={made.key} />
+        </ShownOnce>
       )}
     </>
   );

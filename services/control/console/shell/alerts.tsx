@@ -1,3 +1,4 @@
+import { useEffect } from 'preact/hooks';
 import type { ApiError } from '../api/client.ts';
 import { useConnection, useLive } from '../api/hooks.ts';
 import { asSentence, formatDate } from '../format.ts';
@@ -33,6 +34,7 @@ export function Alerts({ outage }: { outage: ApiError | undefined }) {
           </Action>
         </Notice>
       )}
+      {connection.client.hasUnconfirmedChange && <Unconfirmed />}
       {!connection.canWrite && (
         <Notice tone="neutral">
           <p>
@@ -41,5 +43,25 @@ export function Alerts({ outage }: { outage: ApiError | undefined }) {
         </Notice>
       )}
     </>
+  );
+}
+
+/** Each look makes control ask every node, so it looks only from such a change until all have confirmed it. */
+function Unconfirmed() {
+  const { client } = useConnection();
+  const nodes = useLive<{ nodes: string[] }>('v1/configuration/unconfirmed').answer?.nodes;
+  useEffect(() => {
+    if (nodes?.length === 0) client.hasUnconfirmedChange = false;
+  }, [client, nodes]);
+  if (!nodes?.length) return null;
+  return (
+    <Notice tone="warning">
+      <p>
+        <strong>
+          Your change is stored, but not confirmed by {nodes.includes('*') ? 'the nodes' : nodes.join(', ')}.
+        </strong>{' '}
+        The rules from before may still apply there.
+      </p>
+    </Notice>
   );
 }

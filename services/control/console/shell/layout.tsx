@@ -1,5 +1,7 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { useNodes, useStreams } from '../api/hooks.ts';
+import { AppPage } from '../apps/app-page.tsx';
+import { Apps } from '../pages/apps.tsx';
 import { Keys } from '../pages/keys.tsx';
 import { Nodes } from '../pages/nodes.tsx';
 import { Overview } from '../pages/overview.tsx';
@@ -14,9 +16,10 @@ import { usePlace } from './location.ts';
 import { switchTheme } from './theme.ts';
 
 const SECTIONS = [
-  { id: 'streams', title: 'Streams', page: <Overview /> },
+  { id: 'streams', title: 'Streams', page: <Overview />, Detail: StreamPage },
   { id: 'nodes', title: 'Nodes', page: <Nodes /> },
   { id: 'sessions', title: 'Sessions', page: <Sessions /> },
+  { id: 'apps', title: 'Apps', page: <Apps />, Detail: AppPage },
   { id: 'keys', title: 'Keys', page: <Keys /> },
   { id: 'restreams', title: 'Restreams', page: <Relays key="restreams" kind="restream" /> },
   { id: 'sources', title: 'Sources', page: <Relays key="sources" kind="source" /> },
@@ -26,8 +29,8 @@ const SECTIONS = [
 export function Layout({ onSignOut }: { onSignOut: () => void }) {
   const place = usePlace();
   const section = SECTIONS.find(({ id }) => id === place.section) ?? SECTIONS[0];
-  const path = section.id === 'streams' ? place.path : '';
-  const title = path || section.title;
+  const Detail = place.path && 'Detail' in section ? section.Detail : undefined;
+  const title = Detail ? place.path : section.title;
   const main = useRef<HTMLElement>(null);
   // Both are watched on every page, so that the charts have no holes.
   const { error } = useNodes();
@@ -65,8 +68,8 @@ export function Layout({ onSignOut }: { onSignOut: () => void }) {
       </header>
       <main ref={main} class="page" tabIndex={-1}>
         <Alerts outage={error} />
-        {path ? (
-          <StreamPage key={path} path={path} />
+        {Detail ? (
+          <Detail key={place.path} path={place.path} />
         ) : (
           <>
             <h1 class="unseen">{title}</h1>

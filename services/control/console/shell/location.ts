@@ -8,6 +8,7 @@ export interface Place {
 }
 
 export const streamLink = (path: string) => `#/streams/${escapePath(path)}`;
+export const appLink = (app: string) => `#/apps/${encodeURIComponent(app)}`;
 
 function decode(text: string): string {
   try {

@@ -22,3 +22,22 @@ export function Dialog({ title, onClose, children }: DialogProps) {
     document.body,
   );
 }
+
+/** For a secret that control does not keep, or never gives out again. */
+export function ShownOnce({ children, ...dialog }: Omit<DialogProps, 'children'> & { children: ComponentChildren }) {
+  return (
+    <Dialog {...dialog}>
+      {(close) => (
+        <div class="form">
+          <p>Copy it now. It cannot be shown again.</p>
+          {children}
+          <footer class="row">
+            <button type="button" class="primary" onClick={close}>
+              Done
+            </button>
+          </footer>
+        </div>
+      )}
+    </Dialog>
+  );
+}
