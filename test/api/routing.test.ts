@@ -18,8 +18,8 @@ beforeAll(async () => {
   const variables = {
     TRUSTED_PROXIES: '127.0.0.1,10.0.0.0/8',
     PROXY_PROTOCOL: 'true',
-    REGION_RANGES: 'us=192.0.2.0/24,us=127.0.0.3',
-    REGION_COORDINATES: 'eu=50.1/8.7,us=39.0/-77.5,asia=1.3/103.8,africa=-26.2/28.0',
+    REGION_RANGES: 'US=192.0.2.0/24,us=127.0.0.3',
+    REGION_COORDINATES: 'eu=50.1/8.7,us=39.0/-77.5,Asia=1.3/103.8,africa=-26.2/28.0',
     GEOIP_FILE: makeGeoipFile({ latitude: 35.7, longitude: 139.7 }),
   };
   cluster = await startCluster({
@@ -55,6 +55,21 @@ test('the region is the one named, else the one of the CIDR table, else the near
   // It has no edge, and Frankfurt is only a little farther than Singapore.
   expect((await route('&region=africa')).region).toBe('asia');
   expect((await route('&intent=publish&region=eu')).node).toBe(cluster.origins[0].id);
+});
+
+test('a region matches whatever its letter case, and one that no node has is reported', async () => {
+  const us = await route('&region=US');
+  expect([us.region, us.warning]).toEqual(['us', undefined]);
+  expect((await cluster.api.get('/v1/nodes?region=US')).items).toMatchObject([{ id: cluster.edges[2].id }]);
+  // It has an edge, though no origin.
+  expect((await route('&region=us&intent=publish')).warning).toBeUndefined();
+  expect((await route('&region=Mars')).warning).toContain('no node is in the region mars');
+  await waitFor('the log to say so', () => cluster.logs().includes('no node is in the region mars'));
+});
+
+test('an encoder that asks for an edge is given one', async () => {
+  expect((await route('&intent=publish&role=edge&region=us')).urls.rtmp).toBe(cluster.edges[2].url('live/show'));
+  expect(await route('&role=origin')).toMatchObject({ status: 400 });
 });
 
 test("a client's address is taken from trusted proxies alone", async () => {

@@ -84,6 +84,7 @@ function addLiveCommands(ctl: Command): void {
     (t, [path], query) => t.show('GET', '/v1/route', { query: { path, ...query } }),
     {
       '--intent <intent>': 'play (the default) or publish',
+      '--role <role>': 'where to publish: origin (the default) or edge',
       '--region <region>': 'as if asked from there',
     },
   );

@@ -25,3 +25,11 @@ test('each refresh gives exactly what the store has, in the same object where th
   await refreshTo(edge());
   expect(available.pauseMs).toBe(250);
 });
+
+test('nodes whose regions differ only in letter case are in one region', async () => {
+  const nodes = [edge(), edge({ id: 'two', region: 'EU' }), edge({ id: 'three', region: 'US', state: 'draining' })];
+  const available = new AvailableNodes({ nodes: async () => nodes });
+  await available.refresh();
+  for (const region of ['eu', 'EU', 'Eu']) expect(available.open('edge').get(region)).toEqual(nodes.slice(0, 2));
+  expect(['eu', 'us', 'asia'].map((region) => available.hasRegion(region))).toEqual([true, true, false]);
+});

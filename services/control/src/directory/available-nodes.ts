@@ -3,7 +3,7 @@ import { isReleasedNode, type NodeAddress, type NodeStatus } from '@headwater/cl
 import type { DirectoryStore } from './store.ts';
 
 export type Role = 'origin' | 'edge';
-/** By region. No list is empty. */
+/** By region, in lower case. No list is empty. */
 export type OpenNodes = ReadonlyMap<string, readonly NodeStatus[]>;
 
 const SHORTEST_PAUSE_MS = 250;
@@ -21,6 +21,7 @@ export class AvailableNodes {
   #open: Record<Role, OpenNodes> = { origin: new Map(), edge: new Map() };
   #fullOrigins: OpenNodes = new Map();
   #hasReleasedNodes: boolean | undefined;
+  #regions: ReadonlySet<string> | undefined;
   #refreshing: Promise<void> | undefined;
 
   constructor(store: Pick<DirectoryStore, 'nodes'>) {
@@ -35,6 +36,12 @@ export class AvailableNodes {
   /** Of all nodes, whether or not they take new clients. Undefined until the store has been read. */
   get hasReleasedNodes(): boolean | undefined {
     return this.#hasReleasedNodes;
+  }
+
+  /** Whether any node is in this region, named in lower case, even one that takes no new clients. */
+  hasRegion(region: string): boolean {
+    this.#regions ??= new Set([...this.#statuses.values()].map((node) => node.region.toLowerCase()));
+    return this.#regions.has(region);
   }
 
   open(role: Role): OpenNodes {
@@ -56,6 +63,7 @@ export class AvailableNodes {
   async #read(): Promise<void> {
     const nodes = await this.#update(await this.#store.nodes());
     this.#hasReleasedNodes = nodes.some(isReleasedNode);
+    this.#regions = undefined;
     const open = nodes.filter((node) => !isFull(node));
     this.#open = { origin: readyByRegion(open, 'origin'), edge: readyByRegion(open, 'edge') };
     this.#fullOrigins = readyByRegion(nodes.filter(isFull), 'origin');
@@ -95,13 +103,20 @@ function overwrite<Value>(kept: unknown, fresh: Value): Value {
 
 const isFull = ({ load }: NodeStatus) => load.connections >= load.maxConnections;
 
+/** Finds a region in any letter case. A name in lower case, as most are, takes one look-up. */
+class ByRegion extends Map<string, NodeStatus[]> {
+  override get(region: string): NodeStatus[] | undefined {
+    return super.get(region) ?? super.get(region.toLowerCase());
+  }
+}
+
 function readyByRegion(nodes: readonly NodeStatus[], role: Role): OpenNodes {
-  const regions = new Map<string, NodeStatus[]>();
+  const regions = new ByRegion();
   for (const node of nodes) {
     const hasRole = node.role === role || node.role === 'both';
     if (!hasRole || node.state !== 'ready') continue;
     const neighbours = regions.get(node.region) ?? [];
-    regions.set(node.region, neighbours);
+    if (neighbours.length === 0) regions.set(node.region.toLowerCase(), neighbours);
     neighbours.push(node);
   }
   return regions;

@@ -8,13 +8,14 @@ interface Point {
 
 /** Where a client is, as far as is known: in a region, at a point, both or neither. */
 export interface Place {
+  /** In lower case. */
   readonly region?: string | undefined;
   readonly point?: Point | undefined;
 }
 
 type RegionSettings = Pick<Settings, 'regionRanges' | 'regionCoordinates' | 'geoipFile'>;
 
-/** Locates clients, and gives their distance from each region. */
+/** Locates clients, and gives their distance from each region. Names match whatever their letter case. */
 export class Regions {
   readonly #ranges: readonly { region: string; addresses: AddressList }[];
   readonly #points: ReadonlyMap<string, Point>;
@@ -36,11 +37,17 @@ export class Regions {
     geoip?: Reader<CityResponse>,
   ) {
     this.#ranges = regionRanges.map(({ region, range }) => ({ region, addresses: new AddressList([range]) }));
-    this.#points = new Map(regionCoordinates.map((entry) => [entry.region, entry]));
+    this.#points = new Map(regionCoordinates.map((entry) => [entry.region.toLowerCase(), entry]));
     this.#geoip = geoip;
   }
 
-  placeOfRegion(region: string): Place {
+  /** The regions that the settings name. */
+  get configured(): string[] {
+    return [...this.#ranges.map(({ region }) => region.toLowerCase()), ...this.#points.keys()];
+  }
+
+  placeOfRegion(name: string): Place {
+    const region = name.toLowerCase();
     return { region, point: this.#points.get(region) };
   }
 
@@ -50,7 +57,10 @@ export class Regions {
     return { point: address === 'unknown' ? undefined : this.#geoip?.get(address)?.location };
   }
 
-  /** In radians over the globe; below 0 for the place's own region, and infinite where either end is unknown. */
+  /**
+   * To a region named in lower case, in radians over the globe; below 0 for the place's own region, and infinite where
+   * either end is unknown.
+   */
   distance(from: Place, region: string): number {
     if (from.region === region) return -1;
     const to = this.#points.get(region);

@@ -43,6 +43,11 @@ export class Router {
     return this.#balancer.pick(nearest, withStream);
   }
 
+  /** Whether no node at all is in this region, named in lower case. */
+  isEmpty(region: string): boolean {
+    return !this.#availableNodes.hasRegion(region);
+  }
+
   #nearest(
     { role, from, avoid = [], secure }: RouteRequest,
     among: OpenNodes = this.#availableNodes.open(role),

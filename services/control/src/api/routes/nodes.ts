@@ -30,7 +30,9 @@ export function addNodeRoutes(api: Api, { bus, directory }: ApiContext): void {
     },
     async ({ query }) => {
       const matches = (node: NodeStatus) =>
-        (['role', 'region', 'state'] as const).every((key) => !query[key] || query[key] === node[key]);
+        (['role', 'region', 'state'] as const).every(
+          (key) => !query[key] || query[key].toLowerCase() === node[key].toLowerCase(),
+        );
       return pageById((await directory.nodes()).filter(matches).map(viewOf), query);
     },
   );

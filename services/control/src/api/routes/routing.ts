@@ -2,6 +2,7 @@ import { Identifier, type NodeAddress } from '@headwater/cluster';
 import { AddressList, clientAddressOf } from '@headwater/runtime';
 import type { FastifyRequest } from 'fastify';
 import { Type } from 'typebox';
+import type { Role } from '../../directory/available-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { requirePath, StreamPath } from '../fields.ts';
 import { invalidField, Problem } from '../problem.ts';
@@ -14,7 +15,13 @@ const Route = Type.Object({
     { rtmp: Type.String(), flv: Type.String(), hls: Type.String() },
     { additionalProperties: Type.String(), description: "The stream's address by each protocol that the node runs." },
   ),
+  warning: Type.Optional(Type.String({ description: "Says so if no node is in the client's region." })),
 });
+
+/** Time for the nodes of a new cluster to join. */
+const CHECK_REGIONS_AFTER_MS = 30_000;
+/** Anyone may name a region, so only this many are logged. */
+const MAX_LOGGED_REGIONS = 100;
 
 const region = Type.Optional(
   Type.String({ ...Identifier, description: "In place of the one found from the client's address." }),
@@ -37,7 +44,7 @@ function fillIn(template: string, path: string): string {
   return template.replace(/\{(path|rawPath)\}/g, (_, name) => (name === 'path' ? encoded : path));
 }
 
-export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): void {
+export function addRoutingRoutes(api: Api, { router, settings, log }: ApiContext): void {
   const trustedProxies = new AddressList(settings.trustedProxies);
 
   function cameByHttps({ raw: { socket, headers } }: FastifyRequest): boolean {
@@ -45,25 +52,44 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
     return forwarded ? /^https\b/i.test(String(forwarded)) : 'encrypted' in socket;
   }
 
+  const loggedRegions = new Set<string>();
+  /** A misspelt region would otherwise send its clients far away, with nothing to show for it. */
+  function reportIfEmpty(region: string): string | undefined {
+    if (!router.isEmpty(region)) return undefined;
+    const warning = `no node is in the region ${region}, so its clients are sent to another`;
+    if (!loggedRegions.has(region) && loggedRegions.size < MAX_LOGGED_REGIONS) {
+      loggedRegions.add(region);
+      log.warn({ region }, warning);
+    }
+    return warning;
+  }
+  setTimeout(() => router.regions.configured.map(reportIfEmpty), CHECK_REGIONS_AFTER_MS).unref();
+
   async function chooseNode(
     request: FastifyRequest,
     path: string,
     intent: 'play' | 'publish',
     named: string | undefined,
     secure: boolean,
+    role: Role = intent === 'play' ? 'edge' : 'origin',
   ) {
     requirePath(path, settings);
     const { regions } = router;
     const from = named
       ? regions.placeOfRegion(named)
       : regions.placeOfAddress(clientAddressOf(request.raw, trustedProxies));
-    const role = intent === 'play' ? 'edge' : 'origin';
     const node = await router.choose({ role, from, ...(intent === 'play' && { path, secure }) });
     if (!node) throw new Problem(503, `no ${role} is ready and has room`);
-    return node;
+    const warning = from.region && from.region !== node.region ? reportIfEmpty(from.region) : undefined;
+    return { node, warning };
   }
 
   const intent = Type.Optional(Type.Enum(['play', 'publish'], { description: 'Default play.' }));
+  const role = Type.Optional(
+    Type.Enum(['origin', 'edge'], {
+      description: "Where to publish. Default origin; a publish through an edge outlives its origin's death.",
+    }),
+  );
   const scheme = Type.Optional(
     Type.Enum(['http', 'https'], {
       description: 'Of the URLs, where the node has both. Default: that of this request.',
@@ -75,7 +101,7 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
       schema: {
         summary: 'Find the nearest node',
         security: [],
-        querystring: Strict({ path: StreamPath, intent, region, scheme }),
+        querystring: Strict({ path: StreamPath, intent, role, region, scheme }),
         response: { 200: Route },
       },
     },
@@ -83,12 +109,14 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
       const { query } = request;
       reply.header('access-control-allow-origin', '*');
       const secure = query.scheme ? query.scheme === 'https' : cameByHttps(request);
-      const node = await chooseNode(request, query.path, query.intent ?? 'play', query.region, secure);
+      const { intent = 'play', role } = query;
+      if (intent === 'play' && role === 'origin') throw invalidField('role', 'can be origin only with intent=publish');
+      const { node, warning } = await chooseNode(request, query.path, intent, query.region, secure, role);
       const urls = Object.entries(templatesFor(node, secure)).map(([name, template]) => [
         name,
         fillIn(template, query.path),
       ]);
-      return { node: node.id, region: node.region, urls: Object.fromEntries(urls) };
+      return { node: node.id, region: node.region, urls: Object.fromEntries(urls), warning };
     },
   );
 
@@ -108,7 +136,7 @@ export function addRoutingRoutes(api: Api, { router, settings }: ApiContext): vo
       reply.header('access-control-allow-origin', '*');
       const [, path = '', extension = ''] = /^(.+?)(\.\w+)?$/s.exec(request.params.path) ?? [];
       const secure = cameByHttps(request);
-      const node = await chooseNode(request, path, 'play', request.query.region, secure);
+      const { node } = await chooseNode(request, path, 'play', request.query.region, secure);
       const byExtension = new Map(
         Object.values(templatesFor(node, secure)).flatMap((template) => {
           const [, suffix] = /^https?:.*\{path\}(\.\w+)$/.exec(template) ?? [];
