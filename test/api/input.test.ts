@@ -12,7 +12,7 @@ beforeAll(async () => {
   cluster = await startCluster({ controls: 2 });
 });
 
-const PUBLIC = ['GET /', 'GET /openapi.json', 'GET /play/{path}', 'GET /v1/route'];
+const PUBLIC = ['GET /', 'GET /openapi.json', 'GET /play/{path}', 'GET /v1/route', 'GET /v1/download'];
 
 test('every route of the OpenAPI document that is not meant to be public refuses a missing or read-only token', async () => {
   const { body: document } = await cluster.api.request('GET', '/openapi.json', { token: null });
@@ -66,6 +66,7 @@ test.each([
   ['GET /play/live/show.mp4', undefined, 400, 'path'],
   ['POST /v1/nodes/a.*/drain', undefined, 404, 'id'],
   ['DELETE /v1/keys/unknown', undefined, 404, 'id'],
+  ['GET /v1/download?ticket=made-up', undefined, 403, 'ticket'],
   ['GET /v1/nothing', undefined, 404, undefined],
 ])('%s with bad input %# gets a problem document that names the field', async (route, body, status, field) => {
   const [method, path] = route.split(' ');

@@ -10,8 +10,6 @@ import { Notice } from '../ui/notice.tsx';
 import { type Column, pathColumn, Table } from '../ui/table.tsx';
 
 const EMPTY = 'There are no recordings. An app is recorded when its policy says so.';
-/** Time for the browser to start saving, after which it holds the data itself. */
-const SAVE_START_MS = 10_000;
 
 const COLUMNS: Column<Recording>[] = [
   { title: 'Started', cell: ({ startedAt }) => formatDate(startedAt) },
@@ -54,8 +52,8 @@ export function Recordings({ path }: { path?: string }) {
   );
 }
 
-/** A plain link could not send the token, so the file is fetched first and saved afterwards. */
-function Download({ id, path, startedAt }: Recording) {
+/** Follows a link that needs no token, so that the browser itself streams the file to disk. */
+function Download({ id }: Recording) {
   const { client } = useConnection();
   const [state, setState] = useState<{ isRunning?: boolean; problem?: string }>({});
 
@@ -63,10 +61,9 @@ function Download({ id, path, startedAt }: Recording) {
     setState({ isRunning: true });
     try {
       const link = document.createElement('a');
-      link.href = URL.createObjectURL(await (await client.open(`v1/recordings/${id}/file`)).blob());
-      link.download = `${`${path}-${startedAt.slice(0, 19)}`.replace(/[^\p{L}\p{N}]+/gu, '-')}.mp4`;
+      link.href = (await client.request<{ url: string }>('GET', `v1/recordings/${id}/link`)).url;
+      link.download = '';
       link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), SAVE_START_MS);
       setState({});
     } catch (error) {
       setState({ problem: messageOf(error) });
@@ -76,7 +73,7 @@ function Download({ id, path, startedAt }: Recording) {
   return (
     <>
       <button type="button" disabled={state.isRunning} onClick={download}>
-        {state.isRunning ? 'Downloading…' : 'Download'}
+        Download
       </button>
       {state.problem && (
         <small class="bad" role="alert">

@@ -20,6 +20,10 @@ import { Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
 
 const ORIGIN_TIMEOUT_MS = 10_000;
+/** Time to choose where to save the file. A download that has begun may take longer. */
+const LINK_MS = 5 * 60_000;
+/** Keeps anything else that is sealed with the cluster secret from passing for a link's ticket. */
+const LINK_PURPOSE = 'recording download';
 
 const params = Strict({ id: Identifier });
 const RecordingsPage = Type.Object({
@@ -62,6 +66,35 @@ export function addRecordingRoutes(api: Api, context: ApiContext): void {
     async (request, reply) => {
       const [location] = await locate(context, request.params.id);
       return relayFile(await openFile(location, request.headers.range), location.recording, reply);
+    },
+  );
+
+  const Link = Type.Object({
+    url: Type.String({ description: "Relative to the API's root." }),
+    expiresAt: Type.String(),
+  });
+  api.get(
+    '/v1/recordings/:id/link',
+    { schema: { summary: 'Make a short-lived download link that needs no token', params, response: { 200: Link } } },
+    async ({ params: { id } }) => {
+      await locate(context, id);
+      const expiresAtMs = Date.now() + LINK_MS;
+      const ticket = context.secrets.signing.seal(`${id} ${expiresAtMs}`, LINK_PURPOSE);
+      return { url: `v1/download?ticket=${ticket}`, expiresAt: new Date(expiresAtMs).toISOString() };
+    },
+  );
+
+  const byTicket = Strict({ ticket: Type.String({ maxLength: 400 }) });
+  api.get(
+    '/v1/download',
+    { schema: { summary: 'Download a recorded file by its link', security: [], querystring: byTicket, response } },
+    async ({ query, headers }, reply) => {
+      const opened = context.secrets.accepted.map((secret) => secret.open(query.ticket, LINK_PURPOSE)).find(Boolean);
+      const [id, expiresAtMs] = opened?.split(' ') ?? [];
+      if (!id) throw new Problem(403, 'this download link is not valid', 'ticket');
+      if (Date.now() > Number(expiresAtMs)) throw new Problem(403, 'this download link has expired', 'ticket');
+      const [location] = await locate(context, id);
+      return relayFile(await openFile(location, headers.range), location.recording, reply);
     },
   );
 
