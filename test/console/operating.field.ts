@@ -29,7 +29,7 @@ beforeAll(async () => {
 test('a protected stream appears by itself, plays from the edge in both formats, and again after a kick', async () => {
   await cluster.api.put('/v1/apps/live', { playAuth: 'token' });
   const page = await open();
-  await card(page, 'Publish your first stream').getByText(origin.url('live/show')).waitFor();
+  await card(page, 'Publish your first stream').getByText(edge.url('live/show')).waitFor();
 
   const encoder = publishWithFfmpeg(clip, origin.url('live/show'), { loop: true });
   await card(page, 'Live streams').getByRole('link', { name: 'live/show' }).click();
@@ -38,7 +38,9 @@ test('a protected stream appears by itself, plays from the edge in both formats,
   await card(page, 'Delivery').locator(`li:has(> .hop:has-text('${origin.id}')) li`, { hasText: edge.id }).waitFor();
 
   await page.getByRole('button', { name: 'Copy HLS' }).click();
-  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(edge.httpUrl('live/show.m3u8'));
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
+    `${cluster.api.baseUrl()}/play/live/show.m3u8`,
+  );
 
   await page.getByRole('button', { name: 'Add token' }).click();
   await confirm(page, 'Add token');
@@ -148,7 +150,9 @@ test('a recording downloads as the bytes that the API gives, and can be deleted'
   const file = await fetch(`${cluster.api.baseUrl()}/v1/recordings/${recording.id}/file`, {
     headers: { authorization: `Bearer ${API_TOKEN}` },
   });
-  expect(download.suggestedFilename()).toMatch(/^kept-show-[\dT-]+\.mp4$/);
+  expect(download.suggestedFilename()).toBe(`kept-show-${recording.id}.mp4`);
+  // Not a blob, which the browser would have held in memory.
+  expect(download.url()).toContain('/v1/download?ticket=');
   expect(readFileSync(await download.path()).equals(Buffer.from(await file.arrayBuffer()))).toBe(true);
 
   await page.getByRole('button', { name: 'Delete' }).click();

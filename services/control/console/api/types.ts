@@ -38,6 +38,15 @@ export interface Carrier {
   readonly upstream?: string;
 }
 
+export interface Link {
+  readonly from: string;
+  readonly to: string;
+  readonly roundTripMs: number;
+  readonly lagMs: number;
+  readonly spareBitsPerSecond?: number;
+  readonly narrow: boolean;
+}
+
 export interface Stream {
   readonly path: string;
   readonly origin: string;
@@ -49,6 +58,7 @@ export interface Stream {
   readonly framesPerSecond: number;
   readonly gopMs: number;
   readonly nodes: readonly Carrier[];
+  readonly links?: readonly Link[];
   /** Absent where a control of release 0.1.0 answers. */
   readonly warnings?: readonly { readonly code: string; readonly message: string }[];
 }

@@ -4,8 +4,9 @@ import { useConnection, useNodes } from './hooks.ts';
 import type { Route } from './types.ts';
 
 /**
- * The nearest node's addresses. Control spreads its answers over the nodes, and an address should hold still while
- * someone copies it, so this asks again only when its node is no longer ready.
+ * The nearest edge's addresses, or an origin's for an encoder that no edge can take. Control spreads its answers over
+ * the nodes, and an address should hold still while someone copies it, so this asks again only when its node is no
+ * longer ready.
  */
 export function useRoute(path: string, intent: 'play' | 'publish') {
   const { client } = useConnection();
@@ -16,10 +17,11 @@ export function useRoute(path: string, intent: 'play' | 'publish') {
   // Each new list of nodes may ask once. An answer may not, or a node that the list lacks would make a loop.
   useEffect(() => {
     if (nodes?.some(({ id, state }) => id === node && state === 'ready')) return;
-    client.request<Route>('GET', withQuery('v1/route', { path, intent })).then(
+    const ask = (role?: string) => client.request<Route>('GET', withQuery('v1/route', { path, intent, role }));
+    (intent === 'play' ? ask() : ask('edge').catch(() => ask())).then(
       (route) => setFound({ route }),
       (error) => setFound({ problem: messageOf(error) }),
     );
   }, [client, path, intent, nodes]);
-  return found;
+  return { ...found, role: nodes?.find(({ id }) => id === node)?.role };
 }

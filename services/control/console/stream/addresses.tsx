@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { withQuery } from '../api/client.ts';
+import { escapePath, withQuery } from '../api/client.ts';
 import { useConnection } from '../api/hooks.ts';
 import { useRoute } from '../api/use-route.ts';
 import { asSentence } from '../format.ts';
@@ -10,12 +10,16 @@ import { Notice } from '../ui/notice.tsx';
 
 const LIFETIMES_SECONDS = { '1 hour': 3600, '1 day': 86_400, '30 days': 30 * 86_400 };
 
+/** Those for HTTP go through control, which chooses an edge for each viewer. RTMP has no redirect, so it names one. */
 export function Addresses({ path }: { path: string }) {
   const { client } = useConnection();
   const { route, problem } = useRoute(path, 'play');
   const [token, setToken] = useState<string>();
   const makeToken = async (fields: FormData) =>
     setToken(await client.makePlayToken(path, Number(fields.get('lifetime'))));
+
+  const addressOf = (extension: string) =>
+    withQuery(new URL(`play/${escapePath(path)}.${extension}`, location.href).href, { token });
 
   const addToken = (
     <Action label="Add token" title="Add a play token" kind="plain" run={makeToken}>
@@ -35,13 +39,19 @@ export function Addresses({ path }: { path: string }) {
   return (
     <Card title="Play addresses" actions={addToken}>
       {problem && <Notice tone="warning">{asSentence(problem)}</Notice>}
-      {route && (
-        <div class="copyables short">
-          <Copyable label="HLS" text={withQuery(route.urls.hls, { token })} />
-          <Copyable label="FLV" text={withQuery(route.urls.flv, { token })} />
-          <Copyable label="RTMP" text={withQuery(route.urls.rtmp, { token })} />
-        </div>
-      )}
+      <div class="copyables short">
+        <Copyable label="Page" text={addressOf('html')} />
+        <Copyable label="HLS" text={addressOf('m3u8')} />
+        <Copyable label="FLV" text={addressOf('flv')} />
+        {route && <Copyable label="RTMP" text={withQuery(route.urls.rtmp, { token })} />}
+      </div>
+      <p class="muted watch-hint">
+        Send viewers{' '}
+        <a href={addressOf('html')} target="_blank" rel="noreferrer">
+          the watch page
+        </a>
+        . Only the RTMP address is tied to one edge.
+      </p>
     </Card>
   );
 }
