@@ -20,6 +20,10 @@ export const SLOW_START_MS = 2500;
  * slow for a while. Shorter ones are also what a link that has just narrowed looks like.
  */
 const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 5000 };
+/** Until a viewer has taken this much, a stall cannot be told from a link that carries next to nothing. */
+const TRIAL_BYTES = 32 * 1024;
+/** A link is narrow after this many slow readings. Its stalls are TCP's recovery from loss, and no outage. */
+const NARROW_READINGS = 3;
 /** A viewer that stalls for minutes has its older marks thinned out. */
 const MAX_MARKS = 256;
 
@@ -45,7 +49,7 @@ export interface Cadence {
  * How far a viewer has got in the stream, worked out from readings of how many bytes it has taken.
  *
  * A viewer is ended when it is too far behind, and has lost more of that time than it is forgiven. It has not lost what it
- * started behind, or what was held up upstream. Every viewer is forgiven a slow start; one that was keeping up, a stall.
+ * started behind, or what was held up upstream. It is forgiven a slow start, and a stall unless its link is narrow.
  */
 export class Progress {
   /** The last mark that the viewer has passed, and those ahead of it. */
@@ -53,7 +57,7 @@ export class Progress {
   /** Those of the last `WINDOW.rateMs`, and one before. */
   readonly #readings: Reading[];
   readonly #stream: Cadence;
-  readonly #startMs: number;
+  readonly #start: Mark;
   readonly #startBehindMs: number;
   #behindMs = 0;
   /** The least that the clock has been ahead of the viewer since it left live. Only the growth means anything. */
@@ -61,13 +65,13 @@ export class Progress {
   #lostMs = 0;
   /** What it had lost already at the reading that first found it behind. Until then, readings are far apart. */
   #lostUnseenMs = 0;
-  #liveMs = 0;
+  #liveMs: number;
   /** The last reading at which it was near live, or its start. */
   #leftLive: Reading;
   /** The delay that it will gain while it takes what it has been written, at its rate since then. */
   #yetToLoseMs = 0;
-  /** Whether it has shown that its link carries all of the stream. On any other link, stalls are TCP's recovery from loss. */
-  #keepsUp = false;
+  /** Those at which it had moved, but slower than the stream plays, since it last kept up. */
+  #slowReadings = 0;
   /** When the stall began that it may now be in, if that one would be forgiven. */
   #stallStartMs: number | undefined;
   #forgivenStallMs = 0;
@@ -77,8 +81,9 @@ export class Progress {
   /** `startBehindMs` is how far back the viewer starts. */
   constructor(stream: Cadence, start: Mark, startBehindMs: number, nowMs: number) {
     this.#stream = stream;
-    this.#startMs = start.timestampMs;
+    this.#start = start;
     this.#startBehindMs = startBehindMs;
+    this.#liveMs = start.timestampMs;
     this.#marks = [start];
     this.#leftLive = { atMs: nowMs, takenBytes: start.bytes };
     this.#readings = [this.#leftLive];
@@ -111,6 +116,8 @@ export class Progress {
     liveMs: number,
     isOnProbation: boolean,
   ): void {
+    const sinceMs = nowMs - this.readAtMs;
+    const positionBeforeMs = this.#liveMs - this.#behindMs;
     const hasMoved = takenBytes > (this.#readings.at(-1)?.takenBytes ?? 0);
     const wasNearLive = this.isNearLive;
     this.#sizeWindow(nowMs, takenBytes);
@@ -120,9 +127,11 @@ export class Progress {
 
     if (hasMoved || wasNearLive) {
       // Any link keeps up with the sound alone, and is near live for its first moments.
-      if (isOnProbation) this.#keepsUp = false;
-      else if (this.#lostMs === 0 && positionMs - this.#startMs >= 2 * this.#nearLiveMs) this.#keepsUp = true;
-      this.#stallStartMs = this.#keepsUp && this.#lostMs < STALL.graceMs ? nowMs : undefined;
+      const isProof = !isOnProbation && positionMs - this.#start.timestampMs >= 2 * this.#nearLiveMs;
+      if (isProof && this.#lostMs === 0) this.#slowReadings = 0;
+      else if (hasMoved && positionMs - positionBeforeMs < sinceMs) this.#slowReadings++;
+      const isNarrow = this.#slowReadings >= NARROW_READINGS || this.#lostMs >= STALL.graceMs;
+      this.#stallStartMs = this.#isPastTrial(takenBytes) && !isNarrow ? nowMs : undefined;
     }
     const stallMs = nowMs - (this.#stallStartMs ?? nowMs);
     this.#forgivenStallMs = this.isNearLive ? 0 : Math.max(this.#forgivenStallMs, stallMs);
@@ -158,13 +167,18 @@ export class Progress {
     return Math.max(SLOW_START_MS - this.#lostUnseenMs, stallMs + graceMs);
   }
 
+  #isPastTrial(takenBytes: number): boolean {
+    return takenBytes - this.#start.bytes >= TRIAL_BYTES;
+  }
+
   #measureLoss(nowMs: number, taken: Mark, written: Mark, liveMs: number): void {
     const behindMs = liveMs - taken.timestampMs;
     const awayMs = nowMs - this.#leftLive.atMs;
     if (this.isNearLive) {
       // Frames that came faster than the clock were held up upstream, which is not the viewer's doing.
       const burstMs = Math.max(liveMs - this.#liveMs - awayMs, 0);
-      this.#lostUnseenMs = this.#keepsUp ? Math.max(behindMs - this.#behindMs - burstMs, 0) : 0;
+      const hasBeenNearLive = this.#isPastTrial(this.#leftLive.takenBytes);
+      this.#lostUnseenMs = hasBeenNearLive ? Math.max(behindMs - this.#behindMs - burstMs, 0) : 0;
     }
     this.#liveMs = liveMs;
     this.#behindMs = behindMs;

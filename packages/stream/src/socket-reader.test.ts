@@ -307,6 +307,18 @@ describe('a viewer on 1.13 times the bitrate', () => {
     expect(viewer.lastDelayMs()).toBeLessThan(500);
   });
 
+  test('is forgiven a stall in its first moments', () => {
+    const show = startShow(1000);
+    show.run(40);
+    const viewer = show.watch(1.13);
+    show.run(200);
+    viewer.setRatio(0);
+    show.run(8000);
+    viewer.setRatio(1.13);
+    show.run(5000);
+    expect([viewer.ends, viewer.afterGaps('audio')]).toEqual([[], []]);
+  });
+
   test('is not ended for a stall, or the slow start after it, while the kernel holds it all', () => {
     const show = startShow(1000, 4000);
     const viewer = show.watch(1.13, 4 * KIB * KIB);
