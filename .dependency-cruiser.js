@@ -1,6 +1,6 @@
 const FORMATS = ['packages/rtmp', 'packages/stream', 'packages/hls', 'packages/mpegts', 'packages/baichuan'];
 const LIBRARY = ['packages/media', ...FORMATS, 'packages/hub', 'packages/server'];
-const FOR_SERVICES = [...LIBRARY, 'packages/cluster', 'packages/runtime'];
+const FOR_SERVICES = [...LIBRARY, 'packages/cluster', 'packages/runtime', 'packages/watch'];
 const SERVICES = ['services/origin', 'services/edge', 'services/control'];
 
 /** What each member of the workspace may import from the others. */
@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   'packages/server': LIBRARY,
   'packages/cluster': ['packages/runtime'],
   'packages/runtime': [],
+  'packages/watch': [],
   'packages/node': FOR_SERVICES,
   'services/origin': [...FOR_SERVICES, 'packages/node'],
   'services/edge': [...FOR_SERVICES, 'packages/node'],

@@ -167,6 +167,9 @@ importers:
       '@headwater/stream':
         specifier: workspace:*
         version: link:../stream
+      '@headwater/watch':
+        specifier: workspace:*
+        version: link:../watch
       ws:
         specifier: ^8.23.4
         version: 8.23.4
@@ -224,6 +227,12 @@ importers:
         specifier: workspace:*
         version: link:../media
 
+  packages/watch:
+    devDependencies:
+      hls.js:
+        specifier: ^1.7.5
+        version: 1.7.5
+
   services/control:
     dependencies:
       '@fastify/swagger':
@@ -244,6 +253,9 @@ importers:
       '@headwater/server':
         specifier: workspace:*
         version: link:../../packages/server
+      '@headwater/watch':
+        specifier: workspace:*
+        version: link:../../packages/watch
       fastify:
         specifier: ^5.12.10
         version: 5.12.10

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildConsole } from './build-console.js';
+import { buildWatch } from './build-watch.js';
 import { thirdPartyNotices } from './notices.js';
 import { replaceIfChanged } from './replace-file.js';
 
@@ -94,6 +95,6 @@ const bundles = [await bundle(PROGRAMS, { banner: { js: REQUIRE }, ...COMPACT })
 const outputs = bundles.flatMap(({ outputFiles }) => outputFiles);
 outputs.forEach(replaceIfChanged);
 removeOld(/^(chunks\/)?[^/]+\.js(\.LEGAL\.txt)?$/, outputs);
-const sourceFiles = [...bundles, await buildConsole()].flatMap((built) => built.sourceFiles);
+const sourceFiles = [...bundles, await buildConsole(), await buildWatch()].flatMap((built) => built.sourceFiles);
 replaceIfChanged({ path: join(DIST, 'THIRD-PARTY-NOTICES.txt'), contents: thirdPartyNotices(sourceFiles) });
 if (WITH_TYPES && !areTypesFresh()) await buildTypes();

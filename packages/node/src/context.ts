@@ -27,6 +27,8 @@ export interface NodeContext {
   readonly http: HttpRoutes;
   readonly access: Access;
   readonly secrets: ClusterSecrets;
+  /** `task` runs when the node starts to drain, which then waits for it. */
+  whileDraining(task: () => Promise<unknown>): void;
   /** `task` runs when the node has closed its sessions, and the process ends only after it. */
   beforeExit(task: () => Promise<unknown>): void;
 }

@@ -56,12 +56,14 @@ async function askToMove(node: NodeContext, protocols: readonly Protocol[]): Pro
   }
 }
 
-async function chooseOther(
+/** Undefined if there is none, or control does not say in time. */
+export async function chooseOther(
   { bus, id, region }: NodeContext,
   role: 'origin' | 'edge',
+  avoid: readonly string[] = [],
 ): Promise<NodeAddress | undefined> {
   const reply = await messages.choose
-    .send(bus, { role, region, avoid: [id] }, { timeoutMs: 500 })
+    .send(bus, { role, region, avoid: [id, ...avoid] }, { timeoutMs: 500 })
     .catch(() => undefined);
   return reply?.node;
 }

@@ -8,7 +8,7 @@ import {
   NodePolicy,
   type NodeStatus,
 } from '@headwater/cluster';
-import { Hub, type Marker, type Publisher, Refusal } from '@headwater/hub';
+import { Hub, type Marker, type Publisher, Refusal, within } from '@headwater/hub';
 import type { Logger, Registry, Settings } from '@headwater/runtime';
 import { type Limits, resolveLimits } from '@headwater/server';
 import { gracePeriods } from '@headwater/stream';
@@ -60,6 +60,7 @@ export class MediaNode implements NodeContext {
   readonly access: Access;
   readonly http: HttpPort;
   readonly secrets: ClusterSecrets;
+  readonly #drainTasks: (() => Promise<unknown>)[] = [];
   readonly #exitTasks: (() => Promise<unknown>)[] = [];
   readonly #options: MediaNodeOptions;
   readonly #agent: Agent;
@@ -132,6 +133,10 @@ export class MediaNode implements NodeContext {
     return this.#agent.unreadyReason ?? this.#cutOff.unreadyReason;
   }
 
+  whileDraining(task: () => Promise<unknown>): void {
+    this.#drainTasks.push(task);
+  }
+
   beforeExit(task: () => Promise<unknown>): void {
     this.#exitTasks.push(task);
   }
@@ -152,7 +157,10 @@ export class MediaNode implements NodeContext {
     this.#https?.drain();
     announce(this.bus, { type: 'node.draining', node: this.id });
     this.log.info({ sessions: this.hub.sessions.size, deadlineMs }, 'draining');
-    await drainSessions(this, this.#options.protocols, deadlineMs);
+    const tasks = within(Promise.all(this.#drainTasks.map((task) => task())), deadlineMs, 'drain').catch(
+      () => undefined,
+    );
+    await Promise.all([drainSessions(this, this.#options.protocols, deadlineMs), tasks]);
     this.hub.close();
     await Promise.all([this.#agent.stop(), ...this.#exitTasks.map((task) => task())]);
     this.#https?.close();

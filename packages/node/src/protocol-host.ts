@@ -4,6 +4,7 @@ import type { Batch, BatchOptions, Output, Reader } from '@headwater/stream';
 import { ResumeTokens } from './access/resume-tokens.ts';
 import { reachableHost } from './addresses.ts';
 import type { NodeContext } from './context.ts';
+import { chooseOther } from './drain.ts';
 import { HlsPositions } from './hls-positions.ts';
 import type { ProtocolHost, ResumedViewer, SharedStream } from './protocol.ts';
 
@@ -59,6 +60,8 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     reserveConnection: (options) => hub.reserveConnection(options),
     reserveMuxer: (path, stop) => capacity.memory?.admitMuxer(path, stop),
     reportError: (error, peer) => hub.reportError(error, peer),
+    whileDraining: (task) => node.whileDraining(task),
+    chooseOtherEdge: (avoid) => chooseOther(node, 'edge', avoid),
     beforeExit: (task) => node.beforeExit(task),
     checkLogin: (connection) => access.checkLogin(connection),
     resumeTokenFor: (viewer, askedPath) => resumeTokens.issue(admitted(viewer), askedPath),

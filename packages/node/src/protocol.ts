@@ -41,6 +41,10 @@ export interface ProtocolHost extends SessionHost {
 
   /** Binds `server` until the node exits, and resolves to the port. `setting` names the port in errors. */
   listen(server: Server, port: number, setting?: SettingKey): Promise<number>;
+  /** `task` runs when the node starts to drain, and the node goes on answering until it is done, or the time is up. */
+  whileDraining(task: () => Promise<unknown>): void;
+  /** The edge that routing would give a client of this region, apart from this node and those named. */
+  chooseOtherEdge(avoid: readonly string[]): Promise<NodeAddress | undefined>;
   /** `task` runs when the node has closed its sessions, and the process ends only after it. */
   beforeExit(task: () => Promise<unknown>): void;
 

@@ -49,6 +49,7 @@ export async function runServe(live: LiveSettings): Promise<void> {
     welcomeText({
       rtmpUrl: node.address.rtmpUrl,
       httpUrl: node.address.httpUrl,
+      httpsUrl: node.address.httpsUrl,
       apiUrl: baseUrl('http', reachableHost(settings), control.port),
       generatedToken: settings.apiToken ? undefined : local.apiToken,
       needsKey: defaultPublishAuth(settings) !== 'open',

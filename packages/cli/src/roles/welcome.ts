@@ -21,6 +21,7 @@ export function welcomeText({ rtmpUrl, httpUrl, httpsUrl, apiUrl, generatedToken
     ...(needsKey ? [['Get a KEY', makeKey]] : []),
     ['OBS', `Server ${rtmpUrl}/live   Stream Key ${name}`],
     ['ffmpeg', `ffmpeg -re ${testPicture} -f flv ${rtmpUrl}/live/${name}`],
+    ['Watch', `${httpsUrl ?? httpUrl}/live/show.html`],
     ['Play', `ffplay ${rtmpUrl}/live/show`],
     ['HLS', `${httpUrl}/live/show.m3u8`],
     ...(httpsUrl ? [['HTTPS', `${httpsUrl}/live/show.m3u8`]] : []),

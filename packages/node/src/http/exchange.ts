@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
 import { Refusal } from '@headwater/hub';
+import { acceptsGzip } from '@headwater/watch';
 import type { PreparedAnswer } from './prepared-answer.ts';
 
 /** Who asks, and the headers that matter to a prepared answer. */
@@ -12,6 +13,7 @@ export interface Client {
   /** `Sec-Fetch-Dest`. */
   readonly destination: string | undefined;
   readonly range: string | undefined;
+  readonly acceptsGzip: boolean;
 }
 
 export function clientOf(headers: IncomingHttpHeaders, address: string): Client {
@@ -22,6 +24,7 @@ export function clientOf(headers: IncomingHttpHeaders, address: string): Client 
     destination: headers['sec-fetch-dest'] as string | undefined,
     // No answer has a validator for `If-Range` to match.
     range: headers['if-range'] === undefined ? headers.range : undefined,
+    acceptsGzip: acceptsGzip(headers),
   };
 }
 

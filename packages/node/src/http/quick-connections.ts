@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
 import { DirectWriter, hangUp, readWithoutEvents, StallWatch } from '@headwater/server';
-import type { Client, Exchange, PortServices } from './exchange.ts';
+import { clientOf, type Exchange, type PortServices } from './exchange.ts';
 import { lengthOf, type PreparedAnswer, sliceOf } from './prepared-answer.ts';
 import { fieldsAfter, MAX_HEAD_BYTES, parseFields, urlIn } from './request-head.ts';
 
 const SWEEP_MS = 1000;
-const NOBODY: Client = { address: '', userAgent: '', origin: undefined, destination: undefined, range: undefined };
+const NOBODY = clientOf({}, '');
 const TIMED_OUT = 'HTTP/1.1 408 Request Timeout\r\nconnection: close\r\n\r\n';
 const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
 

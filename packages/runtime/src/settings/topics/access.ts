@@ -8,6 +8,11 @@ export const access = {
   secondApiReadToken: secret(bearerToken, 'Accepted beside apiReadToken, while one replaces the other.'),
   apiUrl: optional(url('http', 'https'), 'Where ctl finds the control API. Unset, it is made from host and apiPort.'),
   corsOrigins: setting(listOf(webOrigin), ['*'], 'Origins of the web pages that may play over HTTP, or * for any.'),
+  frameOrigins: setting(
+    listOf(webOrigin),
+    [],
+    'Origins of the sites that may show the watch page in a frame, or * for any.',
+  ),
   playAuth: setting(
     oneOf('open', 'token'),
     'open',

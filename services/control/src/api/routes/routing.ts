@@ -7,6 +7,7 @@ import type { Api, ApiContext } from '../context.ts';
 import { requirePath, StreamPath } from '../fields.ts';
 import { invalidField, Problem } from '../problem.ts';
 import { Strict } from '../validation.ts';
+import { answerWatchPage, isForWatchPage } from './watch.ts';
 
 const Route = Type.Object({
   node: Type.String({ description: "Where a region's nodes share one address, any of them may answer." }),
@@ -44,7 +45,8 @@ function fillIn(template: string, path: string): string {
   return template.replace(/\{(path|rawPath)\}/g, (_, name) => (name === 'path' ? encoded : path));
 }
 
-export function addRoutingRoutes(api: Api, { router, settings, log }: ApiContext): void {
+export function addRoutingRoutes(api: Api, context: ApiContext): void {
+  const { router, settings, log } = context;
   const trustedProxies = new AddressList(settings.trustedProxies);
 
   function cameByHttps({ raw: { socket, headers } }: FastifyRequest): boolean {
@@ -65,6 +67,13 @@ export function addRoutingRoutes(api: Api, { router, settings, log }: ApiContext
   }
   setTimeout(() => router.regions.configured.map(reportIfEmpty), CHECK_REGIONS_AFTER_MS).unref();
 
+  function placeOf(request: FastifyRequest, region: string | undefined) {
+    const { regions } = router;
+    return region
+      ? regions.placeOfRegion(region)
+      : regions.placeOfAddress(clientAddressOf(request.raw, trustedProxies));
+  }
+
   async function chooseNode(
     request: FastifyRequest,
     path: string,
@@ -74,10 +83,7 @@ export function addRoutingRoutes(api: Api, { router, settings, log }: ApiContext
     role: Role = intent === 'play' ? 'edge' : 'origin',
   ) {
     requirePath(path, settings);
-    const { regions } = router;
-    const from = named
-      ? regions.placeOfRegion(named)
-      : regions.placeOfAddress(clientAddressOf(request.raw, trustedProxies));
+    const from = placeOf(request, named);
     const node = await router.choose({ role, from, ...(intent === 'play' && { path, secure }) });
     if (!node) throw new Problem(503, `no ${role} is ready and has room`);
     const warning = from.region && from.region !== node.region ? reportIfEmpty(from.region) : undefined;
@@ -127,15 +133,21 @@ export function addRoutingRoutes(api: Api, { router, settings, log }: ApiContext
         summary: 'Redirect a player to the nearest edge',
         description: 'The rest of the query, such as a play token, is passed on.',
         security: [],
-        params: Strict({ path: Type.String({ description: 'A path that ends in .m3u8 or .flv.' }) }),
+        params: Strict({
+          path: Type.String({ description: 'A path that ends in .m3u8 or .flv, or in .html for the watch page.' }),
+        }),
         querystring: Type.Object({ region }),
         response: { 302: Type.Null({ description: 'The address on the edge is in Location.' }) },
       },
     },
     async (request, reply) => {
       reply.header('access-control-allow-origin', '*');
-      const [, path = '', extension = ''] = /^(.+?)(\.\w+)?$/s.exec(request.params.path) ?? [];
+      const name = request.params.path;
       const secure = cameByHttps(request);
+      if (isForWatchPage(name)) {
+        return answerWatchPage(context, name, { from: placeOf(request, request.query.region), secure }, request, reply);
+      }
+      const [, path = '', extension = ''] = /^(.+?)(\.\w+)?$/s.exec(name) ?? [];
       const { node } = await chooseNode(request, path, 'play', request.query.region, secure);
       const byExtension = new Map(
         Object.values(templatesFor(node, secure)).flatMap((template) => {
