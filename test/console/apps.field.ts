@@ -74,7 +74,7 @@ test('with the console alone, a closed and recorded app goes live, and a link wi
   const frames = () => friend.locator('video').evaluate((video) => video.getVideoPlaybackQuality().totalVideoFrames);
   await waitFor('the link to play', async () => (await frames()) > 30, 30_000);
   await friend.goto(link.split('?')[0]);
-  await friend.getByText(/token/i).first().waitFor();
+  await friend.getByText('This stream is private').waitFor();
   expect(await frames()).toBe(0);
 });
 

@@ -30,6 +30,11 @@ export function escapePath(path: string): string {
   return path.split('/').map(encodeURIComponent).join('/');
 }
 
+/** An address for viewers, on control, which chooses an edge for each of them. */
+export function playAddress(path: string, extension: string, token: string | undefined): string {
+  return withQuery(new URL(`play/${escapePath(path)}.${extension}`, location.href).href, { token });
+}
+
 /** Addresses are relative, so that the console also works under a proxy's prefix. */
 export class ApiClient {
   /** Set when control has stored a change that some node did not confirm. */

@@ -41,7 +41,8 @@ function PolicyForm({ app, polled }: { app: string; polled: Policy }) {
   const exists = 'app' in policy;
 
   function edit(next: Edits) {
-    setEdits(next);
+    // A field that is put back as it was follows the stored policy again.
+    setEdits(Object.fromEntries(changedFields(policy, next).map(({ name }) => [name, next[name]])));
     setState({});
   }
 

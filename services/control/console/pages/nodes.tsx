@@ -43,12 +43,12 @@ const COLUMNS: Column<ClusterNode>[] = [
   { title: 'Actions', kind: 'action', cell: (node) => node.state !== 'draining' && <Drain {...node} /> },
 ];
 
-/** Regions by name, and in each the origins first. */
+/** Regions by name in any letter case, and in each the origins first. */
 function byRegion(nodes: readonly ClusterNode[] = []) {
   const sorted = nodes.toSorted((a, b) => b.role.localeCompare(a.role));
-  const regions = [...new Set(nodes.map(({ region }) => region))].sort();
+  const regions = [...new Set(nodes.map(({ region }) => region.toLowerCase()))].sort();
   return regions.map((region) => {
-    const members = sorted.filter((node) => node.region === region);
+    const members = sorted.filter((node) => node.region.toLowerCase() === region);
     const viewers = members.reduce((sum, { load }) => sum + load.viewers, 0);
     const summary = `${formatCountOf(members.length, 'node')} · ${formatCountOf(viewers, 'viewer')}`;
     return { region, members, summary };

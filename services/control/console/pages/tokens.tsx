@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { escapePath, withQuery } from '../api/client.ts';
+import { playAddress } from '../api/client.ts';
 import { useConnection } from '../api/hooks.ts';
 import { OpenAppNotice } from '../apps/open-app-notice.tsx';
 import { formatClock, formatDate } from '../format.ts';
@@ -88,7 +88,7 @@ function CreateToken() {
       {made && (
         <ShownOnce title={`Token for ${made.path}`} onClose={() => setMade(undefined)}>
           <div class="copyables short">
-            <Copyable label="Link" text={watchLinkOf(made)} />
+            <Copyable label="Link" text={playAddress(made.path, 'html', made.token)} />
             <Copyable label="Token" text={made.token} />
           </div>
           <p class="muted">Anyone who has the link can watch until {formatDate(made.expiresAt)}.</p>
@@ -97,8 +97,4 @@ function CreateToken() {
       )}
     </>
   );
-}
-
-function watchLinkOf({ path, token }: Token): string {
-  return withQuery(new URL(`play/${escapePath(path)}.html`, location.href).href, { token });
 }
