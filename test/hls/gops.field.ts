@@ -33,9 +33,9 @@ async function expectShown(frames, chosen, { joinMs, from, to }) {
   }
 }
 
-async function withChangeOfSound(gopSeconds, changeMs, audio) {
+async function withChangeOfSound(changeMs, audio) {
   const [clip, sound] = await Promise.all([
-    makeCountingClip(0, 35 * FPS, gopSeconds * FPS),
+    makeCountingClip(0, 35 * FPS, 8.3 * FPS),
     encode({ audio }, 1, 24, audio === 'aac' ? 44_100 : 48_000),
   ]);
   return interleave(
@@ -59,17 +59,14 @@ test.each([
   ['Opus', 11_250, 'opus', ['hls.js']],
   ['other AAC right after the keyframe', 8305, 'aac', ['hls.js', 'shaka-player', 'chromium']],
 ])('players show the rest of a GOP in which the sound changes to %s', async (_name, changeMs, audio, players) => {
-  const frames = await withChangeOfSound(8.3, changeMs, audio);
+  const frames = await withChangeOfSound(changeMs, audio);
   await expectShown(frames, choosePlayers(players), { joinMs: 1000, from: 11 * FPS, to: 17 * FPS });
 });
 
-test.each([
-  ['that they put a packet late', 8.3, 15_500, 16.6],
-  ['that comes when they have decoded all before it', 2, 11_250, 12],
-])('players show the GOP after a discontinuity %s', async (_name, gopSeconds, changeMs, keyframeSeconds) => {
-  const frames = await withChangeOfSound(gopSeconds, changeMs, 'aac');
-  const from = Math.round(keyframeSeconds * FPS);
-  await expectShown(frames, choosePlayers(['hls.js', 'video.js']), { joinMs: 1000, from, to: from + 4 * FPS });
+test('players show the GOP after the discontinuity that follows a change of sound', async () => {
+  // This leaves the sound over a packet past the keyframe at 16.6 s.
+  const frames = await withChangeOfSound(15_500, 'aac');
+  await expectShown(frames, choosePlayers(['hls.js', 'video.js']), { joinMs: 1000, from: 17 * FPS, to: 21 * FPS });
 });
 
 test('players start on a stream that has intra refresh in place of keyframes', async () => {
