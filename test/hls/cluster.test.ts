@@ -65,11 +65,31 @@ test.concurrent('a viewer who is kicked on one edge is refused by the others', a
   const playlist = await enter(one.httpUrl('live/kick.m3u8'));
   await listing(on(other, playlist));
   const viewers = async () => (await cluster.api.get('/v1/sessions?path=live/kick&protocol=hls')).items;
-  expect((await viewers()).map(({ node }) => node).sort()).toEqual([one.id, other.id].sort());
+  expect(await viewers()).toMatchObject([{ node: one.id, nodes: [one.id, other.id] }]);
 
   await cluster.api.delete(`/v1/sessions/${(await viewers())[0].id}`);
   await waitFor('both sessions to end', async () => (await viewers()).length === 0);
   for (const edge of cluster.edges) expect((await get(on(edge, playlist))).status).toBe(403);
+  publisher.close();
+});
+
+test.concurrent('a viewer counts once, with its bytes, whichever edges it uses; and links are listed', async () => {
+  const [one, other, third] = cluster.edges;
+  const publisher = await publishNumbered(one.url('live/once'));
+  const playlist = await enter(one.httpUrl('live/once.m3u8'));
+  await listing(playlist);
+  const { segments } = await listing(on(other, playlist));
+  // The third is asked for no playlist, and so has no session.
+  const files = await Promise.all([one, other, third].map((edge) => get(on(edge, segments[0]))));
+  const { items } = await cluster.api.get('/v1/sessions?path=live/once&role=viewer');
+  expect(items).toMatchObject([{ bytes: 3 * files[0].bytes.length, nodes: [one.id, other.id] }]);
+
+  await enter(other.httpUrl('live/once.m3u8'));
+  const { viewers, links, origin } = await cluster.api.get('/v1/streams/live/once');
+  expect(viewers).toBe(2);
+  const sound = { roundTripMs: expect.any(Number), lagMs: expect.any(Number), narrow: false };
+  expect(links.find(({ to }) => to === origin)).toMatchObject({ from: one.id, ...sound });
+  expect(links.find(({ to }) => to === other.id)).toMatchObject(sound);
   publisher.close();
 });
 

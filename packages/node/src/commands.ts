@@ -1,4 +1,4 @@
-import { messages, type RequestOf, type SessionReport } from '@headwater/cluster';
+import { messages, type ReplyOf, type RequestOf, type SessionReport } from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { defaultPublishAuth } from './access/app-rules.ts';
 import type { NodeContext } from './context.ts';
@@ -17,14 +17,16 @@ export function kickRefusal(): Refusal {
 
 /** Carries out what operators ask of this node through control. */
 export function serveCommands(node: NodeContext, { upstreamOf, drain }: CommandTargets): void {
-  const { bus, id } = node;
+  const { bus, id, roamingViewers } = node;
   const encoders = new EncoderWatch(node.hub, node.log);
   messages.describeStreams.serve(
     bus,
     ({ paths }) => ({ streams: reportStreams(node, encoders, paths, upstreamOf) }),
     id,
   );
-  messages.listSessions.serve(bus, (filter) => ({ sessions: listSessions(node, filter) }), id);
+  messages.listSessions.serve(bus, (filter) => listSessions(node, filter), id);
+  messages.otherBytes.serve(bus, (request) => roamingViewers.otherBytesOf(request), id);
+  messages.listViewerIds.serve(bus, ({ paths }) => ({ ids: roamingViewers.listIds(paths) }), id);
   messages.describeDefaults.serve(bus, () => defaultsOf(node), id);
   messages.kick.serve(bus, (target) => ({ found: kick(node, target) }), id);
   const startDrain = () => {
@@ -43,36 +45,33 @@ function isClient(session: Publisher | Viewer | undefined): session is Publisher
   return session?.admitted === true && !session.link;
 }
 
-function listSessions(node: NodeContext, filter: RequestOf<typeof messages.listSessions>): SessionReport[] {
+function listSessions(
+  { id: node, hub, roamingViewers }: NodeContext,
+  filter: RequestOf<typeof messages.listSessions>,
+): ReplyOf<typeof messages.listSessions> {
   const matches = (session: Publisher | Viewer) =>
-    session.id > (filter.after ?? '') &&
     (['path', 'role', 'protocol'] as const).every((key) => (filter[key] ?? session[key]) === session[key]);
-  return [...node.hub.sessions.values()]
+  const listed = [...hub.sessions.values()]
     .filter((session) => isClient(session) && matches(session))
+    .map((session) => ({ session, id: roamingViewers.roamerOf(session)?.id ?? session.id }))
+    .filter(({ id }) => id > (filter.after ?? ''))
     .sort((a, b) => (a.id < b.id ? -1 : 1))
-    .slice(0, filter.limit)
-    .map((session) => {
-      const { id, role, path, address, protocol, bytes } = session;
-      const own =
-        session.role === 'viewer'
-          ? { droppedFrames: session.droppedFrames }
-          : { droppedFrames: 0, standby: !session.live };
-      return {
-        id,
-        node: node.id,
-        role,
-        path,
-        address,
-        protocol,
-        startedAt: session.startedAt.toISOString(),
-        bytes,
-        ...own,
-      };
-    });
+    .slice(0, filter.limit);
+  const sessions = listed.map(({ session, id }): SessionReport => {
+    const { role, path, address, protocol, bytes } = session;
+    const own =
+      session.role === 'viewer'
+        ? { droppedFrames: session.droppedFrames }
+        : { droppedFrames: 0, standby: !session.live };
+    return { id, node, role, path, address, protocol, startedAt: session.startedAt.toISOString(), bytes, ...own };
+  });
+  const roamers = listed.flatMap(({ session }) => roamingViewers.roamerOf(session) ?? []);
+  return { sessions, roamers: roamers.map((roamer) => ({ id: roamer.id, digests: roamingViewers.digestsOf(roamer) })) };
 }
 
-function kick({ hub }: NodeContext, target: RequestOf<typeof messages.kick>): boolean {
-  const session = target.path === undefined ? hub.sessions.get(target.session ?? '') : hub.publisherOf(target.path);
+function kick({ hub, roamingViewers }: NodeContext, target: RequestOf<typeof messages.kick>): boolean {
+  const { path, session: id = '' } = target;
+  const session = path === undefined ? (hub.sessions.get(id) ?? roamingViewers.sessionOf(id)) : hub.publisherOf(path);
   if (!isClient(session)) return false;
   session.close(kickRefusal());
   return true;

@@ -6,6 +6,7 @@ import type { Access } from './access/access.ts';
 import type { Capacity } from './capacity/capacity.ts';
 import type { HttpRoutes } from './http/http-port.ts';
 import type { Links } from './links/links.ts';
+import type { RoamingViewers } from './roaming-viewers.ts';
 
 /** What the parts of a node, and the services built on it, have to work with. Protocols get a `ProtocolHost` instead. */
 export interface NodeContext {
@@ -23,6 +24,7 @@ export interface NodeContext {
   readonly hub: Hub;
   readonly capacity: Capacity;
   readonly links: Links;
+  readonly roamingViewers: RoamingViewers;
   readonly policy: NodePolicy;
   readonly http: HttpRoutes;
   readonly access: Access;

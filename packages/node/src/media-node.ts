@@ -27,6 +27,7 @@ import { LoadMeter } from './load-meter.ts';
 import { addNodeMetrics } from './metrics.ts';
 import type { Protocol, ProtocolHost } from './protocol.ts';
 import { createProtocolHost } from './protocol-host.ts';
+import { RoamingViewers } from './roaming-viewers.ts';
 import { reportReaders, reportSessions } from './session-reports.ts';
 
 export interface MediaNodeOptions
@@ -56,6 +57,7 @@ export class MediaNode implements NodeContext {
   readonly hub: Hub;
   readonly capacity: Capacity;
   readonly links: Links;
+  readonly roamingViewers: RoamingViewers;
   readonly policy: NodePolicy;
   readonly access: Access;
   readonly http: HttpPort;
@@ -90,6 +92,7 @@ export class MediaNode implements NodeContext {
     this.hub = this.#createHub(windowMs);
     this.capacity = new Capacity(this, this.hub, windowMs);
     this.links = new Links(this);
+    this.roamingViewers = new RoamingViewers(settings.hls.idleMs);
     this.#meter = new LoadMeter(this.hub, this.links);
     this.policy = new NodePolicy(bus, id);
     this.policy.on('change', (_, changes) => {

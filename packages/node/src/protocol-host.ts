@@ -45,6 +45,7 @@ export function createProtocolHost(node: NodeContext, links: ProtocolHost['links
     host: reachableHost(settings),
     closing: hub.closing,
     hlsPositions: new HlsPositions(node),
+    roamingViewers: node.roamingViewers,
     get draining() {
       return node.draining;
     },

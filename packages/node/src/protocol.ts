@@ -7,6 +7,7 @@ import type { Connection, Limits, LinkHandler } from '@headwater/server';
 import type { Batch, BatchOptions, Output, Reader } from '@headwater/stream';
 import type { HlsPositions } from './hls-positions.ts';
 import type { HttpRoutes } from './http/http-port.ts';
+import type { RoamingViewers } from './roaming-viewers.ts';
 
 /**
  * A stream's address by each way that a protocol offers, under the name that `/v1/route` gives it. `{path}` stands for
@@ -62,6 +63,7 @@ export interface ProtocolHost extends SessionHost {
   /** The `hlsContainer` of the path's app. Undefined leaves the choice to the node. */
   hlsContainerOf(path: string): 'fmp4' | 'ts' | undefined;
   readonly hlsPositions: HlsPositions;
+  readonly roamingViewers: RoamingViewers;
 
   /** For RTMP, whose encoders may log in before they name a stream. Throws a `Refusal`. */
   checkLogin(connection: Connection): Promise<void>;

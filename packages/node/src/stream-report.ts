@@ -48,7 +48,7 @@ function recentTracksOf(stream: Stream): TrackDescription[] {
 
 /** How this node sees each of the paths that it carries. */
 export function reportStreams(
-  { hub, links }: NodeContext,
+  { hub, links, roamingViewers }: NodeContext,
   encoders: EncoderWatch,
   paths: readonly string[],
   upstreamOf: (path: string) => string | undefined,
@@ -69,10 +69,12 @@ export function reportStreams(
     return {
       path,
       viewers: hub.viewerCountOf(path),
+      resumedViewers: roamingViewers.resumedCountOf(path),
       upstream: upstreamOf(path),
       ingest: publisher?.link === false,
       media,
       warnings,
+      links: links.reportsOf(stream),
     };
   });
 }

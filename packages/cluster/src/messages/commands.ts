@@ -14,6 +14,9 @@ export const describeStreams = defineCall(
   Type.Object({ streams: Type.Array(StreamReport) }),
 );
 
+/** An HLS viewer, and the digests by which any node knows its requests for segments. */
+const Roamer = Type.Object({ id: Identifier, digests: Type.Array(Type.String()) });
+
 /** The first `limit` sessions, in the order of their ids. Links between nodes are not sessions. */
 export const listSessions = defineCall(
   'sessions',
@@ -24,7 +27,25 @@ export const listSessions = defineCall(
     after: Type.Optional(Type.String()),
     limit: Count,
   }),
-  Type.Object({ sessions: Type.Array(SessionReport) }),
+  Type.Object({
+    sessions: Type.Array(SessionReport),
+    /** Those of them that may have sessions on other nodes too. Release 0.1.0 names none. */
+    roamers: Type.Optional(Type.Array(Roamer)),
+  }),
+);
+
+/** What the node has sent to each of these viewers, beyond the bytes of the session that it lists. */
+export const otherBytes = defineCall(
+  'otherBytes',
+  Type.Object({ viewers: Type.Array(Type.Object({ ...Roamer.properties, startedAtMs: Count })) }),
+  Type.Object({ bytes: Type.Array(Count) }),
+);
+
+/** For each path, the shortened ids of the viewers that may have sessions on other nodes too. */
+export const listViewerIds = defineCall(
+  'viewerIds',
+  Type.Object({ paths: Type.Array(Path) }),
+  Type.Object({ ids: Type.Array(Type.Array(Type.String())) }),
 );
 
 /** Closes a session by id, or the encoder that is live on a path. */

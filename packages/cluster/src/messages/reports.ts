@@ -20,10 +20,25 @@ export const StreamWarning = Type.Object({
 });
 export type StreamWarning = Static<typeof StreamWarning>;
 
+/** A link between two nodes, as its sender sees it. */
+export const LinkReport = Type.Object({
+  from: Type.String(),
+  to: Type.String(),
+  roundTripMs: Type.Number({ description: 'The shortest seen.' }),
+  lagMs: Type.Number({ description: 'How far the receiver was behind the sender at its last acknowledgement.' }),
+  spareBitsPerSecond: Type.Optional(
+    Type.Number({ description: 'An estimate, which errs low, of what more it could carry. Absent at first.' }),
+  ),
+  narrow: Type.Boolean({ description: "It carries less than the stream's bitrate." }),
+});
+export type LinkReport = Static<typeof LinkReport>;
+
 /** A stream as one node sees it. */
 export const StreamReport = Type.Object({
   path: Path,
   viewers: Count,
+  /** Those of them that began elsewhere, and so may be counted there too. */
+  resumedViewers: Type.Optional(Count),
   /** The node that it is pulled from. */
   upstream: Type.Optional(Identifier),
   /** Whether the encoder is connected to this node. */
@@ -39,6 +54,8 @@ export const StreamReport = Type.Object({
     }),
   ),
   warnings: Type.Optional(Type.Array(StreamWarning)),
+  /** Those on which this node sends it. */
+  links: Type.Optional(Type.Array(LinkReport)),
 });
 export type StreamReport = Static<typeof StreamReport>;
 

@@ -28,3 +28,22 @@ test('once they have, it waits until the queue on the link is short', () => {
   flow.acknowledge(10, 750);
   expect(flow.hasSpareRoom).toBe(true);
 });
+
+test("a link's width shows in how long a batch takes beyond the round trip, and is forgotten in time", () => {
+  const flow = new Flow();
+  flow.noteRoundTrip(150);
+  flow.sent(PIECE_BYTES, LIVE, 0);
+  flow.acknowledge(1, 200);
+  expect(flow.widthBitsPerSecond).toBe(8_000_000);
+
+  // Batches that are acknowledged together did not cross together.
+  for (let tick = 0; tick < 5; tick++) flow.sent(PIECE_BYTES, LIVE, 1000 + 100 * tick);
+  flow.acknowledge(6, 1600);
+  expect(flow.widthBitsPerSecond).toBe(8_000_000);
+
+  for (const [index, nowMs] of [11_000, 22_000].entries()) {
+    flow.sent(PIECE_BYTES, LIVE, nowMs);
+    flow.acknowledge(7 + index, nowMs + 350);
+  }
+  expect(flow.widthBitsPerSecond).toBe(2_000_000);
+});

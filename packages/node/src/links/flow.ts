@@ -23,6 +23,8 @@ const MIN_WINDOW_BYTES = 128 * 1024;
 const PIECE = { ms: 100, minBytes: 8 * 1024, maxBytes: 512 * 1024 };
 /** The best rate of this period and the one before counts as the link's. */
 const RATE_PERIOD_MS = 1000;
+/** The same for its width. Only large batches show that, so a period should hold a keyframe. */
+const WIDTH_PERIOD_MS = 10_000;
 
 /**
  * How much a link has in flight, and how much it should. The kernel would take seconds of a stream into its own buffer,
@@ -43,6 +45,7 @@ export class Flow {
   /** In bytes a millisecond. */
   #rates = [0, 0];
   #periodStartMs = 0;
+  #width = { now: 0, before: 0, startMs: 0 };
 
   /** How far the receiver is known to have got. */
   get acked(): LivePoint | undefined {
@@ -52,6 +55,11 @@ export class Flow {
   /** The shortest seen, and 0 until one has been. */
   get roundTripMs(): number {
     return Number.isFinite(this.#roundTripMs) ? this.#roundTripMs : 0;
+  }
+
+  /** How fast the quickest batch has lately crossed. Any wait, in a queue or for its acknowledgement, makes it less. */
+  get widthBitsPerSecond(): number {
+    return 8000 * Math.max(this.#width.now, this.#width.before);
   }
 
   get hasBeenAcked(): boolean {
@@ -93,6 +101,7 @@ export class Flow {
     const landed = this.#flights.splice(0, Math.max(count - this.#ackedCount, 0));
     const last = landed.at(-1);
     if (!last) return;
+    const lastBytes = last.writtenBytes - (landed.at(-2)?.writtenBytes ?? this.#ackedBytes);
     this.#ackedCount += landed.length;
     this.#ackedBytes = last.writtenBytes;
     for (const { live } of landed) {
@@ -102,6 +111,7 @@ export class Flow {
     const elapsedMs = Math.max(nowMs - last.sentMs, 1);
     this.noteRoundTrip(elapsedMs);
     this.#noteRate((last.writtenBytes - last.ackedBytes) / elapsedMs, nowMs);
+    this.#noteWidth(lastBytes, elapsedMs, nowMs);
     if (this.#hasShortQueue) this.#isFilled = false;
   }
 
@@ -119,6 +129,16 @@ export class Flow {
 
   #bytesFor(queueMs: number): number {
     return this.#rate * (this.roundTripMs + queueMs);
+  }
+
+  #noteWidth(bytes: number, elapsedMs: number, nowMs: number): void {
+    // A batch that has just set the round trip cannot tell its own crossing apart from it.
+    if (elapsedMs <= this.roundTripMs) return;
+    if (nowMs - this.#width.startMs > WIDTH_PERIOD_MS)
+      this.#width = { now: 0, before: this.#width.now, startMs: nowMs };
+    // The round trip is known only so well.
+    const crossingMs = Math.max(elapsedMs - this.roundTripMs, this.roundTripMs / 10, 1);
+    this.#width.now = Math.max(this.#width.now, bytes / crossingMs);
   }
 
   #noteRate(rate: number, nowMs: number): void {

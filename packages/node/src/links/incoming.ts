@@ -107,6 +107,7 @@ export class IncomingLinks implements LinkHandler {
       onOffline: end,
     });
     viewer.onClose(() => sender.close());
+    viewer.onClose(links.list(from, sender));
     // It came for the last frames of a publish that is over.
     if (role === 'origin' && !hub.publisherOf(viewer.path)) end();
   }

@@ -163,6 +163,7 @@ export class PushLink extends Link {
   /** Resolves to the epoch that the origin gives. Nothing is sent until `send`. */
   readonly offered: Promise<number>;
   readonly #onShed: SenderOptions['onShed'];
+  readonly #onSending: (sender: LinkSender) => void;
   #onAccepted: (epoch: number) => void = () => {};
   /** The position after the last frame of this publish that the origin already had. */
   #originSequence: number | undefined;
@@ -171,9 +172,10 @@ export class PushLink extends Link {
   #hasEnded = false;
   #isConfirmed = false;
 
-  constructor(options: LinkOptions, onShed: SenderOptions['onShed']) {
+  constructor(options: LinkOptions, onShed: SenderOptions['onShed'], onSending: (sender: LinkSender) => void) {
     super('publish', options);
     this.#onShed = onShed;
+    this.#onSending = onSending;
     this.offered = new Promise((resolve, reject) => {
       this.#onAccepted = resolve;
       void this.closed.then((error) => reject(error ?? new Error('the connection was closed')));
@@ -254,6 +256,7 @@ export class PushLink extends Link {
     const chunking = { streamId: STREAM_ID, chunkSize: connection.rtmp.chunkSize };
     const output = new SocketOutput(connection.socket);
     this.#sender = new LinkSender(connection, { stream, output, ...chunking, isVersion2, onShed: this.#onShed });
+    this.#onSending(this.#sender);
     return this.#sender;
   }
 

@@ -1,10 +1,18 @@
-import { type Bus, type ClusterSecrets, type NodeAddress, type Ticket, Tickets } from '@headwater/cluster';
+import {
+  type Bus,
+  type ClusterSecrets,
+  type LinkReport,
+  type NodeAddress,
+  type Ticket,
+  Tickets,
+} from '@headwater/cluster';
 import { type Publisher, Refusal, type Viewer } from '@headwater/hub';
 import { Counter, type Log, messageOf, type Registry, readSettingFile, type Settings } from '@headwater/runtime';
 import type { Limits } from '@headwater/server';
-import type { Batch } from '@headwater/stream';
+import type { Batch, Stream } from '@headwater/stream';
 import { type Link, type LinkLimits, type LinkOptions, PullLink, PushLink } from './link.ts';
 import { NarrowLinks } from './narrow-links.ts';
+import type { LinkSender } from './sender.ts';
 
 const TICKET_PARAMETER = 'headwater-ticket';
 
@@ -29,10 +37,13 @@ export class Links {
   readonly narrow: NarrowLinks;
   /** What the certificates of nodes are checked against. */
   readonly trust: { readonly ca: string | undefined; readonly servername: string | undefined };
+  readonly #id: string;
   readonly #bus: Bus;
   readonly #tickets: Tickets;
   readonly #openedCounter: Counter;
   readonly #openLinks = new Set<Link>();
+  /** Each with the id of the node that it sends to. */
+  readonly #senders = new WeakMap<Stream, Map<LinkSender, string>>();
   readonly #closedLinkBytes = { received: 0, sent: 0 };
 
   constructor({ id, bus, log, limits, settings, secrets, metrics }: LinksContext) {
@@ -40,6 +51,7 @@ export class Links {
     const batchBytes = 2 * (Math.max(settings.linkWindowBytes, limits.gopBytes) + limits.messageBytes);
     this.limits = { ...limits, batchBytes };
     this.narrow = new NarrowLinks(id, log, metrics);
+    this.#id = id;
     this.#bus = bus;
     this.#tickets = new Tickets(id, secrets);
     this.trust = { ca: readSettingFile('tls.caFile', settings.tls.caFile), servername: settings.tls.linkName };
@@ -69,7 +81,26 @@ export class Links {
 
   push(node: NodeAddress, path: string, push: NonNullable<Ticket['push']>): PushLink {
     const options = this.#optionsFor(node, () => ({ path, push }));
-    return this.#count('push', new PushLink(options, (...shed) => this.narrow.note(node.id, ...shed)));
+    const link: PushLink = new PushLink(
+      options,
+      (...shed) => this.narrow.note(node.id, ...shed),
+      (sender) => void link.closed.then(this.list(node.id, sender)),
+    );
+    return this.#count('push', link);
+  }
+
+  /** Puts a link in its stream's reports. Returns the function that takes it out. */
+  list(to: string, sender: LinkSender): () => void {
+    const senders = this.#senders.get(sender.stream) ?? new Map<LinkSender, string>();
+    this.#senders.set(sender.stream, senders.set(sender, to));
+    return () => senders.delete(sender);
+  }
+
+  reportsOf(stream: Stream): LinkReport[] {
+    return [...(this.#senders.get(stream) ?? [])].flatMap(([sender, to]) => {
+      const report = sender.report();
+      return report ? { from: this.#id, to, ...report } : [];
+    });
   }
 
   /** Of all the links that this node has opened. */

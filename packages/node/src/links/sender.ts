@@ -1,3 +1,4 @@
+import type { LinkReport } from '@headwater/cluster';
 import type { AmfValue } from '@headwater/media';
 import type { SharedBytes } from '@headwater/server';
 import type { Batch, Output, Position, Stream } from '@headwater/stream';
@@ -35,11 +36,16 @@ export class LinkSender implements Output<Batch> {
   #first: Position | undefined;
   #next: Position | undefined;
   #bytesAtKeepAlive = 0;
+  #ackedLagMs = 0;
   #onDrained: (() => void) | undefined;
 
   constructor(end: LinkEnd, options: SenderOptions) {
     this.#end = end;
     this.#options = options;
+  }
+
+  get stream(): Stream {
+    return this.#options.stream;
   }
 
   get backlogBytes(): number {
@@ -54,6 +60,20 @@ export class LinkSender implements Output<Batch> {
   /** The position after the last frame that the receiver is known to have. For one of version 1 it is a guess. */
   get acked(): Position | undefined {
     return this.#options.isVersion2 ? (this.#flow.acked ?? this.#first) : this.#next;
+  }
+
+  /** Undefined until there is an acknowledgement to judge by. */
+  report(): Omit<LinkReport, 'from' | 'to'> | undefined {
+    if (!this.#flow.hasBeenAcked) return undefined;
+    const { roundTripMs, widthBitsPerSecond } = this.#flow;
+    const narrow = this.#shedder.isActive(performance.now());
+    const spare = narrow ? 0 : Math.max(Math.round(widthBitsPerSecond - this.stream.rates.bitsPerSecond), 0);
+    return {
+      roundTripMs: Math.round(roundTripMs),
+      lagMs: Math.max(this.#ackedLagMs, 0),
+      spareBitsPerSecond: widthBitsPerSecond > 0 ? spare : undefined,
+      narrow,
+    };
   }
 
   write(batch: Batch): void {
@@ -108,7 +128,8 @@ export class LinkSender implements Output<Batch> {
     this.#flow.acknowledge(count, nowMs);
     const { roundTripMs } = this.#flow;
     const streamBitsPerSecond = this.#options.stream.rates.bitsPerSecond;
-    this.#shedder.note({ nowMs, bytesReceived, lagMs: this.#lagMs, roundTripMs, streamBitsPerSecond });
+    this.#ackedLagMs = this.#lagMs;
+    this.#shedder.note({ nowMs, bytesReceived, lagMs: this.#ackedLagMs, roundTripMs, streamBitsPerSecond });
     this.#flow.trustedBitsPerSecond = this.#shedder.isActive(nowMs) ? 0 : streamBitsPerSecond;
   }
 

@@ -42,7 +42,7 @@ interface Pass {
   readonly watcher: Watcher | undefined;
 }
 type PlaylistPass = Pass & { readonly form: PlaylistForm };
-type FilePass = Pass & { readonly lookalikes: Lookalikes | undefined };
+type FilePass = Pass & { readonly lookalikes: Lookalikes | undefined; readonly countStray?: (bytes: number) => void };
 
 /**
  * Answers HLS requests. A viewer's first of each kind is checked in full and earns a pass; the rest are answered with
@@ -127,7 +127,11 @@ export class Endpoint {
     const pass = { check, stream, watcher, lookalikes: watcher ? undefined : this.#sessions.lookalikesOf(request) };
     const viewer = watcher?.viewer ?? pass.lookalikes?.latest;
     if (viewer && key) this.#filePasses.keep(key, pass, viewer);
-    this.#file(pass, request.name, exchange);
+    this.#file(
+      viewer ? pass : { ...pass, countStray: this.#sessions.strayCounterFor(request) },
+      request.name,
+      exchange,
+    );
   }
 
   #playlist(pass: PlaylistPass, directives: Directives, exchange: Exchange): void {
@@ -160,6 +164,7 @@ export class Endpoint {
       const bytes = exchange.send((pass.check.isPublic ? file.public : file.private).within(exchange.client.range));
       this.#sentBytes += bytes;
       if (viewer?.closed === false) viewer.addFetchedBytes(bytes);
+      else pass.countStray?.(bytes);
     };
     const hold = viewer && this.#pacer.hold(viewer, name);
     if (!hold) this.#streams.when(pass.stream, exchange, isSettled, send);

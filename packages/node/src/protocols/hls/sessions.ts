@@ -66,6 +66,8 @@ export class HlsSessions {
       // A token that the app does not need is left out of the files' URIs, though some players add it again.
       const allLooks = new Set([looksOf(request), looksOf(request, null)]);
       watcher.lookalikes = [...allLooks].map((looks) => this.#join(looks, viewer));
+      const roamer = this.#node.roamingViewers.roamerOf(viewer);
+      if (roamer) roamer.looks = watcher.lookalikes.map(({ looks }) => looks);
     }
     return { stream: this.#node.streamOf(viewer), watcher };
   }
@@ -73,6 +75,11 @@ export class HlsSessions {
   /** Those of whom one most likely sent a request with no resume token. */
   lookalikesOf(request: HlsRequest): Lookalikes | undefined {
     return this.#byLooks.get(looksOf(request));
+  }
+
+  /** For a request that matches no session here. Its viewer may get its playlists from another node. */
+  strayCounterFor(request: HlsRequest): (bytes: number) => void {
+    return (bytes) => this.#node.roamingViewers.addStrayBytes(looksOf(request), bytes);
   }
 
   /** Counts the viewer as watching, until it has made no request for `hls.idleMs`. Undefined if it has closed. */
@@ -128,7 +135,10 @@ export class HlsSessions {
   #remember(id: string, admitting: Promise<Viewer>): Promise<Viewer> {
     const forget = () => this.#byId.delete(id);
     this.#byId.set(id, admitting);
-    admitting.then((viewer) => viewer.onClose(forget), forget);
+    admitting.then((viewer) => {
+      this.#node.roamingViewers.follow(id, viewer);
+      viewer.onClose(forget);
+    }, forget);
     return admitting;
   }
 }

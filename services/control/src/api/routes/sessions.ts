@@ -5,7 +5,13 @@ import type { Api, ApiContext } from '../context.ts';
 import { ById, NoContent, StreamPath } from '../fields.ts';
 import { boundsOf, GatheredPage, pageById, pageParameters } from '../paging.ts';
 import { Problem } from '../problem.ts';
+import { addOtherBytes, mergeSessions } from '../roaming-viewers.ts';
 import { Strict } from '../validation.ts';
+
+const Session = Type.Object({
+  ...SessionReport.properties,
+  nodes: Type.Array(Identifier, { description: 'Each node where it has a session. An HLS viewer may use several.' }),
+});
 
 export function addSessionRoutes(api: Api, context: ApiContext): void {
   const querystring = Strict({
@@ -17,15 +23,16 @@ export function addSessionRoutes(api: Api, context: ApiContext): void {
   });
   api.get(
     '/v1/sessions',
-    { schema: { summary: 'List publishers and viewers', querystring, response: { 200: GatheredPage(SessionReport) } } },
+    { schema: { summary: 'List publishers and viewers', querystring, response: { 200: GatheredPage(Session) } } },
     async ({ query }) => {
       const { path, role, protocol } = query;
       const { after, limit } = boundsOf(query);
       const nodes = (await context.directory.nodes()).filter(({ id }) => (query.node ?? id) === id);
       const request = { path, role, protocol, after, limit: limit + 1 };
       const { replies, unreachable } = await askNodes(context.bus, nodes, messages.listSessions, request);
-      const sessions = replies.flatMap(({ reply }) => reply.sessions);
-      return { ...pageById(sessions, query), unreachable };
+      const page = pageById(mergeSessions(replies), query);
+      await addOtherBytes(context.bus, page.items, replies);
+      return { ...page, unreachable };
     },
   );
 

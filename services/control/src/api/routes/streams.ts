@@ -1,10 +1,19 @@
-import { type Claim, messages, type NodeStatus, type StreamReport, StreamWarning, Track } from '@headwater/cluster';
+import {
+  type Claim,
+  LinkReport,
+  messages,
+  type NodeStatus,
+  type StreamReport,
+  StreamWarning,
+  Track,
+} from '@headwater/cluster';
 import { type Static, Type } from 'typebox';
 import { askNodes } from '../../ask-nodes.ts';
 import type { Api, ApiContext } from '../context.ts';
 import { ByPath, NoContent, requirePath } from '../fields.ts';
 import { boundsOf, GatheredPage, pageOf, pageParameters, unreachable } from '../paging.ts';
 import { Problem } from '../problem.ts';
+import { countRepeats } from '../roaming-viewers.ts';
 import { Strict } from '../validation.ts';
 import { kick } from './sessions.ts';
 
@@ -17,7 +26,7 @@ const Stream = Type.Object({
   ingest: Type.Optional(Type.String({ description: 'The node that the encoder is connected to.' })),
   epoch: Type.Integer({ description: 'Grows whenever the path gets a new owner or publisher.' }),
   startedAt: Type.Optional(Type.String()),
-  viewers: Type.Integer(),
+  viewers: Type.Integer({ description: 'An HLS viewer counts once here, and on each node that it uses.' }),
   tracks: Type.Array(Track),
   bitsPerSecond: Type.Number(),
   framesPerSecond: Type.Number(),
@@ -32,6 +41,7 @@ const Stream = Type.Object({
     }),
     { description: 'Every node that carries it.' },
   ),
+  links: Type.Array(LinkReport, { description: 'Between those nodes, but for any with one of release 0.1.0.' }),
   warnings: Type.Array(StreamWarning, {
     maxItems: MAX_WARNINGS,
     description: 'What harms it now, from every node that carries it.',
@@ -94,6 +104,7 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
     for (const stream of reply.streams) reports.get(stream.path)?.push({ node, ...stream });
   }
 
+  const repeats = await countRepeats(bus, replies);
   const items = claims.map(({ path, node: origin, epoch }): Static<typeof Stream> => {
     const pathReports = reports.get(path) ?? [];
     const ingest = pathReports.find((report) => report.ingest);
@@ -105,7 +116,7 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
       origin,
       ingest: ingest?.node.id,
       epoch,
-      viewers: pathReports.reduce((sum, { viewers }) => sum + viewers, 0),
+      viewers: pathReports.reduce((sum, { viewers }) => sum + viewers, 0) - (repeats.get(path) ?? 0),
       ...(media ?? { tracks: [], bitsPerSecond: 0, framesPerSecond: 0, gopMs: 0 }),
       nodes: pathReports.map(({ node: { id, role, region }, viewers, upstream }) => ({
         id,
@@ -114,6 +125,7 @@ async function describe({ bus, directory }: ApiContext, claims: readonly Claim[]
         viewers,
         upstream,
       })),
+      links: pathReports.flatMap(({ links = [] }) => links),
       warnings: warningsOf(pathReports),
     };
   });
