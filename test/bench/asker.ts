@@ -1,5 +1,7 @@
 /**
- * A program that times control's answers: `asker API_URL NATS_URL SHAPE_AS_JSON`. It takes its orders on `bench.asker`.
+ * A program that times control's answers: `asker API_URL NATS_URL SHAPE_AS_JSON`. It takes orders such as
+ * `highestRate route` on `bench.asker`, and ends with the reason if a request fails.
+ *
  * It is apart from the test runner, whose own work and garbage collections would be timed as control's.
  */
 import { get, Agent as HttpAgent } from 'node:http';
@@ -65,5 +67,9 @@ for (let index = origins; index < origins + edges; index++) {
 bus.serve('bench.asker', async (order) => {
   if (!order) return '{}';
   const [measure, request] = order.split(' ');
-  return JSON.stringify(await { atSteadyRate, highestRate }[measure]({ locate, route }[request]));
+  const measuring = { atSteadyRate, highestRate }[measure]({ locate, route }[request]);
+  return measuring.then(JSON.stringify, (error) => {
+    console.error(error);
+    process.exit(1);
+  });
 });
