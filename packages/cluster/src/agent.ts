@@ -176,10 +176,11 @@ export class Agent {
     const policyVersion = policy.current?.version;
     const state = policyVersion === undefined ? 'starting' : 'ready';
     const node: NodeStatus = {
-      ...status(),
       state: this.#draining ? 'draining' : state,
       roundTripMs: bus.roundTripMs,
       features: [HLS_FEATURE],
+      // Last, since V8 is slow to add fields to an object that starts as a copy.
+      ...status(),
     };
     const request = {
       node,
