@@ -54,19 +54,16 @@ async function seed(redis: TestRedis): Promise<void> {
  * collections of a thousand nodes would be timed as control's.
  */
 const GIVE_WAY = ['chrt', '--idle', '0'];
+/** What a node makes for one heartbeat lives until the next. With a thousand, it needs this much room to die young. */
+const FLEET_FLAGS = ['--min-semi-space-size=128', '--max-semi-space-size=128'];
 
 /** Starts a program of this folder beside NATS and Redis. `ask` sends it an order, or reads its counts. */
 async function startProgram(bus: NatsBus, name: 'asker' | 'agents' | 'pulls', args: readonly string[]) {
   const outfile = join(temporaryFolder(), `${name}.cjs`);
   const source = fileURLToPath(new URL(name === 'asker' ? 'asker.ts' : 'fleet.ts', import.meta.url));
   buildSync({ entryPoints: [source], bundle: true, platform: 'node', outfile });
-  const command = [process.execPath, outfile, ...args, JSON.stringify(FLEET)];
-  const program = startProcess('taskset', [
-    '--cpu-list',
-    CORES.rest,
-    ...(name === 'asker' ? [] : GIVE_WAY),
-    ...command,
-  ]);
+  const node = name === 'asker' ? [process.execPath] : [...GIVE_WAY, process.execPath, ...FLEET_FLAGS];
+  const program = startProcess('taskset', ['--cpu-list', CORES.rest, ...node, outfile, ...args, JSON.stringify(FLEET)]);
   const ended = program.exited.then(() => `${name} ended:\n${program.output()}`);
   async function ask(order = '') {
     const failed = ended.then((reason) => Promise.reject(new Error(reason)));
