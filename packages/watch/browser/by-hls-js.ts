@@ -15,7 +15,12 @@ export const byHlsJs: Way = {
     const { default: Hls, LoadStats } = await import('hls.js');
     if (signal.aborted) return;
     // A worker would cost an exception in the page's security policy, and MP4 needs no conversion.
-    const options = { enableWorker: false, backBufferLength: 30, maxLiveSyncPlaybackRate: 1.1 };
+    const options = {
+      enableWorker: false,
+      backBufferLength: 30,
+      maxLiveSyncPlaybackRate: 1.1,
+      liveDurationInfinity: true,
+    };
     const hls = new Hls({ ...options, loader: loaderFor(attempt, () => new LoadStats()) });
     hls.on(Hls.Events.ERROR, (_, { fatal, details, type }) => {
       if (fatal) fail(type === Hls.ErrorTypes.NETWORK_ERROR ? { status: 0, text: details } : { text: details });

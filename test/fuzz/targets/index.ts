@@ -2,6 +2,7 @@ import type { Target } from '../target.ts';
 import { amf0, amf3, dataMessages } from './amf.ts';
 import { cameraMedia, cameraMessages, cameraXml } from './baichuan.ts';
 import { requestHead } from './http.ts';
+import { hlsPlaylist, httpResponse, webSocketFrames } from './load.ts';
 import { codecRecords, flv, frameCleaner, hlsMarks, hlsTracks, linkBatches, pictureRepeater } from './media.ts';
 import { transportFraming, transportStream } from './mpegts.ts';
 import { chunks, clientSession, handshake, serverSession } from './rtmp.ts';
@@ -28,6 +29,9 @@ export const TARGETS: Record<string, Target> = {
   PROXY: proxyHeader,
   'X-Forwarded-For': forwardedFor,
   'HTTP request heads': requestHead,
+  'HTTP responses': httpResponse,
+  'WebSocket frames': webSocketFrames,
+  'HLS playlists': hlsPlaylist,
   RTMPT: rtmpt,
   'TLS hello': tlsHello,
   'NATS INFO': natsInfo,

@@ -12,7 +12,7 @@ export function clientAddressOf(
 ): string {
   const hops = String(request.headers['x-forwarded-for'] ?? '').split(',');
   let address = request.socket.remoteAddress ?? 'unknown';
-  while (trustedProxies.has(address)) {
+  while (hops.at(-1) && trustedProxies.has(address)) {
     // Some balancers add the client's port.
     const hop = (hops.pop() ?? '').trim().replace(/^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
     if (!isIP(hop)) break;

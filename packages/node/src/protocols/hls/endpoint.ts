@@ -42,7 +42,10 @@ interface Pass {
   readonly watcher: Watcher | undefined;
 }
 type PlaylistPass = Pass & { readonly form: PlaylistForm };
-type FilePass = Pass & { readonly lookalikes: Lookalikes | undefined; readonly countStray?: (bytes: number) => void };
+type FilePass = Pass & {
+  readonly lookalikes: Lookalikes | undefined;
+  readonly countStray: ((bytes: number) => void) | undefined;
+};
 
 /**
  * Answers HLS requests. A viewer's first of each kind is checked in full and earns a pass; the rest are answered with
@@ -124,14 +127,12 @@ export class Endpoint {
       return this.#playlist(pass, directives, exchange);
     }
     const { stream, watcher } = check.stream ? { stream: check.stream } : await this.#sessions.resume(request, check);
-    const pass = { check, stream, watcher, lookalikes: watcher ? undefined : this.#sessions.lookalikesOf(request) };
-    const viewer = watcher?.viewer ?? pass.lookalikes?.latest;
+    const lookalikes = watcher ? undefined : this.#sessions.lookalikesOf(request);
+    const viewer = watcher?.viewer ?? lookalikes?.latest;
+    const countStray = viewer ? undefined : this.#sessions.strayCounterFor(request);
+    const pass = { check, stream, watcher, lookalikes, countStray };
     if (viewer && key) this.#filePasses.keep(key, pass, viewer);
-    this.#file(
-      viewer ? pass : { ...pass, countStray: this.#sessions.strayCounterFor(request) },
-      request.name,
-      exchange,
-    );
+    this.#file(pass, request.name, exchange);
   }
 
   #playlist(pass: PlaylistPass, directives: Directives, exchange: Exchange): void {

@@ -50,8 +50,9 @@ export function addRoutingRoutes(api: Api, context: ApiContext): void {
   const trustedProxies = new AddressList(settings.trustedProxies);
 
   function cameByHttps({ raw: { socket, headers } }: FastifyRequest): boolean {
-    const forwarded = trustedProxies.has(socket.remoteAddress ?? '') && headers['x-forwarded-proto'];
-    return forwarded ? /^https\b/i.test(String(forwarded)) : 'encrypted' in socket;
+    const forwarded = headers['x-forwarded-proto'];
+    const isTrusted = forwarded && trustedProxies.has(socket.remoteAddress ?? '');
+    return isTrusted ? /^https\b/i.test(String(forwarded)) : 'encrypted' in socket;
   }
 
   const loggedRegions = new Set<string>();
