@@ -46,13 +46,16 @@ test.each([
   const [browser, pictures, oldSound, newSound] = await Promise.all([
     launchBrowser(),
     picturesAt(fps, bFrames),
-    encode({ audio: 'aac' }, 1, 1.4),
+    encode({ audio: 'aac' }, 1, 1.6),
     encode({ audio: 'aac' }, 1, 1.5, 44_100),
   ]);
   const page = await browser.newPage();
-  // Between them, these put the end of a packet at any distance from the keyframe.
+  // Between them, these put the end of the sound from 0 to over a packet after the keyframe.
   for (let changeMs = 1500; changeMs < 1524; changeMs += 3) {
-    const sound = [...oldSound.frames, ...newSound.frames.map((frame) => retime(frame, frame.timestampMs + changeMs))];
+    const sound = [
+      ...oldSound.frames.filter(({ timestampMs }) => timestampMs < changeMs),
+      ...newSound.frames.map((frame) => retime(frame, frame.timestampMs + changeMs)),
+    ];
     const muxer = packaged(interleave(pictures, sound));
     const { segments } = parsePlaylist(muxer.mediaPlaylist());
     const at = segments.findIndex(({ discontinuity }) => discontinuity > 0);
