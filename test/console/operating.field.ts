@@ -37,6 +37,11 @@ test('a protected stream appears by itself, plays from the edge in both formats,
   await waitForPlayback(page);
   await card(page, 'Delivery').locator(`li:has(> .hop:has-text('${origin.id}')) li`, { hasText: edge.id }).waitFor();
 
+  await card(page, 'Delivery')
+    .locator('.hop', { hasText: edge.id })
+    .getByText(/ms round trip/)
+    .waitFor();
+
   await page.getByRole('button', { name: 'Copy HLS' }).click();
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
     `${cluster.api.baseUrl()}/play/live/show.m3u8`,

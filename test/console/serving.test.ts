@@ -11,6 +11,8 @@ const DONE_ANOTHER_WAY = {
   'GET /v1/restreams/*': 'the list has the same fields',
   'GET /v1/sources/*': 'the list has the same fields',
   'GET /v1/recordings/*': 'the list has the same fields',
+  'GET /v1/recordings/*/file': 'its link',
+  'GET /v1/download': 'the address that the link gives',
 };
 
 let api;

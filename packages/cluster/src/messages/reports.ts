@@ -27,7 +27,7 @@ export const LinkReport = Type.Object({
   roundTripMs: Type.Number({ description: 'The shortest seen.' }),
   lagMs: Type.Number({ description: 'How far the receiver was behind the sender at its last acknowledgement.' }),
   spareBitsPerSecond: Type.Optional(
-    Type.Number({ description: 'An estimate, which errs low, of what more it could carry. Absent at first.' }),
+    Type.Number({ description: 'A rough estimate of what more it could carry. Absent at first.' }),
   ),
   narrow: Type.Boolean({ description: "It carries less than the stream's bitrate." }),
 });

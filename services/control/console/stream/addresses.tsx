@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { escapePath, withQuery } from '../api/client.ts';
+import { playAddress, withQuery } from '../api/client.ts';
 import { useConnection } from '../api/hooks.ts';
 import { useRoute } from '../api/use-route.ts';
 import { asSentence } from '../format.ts';
@@ -17,9 +17,6 @@ export function Addresses({ path }: { path: string }) {
   const [token, setToken] = useState<string>();
   const makeToken = async (fields: FormData) =>
     setToken(await client.makePlayToken(path, Number(fields.get('lifetime'))));
-
-  const addressOf = (extension: string) =>
-    withQuery(new URL(`play/${escapePath(path)}.${extension}`, location.href).href, { token });
 
   const addToken = (
     <Action label="Add token" title="Add a play token" kind="plain" run={makeToken}>
@@ -39,15 +36,15 @@ export function Addresses({ path }: { path: string }) {
   return (
     <Card title="Play addresses" actions={addToken}>
       {problem && <Notice tone="warning">{asSentence(problem)}</Notice>}
-      <div class="copyables short">
-        <Copyable label="Page" text={addressOf('html')} />
-        <Copyable label="HLS" text={addressOf('m3u8')} />
-        <Copyable label="FLV" text={addressOf('flv')} />
+      <div class="copyables short play-addresses">
+        <Copyable label="Page" text={playAddress(path, 'html', token)} />
+        <Copyable label="HLS" text={playAddress(path, 'm3u8', token)} />
+        <Copyable label="FLV" text={playAddress(path, 'flv', token)} />
         {route && <Copyable label="RTMP" text={withQuery(route.urls.rtmp, { token })} />}
       </div>
       <p class="muted watch-hint">
         Send viewers{' '}
-        <a href={addressOf('html')} target="_blank" rel="noreferrer">
+        <a href={playAddress(path, 'html', token)} target="_blank" rel="noreferrer">
           the watch page
         </a>
         . Only the RTMP address is tied to one edge.

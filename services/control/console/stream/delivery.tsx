@@ -74,7 +74,8 @@ function LinkState({ link, bitsPerSecond }: { link: Link; bitsPerSecond: number 
   return (
     <div class="link-state">
       <small>
-        {formatCount(lagMs)} ms behind · {formatCount(roundTripMs)} ms round trip
+        Link in: {formatCount(roundTripMs)} ms round trip
+        {lagMs > 0 && ` · ${formatCount(lagMs)} ms behind`}
       </small>
       {narrow ? (
         <Badge tone="bad">Too narrow</Badge>
