@@ -168,9 +168,19 @@ test('a node that has not confirmed a change is named until it has', async () =>
   const page = await open('apps/late');
   await page.getByLabel('Who may play').selectOption('With a token');
   edge.signal('SIGSTOP');
-  await save(page);
+  await press(page, 'Save');
+  await page.getByText('Saved, but not every node has confirmed it.').waitFor();
   const notice = page.getByText(`not confirmed by ${edge.id}`);
   await notice.waitFor();
+  const checkAgain = async () => {
+    await Promise.all([page.waitForResponse(/unconfirmed/), press(page, 'Check again')]);
+    await page.getByText('Checking…').waitFor({ state: 'detached' });
+    return notice.isVisible();
+  };
+  // Control forgets a silent node, which may all the same be serving viewers.
+  await waitFor('the edge to be forgotten', async () => (await cluster.api.get('/v1/nodes')).items.length === 1);
+  expect(await checkAgain()).toBe(true);
   edge.signal('SIGCONT');
-  await notice.waitFor({ state: 'detached' });
+  await waitFor('the edge to be back', async () => (await cluster.api.get('/v1/nodes')).items.length === 2);
+  await waitFor('the notice to go', async () => !(await checkAgain()));
 });

@@ -37,8 +37,8 @@ export function playAddress(path: string, extension: string, token: string | und
 
 /** Addresses are relative, so that the console also works under a proxy's prefix. */
 export class ApiClient {
-  /** Set when control has stored a change that some node did not confirm. */
-  hasUnconfirmedChange = false;
+  /** The nodes that did not confirm a change which control has stored. `*` stands for all. */
+  unconfirmed: readonly string[] = [];
   readonly #token: string;
 
   constructor(token: string) {
@@ -48,7 +48,8 @@ export class ApiClient {
   async request<Answer>(method: Method, url: string, body?: object): Promise<Answer> {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const response = await this.open(url, { method, signal, body: body && JSON.stringify(body) });
-    if (response.headers.has('headwater-unconfirmed')) this.hasUnconfirmedChange = true;
+    const late = response.headers.get('headwater-unconfirmed')?.split(', ');
+    if (late) this.unconfirmed = [...new Set([...this.unconfirmed, ...late])];
     return response.status === 204 ? (undefined as Answer) : response.json();
   }
 

@@ -18,7 +18,7 @@ export function AppPage({ path: app }: { path: string }) {
       <header class="heading">
         <div>
           <h1>{app}</h1>
-          <p class="muted">The policy of every stream whose path starts with {app}/</p>
+          <p class="muted">Applies to every stream under {app}/</p>
         </div>
         {policy && 'app' in policy && <Remove app={app} />}
       </header>
@@ -65,7 +65,13 @@ function PolicyForm({ app, polled }: { app: string; polled: Policy }) {
     }
   }
 
-  const resting = state.isSaved ? 'Saved.' : exists ? 'No changes.' : 'This app has no policy yet.';
+  function describeState(): string | undefined {
+    if (changes > 0) return formatCountOf(changes, 'unsaved change');
+    if (!state.isSaved) return exists ? undefined : 'This app has no policy yet.';
+    return connection.client.unconfirmed.length > 0 ? 'Saved, but not every node has confirmed it.' : 'Saved.';
+  }
+
+  const status = describeState();
   return (
     <form class="stack" onSubmit={save}>
       {GROUPS.map(({ title, hint, fields }) => (
@@ -87,11 +93,11 @@ function PolicyForm({ app, polled }: { app: string; polled: Policy }) {
           </fieldset>
         </section>
       ))}
-      {connection.canWrite && (
+      {connection.canWrite && status && (
         <footer class="card save-bar">
           {state.problem && <Notice tone="bad">{asSentence(state.problem)}</Notice>}
           <span role="status" class="muted">
-            {changes > 0 ? formatCountOf(changes, 'unsaved change') : resting}
+            {status}
           </span>
           <button type="button" disabled={changes === 0} onClick={() => edit({})}>
             Discard

@@ -65,7 +65,9 @@ function Control({ field, text, fallback, onChange, id }: PolicyInputProps & { i
     case 'secret':
       return <input {...bound} {...VERBATIM} type="text" minLength={min} maxLength={max} />;
     case 'deny':
-      return <textarea {...bound} {...VERBATIM} rows={1} placeholder={`${fallback}. Such as 192.0.2.0/24`} />;
+      return (
+        <textarea {...bound} {...VERBATIM} rows={1} placeholder={`${fallback}. One address or CIDR range a line`} />
+      );
     case 'allow':
       return (
         <>

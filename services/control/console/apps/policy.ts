@@ -39,14 +39,14 @@ export const PLAY_AUTH: PolicyField = {
 export const TAKEOVER: PolicyField = {
   name: 'takeover',
   label: 'A second publisher',
-  hint: 'When it comes to a path that is live.',
+  hint: 'On a path that is already live.',
   kind: 'choice',
   options: { refuse: 'Is refused', replace: 'Replaces the first', standby: 'Stands by' },
 };
 export const TICK: PolicyField = {
   name: 'tickMs',
   label: 'Tick',
-  hint: 'A longer tick costs less CPU, and adds up to its length in delay. 0 is no tick.',
+  hint: 'Longer costs less CPU and adds delay. 0 sends each frame at once.',
   kind: 'number',
   range: [0, 1000],
   unit: 'ms',

@@ -43,7 +43,7 @@ export function Apps() {
   ];
   return (
     <>
-      <Card title="Apps" hint="An app is the first part of a path: live in live/show." actions={<AddApp />}>
+      <Card title="Apps" hint="An app is the first part of a path: “live” in live/show." actions={<AddApp />}>
         <Table list={list} columns={columns} keyOf={({ app }) => app} empty={EMPTY} />
       </Card>
       {defaults && <NodeDefaults {...defaults} />}

@@ -1,6 +1,7 @@
-import { useEffect } from 'preact/hooks';
-import type { ApiError } from '../api/client.ts';
+import { useState } from 'preact/hooks';
+import { type ApiError, messageOf } from '../api/client.ts';
 import { useConnection, useLive } from '../api/hooks.ts';
+import type { ClusterNode, Page } from '../api/types.ts';
 import { asSentence, formatDate } from '../format.ts';
 import { Action } from '../ui/action.tsx';
 import { Notice } from '../ui/notice.tsx';
@@ -34,7 +35,7 @@ export function Alerts({ outage }: { outage: ApiError | undefined }) {
           </Action>
         </Notice>
       )}
-      {connection.client.hasUnconfirmedChange && <Unconfirmed />}
+      <Unconfirmed />
       {!connection.canWrite && (
         <Notice tone="neutral">
           <p>
@@ -46,22 +47,44 @@ export function Alerts({ outage }: { outage: ApiError | undefined }) {
   );
 }
 
-/** Each look makes control ask every node, so it looks only from such a change until all have confirmed it. */
 function Unconfirmed() {
   const { client } = useConnection();
-  const nodes = useLive<{ nodes: string[] }>('v1/configuration/unconfirmed').answer?.nodes;
-  useEffect(() => {
-    if (nodes?.length === 0) client.hasUnconfirmedChange = false;
-  }, [client, nodes]);
-  if (!nodes?.length) return null;
+  const [state, setState] = useState<{ isChecking?: boolean; problem?: string }>({});
+
+  function keep(nodes: readonly string[]) {
+    client.unconfirmed = nodes;
+    setState({});
+  }
+
+  async function check() {
+    setState({ isChecking: true });
+    try {
+      const { nodes } = await client.request<{ nodes: string[] }>('GET', 'v1/configuration/unconfirmed');
+      // Control does not ask a node that it has lost touch with, but that node may still be admitting viewers.
+      const { items } = await client.request<Page<ClusterNode>>('GET', 'v1/nodes?limit=500');
+      keep([...nodes, ...client.unconfirmed.filter((id) => id !== '*' && !items.some((node) => node.id === id))]);
+    } catch (error) {
+      setState({ problem: messageOf(error) });
+    }
+  }
+
+  if (client.unconfirmed.length === 0) return null;
+  const names = client.unconfirmed.includes('*') ? 'the nodes' : [...new Set(client.unconfirmed)].join(', ');
   return (
     <Notice tone="warning">
       <p>
-        <strong>
-          Your change is stored, but not confirmed by {nodes.includes('*') ? 'the nodes' : nodes.join(', ')}.
-        </strong>{' '}
-        The rules from before may still apply there.
+        <strong>Your change is stored, but not confirmed by {names}.</strong> The rules from before may still apply
+        there.
+        {state.problem && <small class="bad">{asSentence(state.problem)}</small>}
       </p>
+      <div class="row">
+        <button type="button" disabled={state.isChecking} onClick={check}>
+          {state.isChecking ? 'Checking…' : 'Check again'}
+        </button>
+        <button type="button" onClick={() => keep([])}>
+          Dismiss
+        </button>
+      </div>
     </Notice>
   );
 }
