@@ -33,9 +33,9 @@ async function expectShown(frames, chosen, { joinMs, from, to }) {
   }
 }
 
-async function withChangeOfSound(changeMs, audio) {
+async function withChangeOfSound(changeMs, audio, gopSeconds = 8.3) {
   const [clip, sound] = await Promise.all([
-    makeCountingClip(0, 35 * FPS, 8.3 * FPS),
+    makeCountingClip(0, 35 * FPS, gopSeconds * FPS),
     encode({ audio }, 1, 24, audio === 'aac' ? 44_100 : 48_000),
   ]);
   return interleave(
@@ -67,6 +67,11 @@ test('players show the GOP after the discontinuity that follows a change of soun
   // This leaves the sound over a packet past the keyframe at 16.6 s.
   const frames = await withChangeOfSound(15_500, 'aac');
   await expectShown(frames, choosePlayers(['hls.js', 'video.js']), { joinMs: 1000, from: 17 * FPS, to: 21 * FPS });
+});
+
+test.each([10_500, 11_250])('low-latency players show the GOPs after a change of sound at %d ms', async (changeMs) => {
+  const frames = await withChangeOfSound(changeMs, 'aac', 2);
+  await expectShown(frames, choosePlayers(['hls.js', 'video.js']), { joinMs: 1000, from: 11 * FPS, to: 18 * FPS });
 });
 
 test('players start on a stream that has intra refresh in place of keyframes', async () => {

@@ -236,3 +236,14 @@ describe('a delta playlist', () => {
     }
   });
 });
+
+test('a new init section is not listed before its first part', () => {
+  const muxer = packaged(both({ toMs: 3000 }));
+  const second = marked(both({ toMs: 1000 }), { finish: false, counters: muxer.next });
+  const listed = second.map((_, index) => {
+    muxer.write({ publishId: 'b', sequence: index, headers: [], frames: [second[index]] });
+    return muxer.mediaPlaylist();
+  });
+  const withNewInit = listed.filter((text) => text.includes('b.init'));
+  expect(withNewInit[0]).toMatch(/PART:.*"b\.\d+\.0\.m4s".*\n#EXT-X-PRELOAD-HINT:.*"b\.\d+\.1\.m4s"/);
+});

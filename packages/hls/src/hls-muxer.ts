@@ -175,7 +175,7 @@ export class HlsMuxer {
 
   mediaPlaylist(uriOf: UriOf = (name) => name, view: PlaylistView = {}): string | undefined {
     const { variant = MAIN, shift, repeatsEnd = false, omitsDates = false, isForFfmpeg = false } = view;
-    const [first, ...rest] = shift ? this.#shownWith(shift) : this.#window.listed;
+    const [first, ...rest] = shift ? this.#shownWith(shift) : withoutBareInit(this.#window.listed);
     if (!first?.isClosed) return undefined;
     const hint = this.#state === 'live' && rest.at(-1) === this.#open ? this.#open?.nextPartName : undefined;
     return mediaPlaylist(
@@ -320,4 +320,14 @@ export class HlsMuxer {
     this.#hasChanged = false;
     this.#changed?.();
   }
+}
+
+/**
+ * A new init section is listed only together with its first part. video.js appends it before every part, and so loses the
+ * pictures up to the next keyframe, until it has loaded two parts from one playlist: here that part and the hinted one.
+ */
+function withoutBareInit(listed: readonly Segment[]): readonly Segment[] {
+  const [before, last] = [listed.at(-2), listed.at(-1)];
+  const isBare = last?.parts.length === 0 && last.initNameIn(MAIN) !== before?.initNameIn(MAIN);
+  return isBare ? listed.slice(0, -1) : listed;
 }
