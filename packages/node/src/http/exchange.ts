@@ -14,6 +14,8 @@ export interface Client {
   readonly destination: string | undefined;
   readonly range: string | undefined;
   readonly acceptsGzip: boolean;
+  /** A handler's note to itself. It lasts for as long as a quick connection brings the same headers. */
+  memo: unknown;
 }
 
 export function clientOf(headers: IncomingHttpHeaders, address: string): Client {
@@ -25,6 +27,7 @@ export function clientOf(headers: IncomingHttpHeaders, address: string): Client 
     // No answer has a validator for `If-Range` to match.
     range: headers['if-range'] === undefined ? headers.range : undefined,
     acceptsGzip: acceptsGzip(headers),
+    memo: undefined,
   };
 }
 

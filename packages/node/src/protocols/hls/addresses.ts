@@ -7,8 +7,8 @@ import { type Container, MAIN, type TimeShift, type Variant } from '@headwater/h
 import { Refusal } from '@headwater/hub';
 import { type Client, type Exchange, parseUrl } from '../../http/exchange.ts';
 import type { ViewerCheck } from '../../protocol.ts';
-import { playerOf, quirksOf } from './players.ts';
-import type { PlaylistForm } from './shared-answers.ts';
+import { quirksOf } from './players.ts';
+import type { Directives, PlaylistForm } from './shared-answers.ts';
 
 const PLAYLIST = 'hlsPlaylist';
 const RESUME_TOKEN = 'hlsViewer';
@@ -48,41 +48,45 @@ export function requestOf({ url, client }: Exchange): HlsRequest | undefined {
   return { kind: 'file', path: path.slice(0, slash), name: path.slice(slash + 1), query, url, client };
 }
 
-/** A request, cut in two without being parsed. */
-export interface Glance {
+/**
+ * An address with a hole, for what changes from one of a viewer's requests to the next: a file's name, or a playlist's
+ * `_HLS_` directives. What fits the hole cannot change the stream or the credentials.
+ */
+export interface Pattern {
   readonly isFile: boolean;
-  /** What changes from one of a viewer's requests to the next: a file's name, or a playlist's `_HLS_` directives. */
-  readonly wanted: string;
-  /** All the rest, and who asks. */
-  readonly key: string;
+  readonly before: string;
+  readonly after: string;
 }
 
+const FILE_NAME = /^[\w.-]+\.(?:m4s|mp4|ts)$/;
 /** Players add theirs side by side, before or after the query that they were given. */
-const DIRECTIVES = /[?&]_HLS_[^&]*(?:&_HLS_[^&]*)*/g;
+const DIRECTIVES = /(?<=[?&])_HLS_\w+=\w*(?:&_HLS_\w+=\w*)*(?=&|$)/;
+const ONLY_DIRECTIVES = /^_HLS_\w+=\w*(?:&_HLS_\w+=\w*)*$/;
 
-/** Undefined for an address that is not written as our playlists write them. */
-export function glanceAt({ url, client }: Exchange): Glance | undefined {
+/** Undefined for an address that is not written as our playlists and their players write them. */
+export function patternOf(url: string): Pattern | undefined {
   const mark = url.indexOf('?');
   const queryAt = mark < 0 ? url.length : mark;
-  const isFile = !url.endsWith('.m3u8', queryAt);
-  let start = url.length;
-  let end = url.length;
-  if (isFile) {
-    start = url.lastIndexOf('/', queryAt) + 1;
-    end = queryAt;
-  } else {
-    DIRECTIVES.lastIndex = queryAt;
-    const match = DIRECTIVES.exec(url);
-    if (match) {
-      start = match.index + 1;
-      end = DIRECTIVES.lastIndex;
-    }
+  if (!url.endsWith('.m3u8', queryAt)) {
+    const nameAt = url.lastIndexOf('/', queryAt) + 1;
+    if (!FILE_NAME.test(url.slice(nameAt, queryAt))) return undefined;
+    return { isFile: true, before: url.slice(0, nameAt), after: url.slice(queryAt) };
   }
-  const wanted = url.slice(start, end);
-  const isUsual = isFile ? FILE_EXTENSION.test(wanted) && !wanted.includes('%') : !url.includes('_HLS_', end);
-  if (!isUsual) return undefined;
-  const key = `${client.address} ${playerOf(client)} ${url.slice(0, start)} ${url.slice(end)} ${client.userAgent}`;
-  return { isFile, wanted, key };
+  const match = DIRECTIVES.exec(url.slice(queryAt));
+  const start = match ? queryAt + match.index : url.length;
+  const [before, after] = [url.slice(0, start), url.slice(start + (match?.[0].length ?? 0))];
+  const hasOthers = before.includes('_HLS_', queryAt) || after.includes('_HLS_');
+  return hasOthers ? undefined : { isFile: false, before, after };
+}
+
+/** What the address has in the hole, or undefined if it is not of this pattern. */
+export function fillingOf({ isFile, before, after }: Pattern, url: string): string | undefined {
+  const end = url.length - after.length;
+  if (end < before.length || url.slice(0, before.length) !== before || url.slice(end) !== after) return undefined;
+  const filling = url.slice(before.length, end);
+  if (isFile) return FILE_NAME.test(filling) ? filling : undefined;
+  const hasHole = before.endsWith('&') || before.endsWith('?');
+  return filling === '' || (hasHole && ONLY_DIRECTIVES.test(filling)) ? filling : undefined;
 }
 
 export function resumeTokenOf({ query }: HlsRequest): string {
@@ -114,13 +118,6 @@ export function formOf(request: HlsRequest, check: ViewerCheck): PlaylistForm {
   const key = [variant.container, variant.hasSound, isScript, omitsDates, isForFfmpeg, folder].join(' ');
   const view = { variant, shift, omitsDates, isForFfmpeg };
   return { view, isScript, folder, credentials: credentialsOf(request, check), key };
-}
-
-/** What a blocking reload waits for, and whether a delta playlist will do. */
-export interface Directives {
-  readonly mediaSequence: number | undefined;
-  readonly part: number | undefined;
-  readonly isDelta: boolean;
 }
 
 export function directivesOf(query: URLSearchParams): Directives {

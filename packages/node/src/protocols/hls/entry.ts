@@ -60,8 +60,8 @@ export class Entry {
 
   /** Waits for the stream to go live, and if need be as long again for a first playlist that this player can start on. */
   async #whenStartable(stream: SharedStream, player: Player, exchange: Exchange): Promise<HlsStream> {
-    const isSettled = (hls: HlsStream) => canStart(player, hls) || (hls.isLive && hls.muxer.problem !== undefined);
-    const wait = () => new Promise<HlsStream>((resolve) => this.#streams.when(stream, exchange, isSettled, resolve));
+    const isReady = (hls: HlsStream) => canStart(player, hls) || (hls.isLive && hls.muxer.problem !== undefined);
+    const wait = () => new Promise<HlsStream>((answer) => this.#streams.when(stream, { exchange, isReady, answer }));
     const hls = await wait();
     return hls.isLive && !exchange.isAbandoned ? wait() : hls;
   }

@@ -1,9 +1,8 @@
 import { onAbort } from '@headwater/hub';
 import { LimitError } from '@headwater/media';
 import { observe } from '@headwater/runtime';
-import type { Exchange } from '../../http/exchange.ts';
 import type { ProtocolHost, SharedStream } from '../../protocol.ts';
-import { HlsStream } from './hls-stream.ts';
+import { type Fetch, HlsStream } from './hls-stream.ts';
 
 interface Entry {
   readonly hls: HlsStream;
@@ -32,40 +31,30 @@ export class HlsStreamCache {
     });
   }
 
-  /** Calls `proceed` once `isReady` holds for the stream's HLS, the wait is over, or the client has left. */
-  when(
-    stream: SharedStream,
-    exchange: Exchange,
-    isReady: (hls: HlsStream) => boolean,
-    proceed: (hls: HlsStream) => void,
-  ): void {
-    const { path } = stream;
+  /** Has the fetch answered once it is ready, the wait is over, or the client has left. */
+  when(stream: SharedStream, fetch: Fetch): void {
     const { hls, idleTimer } = this.#entryFor(stream);
     idleTimer.refresh();
-    const mustWait = !isReady(hls) && !hls.isClosed && !exchange.isAbandoned;
-    const { waitingRequests: max, waitMs } = this.#node.settings.hls;
-    if (!mustWait || this.#waitingCount >= max) {
-      this.#stopIfUnwanted(path, hls);
-      if (mustWait)
-        throw new LimitError(`${max + 1} waiting requests is over the limit of ${max} (hls.waitingRequests)`);
-      proceed(hls);
+    const mustWait = !fetch.isReady(hls) && !hls.isClosed && !fetch.exchange.isAbandoned;
+    const max = this.#node.settings.hls.waitingRequests;
+    if (mustWait && this.#waitingCount < max) {
+      this.#waitingCount++;
+      hls.waiting.add(fetch);
       return;
     }
+    this.#stopIfUnwanted(stream.path, hls);
+    if (mustWait) throw new LimitError(`${max + 1} waiting requests is over the limit of ${max} (hls.waitingRequests)`);
+    fetch.answer(hls);
+  }
 
-    const release = () => {
-      this.#waitingCount--;
-      exchange.onAbandoned = undefined;
-      this.#stopIfUnwanted(path, hls);
-      try {
-        proceed(hls);
-      } catch (error) {
-        exchange.fail(error);
-      }
-    };
-    const waiter = { untilMs: performance.now() + waitMs, isReady, release };
-    this.#waitingCount++;
-    exchange.onAbandoned = () => hls.release(waiter);
-    hls.hold(waiter);
+  #release(path: string, hls: HlsStream, fetch: Fetch): void {
+    this.#waitingCount--;
+    this.#stopIfUnwanted(path, hls);
+    try {
+      fetch.answer(hls);
+    } catch (error) {
+      fetch.exchange.fail(error);
+    }
   }
 
   #entryFor(stream: SharedStream): Entry {
@@ -77,7 +66,7 @@ export class HlsStreamCache {
   }
 
   #stopIfUnwanted(path: string, hls: HlsStream): void {
-    if (hls.isAwaited && hls.waitingCount === 0 && this.#entries.get(path)?.hls === hls) this.#stop(path);
+    if (hls.isAwaited && hls.waiting.size === 0 && this.#entries.get(path)?.hls === hls) this.#stop(path);
   }
 
   #start(stream: SharedStream): Entry {
@@ -87,8 +76,10 @@ export class HlsStreamCache {
     if (!stream.isLive) this.#checkRoomToAwait();
     const memory = this.#node.reserveMuxer(stream.path, () => this.#stop(stream.path));
     const windowBytes = Math.min(settings.hls.windowBytes, memory?.maxBytes ?? Number.POSITIVE_INFINITY);
-    const hls = new HlsStream(stream, { ...settings.hls, windowBytes });
-    const whenIdle = () => (hls.waitingCount > 0 ? idleTimer.refresh() : this.#stop(stream.path));
+    const hls: HlsStream = new HlsStream(stream, { ...settings.hls, windowBytes }, (fetch) =>
+      this.#release(stream.path, hls, fetch),
+    );
+    const whenIdle = () => (hls.waiting.size > 0 ? idleTimer.refresh() : this.#stop(stream.path));
     const idleTimer: NodeJS.Timeout = setTimeout(whenIdle, settings.hls.idleMs);
     const stopOffering = this.#node.hlsPositions.offer(stream.path, () => hls.muxer.next);
     const entry = { hls, idleTimer, stopOffering, memory };

@@ -1,27 +1,27 @@
 import { HlsMuxer } from '@headwater/hls';
 import type { Settings } from '@headwater/runtime';
 import type { Batch, Reader } from '@headwater/stream';
+import type { Exchange } from '../../http/exchange.ts';
 import type { SharedStream } from '../../protocol.ts';
 import { SharedAnswers } from './shared-answers.ts';
+import { WaitingRoom } from './waiting-room.ts';
 
 /** On a cold edge the first playlist lists as many older segments as its link can bring in this time. */
 const WINDOW_PATIENCE_MS = 3500;
 
-/** A request that is held. */
-export interface Waiter {
-  readonly untilMs: number;
+/** A request that may have to wait. */
+export interface Fetch {
+  readonly exchange: Exchange;
   isReady(hls: HlsStream): boolean;
-  /** Called once: when it is ready, when its time is up, or when the stream has closed. */
-  release(): void;
+  /** Called once: when it is ready, its time is up, its client has left, or the stream has closed. */
+  answer(hls: HlsStream): void;
 }
 
 /** One stream's HLS on this node: a muxer that reads the stream, and the requests that wait for it. */
 export class HlsStream {
   readonly #stream: SharedStream;
   readonly #settings: Settings['hls'];
-  /** All wait equally long, so the first is the first whose time is up, and one timer does for all. */
-  readonly #waiters = new Set<Waiter>();
-  #timer: NodeJS.Timeout | undefined;
+  readonly waiting: WaitingRoom<Fetch>;
   #answers: SharedAnswers | undefined;
   #reader: Reader;
   #muxer: HlsMuxer;
@@ -31,7 +31,8 @@ export class HlsStream {
   #isWakeDue = false;
   #isClosed = false;
 
-  constructor(stream: SharedStream, settings: Settings['hls']) {
+  constructor(stream: SharedStream, settings: Settings['hls'], release: (fetch: Fetch) => void) {
+    this.waiting = new WaitingRoom(settings.waitMs, release);
     this.#stream = stream;
     this.#settings = settings;
     this.#muxer = this.#createMuxer();
@@ -64,22 +65,9 @@ export class HlsStream {
     return this.#stream.isLive;
   }
 
-  get waitingCount(): number {
-    return this.#waiters.size;
-  }
-
   get answers(): SharedAnswers {
     this.#answers ??= new SharedAnswers(this.#muxer, this.hasEnded);
     return this.#answers;
-  }
-
-  hold(waiter: Waiter): void {
-    this.#waiters.add(waiter);
-    this.#timer ??= setTimeout(() => this.#releaseOverdue(), this.#settings.waitMs);
-  }
-
-  release(waiter: Waiter): void {
-    if (this.#waiters.delete(waiter)) waiter.release();
   }
 
   close(): void {
@@ -122,21 +110,8 @@ export class HlsStream {
     this.#reader = this.#read();
   }
 
-  #releaseOverdue(): void {
-    const nowMs = performance.now();
-    for (const waiter of this.#waiters) {
-      if (waiter.untilMs > nowMs) {
-        this.#timer = setTimeout(() => this.#releaseOverdue(), Math.ceil(waiter.untilMs - nowMs));
-        return;
-      }
-      this.release(waiter);
-    }
-    this.#timer = undefined;
-  }
-
   #noteClosed(): void {
     this.#isClosed = true;
-    clearTimeout(this.#timer);
     this.#wake();
   }
 
@@ -147,7 +122,7 @@ export class HlsStream {
     this.#isWakeDue = true;
     queueMicrotask(() => {
       this.#isWakeDue = false;
-      for (const waiter of this.#waiters) if (this.#isClosed || waiter.isReady(this)) this.release(waiter);
+      this.waiting.release((fetch) => this.#isClosed || fetch.isReady(this));
     });
   }
 }

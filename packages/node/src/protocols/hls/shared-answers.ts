@@ -1,6 +1,13 @@
 import type { HlsMuxer, Lookup, PlaylistView } from '@headwater/hls';
 import { Head, PreparedAnswer } from '../../http/prepared-answer.ts';
 
+/** What a blocking reload waits for, and whether a delta playlist will do. */
+export interface Directives {
+  readonly mediaSequence: number | undefined;
+  readonly part: number | undefined;
+  readonly isDelta: boolean;
+}
+
 /** How one viewer's media playlists are written. */
 export interface PlaylistForm {
   readonly view: Omit<PlaylistView, 'repeatsEnd' | 'isDelta'>;
@@ -56,10 +63,19 @@ export class SharedAnswers {
   readonly #playlists = new Map<string, SharedPlaylist>();
   readonly #deltas = new Map<string, SharedPlaylist>();
   readonly #files = new Map<string, SharedFile>();
+  #lastReload: { directives: Directives; state: ReturnType<HlsMuxer['reloadState']> } | undefined;
 
   constructor(muxer: HlsMuxer, hasEnded: boolean) {
     this.#muxer = muxer;
     this.#hasEnded = hasEnded;
+  }
+
+  /** Those who wait for the same part have the same directives, so this is worked out once for all. */
+  reloadState(directives: Directives): ReturnType<HlsMuxer['reloadState']> {
+    if (directives !== this.#lastReload?.directives) {
+      this.#lastReload = { directives, state: this.#muxer.reloadState(directives.mediaSequence, directives.part) };
+    }
+    return this.#lastReload.state;
   }
 
   playlist(form: PlaylistForm, isDelta: boolean): SharedPlaylist | undefined {
