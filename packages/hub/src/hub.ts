@@ -68,6 +68,7 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
   readonly #options: HubOptions;
   readonly #streams = new Map<string, Stream>();
   readonly #sessions = new Map<string, Publisher | Viewer>();
+  readonly #publishers = new Set<Publisher>();
   readonly #livePublishers = new Map<string, Publisher>();
   readonly #viewerCounts = new Map<string, number>();
   /** By their period. One without tasks runs no timer. */
@@ -271,7 +272,11 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
 
   #register(session: Publisher | Viewer): void {
     this.#sessions.set(session.id, session);
-    session.onClose(() => this.#sessions.delete(session.id));
+    if (session.role === 'publisher') this.#publishers.add(session);
+    session.onClose(() => {
+      this.#sessions.delete(session.id);
+      if (session.role === 'publisher') this.#publishers.delete(session);
+    });
     this.#emitAbout(session, () => this.emit('session', session));
     if (this.closing.aborted) session.close(this.closing.reason);
   }
@@ -300,6 +305,6 @@ export class Hub extends EventEmitter<HubEvents> implements SessionHost, Publish
   }
 
   #checkSilence(): void {
-    for (const session of this.#sessions.values()) if (session instanceof Publisher) session.checkSilence();
+    for (const publisher of this.#publishers) publisher.checkSilence();
   }
 }

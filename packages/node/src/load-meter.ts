@@ -8,15 +8,20 @@ const SHORTEST_SAMPLE_MS = 500;
 type Totals = Record<'publisher' | 'viewer' | 'droppedFrames', number>;
 
 function add(totals: Totals, session: Publisher | Viewer): void {
-  totals[session.role] += session.bytes;
-  if (session.role === 'viewer') totals.droppedFrames += session.droppedFrames;
+  if (session.role === 'publisher') {
+    totals.publisher += session.bytes;
+  } else {
+    totals.viewer += session.bytes;
+    totals.droppedFrames += session.droppedFrames;
+  }
 }
 
 /** Counts a node's sessions and bytes when asked to, so that the media path pays nothing for it. */
 export class LoadMeter {
   readonly #hub: Hub;
   readonly #links: Links;
-  readonly #closed: Totals = { publisher: 0, viewer: 0, droppedFrames: 0 };
+  /** Minus zero is a float from the start. V8 throws away the compiled code around an integer that outgrows 31 bits. */
+  readonly #closed: Totals = { publisher: -0, viewer: -0, droppedFrames: 0 };
   #sample = { atMs: performance.now(), cpu: process.cpuUsage(), publisher: 0, viewer: 0 };
   #rates = { inBitsPerSecond: 0, outBitsPerSecond: 0, cpu: 0 };
 
@@ -29,11 +34,8 @@ export class LoadMeter {
   /** Since the start. A node that sends to this one counts as a publisher, and one that receives as a viewer. */
   totals(): Totals {
     const { received, sent } = this.#links.bytes();
-    const totals = {
-      ...this.#closed,
-      publisher: this.#closed.publisher + received,
-      viewer: this.#closed.viewer + sent,
-    };
+    const { publisher, viewer, droppedFrames } = this.#closed;
+    const totals = { publisher: publisher + received, viewer: viewer + sent, droppedFrames };
     for (const session of this.#hub.sessions.values()) add(totals, session);
     return totals;
   }
@@ -41,11 +43,14 @@ export class LoadMeter {
   load(): NodeLoad {
     const counts = { publishers: 0, viewers: 0, links: 0 };
     for (const session of this.#hub.sessions.values()) {
-      if (session.admitted) counts[session.link ? 'links' : (`${session.role}s` as const)]++;
+      if (!session.admitted) continue;
+      if (session.link) counts.links++;
+      else if (session.role === 'viewer') counts.viewers++;
+      else counts.publishers++;
     }
     this.#updateRates();
     const connections = Math.max(this.#hub.connectionCount, this.#hub.sessions.size);
-    return { connections, maxConnections: this.#hub.limits.connections, ...counts, ...this.#rates };
+    return Object.assign({ connections, maxConnections: this.#hub.limits.connections }, counts, this.#rates);
   }
 
   #updateRates(): void {

@@ -1,8 +1,8 @@
 import type { Backfill } from './backfill.ts';
 import type { Batch } from './batch.ts';
 import { BatchReader, type Publish } from './batch-reader.ts';
+import { deliverTo, type Player, Rounds } from './fan-out.ts';
 import type { BaseReader, BatchOptions, Gap, Output, ReaderLabel, SheddingOptions } from './reader.ts';
-import { deliverTo, type Player, Rounds } from './rounds.ts';
 import type { Delivery, Serializer, SerializerPool } from './serializer.ts';
 import { type SheddingOwner, SheddingReader } from './shedding-reader.ts';
 import { SocketReader } from './socket-reader.ts';

@@ -41,6 +41,11 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
     return this.output.backlogBytes > SLACK.minBytes / 2;
   }
 
+  /** Reads what a delivery will, from each line of the cache that holds any of it. The result means nothing. */
+  touch(): number {
+    return this.bytes ^ this.decodableTracks ^ this.output.backlogBytes;
+  }
+
   override select(tracks: TrackSelection): void {
     if (String(tracks.video) !== String(this.tracks.video)) this.decodableTracks = 0;
     this.needsHeaders = true;

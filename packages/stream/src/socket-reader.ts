@@ -56,6 +56,10 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
   }
 
+  override touch(): number {
+    return super.touch() ^ this.#writtenMs ^ this.output.writtenBytes;
+  }
+
   override deliver(serializer: Serializer<Chunk>, delivery: Delivery): void {
     try {
       // Once the sound has been written, the next keyframe is tried.

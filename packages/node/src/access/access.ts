@@ -98,7 +98,8 @@ export class Access {
   async checkViewer(viewer: Pick<Applicant, 'role' | 'address' | 'path' | 'query'>): Promise<() => boolean> {
     const { path } = viewer;
     const rules = this.rulesFor(path);
-    const areRulesSame = () => this.rulesFor(path) === rules;
+    const current = this.#current;
+    const areRulesSame = () => this.#current === current || this.rulesFor(path) === rules;
     this.#checkAddress(viewer, path);
     if (rules.playAuth === 'open') return areRulesSame;
     const token = viewer.query.get('token');

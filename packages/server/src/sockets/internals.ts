@@ -30,6 +30,17 @@ export function unsentBytes(socket: Duplex | Writable): number {
   return (socket as Partial<Internals>)._handle?.writeQueueSize ?? 0;
 }
 
+/** Its `length` is the socket's `writableLength`, and is quicker to read. */
+export function writeQueueOf(socket: Writable): { readonly length: number } {
+  const state = (socket as Partial<Internals>)._writableState;
+  if (state && state.length === socket.writableLength) return state;
+  return {
+    get length() {
+      return socket.writableLength;
+    },
+  };
+}
+
 /** How much of the write in progress the kernel has taken, or 0 if unknown. `writableLength` still counts that. */
 export function handedOverBytes(socket: Duplex): number {
   const { _handle, _writableState } = socket as Partial<Internals>;
