@@ -28,6 +28,10 @@ export class Intake {
     return this.#headers;
   }
 
+  prefetch(): number {
+    return this.#bytes ^ this.#pending.length;
+  }
+
   /** `body` must stay unchanged until the next `flush` or `keep`. */
   write(kind: FrameKind, timestampMs: number, body: Buffer): void {
     const usable = this.#data.clean(kind, body);

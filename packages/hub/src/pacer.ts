@@ -2,6 +2,8 @@
 export interface PublisherInput {
   /** Called at the start of each tick, to write whatever is waiting. */
   gather?(): void;
+  /** Reads what `gather` will, to have it in the processor's cache. */
+  prefetch?(): number;
   /** No more ticks will come, so input must be written as it arrives. */
   release?(): void;
   pause(): void;

@@ -207,7 +207,13 @@ export class Publisher extends Session {
     if (last) this.#feed?.write(last);
   }
 
+  /** @internal */
+  prefetch(): number {
+    return (this.#stream?.prefetch() ?? 0) ^ (this.#intake?.prefetch() ?? 0) ^ (this.#input?.prefetch?.() ?? 0);
+  }
+
   tick(): void {
+    if (this.closed) return;
     try {
       this.#waitsForTick = false;
       this.#input?.gather?.();

@@ -1,4 +1,5 @@
 import { kept } from '@headwater/media';
+import { prefetchFrom } from './prefetch.ts';
 import type { Delivery, Serializer } from './serializer.ts';
 import type { SheddingReader } from './shedding-reader.ts';
 
@@ -9,26 +10,11 @@ const GROUP_SIZE = 64;
 /** More than this is a burst. It goes to all groups at once, so that they share one serialization and little is held. */
 const MAX_OWED_BYTES = 256 * 1024;
 
-const WARMED_AT_ONCE = 32;
-/** Keeps the compiler from leaving the loads out. */
-const warmed = { sum: 0 };
-
-/**
- * A player's objects leave the processor's cache between ticks. Loaded in a tight loop, many are fetched at once; with a
- * system call between them, each is waited for alone.
- */
-function warm(players: readonly Player[], from: number): void {
-  const to = Math.min(from + WARMED_AT_ONCE, players.length);
-  let sum = 0;
-  for (let at = from; at < to; at++) sum ^= (players[at] as Player).touch();
-  warmed.sum = sum;
-}
-
 /** Players that share a serializer should be side by side. */
 export function deliverTo(players: readonly Player[], delivery: Delivery, slackBytes: number): void {
   let inUse: Serializer<unknown> | undefined;
   for (let at = 0; at < players.length; at++) {
-    if (at % WARMED_AT_ONCE === 0) warm(players, at);
+    prefetchFrom(players, at);
     const player = players[at] as Player;
     const { serializer } = player;
     if (!serializer) continue;

@@ -103,6 +103,10 @@ export class History {
     return this.#runs[0]?.startMs ?? Number.POSITIVE_INFINITY;
   }
 
+  prefetch(): number {
+    return this.#sequence ^ this.#log.endOffset ^ (this.#newestRun?.startMs ?? 0);
+  }
+
   append(frames: readonly Frame[]): void {
     for (const frame of frames) {
       this.#cutBefore(frame);

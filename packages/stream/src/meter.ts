@@ -37,6 +37,10 @@ class TrackMeter {
   #shortestStepMs = 0;
   #longestStepMs = 0;
 
+  prefetch(): number {
+    return this.#firstByte ^ this.#longestStepMs;
+  }
+
   /** Returns the step that led to this frame. */
   add(frame: Frame): number {
     const stepMs = frame.timestampMs - this.#newestMs;
@@ -91,6 +95,10 @@ export class Meter {
   #pictureStepMs = 0;
   #sinceKeyframeMs = 0;
   #mostSinceKeyframeMs = 0;
+
+  prefetch(): number {
+    return this.gopMs ^ this.#pictureStepMs ^ this.#video.prefetch() ^ this.#audio.prefetch();
+  }
 
   add(frame: Frame): void {
     if (frame.header) return;

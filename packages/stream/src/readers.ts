@@ -61,6 +61,10 @@ export class Readers implements SheddingOwner {
     return false;
   }
 
+  prefetch(): number {
+    return this.#deliveryOrder?.[0]?.prefetch() ?? 0;
+  }
+
   all(): BaseReader[] {
     return [...this.#batchReaders, ...this.#players];
   }

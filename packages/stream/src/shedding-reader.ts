@@ -41,8 +41,7 @@ export class SheddingReader<Chunk> extends BaseReader<SheddingOptions<Chunk>> im
     return this.output.backlogBytes > SLACK.minBytes / 2;
   }
 
-  /** Reads what a delivery will, from each line of the cache that holds any of it. The result means nothing. */
-  touch(): number {
+  prefetch(): number {
     return this.bytes ^ this.decodableTracks ^ this.output.backlogBytes;
   }
 

@@ -56,8 +56,8 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     return super.isLagging || this.#backlog?.queue.isEmpty === false;
   }
 
-  override touch(): number {
-    return super.touch() ^ this.#writtenMs ^ this.output.writtenBytes;
+  override prefetch(): number {
+    return super.prefetch() ^ this.#writtenMs ^ this.output.writtenBytes;
   }
 
   override deliver(serializer: Serializer<Chunk>, delivery: Delivery): void {

@@ -13,6 +13,10 @@ export class Splicer {
   #floorMs = 0;
   #endMs: number | undefined;
 
+  prefetch(): number {
+    return this.#floorMs;
+  }
+
   /** Starts a new publish after everything shown so far. */
   splice(): void {
     if (this.#endMs === undefined) return;

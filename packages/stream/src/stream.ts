@@ -170,6 +170,15 @@ export class Stream extends EventEmitter<StreamEvents> {
     return { publishId, epoch, ...(from === 'gop' ? history.lastGop() : history.window()) };
   }
 
+  prefetch(): number {
+    return (
+      (this.#publish?.history.prefetch() ?? 0) ^
+      this.#meter.prefetch() ^
+      this.#splicer.prefetch() ^
+      this.#readers.prefetch()
+    );
+  }
+
   openFeed(): Feed {
     const feed = new Stream.#Feed(this);
     this.#backfill.setSource(undefined);

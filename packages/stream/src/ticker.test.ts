@@ -7,7 +7,7 @@ afterEach(() => void vi.useRealTimers());
 test('tasks run once a tick, spread over it, and leave no timer behind', () => {
   const ticker = new Ticker(100);
   const timesMs = Array.from({ length: 20 }, () => []);
-  const stops = timesMs.map((own) => ticker.add({ tick: () => own.push(performance.now()) }));
+  const stops = timesMs.map((own) => ticker.add({ prefetch: () => 0, tick: () => own.push(performance.now()) }));
   vi.advanceTimersByTime(300);
 
   for (const own of timesMs) expect(own.map((ms) => ms - own[0])).toEqual([0, 100, 200]);

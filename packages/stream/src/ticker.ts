@@ -1,18 +1,21 @@
+import { type Prefetchable, prefetchFrom } from './prefetch.ts';
+
 const PHASES = 10;
 
-export interface Task {
+export interface Task extends Prefetchable {
   tick(): void;
 }
 
 interface Phase {
-  readonly tasks: Set<Task>;
+  /** Replaced at each change, so a task that is stopped during a tick may still be run in it. */
+  tasks: readonly Task[];
   timer: NodeJS.Timeout | undefined;
 }
 
 /** Runs each task once a tick. Tasks are spread over a few timers, so that their work does not all come at once. */
 export class Ticker {
   readonly tickMs: number;
-  readonly #phases: Phase[] = Array.from({ length: PHASES }, () => ({ tasks: new Set(), timer: undefined }));
+  readonly #phases: Phase[] = Array.from({ length: PHASES }, () => ({ tasks: [], timer: undefined }));
 
   constructor(tickMs: number) {
     this.tickMs = tickMs;
@@ -20,13 +23,15 @@ export class Ticker {
 
   /** Returns the function that stops the task. No timer runs without a task. */
   add(task: Task): () => void {
-    const phase = this.#phases.reduce((emptiest, next) => (next.tasks.size < emptiest.tasks.size ? next : emptiest));
-    phase.tasks.add(task);
+    const phase = this.#phases.reduce((emptiest, next) =>
+      next.tasks.length < emptiest.tasks.length ? next : emptiest,
+    );
+    phase.tasks = [...phase.tasks, task];
     phase.timer ??= this.#start(phase);
 
     return () => {
-      phase.tasks.delete(task);
-      if (phase.tasks.size > 0) return;
+      phase.tasks = phase.tasks.filter((other) => other !== task);
+      if (phase.tasks.length > 0) return;
       clearTimeout(phase.timer);
       phase.timer = undefined;
     };
@@ -40,7 +45,11 @@ export class Ticker {
       // A timer may fire a moment early, and must not then be due again at once.
       const delayMs = untilNextMs();
       phase.timer = setTimeout(run, delayMs < this.tickMs / PHASES / 2 ? delayMs + this.tickMs : delayMs);
-      for (const task of phase.tasks) task.tick();
+      const { tasks } = phase;
+      for (let at = 0; at < tasks.length; at++) {
+        prefetchFrom(tasks, at);
+        tasks[at]?.tick();
+      }
     };
     return setTimeout(run, untilNextMs());
   }

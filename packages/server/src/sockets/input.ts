@@ -36,6 +36,10 @@ export class Input implements PublisherInput {
     });
   }
 
+  prefetch(): number {
+    return this.#direct?.prefetch() ?? 0;
+  }
+
   /** Reads what the kernel has gathered. A busy sender is read again soon, after others have had their turn. */
   gather(): void {
     if (!this.#direct || this.#again) return;

@@ -171,6 +171,10 @@ export class DirectReader {
     this.#fd = _handle.fd;
   }
 
+  prefetch(): number {
+    return this.#state.length ^ Number(this.#state.destroyed);
+  }
+
   /** Returns the number of bytes read. The end of the input and errors arrive as the socket's usual events. */
   read(into: Buffer): number {
     const state = this.#state;
