@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NatsBus } from '@headwater/cluster/nats';
@@ -64,6 +66,10 @@ async function startProgram(bus: NatsBus, name: 'asker' | 'agents' | 'pulls', ar
   buildSync({ entryPoints: [source], bundle: true, platform: 'node', outfile });
   const node = name === 'asker' ? [process.execPath] : [...GIVE_WAY, process.execPath, ...FLEET_FLAGS];
   const program = startProcess('taskset', ['--cpu-list', CORES.rest, ...node, outfile, ...args, JSON.stringify(FLEET)]);
+  // Where Linux shares a core by sessions, a priority counts only within one. Each program has a session of its own.
+  const autogroup = `/proc/${program.pid}/autogroup`;
+  if (name !== 'asker' && existsSync(autogroup))
+    await waitFor('a lower priority', () => writeFile(autogroup, '19').then(() => true));
   const ended = program.exited.then(() => `${name} ended:\n${program.output()}`);
   async function ask(order = '') {
     const failed = ended.then((reason) => Promise.reject(new Error(reason)));
