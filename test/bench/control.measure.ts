@@ -59,6 +59,13 @@ const GIVE_WAY = ['chrt', '--idle', '0'];
 /** What a node makes for one heartbeat lives until the next. With a thousand, it needs this much room to die young. */
 const FLEET_FLAGS = ['--min-semi-space-size=128', '--max-semi-space-size=128'];
 
+/** Where Linux shares a core by sessions, a priority counts only within one, and each program has a session of its own. */
+async function giveWayToOtherSessions(pid: number): Promise<void> {
+  const file = `/proc/${pid}/autogroup`;
+  // Without root, the kernel allows one such change in 100 ms.
+  if (existsSync(file)) await waitFor('a lower priority', () => writeFile(file, '19').then(() => true));
+}
+
 /** Starts a program of this folder beside NATS and Redis. `ask` sends it an order, or reads its counts. */
 async function startProgram(bus: NatsBus, name: 'asker' | 'agents' | 'pulls', args: readonly string[]) {
   const outfile = join(temporaryFolder(), `${name}.cjs`);
@@ -66,10 +73,6 @@ async function startProgram(bus: NatsBus, name: 'asker' | 'agents' | 'pulls', ar
   buildSync({ entryPoints: [source], bundle: true, platform: 'node', outfile });
   const node = name === 'asker' ? [process.execPath] : [...GIVE_WAY, process.execPath, ...FLEET_FLAGS];
   const program = startProcess('taskset', ['--cpu-list', CORES.rest, ...node, outfile, ...args, JSON.stringify(FLEET)]);
-  // Where Linux shares a core by sessions, a priority counts only within one. Each program has a session of its own.
-  const autogroup = `/proc/${program.pid}/autogroup`;
-  if (name !== 'asker' && existsSync(autogroup))
-    await waitFor('a lower priority', () => writeFile(autogroup, '19').then(() => true));
   const ended = program.exited.then(() => `${name} ended:\n${program.output()}`);
   async function ask(order = '') {
     const failed = ended.then((reason) => Promise.reject(new Error(reason)));
@@ -132,6 +135,8 @@ test('one replica under the load of 1,000 nodes locates and routes within 10 ms,
   const apparatus = [process.pid, nats.pid, redis.pid, asker.pid, agents.pid, edges.pid];
 
   const highest = { locate: await asker.ask('highestRate locate'), route: await asker.ask('highestRate route') };
+  // Only now, since at the highest rate the nodes would get no time for their heartbeats.
+  for (const { pid } of [agents, edges]) await giveWayToOtherSessions(pid);
   const stopChanges = startChanges(api);
   const [pullsBefore, startMs] = [await edges.ask(), performance.now()];
   const [controlPercent, redisPercent] = await cpuPercentOver([control.pid, redis.pid], 5000);

@@ -1,10 +1,13 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { Agent, get as httpsGet } from 'node:https';
 import { connect } from 'node:net';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import { connect as connectTls } from 'node:tls';
 import { beforeAll, expect, test } from 'vitest';
+import { enter, get, listing } from '../hls/client.fixture.ts';
 import { makeCertificates } from '../kit/certificates.ts';
+import { defer } from '../kit/cleanup.ts';
 import { API_TOKEN, startServe } from '../kit/headwater.ts';
 import { publishNumbered } from '../kit/numbered.ts';
 import { freePort } from '../kit/ports.ts';
@@ -49,6 +52,32 @@ test('FLV viewers share an HTTP/2 connection from behind a proxy, and can tell a
 
   (await client.playFlv('/live/other.flv')).stream.close();
   await waitFor('a viewer who left to be forgotten', async () => (await viewers()).length === 0);
+});
+
+test('HLS has the same bytes over TLS, by either version, as without', async () => {
+  await publishNumbered(node.url('live/large'), { frameBytes: 20_000 });
+  const [url] = (await listing(await enter(node.httpUrl('live/large.m3u8')))).segments;
+  const [{ bytes }, { pathname }] = [await get(url), new URL(url)];
+  expect(bytes.length).toBeGreaterThan(500_000);
+  const client = await openHttp2(node.variables.HTTPS_PORT, files);
+  const agent = new Agent({ ca: readFileSync(files.caFile), keepAlive: true });
+  defer(() => agent.destroy());
+  const byVersion = [
+    (headers) => client.request(pathname, headers),
+    (headers) => new Promise((resolve) => httpsGet(httpsUrl(node, pathname.slice(1)), { agent, headers }, resolve)),
+  ];
+  for (const ask of byVersion) {
+    for (const from of [0, 200_000, 0]) {
+      const body = await buffer(await ask(from > 0 ? { range: `bytes=${from}-` } : {}));
+      expect(body.equals(bytes.subarray(from))).toBe(true);
+    }
+  }
+
+  const held = client.request('/live/missing.m3u8');
+  await waitFor('it to be held', async () => (await node.metric('headwater_hls_waiting_requests')) === 1);
+  held.close();
+  await waitFor('it to be let go', async () => (await viewers()).every(({ path }) => path !== 'live/missing'), 3000);
+  await node.api.delete(`/v1/sessions/${(await viewers())[0].id}`);
 });
 
 test('HTTP/2 gets the same answers as HTTP/1.1 to other methods and paths', async () => {

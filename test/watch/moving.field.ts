@@ -48,6 +48,16 @@ test.each([
   await expectUnbroken(viewer, `from ${name}, killed with control`);
 });
 
+test("it plays through the kill of its edge at OBS's default GOP", async () => {
+  const { cluster, browser } = await goLive(await makeClip({ seconds: 120, gop: 250 }));
+  const viewer = await openPage(browser, cluster.edges[0].httpUrl(PAGE));
+  await viewer.watch(300);
+  await cluster.edges[0].kill();
+  await viewer.watch(360);
+  await expectUnbroken(viewer, 'long GOP, killed');
+  expect(viewer.ports).toHaveLength(2);
+});
+
 test('it plays through a rolling restart, with a token, and leaves each edge before that closes', async () => {
   const { cluster, onControl, browser } = await goLive(clip, { PLAY_AUTH: 'token' });
   await cluster.api.put('/v1/apps/live', { recording: { enabled: true } });

@@ -1,4 +1,5 @@
 import { createServer, type Server as HttpServer, IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Refusal, type SessionHost, toError } from '@headwater/hub';
@@ -15,6 +16,7 @@ import { tcpOptions } from '@headwater/server';
 import { publicUrl, reachableHost } from '../addresses.ts';
 import { answerError, answerText, httpStatusFor, textAnswer } from './answers.ts';
 import { clientOf, type Exchange, type ExchangeHandler, type PortServices, parseUrl } from './exchange.ts';
+import { takeHttp2Stream } from './http2-exchange.ts';
 import { NodeExchange } from './node-exchange.ts';
 import { QuickConnections } from './quick-connections.ts';
 
@@ -177,6 +179,10 @@ export class HttpPort implements HttpRoutes {
       this.#log.warn({ protocol: 'http' }, `cannot accept a connection: ${error.message}`),
     );
     return port;
+  }
+
+  takeStream(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): boolean {
+    return takeHttp2Stream(stream, headers, this.#services);
   }
 
   /** Also takes HTTP/2 requests, in the form that `node:http2` has for compatibility. Never rejects. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Client, Exchange, PortServices } from './exchange.ts';
-import type { PreparedAnswer } from './prepared-answer.ts';
+import { type PreparedAnswer, writeInPieces } from './prepared-answer.ts';
 
 /** An exchange through `node:http`, or through `node:http2` in its likeness. */
 export class NodeExchange implements Exchange {
@@ -41,9 +41,7 @@ export class NodeExchange implements Exchange {
       response.end();
       return 0;
     }
-    response.cork();
-    for (const chunk of typeof body === 'string' ? [body] : body) response.write(chunk);
-    response.end();
+    writeInPieces(response, body, { ends: true });
     return bodyBytes;
   }
 

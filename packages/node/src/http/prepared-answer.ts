@@ -1,9 +1,12 @@
 import { STATUS_CODES } from 'node:http';
+import type { Writable } from 'node:stream';
 
 type Headers = Readonly<Record<string, string>>;
 
 /** Up to this size a body is copied behind its head, since one buffer is quicker to write than two. */
 const MAX_COPIED_BYTES = 16 * 1024;
+/** Node's TLS keeps a buffer for each connection that is as large as the largest write that it has been given. */
+const PIECE_BYTES = 128 * 1024;
 const RANGE = /^bytes=[ \t]*(\d{0,15})-(\d{0,15})$/i;
 
 /** A status and headers, without the length, for any number of answers. */
@@ -95,4 +98,27 @@ export function sliceOf(buffers: readonly Buffer[], start: number, end = Number.
     at += buffer.length;
   }
   return views;
+}
+
+interface Pieces {
+  /** Ends the output with the last piece. */
+  readonly ends?: boolean;
+  /** The output has taken another piece. Never called once it has failed. */
+  onTaken?(isLast: boolean): void;
+}
+
+/** Writes a piece at a time, each once the one before has been taken. */
+export function writeInPieces(output: Writable, data: readonly Buffer[] | string, options: Pieces, from = 0): void {
+  const end = from + PIECE_BYTES;
+  const isLast = typeof data === 'string' || lengthOf(data) <= end;
+  const piece = typeof data === 'string' ? [data] : from === 0 && isLast ? data : sliceOf(data, from, end);
+  const onWritten = (error?: Error | null) => {
+    if (error || output.destroyed) return;
+    options.onTaken?.(isLast);
+    if (!isLast) writeInPieces(output, data, options, end);
+  };
+  output.cork();
+  for (const [at, bytes] of piece.entries()) output.write(bytes, at === piece.length - 1 ? onWritten : undefined);
+  if (isLast && options.ends) output.end();
+  else output.uncork();
 }

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { DirectWriter, hangUp, readWithoutEvents, StallWatch } from '@headwater/server';
 import { clientOf, type Exchange, type PortServices } from './exchange.ts';
-import { lengthOf, type PreparedAnswer, sliceOf } from './prepared-answer.ts';
+import { lengthOf, type PreparedAnswer, sliceOf, writeInPieces } from './prepared-answer.ts';
 import { fieldsAfter, MAX_HEAD_BYTES, parseFields, urlIn } from './request-head.ts';
 
 const SWEEP_MS = 1000;
@@ -100,7 +100,7 @@ class QuickConnection extends DirectWriter implements Exchange {
     const wire = answer.wire(this.#isLast ? `${lines}connection: close\r\n` : lines);
     const written = this.writeAllDirectly(wire);
     if (written === (typeof wire === 'string' ? wire.length : lengthOf(wire))) this.#finish();
-    else this.#queue(typeof wire === 'string' ? [wire.slice(written)] : sliceOf(wire, written));
+    else this.#queue(typeof wire === 'string' ? wire.slice(written) : sliceOf(wire, written));
     return answer.bodyBytes;
   }
 
@@ -135,7 +135,8 @@ class QuickConnection extends DirectWriter implements Exchange {
   /** As with Node, a client that has stopped sending is taken to have left. What is on its way to it still goes. */
   readonly #onEnd = (): void => {
     this.#abandon();
-    this.#socket.destroySoon();
+    if (this.#state === 'sending') this.#isLast = true;
+    else this.#socket.destroySoon();
   };
 
   readonly #onClose = (): void => {
@@ -181,19 +182,15 @@ class QuickConnection extends DirectWriter implements Exchange {
     return true;
   }
 
-  #queue(pieces: readonly (Buffer | string)[]): void {
+  #queue(rest: readonly Buffer[] | string): void {
     this.#state = 'sending';
-    this.#socket.cork();
-    for (const [at, piece] of pieces.entries()) {
-      this.#socket.write(piece, at === pieces.length - 1 ? this.#onWritten : undefined);
-    }
-    this.#socket.uncork();
+    writeInPieces(this.#socket, rest, {
+      onTaken: (isLast) => {
+        this.#stall = undefined;
+        if (isLast) this.#finish();
+      },
+    });
   }
-
-  readonly #onWritten = (error?: Error | null): void => {
-    this.#stall = undefined;
-    if (!error) this.#finish();
-  };
 
   #finish(): void {
     this.#state = 'idle';

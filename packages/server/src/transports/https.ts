@@ -1,5 +1,12 @@
 import { type IncomingMessage, maxHeaderSize, type ServerResponse } from 'node:http';
-import { createServer, type Http2Server, type Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import {
+  createServer,
+  type Http2Server,
+  type Http2ServerRequest,
+  Http2ServerResponse,
+  type IncomingHttpHeaders,
+  type ServerHttp2Stream,
+} from 'node:http2';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { Peer } from '@headwater/hub';
@@ -12,6 +19,8 @@ import { TlsTerminator } from './tls-terminator.ts';
 export interface HttpService {
   /** Takes a decrypted HTTP/1.1 connection, and applies its own limits to it. */
   accept(socket: TLSSocket): void;
+  /** May take an HTTP/2 request as it is. If it does not, `answer` gets it. */
+  takeStream?(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): boolean;
   /** Takes an HTTP/2 request, in objects that stand in for those of `node:http`. */
   answer(request: IncomingMessage, response: ServerResponse): unknown;
 }
@@ -66,8 +75,16 @@ export class HttpsAcceptor {
     this.#handshakes = new Handshakes('TLS', options);
     this.#tls = new TlsTerminator(options.certificates, ['h2', 'http/1.1', 'http/1.0']);
     this.#http2 = createServer({ ...HTTP2_LIMITS, Http2ServerResponse: Http2Response }, (request, response) =>
-      this.#answer(request, response),
+      service.answer(request as unknown as IncomingMessage, response as unknown as ServerResponse),
     );
+    // That handler has Node listen for streams, to make its stand-ins.
+    const [makeStandIns] = this.#http2.listeners('stream');
+    this.#http2.removeAllListeners('stream').on('stream', (stream, headers, flags, rawHeaders: string[] = []) => {
+      // Node applies the limit only once the client has acknowledged it.
+      if (rawHeaders.reduce((sum, text) => sum + text.length, 0) > maxHeaderSize) refuseHeaders(stream);
+      else if (!service.takeStream?.(stream, headers))
+        makeStandIns?.call(this.#http2, stream, headers, flags, rawHeaders);
+    });
   }
 
   accept(socket: Socket, address: string): void {
@@ -104,11 +121,9 @@ export class HttpsAcceptor {
     });
     this.#http2.emit('connection', socket);
   }
+}
 
-  #answer(request: Http2ServerRequest, response: Http2ServerResponse): void {
-    // Node applies the limit only once the client has acknowledged it.
-    const headerBytes = request.rawHeaders.reduce((sum, text) => sum + text.length, 0);
-    if (headerBytes > maxHeaderSize) response.writeHead(431).end();
-    else this.#service.answer(request as unknown as IncomingMessage, response as unknown as ServerResponse);
-  }
+function refuseHeaders(stream: ServerHttp2Stream): void {
+  stream.on('error', () => stream.destroy());
+  if (!stream.destroyed && !stream.closed) stream.respond({ ':status': 431 }, { endStream: true });
 }
