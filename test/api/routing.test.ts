@@ -50,6 +50,7 @@ test('the region is the one named, else the one of the CIDR table, else the near
       rtmp: 'rtmps://asia.example/live/show',
       flv: 'https://asia.example/live/show.flv',
       hls: 'https://asia.example/live/show.m3u8',
+      page: 'https://asia.example/live/show.html',
     },
   });
   // It has no edge, and Frankfurt is only a little farther than Singapore.
