@@ -19,7 +19,7 @@ export const SLOW_START_MS = 2500;
  * A stall is forgiven, with `graceMs` to get going again. After one of `longMs`, TCP starts from a single packet and may stay
  * slow for a while. Shorter ones are also what a link that has just narrowed looks like.
  */
-const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 5000 };
+const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 8000 };
 /** Until a viewer has taken this much, a stall cannot be told from a link that carries next to nothing. */
 const TRIAL_BYTES = 32 * 1024;
 /** A link is narrow after this many slow readings. Its stalls are TCP's recovery from loss, and no outage. */

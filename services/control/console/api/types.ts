@@ -65,7 +65,8 @@ export interface Stream {
 
 export interface Session {
   readonly id: string;
-  readonly node: string;
+  /** An HLS viewer may use several. */
+  readonly nodes: readonly string[];
   readonly role: 'publisher' | 'viewer';
   readonly path: string;
   readonly address: string;

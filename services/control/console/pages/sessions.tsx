@@ -20,7 +20,7 @@ const COLUMNS: Column<Session>[] = [
   },
   { title: 'Address', cell: ({ address }) => address },
   { title: 'Protocol', cell: ({ protocol }) => protocol.toUpperCase() },
-  { title: 'Node', cell: ({ node }) => node },
+  { title: 'Node', cell: ({ nodes }) => nodes.join(', ') },
   { title: 'Connected', cell: ({ startedAt }) => formatAge(startedAt) },
   { title: 'Data', cell: ({ bytes }) => formatBytes(bytes) },
   { title: 'Dropped frames', cell: ({ droppedFrames }) => formatCount(droppedFrames) },
