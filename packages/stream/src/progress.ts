@@ -9,7 +9,7 @@ const NEAR_LIVE = { ms: 700, overTickMs: 600 };
 const WINDOW = { ms: 1350, rateMs: 450, keptPerReading: 0.85, minBytes: 16 * 1024 };
 /** A viewer this near to being ended loses video, in case that saves it. */
 const WARNING_MS = 1000;
-/** Beyond a GOP. It is under the 4 s that viewers are promised, by the usual tick, the time to the next reading and that reading's error. */
+/** Beyond a GOP. It is under the 4 s that viewers are promised, by a tick, the time to the next reading and that reading's error. */
 const MAX_BEHIND_MS = 3200;
 /** If what the kernel holds is sure to take a viewer past that, it is closed up to this much sooner. Readings of such a one err most. */
 const FORESIGHT_MS = 600;
@@ -19,10 +19,13 @@ export const SLOW_START_MS = 2500;
  * A stall is forgiven, with `graceMs` to get going again. After one of `longMs`, TCP starts from a single packet and may stay
  * slow for a while. Shorter ones are also what a link that has just narrowed looks like.
  */
-const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 8000 };
+const STALL = { graceMs: 1500, longMs: 2500, longGraceMs: 5000 };
 /** Until a viewer has taken this much, a stall cannot be told from a link that carries next to nothing. */
 const TRIAL_BYTES = 32 * 1024;
-/** A link is narrow after this many slow readings. Its stalls are TCP's recovery from loss, and no outage. */
+/**
+ * A viewer that has never been near live, and has lost time at this many readings although it moved, has a narrow link. Its
+ * stalls are TCP's recovery from loss on that link, and are not forgiven.
+ */
 const NARROW_READINGS = 3;
 /** A viewer that stalls for minutes has its older marks thinned out. */
 const MAX_MARKS = 256;
@@ -38,26 +41,13 @@ interface Reading {
   readonly takenBytes: number;
 }
 
-/** What a viewer's limits follow. */
-export interface Cadence {
-  /** The length of the stream's last whole GOP, or 0. */
-  readonly gopMs: number;
-  readonly tickMs: number;
-}
-
-/**
- * How far a viewer has got in the stream, worked out from readings of how many bytes it has taken.
- *
- * A viewer is ended when it is too far behind, and has lost more of that time than it is forgiven. It has not lost what it
- * started behind, or what was held up upstream. It is forgiven a slow start, and a stall unless its link is narrow.
- */
+/** How far a viewer has got in the stream, worked out from readings of how many bytes it has taken. */
 export class Progress {
   /** The last mark that the viewer has passed, and those ahead of it. */
   #marks: Mark[];
   /** Those of the last `WINDOW.rateMs`, and one before. */
   readonly #readings: Reading[];
-  readonly #stream: Cadence;
-  readonly #start: Mark;
+  readonly #stream: { readonly tickMs: number };
   readonly #startBehindMs: number;
   #behindMs = 0;
   /** The least that the clock has been ahead of the viewer since it left live. Only the growth means anything. */
@@ -65,33 +55,34 @@ export class Progress {
   #lostMs = 0;
   /** What it had lost already at the reading that first found it behind. Until then, readings are far apart. */
   #lostUnseenMs = 0;
-  #liveMs: number;
+  #liveMs = 0;
   /** The last reading at which it was near live, or its start. */
   #leftLive: Reading;
   /** The delay that it will gain while it takes what it has been written, at its rate since then. */
   #yetToLoseMs = 0;
-  /** Those at which it had moved, but slower than the stream plays, since it last kept up. */
+  #movedAtMs: number;
+  #lostWhenMovedMs = 0;
+  #longestStallMs = 0;
+  #hasBeenNearLive = false;
   #slowReadings = 0;
-  /** When the stall began that it may now be in, if that one would be forgiven. */
-  #stallStartMs: number | undefined;
-  #forgivenStallMs = 0;
+  readonly #trialEndBytes: number;
   #windowBytes = 0;
   #limitBytes = Number.POSITIVE_INFINITY;
 
   /** `startBehindMs` is how far back the viewer starts. */
-  constructor(stream: Cadence, start: Mark, startBehindMs: number, nowMs: number) {
+  constructor(stream: { readonly tickMs: number }, start: Mark, startBehindMs: number, nowMs: number) {
     this.#stream = stream;
-    this.#start = start;
     this.#startBehindMs = startBehindMs;
-    this.#liveMs = start.timestampMs;
     this.#marks = [start];
     this.#leftLive = { atMs: nowMs, takenBytes: start.bytes };
     this.#readings = [this.#leftLive];
     this.#leastDelayMs = nowMs - start.timestampMs;
+    this.#movedAtMs = nowMs;
+    this.#trialEndBytes = start.bytes + TRIAL_BYTES;
   }
 
   get isNearLive(): boolean {
-    return this.#behindMs < this.#nearLiveMs;
+    return this.#behindMs < Math.max(NEAR_LIVE.ms, this.#stream.tickMs + NEAR_LIVE.overTickMs);
   }
 
   /** When the last reading was taken. */
@@ -104,95 +95,68 @@ export class Progress {
     return this.#limitBytes;
   }
 
-  /**
-   * `written` is the end of what the output has been given, and `liveMs` the time of the stream's newest frame. A viewer
-   * on probation had lately lost video at the reading before.
-   */
-  note(
-    nowMs: number,
-    takenBytes: number,
-    isExact: boolean,
-    written: Mark,
-    liveMs: number,
-    isOnProbation: boolean,
-  ): void {
-    const sinceMs = nowMs - this.readAtMs;
-    const positionBeforeMs = this.#liveMs - this.#behindMs;
+  /** `written` is the end of what the output has been given, and `liveMs` the time of the stream's newest frame. */
+  note(nowMs: number, takenBytes: number, isExact: boolean, written: Mark, liveMs: number): void {
     const hasMoved = takenBytes > (this.#readings.at(-1)?.takenBytes ?? 0);
     const wasNearLive = this.isNearLive;
+    const lostBeforeMs = this.#lostMs;
     this.#sizeWindow(nowMs, takenBytes);
     this.#limitBytes = isExact ? takenBytes + this.#windowBytes : Number.POSITIVE_INFINITY;
+
     const positionMs = this.#positionAt(takenBytes, written);
-    this.#measureLoss(nowMs, { bytes: takenBytes, timestampMs: positionMs }, written, liveMs);
+    if (wasNearLive) {
+      // Frames that came faster than the clock were held up upstream, which is not the viewer's doing.
+      const burstMs = Math.max(liveMs - this.#liveMs - (nowMs - this.#leftLive.atMs), 0);
+      this.#lostUnseenMs = this.#hasBeenNearLive ? Math.max(liveMs - positionMs - this.#behindMs - burstMs, 0) : 0;
+    }
+    this.#liveMs = liveMs;
+    this.#behindMs = liveMs - positionMs;
+    if (this.isNearLive) {
+      this.#leastDelayMs = Number.POSITIVE_INFINITY;
+      this.#lostMs = 0;
+      this.#longestStallMs = 0;
+      this.#hasBeenNearLive ||= takenBytes >= this.#trialEndBytes;
+      this.#leftLive = this.#readings.at(-1) as Reading;
+    } else {
+      const msPerByte = (nowMs - this.#leftLive.atMs) / Math.max(takenBytes - this.#leftLive.takenBytes, 1);
+      this.#yetToLoseMs = (written.bytes - takenBytes) * msPerByte - (written.timestampMs - positionMs);
+      this.#leastDelayMs = Math.min(this.#leastDelayMs, nowMs - positionMs);
+      this.#lostMs = nowMs - positionMs - this.#leastDelayMs;
+      if (hasMoved && this.#lostMs > lostBeforeMs) this.#slowReadings++;
+    }
 
     if (hasMoved || wasNearLive) {
-      // Any link keeps up with the sound alone, and is near live for its first moments.
-      const isProof = !isOnProbation && positionMs - this.#start.timestampMs >= 2 * this.#nearLiveMs;
-      if (isProof && this.#lostMs === 0) this.#slowReadings = 0;
-      else if (hasMoved && positionMs - positionBeforeMs < sinceMs) this.#slowReadings++;
-      const isNarrow = this.#slowReadings >= NARROW_READINGS || this.#lostMs >= STALL.graceMs;
-      this.#stallStartMs = this.#isPastTrial(takenBytes) && !isNarrow ? nowMs : undefined;
+      this.#movedAtMs = nowMs;
+      this.#lostWhenMovedMs = this.#lostMs;
+    } else if (takenBytes >= this.#trialEndBytes && this.#lostWhenMovedMs < STALL.graceMs) {
+      this.#longestStallMs = Math.max(this.#longestStallMs, nowMs - this.#movedAtMs);
     }
-    const stallMs = nowMs - (this.#stallStartMs ?? nowMs);
-    this.#forgivenStallMs = this.isNearLive ? 0 : Math.max(this.#forgivenStallMs, stallMs);
   }
 
-  /** Whether the viewer is about to be ended, which losing video may prevent. */
-  get mustShed(): boolean {
-    return this.#behindMs > this.#maxBehindMs - WARNING_MS && this.#lostMs > SLOW_START_MS - WARNING_MS / 2;
+  mustShed(gopMs: number): boolean {
+    return this.#behindMs > this.#maxBehindMs(gopMs) - WARNING_MS && this.#lostMs > SLOW_START_MS - WARNING_MS / 2;
   }
 
-  /** The error to end the viewer with, if it must be. */
-  check(): LimitError | undefined {
-    const maxMs = this.#maxBehindMs;
+  /**
+   * The error to end a viewer with that is too far behind, through its own slowness: one stall is forgiven, and so is a
+   * start from far back, or a burst after an outage upstream.
+   */
+  check(gopMs: number): LimitError | undefined {
+    const maxMs = this.#maxBehindMs(gopMs);
+    const isNarrow = !this.#hasBeenNearLive && this.#slowReadings >= NARROW_READINGS;
+    const stallMs = isNarrow ? 0 : this.#longestStallMs;
+    const graceMs = stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs;
+    const forgivenMs = Math.max(SLOW_START_MS - this.#lostUnseenMs, stallMs + graceMs);
     const foreseenMs = this.#behindMs + Math.min(Math.max(this.#yetToLoseMs, 0), FORESIGHT_MS);
-    if (foreseenMs <= maxMs || this.#lostMs <= this.#forgivenMs) return undefined;
+    if (foreseenMs <= maxMs || this.#lostMs <= forgivenMs) return undefined;
     return new LimitError(
       `viewer fell ${Math.round(this.#behindMs)} ms behind live, and cannot keep within the ${maxMs} ms limit: its link is too slow for the stream`,
     );
   }
 
-  get #nearLiveMs(): number {
-    return Math.max(NEAR_LIVE.ms, this.#stream.tickMs + NEAR_LIVE.overTickMs);
-  }
-
-  get #maxBehindMs(): number {
+  #maxBehindMs(gopMs: number): number {
     // A stream's GOP is not known until its second keyframe.
-    return (this.#stream.gopMs || this.#startBehindMs) + MAX_BEHIND_MS;
-  }
-
-  get #forgivenMs(): number {
-    const stallMs = this.#forgivenStallMs;
-    const graceMs = stallMs >= STALL.longMs ? STALL.longGraceMs : STALL.graceMs;
-    return Math.max(SLOW_START_MS - this.#lostUnseenMs, stallMs + graceMs);
-  }
-
-  #isPastTrial(takenBytes: number): boolean {
-    return takenBytes - this.#start.bytes >= TRIAL_BYTES;
-  }
-
-  #measureLoss(nowMs: number, taken: Mark, written: Mark, liveMs: number): void {
-    const behindMs = liveMs - taken.timestampMs;
-    const awayMs = nowMs - this.#leftLive.atMs;
-    if (this.isNearLive) {
-      // Frames that came faster than the clock were held up upstream, which is not the viewer's doing.
-      const burstMs = Math.max(liveMs - this.#liveMs - awayMs, 0);
-      const hasBeenNearLive = this.#isPastTrial(this.#leftLive.takenBytes);
-      this.#lostUnseenMs = hasBeenNearLive ? Math.max(behindMs - this.#behindMs - burstMs, 0) : 0;
-    }
-    this.#liveMs = liveMs;
-    this.#behindMs = behindMs;
-    if (this.isNearLive) {
-      this.#leastDelayMs = Number.POSITIVE_INFINITY;
-      this.#lostMs = 0;
-      this.#leftLive = this.#readings.at(-1) as Reading;
-    } else {
-      const msPerByte = awayMs / Math.max(taken.bytes - this.#leftLive.takenBytes, 1);
-      const delayMs = nowMs - taken.timestampMs;
-      this.#yetToLoseMs = (written.bytes - taken.bytes) * msPerByte - (written.timestampMs - taken.timestampMs);
-      this.#leastDelayMs = Math.min(this.#leastDelayMs, delayMs);
-      this.#lostMs = delayMs - this.#leastDelayMs;
-    }
+    return (gopMs || this.#startBehindMs) + MAX_BEHIND_MS;
   }
 
   #sizeWindow(atMs: number, takenBytes: number): void {

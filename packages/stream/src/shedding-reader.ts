@@ -1,5 +1,4 @@
 import { LimitError } from '@headwater/media';
-import type { Cadence } from './progress.ts';
 import { BaseReader, type Gap, type Output, type ReaderOwner, type SheddingOptions } from './reader.ts';
 import { type Delivery, defaultTracks, type PlayerState, type Serializer, type TrackSelection } from './serializer.ts';
 
@@ -11,7 +10,10 @@ export function slackBytesAt(bitsPerSecond: number): number {
   return Math.min(Math.max(bytes, SLACK.minBytes), SLACK.maxBytes);
 }
 
-export interface SheddingOwner extends ReaderOwner, Cadence {
+export interface SheddingOwner extends ReaderOwner {
+  /** The length of the stream's last whole GOP, or 0. */
+  readonly gopMs: number;
+  readonly tickMs: number;
   /** Moves the reader to the serializer for its present tracks. */
   regroup(reader: SheddingReader<unknown>): void;
 }

@@ -159,10 +159,10 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     const nowMs = performance.now();
     const written = { bytes: this.output.writtenBytes, timestampMs: this.#writtenMs };
     const liveMs = this.#backlog?.queue.isEmpty === false ? this.#backlog.queuedMs : this.#writtenMs;
-    progress.note(nowMs, takenBytes, isExact, written, liveMs, nowMs < (this.#backlog?.probationEndMs ?? 0));
+    progress.note(nowMs, takenBytes, isExact, written, liveMs);
     if (progress.isNearLive && !this.#backlog) return;
 
-    const error = progress.check();
+    const error = progress.check(this.owner.gopMs);
     if (error) {
       // After an ordinary close, the kernel would go on sending the stale bytes that it holds.
       this.output.reset();
@@ -173,7 +173,7 @@ export class SocketReader<Chunk> extends SheddingReader<Chunk> {
     if (this.droppedFrames > backlog.droppedFrames) backlog.probationEndMs = nowMs + PROBATION_MS;
     backlog.droppedFrames = this.droppedFrames;
     if (!backlog.queue.isEmpty) {
-      if (!this.shedding && progress.mustShed) this.#shed(backlog);
+      if (!this.shedding && progress.mustShed(this.owner.gopMs)) this.#shed(backlog);
       this.#pump(backlog, nowMs);
     } else if (!this.shedding && progress.isNearLive && nowMs >= backlog.probationEndMs) {
       this.#backlog = undefined;
