@@ -19,7 +19,6 @@ export const byHlsJs: Way = {
       enableWorker: false,
       backBufferLength: 30,
       maxLiveSyncPlaybackRate: 1.1,
-      liveDurationInfinity: true,
     };
     const hls = new Hls({ ...options, loader: loaderFor(attempt, () => new LoadStats()) });
     hls.on(Hls.Events.ERROR, (_, { fatal, details, type }) => {
