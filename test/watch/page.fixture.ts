@@ -22,6 +22,7 @@ export function startCounting() {
   window.look = () => ({
     ...seen,
     state: player.getAttribute('state'),
+    video: ['paused', 'ended', 'currentTime', 'duration', 'readyState'].map((name) => player.video[name]).join(),
     way: player.getAttribute('way'),
     notice: player.shadowRoot.querySelector('.notice:not([hidden])')?.textContent ?? '',
   });

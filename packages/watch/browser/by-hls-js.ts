@@ -24,6 +24,8 @@ export const byHlsJs: Way = {
     hls.on(Hls.Events.ERROR, (_, { fatal, details, type }) => {
       if (fatal) fail(type === Hls.ErrorTypes.NETWORK_ERROR ? { status: 0, text: details } : { text: details });
     });
+    // hls.js also says this when playback stops just short of the end, where the element never does.
+    hls.on(Hls.Events.MEDIA_ENDED, () => fail({ status: 404, text: 'the stream has ended' }));
     signal.addEventListener('abort', () => hls.destroy());
     hls.attachMedia(video);
     hls.loadSource(ANY_NODE + entry);

@@ -84,6 +84,8 @@ async function attempt(way: Way, edges: Edges, entry: string, { video, signal: s
 
   let [position, movedAtMs] = [video.currentTime, performance.now()];
   for (await pause(LOOK_EVERY_MS, signal); !signal.aborted; await pause(LOOK_EVERY_MS, signal)) {
+    // A video that has ended counts as paused, and must not be taken for resting.
+    if (video.ended) break;
     // A browser may put off loading in a tab that is hidden.
     const isResting = hadPicture ? video.paused : document.hidden;
     if (isResting || video.currentTime !== position) [position, movedAtMs] = [video.currentTime, performance.now()];
@@ -91,5 +93,6 @@ async function attempt(way: Way, edges: Edges, entry: string, { video, signal: s
     if (stillMs > (hadPicture ? STILL_MS.restarted : STILL_MS.beforeFirstPicture)) fail({ status: 0, text: 'stalled' });
     else if (hadPicture) onState({ kind: stillMs > STILL_MS.told ? 'interrupted' : 'playing' });
   }
+  over.abort();
   return { failure, hadPicture };
 }
