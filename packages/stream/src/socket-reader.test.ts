@@ -242,6 +242,57 @@ describe('a viewer on a narrow link', () => {
     expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/ms behind live/)]);
   });
 
+  test('is ended if it cannot carry the sound', () => {
+    const show = startShow();
+    show.run(1000);
+    const viewer = show.watch(0.015, 32 * KIB);
+    show.run(5000);
+    expect(viewer.ends.map(String)).toEqual([expect.stringMatching(/LimitError: viewer fell \d+ ms behind live/)]);
+  });
+});
+
+describe('a viewer on 1.13 times the bitrate', () => {
+  test('joins late in a long GOP, through a slow start, and loses nothing', () => {
+    const show = startShow(8000);
+    show.run(7960);
+    const viewer = show.watch(0);
+    for (const ratio of [0.06, 0.12, 0.25, 0.5, 1.13]) {
+      viewer.setRatio(ratio);
+      show.run(280);
+    }
+    show.run(90_000);
+    expect([viewer.gaps, viewer.afterGaps('video')]).toEqual([[], []]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
+  test('loses nothing to the bursts that follow outages upstream', () => {
+    const show = startShow();
+    const viewer = show.watch(1.13);
+    for (const outageMs of [5000, 8000]) {
+      show.run(4000);
+      show.run(outageMs, { isOutage: true });
+    }
+    show.run(120_000);
+    expect([viewer.gaps, viewer.afterGaps('video')]).toEqual([[], []]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
+  test.each([
+    [2000, 0],
+    [5000, 1],
+    [20_000, 1],
+  ])('that stalls for %i ms has %i gaps, keeps its sound and comes back to live', (stallMs, gaps) => {
+    const show = startShow();
+    const viewer = show.watch(1.13);
+    show.run(5000);
+    viewer.setRatio(0);
+    show.run(stallMs);
+    viewer.setRatio(1.13);
+    show.run(20_000);
+    expect([viewer.ends, viewer.afterGaps('audio'), viewer.gaps.length]).toEqual([[], [], gaps]);
+    expect(viewer.lastDelayMs()).toBeLessThan(500);
+  });
+
   test('is forgiven a stall in its first moments', () => {
     const show = startShow(1000);
     show.run(40);
