@@ -49,7 +49,7 @@ export interface HttpRoutes {
 }
 
 /** Balancers keep idle connections for a minute, and must be the ones to close them. */
-const IDLE_MS = 65_000;
+export const IDLE_MS = 65_000;
 
 /** Not a field, since the base class sets `upgrade` before fields exist. */
 const askingToUpgrade = new WeakSet<IncomingMessage>();

@@ -3,9 +3,7 @@ import { openCertificates, plainAddress } from '@headwater/runtime';
 import { CertificateSource, type HttpService, HttpsAcceptor, tcpOptions } from '@headwater/server';
 import { publicUrl } from '../addresses.ts';
 import type { ProtocolHost } from '../protocol.ts';
-
-/** As on the HTTP port: balancers keep idle connections for a minute, and must be the ones to close them. */
-const IDLE_MS = 65_000;
+import { IDLE_MS } from './http-port.ts';
 
 export interface HttpsPort extends Pick<HttpsAcceptor, 'drain' | 'close'> {
   /** Where clients reach the port. */
